@@ -1,0 +1,1 @@
+//! AV1: the headers that we read ourselves, and the adapter over rav1d.

@@ -1,0 +1,89 @@
+// Runs cargo for wasm32 the way a build in wasm-pack.toml asks.
+
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { parse } from 'smol-toml';
+import { run } from './run.mjs';
+import { findToolchain } from './toolchain.mjs';
+import { ROOT, WORK, stageWorkspace } from './workspace.mjs';
+
+/**
+ * A table of wasm-pack.toml.
+ * @typedef {{
+ *   features: string[], 'target-features': string[], 'opt-level': number | string,
+ *   'opt-levels'?: Record<string, number | string>, 'wasm-opt': string[], 'gzip-budget': number,
+ * }} Build
+ */
+
+const TARGET = 'wasm32-unknown-unknown';
+
+export const BUILDS = /** @type {Record<string, Build>} */ (
+  parse(readFileSync(join(ROOT, 'wasm-pack.toml'), 'utf8')).build
+);
+
+/**
+ * Settings of cargo's release profile.
+ * @param {Build} build
+ * @param {boolean} quick
+ */
+function profile(build, quick) {
+  if (quick) return ['lto="off"', 'codegen-units=16', 'opt-level=1', 'package.rav1d.opt-level=2'];
+  const exceptions = Object.entries(build['opt-levels'] ?? {});
+  return [
+    `opt-level=${JSON.stringify(build['opt-level'])}`,
+    ...exceptions.map(([name, level]) => `package.${name}.opt-level=${JSON.stringify(level)}`),
+  ];
+}
+
+/** Sets up the toolchain and the workspace. */
+export async function prepareCargo() {
+  const toolchain = await findToolchain();
+  const cwd = await stageWorkspace(toolchain);
+
+  /**
+   * @param {Build} build
+   * @param {string[]} command
+   * @param {{ quick?: boolean, env?: NodeJS.ProcessEnv }} [options]
+   */
+  function cargo(build, command, { quick = false, env } = {}) {
+    const features = build['target-features'].map((name) => `-Ctarget-feature=+${name}`);
+    const rustflags = ['-Ctarget-cpu=mvp', ...features, '-Zunstable-options', '-Cpanic=immediate-abort'];
+    const args = [
+      ...command,
+      ...['--release', '--target', TARGET, '--target-dir', WORK, '-Zbuild-std=std,panic_abort'],
+      // No backtraces and no unwinding.
+      '-Zbuild-std-features=',
+      ...profile(build, quick).flatMap((setting) => ['--config', `profile.release.${setting}`]),
+    ];
+    return run(toolchain.cargo, args, {
+      cwd,
+      env: { ...toolchain.env, CARGO_ENCODED_RUSTFLAGS: rustflags.join('\x1f'), ...env },
+    });
+  }
+
+  return {
+    /**
+     * Compiles a crate of the workspace to a module.
+     * @param {Build} build
+     * @param {string} crate
+     * @param {boolean} quick
+     */
+    async compile(build, crate, quick) {
+      const features = ['--no-default-features', `--features=${build.features}`];
+      await cargo(build, ['rustc', '-p', crate, '--lib', '--crate-type=cdylib', ...features], { quick });
+      return readFileSync(join(WORK, TARGET, 'release', `${crate.replaceAll('-', '_')}.wasm`));
+    },
+
+    /**
+     * Fails on any warning in our crates. This is what `cargo clippy` does, but with the clippy
+     * that belongs to this compiler instead of the first on the path.
+     * @param {Build} build
+     * @param {string[]} selection cargo's arguments for which crates and features
+     */
+    lint(build, selection) {
+      const driver = join(toolchain.cargo, '..', 'clippy-driver');
+      const env = { RUSTC_WORKSPACE_WRAPPER: driver, CLIPPY_ARGS: '-Dwarnings__CLIPPY_HACKERY__' };
+      return cargo(build, ['check', ...selection], { env, quick: true });
+    },
+  };
+}

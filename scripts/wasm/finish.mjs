@@ -1,0 +1,79 @@
+// From the linker's output to a module that is fit to ship.
+
+import { readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { homedir } from 'node:os';
+import { basename, dirname, join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { run } from './run.mjs';
+import { ROOT, WORK } from './workspace.mjs';
+
+const WASM_OPT = join(dirname(createRequire(import.meta.url).resolve('binaryen')), 'bin', 'wasm-opt');
+
+/** Binaryen's flags for each of LLVM's target features. */
+const BINARYEN_FLAGS = new Map([
+  ['simd128', ['--enable-simd']],
+  ['bulk-memory', ['--enable-bulk-memory', '--enable-bulk-memory-opt']],
+  ['sign-ext', ['--enable-sign-ext']],
+  ['nontrapping-fptoint', ['--enable-nontrapping-float-to-int']],
+]);
+
+/**
+ * Runs wasm-opt, which validates its input and its output against the build's features alone.
+ * @param {import('./cargo.mjs').Build} build
+ * @param {Uint8Array} module
+ * @param {string} output
+ * @param {boolean} keepNames
+ */
+export async function optimise(build, module, output, keepNames) {
+  const input = join(WORK, basename(output));
+  writeFileSync(input, withoutSection(module, 'target_features'));
+  await run(process.execPath, [
+    ...[WASM_OPT, input, '-o', output, '--mvp-features'],
+    ...build['target-features'].flatMap((name) => BINARYEN_FLAGS.get(name) ?? []),
+    ...build['wasm-opt'],
+    ...['--strip-producers', keepNames ? '--debuginfo' : '--strip-debug'],
+  ]);
+}
+
+/**
+ * Drops a custom section. wasm-opt allows whatever `target_features` lists, asked for or not.
+ * @param {Uint8Array} module
+ * @param {string} name
+ */
+function withoutSection(module, name) {
+  const label = Buffer.from([name.length, ...Buffer.from(name)]);
+  const kept = [module.subarray(0, 8)];
+  for (let start = 8; start < module.length; ) {
+    let body = start + 1;
+    let size = 0;
+    for (let shift = 0, more = true; more; shift += 7, body++) {
+      size |= (module[body] & 0x7f) << shift;
+      more = module[body] > 0x7f;
+    }
+    const matches = module[start] === 0 && label.equals(module.subarray(body, body + label.length));
+    if (!matches) kept.push(module.subarray(start, body + size));
+    start = body + size;
+  }
+  return Buffer.concat(kept);
+}
+
+/** @param {Uint8Array} bytes */
+export const gzipSize = (bytes) => gzipSync(bytes, { level: 9 }).length;
+
+/**
+ * Throws unless the module stands alone, says nothing of this machine and is within its budget.
+ * @param {string} path
+ * @param {number} budget
+ */
+export function audit(path, budget) {
+  const bytes = readFileSync(path);
+  const name = basename(path);
+  const [imported] = WebAssembly.Module.imports(new WebAssembly.Module(bytes));
+  if (imported) throw new Error(`${name} imports ${imported.module}.${imported.name}`);
+  const leaked = [ROOT, join(homedir(), '.cargo'), '/library/core/'].find((text) => bytes.includes(text));
+  if (leaked) throw new Error(`${name} contains the path ${leaked}`);
+  const gzipped = gzipSize(bytes);
+  if (gzipped > budget) throw new Error(`${name} is ${gzipped} bytes gzipped; its budget is ${budget}`);
+  console.error(`${name}: ${bytes.length} bytes, ${gzipped} gzipped`);
+}

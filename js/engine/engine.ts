@@ -1,0 +1,97 @@
+import { platform } from '#platform';
+import { AvifError, describe, ignore, Setback } from '../errors.js';
+import type { Port } from '../platform/platform.js';
+import { settings } from '../settings.js';
+import { loadDecoder } from '../wasm/modules.js';
+import type { Decoder } from './decoder.js';
+import type { Reply, Request } from './serve.js';
+
+interface Pending {
+  resolve: (value: never) => void;
+  reject: (error: unknown) => void;
+}
+
+/** One instance of the decoder, in a worker or on this thread. It answers calls in order. */
+export class Engine {
+  /** Why the engine takes no more calls. */
+  failure: AvifError | undefined;
+  private port: Port | undefined;
+  private readonly pending: Pending[] = [];
+  private readonly started: Promise<void>;
+  private lastTurn: Promise<unknown> = Promise.resolve();
+
+  /** `inWorker` turns false if the page allows no worker. */
+  constructor(public inWorker: boolean) {
+    this.started = this.start().catch((error: unknown) => {
+      const message = describe(error);
+      this.stop(new AvifError('load', message));
+    });
+  }
+
+  call<Method extends keyof Decoder>(
+    ...request: [Method, ...Parameters<Decoder[Method]>]
+  ): Promise<Awaited<ReturnType<Decoder[Method]>>> {
+    return this.started.then(() => this.send(request));
+  }
+
+  /**
+   * Runs `work` when earlier work has ended. Were the steps of many pictures interleaved, all
+   * would finish late and all would be in memory at once.
+   */
+  inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const turn = this.lastTurn.then(work);
+    this.lastTurn = turn.then(ignore, ignore);
+    return turn;
+  }
+
+  /** Gives the engine's memory back. Files that were open on it can start again on another. */
+  stop(failure: AvifError = new Setback('internal', 'the decoder crashed on another file')): void {
+    this.failure ??= failure;
+    this.port?.close();
+    this.port = undefined;
+    for (const { reject } of this.pending.splice(0)) reject(this.failure);
+  }
+
+  private async start(): Promise<void> {
+    const module = loadDecoder();
+    if (this.inWorker) {
+      try {
+        this.port = platform.startWorker(this.receive, this.die);
+        await this.send(['start', await module]);
+        return;
+      } catch (error) {
+        // The module's own failure is no reason to give up on workers.
+        await module;
+        if (settings.workerUrl) {
+          throw new Error(`could not start ${String(settings.workerUrl)}`, { cause: error });
+        }
+        this.stop();
+        this.failure = undefined;
+        this.inWorker = false;
+      }
+    }
+    const [compiled, serve] = await Promise.all([module, platform.loadServer()]);
+    this.port = { send: serve(this.receive), close: ignore };
+    await this.send(['start', compiled]);
+  }
+
+  private send<T>(request: Request): Promise<T> {
+    return new Promise((resolve, reject) => {
+      if (this.failure) throw this.failure;
+      this.port!.send(request);
+      this.pending.push({ resolve, reject });
+    });
+  }
+
+  private readonly receive = ({ value, error }: Reply): void => {
+    const call = this.pending.shift();
+    if (error) call?.reject(new AvifError(...error));
+    else call?.resolve(value as never);
+    if (error?.[0] === 'internal') this.stop();
+  };
+
+  /** The call at the head of the queue takes the blame. */
+  private readonly die = (reason = 'it was ended'): void => {
+    this.receive({ error: ['internal', `the worker died: ${reason}`] });
+  };
+}

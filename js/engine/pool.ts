@@ -1,0 +1,79 @@
+import { platform } from '#platform';
+import { settings } from '../settings.js';
+import { Engine } from './engine.js';
+
+/** An engine, held by a file or a lent job. */
+export interface Lease {
+  engine: Engine;
+  /** `heapBytes` is the size of the engine's memory, if known. */
+  release: (heapBytes?: number) => void;
+}
+
+interface Member {
+  engine: Engine;
+  leases: number;
+  idleTimer?: ReturnType<typeof setTimeout>;
+}
+
+const IDLE_MS = 2000;
+/** On this thread, a heap up to this size is kept for the next file. */
+const KEPT_HEAP_BYTES = 64 << 20;
+/** One job at work and one waiting, so that a helper never idles between jobs. */
+const JOBS_PER_HELPER = 2;
+
+let members: Member[] = [];
+let workersRefused = false;
+
+/** The least busy engine, started if need be. */
+export function leaseEngine(): Lease {
+  return lease(leastBusy()!);
+}
+
+/** Another engine than `owner`, if one has time for one of `spare` jobs. */
+export function leaseHelper(owner: Engine, spare: number): Lease | undefined {
+  const member = owner.inWorker && spare > 1 ? leastBusy(owner) : undefined;
+  // The last jobs are left to the owner, which would otherwise only wait for them.
+  return member && member.leases < Math.min(JOBS_PER_HELPER, spare - 1) ? lease(member) : undefined;
+}
+
+/** Lets files that are open finish, and gives new ones engines with the current settings. */
+export function retireEngines(): void {
+  for (const { engine, leases } of members) if (leases === 0) engine.stop();
+  members = [];
+  workersRefused = false;
+}
+
+function leastBusy(except?: Engine): Member | undefined {
+  const wanted = settings.workers ?? platform.defaultWorkers();
+  members = members.filter(({ engine }) => !engine.failure);
+  workersRefused ||= wanted > 0 && members.some(({ engine }) => !engine.inWorker);
+  const workers = workersRefused ? 0 : wanted;
+
+  let [best] = members
+    .filter(({ engine }) => engine !== except)
+    .sort((a, b) => a.leases - b.leases);
+  if (best?.leases !== 0 && members.length < Math.max(workers, 1)) {
+    best = { engine: new Engine(workers > 0), leases: 0 };
+    members.push(best);
+  }
+  return best;
+}
+
+function lease(member: Member): Lease {
+  const { engine } = member;
+  clearTimeout(member.idleTimer);
+  member.leases++;
+  return {
+    engine,
+    release(heapBytes = 0) {
+      if (--member.leases > 0) return;
+      if (!members.includes(member)) {
+        engine.stop();
+      } else if (engine.inWorker || heapBytes > KEPT_HEAP_BYTES) {
+        // WebAssembly memory never shrinks: it goes only with its instance.
+        member.idleTimer = setTimeout(() => engine.stop(), IDLE_MS);
+        (member.idleTimer as { unref?: () => void }).unref?.();
+      }
+    },
+  };
+}

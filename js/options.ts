@@ -1,0 +1,28 @@
+import type { DecodeOptions } from './types.js';
+import { hasMethod, integerFrom, ofType, oneOf, validate } from './validate.js';
+import { COLOR_SPACES, FORMATS } from './wasm/protocol.js';
+
+export function validateOptions(options: DecodeOptions, formats = FORMATS): void {
+  validate('options', options, {
+    format: oneOf(formats),
+    colorSpace: oneOf(COLOR_SPACES),
+    headroom: [(value) => typeof value === 'number' && value >= 0, 'a number of 0 or more'],
+    item: integerFrom(0),
+    frame: integerFrom(0),
+    layer: integerFrom(0),
+    sizeHint: [isSize, 'a width and a height of 0 or more'],
+    signal: [(value) => hasMethod(value, 'addEventListener'), 'an AbortSignal'],
+    onProgress: ofType('function'),
+    fetch: ofType('function'),
+  });
+}
+
+/** Whether the options single out a part of the file, so that the rest need not be fetched. */
+export function selectsPart({ item, frame, layer, sizeHint }: DecodeOptions): boolean {
+  return (item ?? frame ?? layer ?? sizeHint) !== undefined;
+}
+
+function isSize(value: unknown): boolean {
+  const { width, height } = Object(value) as Record<string, unknown>;
+  return [width, height].every((side) => typeof side === 'number' && side >= 0);
+}

@@ -1,0 +1,21 @@
+import type { Reply, Request, Serve } from '../engine/serve.js';
+import type { ByteSource } from '../sources/source.js';
+
+/** The near end of a connection to a decoder. */
+export interface Port {
+  send(request: Request): void;
+  close(): void;
+}
+
+/** What differs between Node and the web. `#platform` in package.json picks one at build time. */
+export interface Platform {
+  defaultWorkers(): number;
+  startWorker(receive: (reply: Reply) => void, die: (reason?: string) => void): Port;
+  /** The code that decodes on this thread. */
+  loadServer(): Serve | Promise<Serve>;
+  /** Where one of our own files really is, given where it should be. */
+  locate(url: URL): string;
+  /** Each of these answers only if the name is that of a local file. */
+  readFile?(name: string): Promise<BufferSource> | undefined;
+  openFile?(name: string): ByteSource | undefined;
+}

@@ -1,0 +1,63 @@
+import { AvifError } from './errors.js';
+import type { AvifInfo } from './info.js';
+import { selectsPart, validateOptions } from './options.js';
+import { play } from './player.js';
+import { Session } from './session.js';
+import { Appetite } from './sources/download.js';
+import type { Playback, RenderOptions, Source } from './types.js';
+import { hasMethod, wrongArgument } from './validate.js';
+
+type Canvas = HTMLCanvasElement | OffscreenCanvas;
+
+/** CICP primaries that fit in sRGB: BT.709, and unspecified. */
+const SRGB_PRIMARIES = [1, 2];
+
+const playbacks = new WeakMap<Canvas, Playback>();
+
+/**
+ * Paints a file on a canvas, which takes the picture's size: a still sharpens as it arrives, and
+ * a sequence plays. A later `render` on the same canvas closes this one.
+ */
+export function render(source: Source, canvas: Canvas, options: RenderOptions = {}): Playback {
+  let context: CanvasRenderingContext2D;
+  let session: Session | undefined;
+
+  function start(): Session {
+    validateOptions(options, ['rgba8']);
+    if (!hasMethod(canvas, 'getContext')) throw wrongArgument('canvas', 'a canvas', canvas);
+    const appetite = selectsPart(options) ? Appetite.Part : Appetite.Progressive;
+    return (session = new Session(source, options, appetite));
+  }
+
+  const playback = play(start, options, {
+    prepare(info) {
+      const wide = options.colorSpace ? options.colorSpace === 'display-p3' : mayBeWideGamut(info);
+      const found = (canvas as HTMLCanvasElement).getContext('2d', {
+        colorSpace: wide ? 'display-p3' : 'srgb',
+      });
+      if (!found) throw new AvifError('argument', 'the canvas cannot give a 2D context');
+      context = found;
+      // An old browser, or a context made earlier, may not be what was asked for.
+      const isP3 = wide && context.createImageData(1, 1).colorSpace === 'display-p3';
+      const colorSpace = isP3 ? 'display-p3' : 'srgb';
+      return Object.assign({}, options, options.colorSpace === 'source' ? {} : { colorSpace });
+    },
+    show({ width, height, data, colorSpace }) {
+      // Setting the size clears the canvas even when nothing changes.
+      if (canvas.width !== width) canvas.width = width;
+      if (canvas.height !== height) canvas.height = height;
+      const settings = colorSpace === 'display-p3' ? { colorSpace } : {};
+      context.putImageData(new ImageData(data, width, height, settings), 0, 0);
+    },
+  });
+  if (session) {
+    playbacks.get(canvas)?.close();
+    playbacks.set(canvas, playback);
+  }
+  return playback;
+}
+
+/** An sRGB picture is spared the conversion to Display P3, and its rounding. */
+function mayBeWideGamut({ color }: AvifInfo): boolean {
+  return color.hasIcc || !SRGB_PRIMARIES.includes(color.primaries);
+}

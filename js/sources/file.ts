@@ -1,0 +1,57 @@
+import { open, type FileHandle } from 'node:fs/promises';
+import { ignore, Setback } from '../errors.js';
+import type { ByteSource } from './source.js';
+
+const PIECE = 4 << 20;
+const PIPE_PIECE = 64 << 10;
+
+/** A file on disk, or a pipe. `path` is a function so that a bad name fails as a read does. */
+export function fileSource(path: () => string): ByteSource {
+  let version: string | undefined;
+
+  async function openHandle(): Promise<FileHandle> {
+    const handle = await open(path());
+    try {
+      const stats = await handle.stat();
+      const previous = version;
+      version = `${stats.size} ${stats.mtimeMs}`;
+      source.seekable = stats.isFile();
+      source.length = source.seekable ? stats.size : undefined;
+      if (previous && previous !== version) {
+        throw new Setback('network', `${path()} changed while it was being read`);
+      }
+      return handle;
+    } catch (error) {
+      await handle.close();
+      throw error;
+    }
+  }
+
+  const source: ByteSource = {
+    seekable: true,
+    open(position, end) {
+      const opening = openHandle();
+      let closing: Promise<void> | undefined;
+      const close = () => (closing ??= opening.then((handle) => handle.close()).catch(ignore));
+      return {
+        async read() {
+          const handle = await opening;
+          const { seekable, length = Infinity } = source;
+          const offset = position;
+          const wanted = seekable ? Math.min(PIECE, Math.min(end, length) - offset) : PIPE_PIECE;
+          if (wanted <= 0) return undefined;
+
+          const buffer = Buffer.allocUnsafeSlow(wanted);
+          const { bytesRead } = await handle.read(buffer, 0, wanted, seekable ? offset : null);
+          position += bytesRead;
+          if (bytesRead === 0) source.length = position;
+          // An open AvifFile should not hold a descriptor between calls.
+          if (seekable && position >= Math.min(end, length)) await close();
+          return bytesRead > 0 ? { offset, bytes: buffer.subarray(0, bytesRead) } : undefined;
+        },
+        cancel: () => void close(),
+      };
+    },
+  };
+  return source;
+}

@@ -1,0 +1,48 @@
+import { ignore } from '../errors.js';
+import type { ByteSource } from './source.js';
+
+/** Small enough that an animation starts before a large blob has been read. */
+const BLOB_SLICE = 4 << 20;
+
+export function toBytes(data: ArrayBufferLike | ArrayBufferView): Uint8Array {
+  // No view can be made of a buffer that has been transferred away.
+  if (data.byteLength === 0) return new Uint8Array(0);
+  return ArrayBuffer.isView(data)
+    ? new Uint8Array(data.buffer, data.byteOffset, data.byteLength)
+    : new Uint8Array(data);
+}
+
+/** Gives everything at once, so that the caller has its buffer back when the call returns. */
+export function bytesSource(data: ArrayBufferLike | ArrayBufferView): ByteSource {
+  const source: ByteSource = {
+    seekable: false,
+    open: () => ({
+      read() {
+        const bytes = toBytes(data);
+        source.length = bytes.length;
+        return Promise.resolve(bytes.length > 0 ? { offset: 0, bytes } : undefined);
+      },
+      cancel: ignore,
+    }),
+  };
+  return source;
+}
+
+export function blobSource(blob: Blob): ByteSource {
+  return {
+    seekable: true,
+    length: blob.size,
+    open: (position, end) => ({
+      async read() {
+        const offset = position;
+        position = Math.min(offset + BLOB_SLICE, end, blob.size);
+        if (position <= offset) return undefined;
+        // Blob.arrayBuffer came only with Safari 14.
+        const slice = await new Response(blob.slice(offset, position)).arrayBuffer();
+        if (slice.byteLength < position - offset) throw new Error('the blob has changed');
+        return { offset, bytes: new Uint8Array(slice) };
+      },
+      cancel: ignore,
+    }),
+  };
+}

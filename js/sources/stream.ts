@@ -1,0 +1,81 @@
+import { AvifError, ignore } from '../errors.js';
+import { isBytes, wrongArgument } from '../validate.js';
+import { toBytes } from './memory.js';
+import type { ByteSource } from './source.js';
+
+/** A body, a piece at a time. */
+export interface Body {
+  next(): Promise<Uint8Array | undefined>;
+  cancel(): void;
+}
+
+export function streamSource(stream: ReadableStream<Uint8Array>): ByteSource {
+  if (stream.locked) throw new AvifError('argument', 'the stream is locked to another reader');
+  return bodySource(streamBody(stream));
+}
+
+export function responseSource(response: Response): ByteSource {
+  if (!response.ok) throw statusError(response, response.url || 'the response');
+  if (response.bodyUsed || response.body?.locked) {
+    throw new AvifError('argument', "the response's body has already been used");
+  }
+  const source = bodySource(responseBody(response));
+  source.claimedLength = contentLength(response);
+  return source;
+}
+
+export function statusError({ status }: Response, name: string): AvifError {
+  return new AvifError('network', `${name} has HTTP status ${status}`);
+}
+
+/** The length of the body as it will be read, unless a compression is hidden from us. */
+export function contentLength({ headers }: Response): number | undefined {
+  return (!headers.get('content-encoding') && Number(headers.get('content-length'))) || undefined;
+}
+
+export function responseBody(response: Response): Body {
+  if (response.body?.getReader) return streamBody(response.body);
+  // Before Firefox 65, a body comes whole or not at all.
+  let unread = true;
+  return {
+    async next() {
+      if (!unread) return undefined;
+      unread = false;
+      return new Uint8Array(await response.arrayBuffer());
+    },
+    cancel: ignore,
+  };
+}
+
+function streamBody(stream: ReadableStream<unknown>): Body {
+  const reader = stream.getReader();
+  return {
+    async next() {
+      const { done, value } = await reader.read();
+      if (done) return undefined;
+      if (!isBytes(value)) throw wrongArgument("the stream's chunks", 'bytes', value);
+      return toBytes(value);
+    },
+    cancel: () => void reader.cancel().catch(ignore),
+  };
+}
+
+function bodySource(body: Body): ByteSource {
+  let position = 0;
+  const source: ByteSource = {
+    seekable: false,
+    oneShot: true,
+    open: () => ({
+      async read() {
+        const offset = position;
+        const bytes = await body.next();
+        if (bytes) position += bytes.length;
+        else source.length = position;
+        return bytes && { offset, bytes };
+      },
+      cancel: ignore,
+    }),
+    close: () => body.cancel(),
+  };
+  return source;
+}

@@ -1,0 +1,144 @@
+import type { AvifInfo } from './info.js';
+
+/** Where a file comes from. A string is a URL; in Node it may also be a file path. */
+export type Source =
+  ArrayBufferLike | ArrayBufferView | Blob | Response | ReadableStream<Uint8Array> | URL | string;
+
+export type Format = 'rgba8' | 'rgba16' | 'rgbaFloat' | 'planes';
+
+/** `'source'` applies only the YUV matrix and range. */
+export type ColorSpace = 'srgb' | 'display-p3' | 'source';
+
+export interface OpenOptions {
+  /** Stops the call, which then rejects with the signal's reason. */
+  signal?: AbortSignal | undefined;
+  /** Called as bytes arrive. `total` is the file's size, once that is known. */
+  onProgress?: ((loaded: number, total: number | undefined) => void) | undefined;
+  /** Replaces `fetch`, to add headers or credentials. Pass `init` on. */
+  fetch?: ((url: string, init: RequestInit) => Promise<Response>) | undefined;
+}
+
+export interface DecodeOptions<F extends Format = Format> extends OpenOptions {
+  /** Default `'rgba8'`. */
+  format?: F | undefined;
+  /** Default `'srgb'`. */
+  colorSpace?: ColorSpace | undefined;
+  /** The display's HDR headroom in stops, for tone mapping and gain maps. Default 0. */
+  headroom?: number | undefined;
+  /** The id of one of `info.items`, in place of the primary image; with `frame`, of a track. */
+  item?: number | undefined;
+  /** A frame of the sequence, from 0. */
+  frame?: number | undefined;
+  /** The layer to stop at, from 0. */
+  layer?: number | undefined;
+  /** A reduced-size layer or thumbnail at least this large will do. */
+  sizeHint?: { width: number; height: number } | undefined;
+}
+
+export type RenderOptions = DecodeOptions<'rgba8'>;
+
+/** RGBA with straight alpha; cropped, rotated and mirrored. The caller owns `data`. */
+export interface Picture<Data = ImageData['data']> {
+  width: number;
+  height: number;
+  data: Data;
+  colorSpace: ColorSpace;
+  hasAlpha: boolean;
+}
+
+/** Tightly packed samples, before crop, rotation and mirroring; 16 bits wide above depth 8. */
+export interface Planes {
+  width: number;
+  height: number;
+  depth: number;
+  chroma: AvifInfo['chroma'];
+  y: Uint8Array | Uint16Array;
+  u?: Uint8Array | Uint16Array;
+  v?: Uint8Array | Uint16Array;
+  alpha?: Uint8Array | Uint16Array;
+}
+
+/** What each `format` gives. */
+export type Decoded<F extends Format> = {
+  rgba8: Picture;
+  rgba16: Picture<Uint16Array>;
+  rgbaFloat: Picture<Float32Array>;
+  planes: Planes;
+}[F];
+
+export type Frame<F extends Format = 'rgba8'> = Decoded<F> & {
+  /** The frame's number, from 0. */
+  frame: number;
+  /** Milliseconds from the start of the pass. */
+  timestamp: number;
+  /** Milliseconds on screen. */
+  duration: number;
+};
+
+export type Refinement<F extends Format = 'rgba8'> = Decoded<F> & {
+  /** True on the last one. */
+  complete: boolean;
+  /** The layer that the picture shows, from 0. */
+  layer: number;
+};
+
+export interface Metadata {
+  icc?: Uint8Array;
+  exif?: Uint8Array;
+  xmp?: Uint8Array;
+}
+
+/** A file whose metadata has been read. The rest is read as calls need it. */
+export interface AvifFile {
+  readonly info: AvifInfo;
+  decode<F extends Format = 'rgba8'>(options?: DecodeOptions<F>): Promise<Decoded<F>>;
+  /** Each frame once, from `options.frame` on. A still is one frame. */
+  frames<F extends Format = 'rgba8'>(options?: DecodeOptions<F>): AsyncIterableIterator<Frame<F>>;
+  /** Ever better pictures, all at display size. */
+  refinements<F extends Format = 'rgba8'>(
+    options?: DecodeOptions<F>,
+  ): AsyncIterableIterator<Refinement<F>>;
+  metadata(options?: Pick<DecodeOptions, 'item' | 'signal' | 'onProgress'>): Promise<Metadata>;
+  /** Frees the file's memory and connections. Calls under way reject. */
+  close(): void;
+}
+
+export interface Playback {
+  /** Resolves when the first picture has been painted, or on `close()`. */
+  readonly ready: Promise<void>;
+  /** Resolves when the finished picture has been painted, the animation ends, or on `close()`. */
+  readonly done: Promise<void>;
+  play(): void;
+  /** Holds an animation on its current frame. A still goes on refining. */
+  pause(): void;
+  /** Stops for good, and leaves the canvas as it is. */
+  close(): void;
+}
+
+export interface Limits {
+  /** Pixels in one image. Default 134,217,728. */
+  maxPixels: number;
+  /** Bytes read from one file. Default 512 MiB. */
+  maxBytes: number;
+  /** Nesting of boxes and of derived images. Default 32. */
+  maxDepth: number;
+  /** Frames in one sequence. Default 10,000,000. */
+  maxFrames: number;
+}
+
+/** A WebAssembly module: its URL (in Node also its path), its bytes, or the compiled module. */
+export type WasmSource = string | URL | BufferSource | WebAssembly.Module;
+
+export interface Configuration {
+  /** The decoder: `avifill.simd.wasm` or `avifill.baseline.wasm`. */
+  wasm?: WasmSource | undefined;
+  /** `avifill.icc.wasm`, which only files with a table-based ICC profile need. */
+  iccWasm?: WasmSource | undefined;
+  /** `false` forces the baseline build. */
+  simd?: boolean | undefined;
+  /** The most workers to run; 0 decodes on the calling thread. */
+  workers?: number | undefined;
+  /** Where `avifill.worker.js` is served. */
+  workerUrl?: string | URL | undefined;
+  limits?: Partial<Limits> | undefined;
+}

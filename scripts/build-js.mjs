@@ -1,0 +1,5 @@
+// Rebuilds the JavaScript and the types in dist/, and leaves the WebAssembly as it is.
+
+import { buildJavaScript } from './build/javascript.mjs';
+
+await buildJavaScript();

@@ -1,0 +1,111 @@
+// Bundles js/ for each way of loading it, and writes the types.
+
+import { build } from 'esbuild';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { minify } from 'terser';
+import { ROOT } from '../setup.mjs';
+import { run } from '../wasm/run.mjs';
+
+const DIST = join(ROOT, 'dist');
+const ENTRIES = ['index'];
+
+/** @typedef {import('esbuild').BuildOptions} BuildOptions */
+
+/** @type {BuildOptions} */
+const COMMON = { absWorkingDir: ROOT, bundle: true, outdir: DIST, logLevel: 'warning' };
+/** @type {BuildOptions} */
+const WEB = { ...COMMON, platform: 'browser', target: 'es2017' };
+/** @type {BuildOptions} */
+const NODE = { ...COMMON, platform: 'node', target: 'node20' };
+
+/** @param {string[]} names */
+const sources = (names) => Object.fromEntries(names.map((name) => [name, `js/${name}.ts`]));
+
+export async function buildJavaScript() {
+  mkdirSync(DIST, { recursive: true });
+  removeOldOutput();
+  await Promise.all([
+    // The entries share a chunk, and with it their settings and their workers.
+    build({
+      ...WEB,
+      entryPoints: sources(ENTRIES),
+      format: 'esm',
+      splitting: true,
+      supported: { 'import-meta': true },
+    }),
+    build({
+      ...NODE,
+      entryPoints: { node: 'js/index.ts', 'node-worker': 'js/worker/node.ts' },
+      format: 'esm',
+    }),
+    build({
+      ...NODE,
+      entryPoints: { node: 'js/index.ts' },
+      format: 'cjs',
+      outExtension: { '.js': '.cjs' },
+      define: { 'import.meta.url': 'moduleUrl' },
+      banner: {
+        js: `'use strict';\nconst moduleUrl = require('node:url').pathToFileURL(__filename);`,
+      },
+    }),
+    buildClassicScript('js/worker/web.ts', 'avifill.worker.js'),
+    writeTypes(),
+  ]);
+}
+
+function removeOldOutput() {
+  for (const name of readdirSync(DIST)) {
+    if (/\.(c?js|ts)$|^types$/.test(name)) rmSync(join(DIST, name), { recursive: true });
+  }
+}
+
+/**
+ * A minified script that needs no module support.
+ * @param {string} entry
+ * @param {string} name
+ * @param {BuildOptions} [options]
+ */
+async function buildClassicScript(entry, name, options) {
+  const { outputFiles } = await build({
+    ...WEB,
+    entryPoints: [entry],
+    format: 'iife',
+    minifySyntax: true,
+    ...options,
+    write: false,
+  });
+  const { code = '' } = await minify(outputFiles[0].text, { ecma: 2017, compress: { passes: 3 } });
+  writeFileSync(join(DIST, name), code);
+}
+
+/** One set of declarations, marked as CommonJS so that both module systems can use it. */
+async function writeTypes() {
+  const types = join(DIST, 'types');
+  const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
+  const flags = ['--noEmit', 'false', '--noCheck', '--declaration', '--emitDeclarationOnly'];
+  await run(process.execPath, [tsc, '-p', join(ROOT, 'js'), ...flags, '--outDir', types]);
+  removeUnreachable(types);
+  writeFileSync(join(types, 'package.json'), '{ "type": "commonjs" }\n');
+  for (const name of ENTRIES) {
+    writeFileSync(join(DIST, `${name}.d.ts`), `export * from './types/${name}.js';\n`);
+  }
+}
+
+/**
+ * Keeps only the declarations that the entries lead to.
+ * @param {string} types
+ */
+function removeUnreachable(types) {
+  const reached = new Set(ENTRIES.map((name) => join(types, `${name}.d.ts`)));
+  for (const file of reached) {
+    for (const [, path] of readFileSync(file, 'utf8').matchAll(/['"](\.[^'"]*)\.js['"]/g)) {
+      reached.add(join(file, '..', `${path}.d.ts`));
+    }
+  }
+  for (const name of readdirSync(types, { recursive: true, encoding: 'utf8' })) {
+    const path = join(types, name);
+    const needed = [...reached].some((file) => file.startsWith(path));
+    if (!needed) rmSync(path, { recursive: true, force: true });
+  }
+}

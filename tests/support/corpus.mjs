@@ -1,0 +1,32 @@
+// Finds the conformance corpus, which lives outside the repository.
+
+import { existsSync, readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const besideCheckout = fileURLToPath(new URL('../../../shared/corpus', import.meta.url));
+const folder = resolve(process.env.AVIF_CORPUS ?? besideCheckout);
+const present = existsSync(join(folder, 'manifest.json'));
+const complaint = `no corpus in ${folder}; set AVIF_CORPUS`;
+
+if (!present && process.env.CI) throw new Error(complaint);
+if (!present) console.warn(`SKIPPING what needs the corpus: ${complaint}`);
+
+/** Options for a test that needs the corpus. */
+export const needsCorpus = { skip: !present && complaint };
+
+/**
+ * One entry for each file; none without the corpus.
+ * @type {({ path: string } & Record<string, any>)[]}
+ */
+export const manifest = present ? JSON.parse(readCorpus('manifest.json').toString()) : [];
+
+/** @param {string} path */
+export function corpusPath(path) {
+  return join(folder, path);
+}
+
+/** @param {string} path */
+export function readCorpus(path) {
+  return readFileSync(corpusPath(path));
+}

@@ -28,7 +28,7 @@ export class CoreFile {
     this.lease = leaseEngine();
     this.engine = this.lease.engine;
     // The file's first bytes travel while the decoder loads.
-    this.ready = Promise.all([this.engine.call('openFile', this.id, limits), download.peek(1)]);
+    this.ready = Promise.all([this.engine.call('openFile', this.id, limits), download.start()]);
   }
 
   /** Passes on whatever has arrived. */

@@ -20,8 +20,11 @@ export async function open(source: Source, options: OpenOptions = {}): Promise<A
   }
 
   try {
+    await session.readInfo(options);
     return {
-      info: await session.info(options),
+      get info() {
+        return session.info!;
+      },
       decode: (callOptions) => once(TaskKind.Picture, callOptions),
       metadata: (callOptions) => once(TaskKind.Metadata, callOptions),
       frames: (callOptions) => iterate(() => start(TaskKind.Frames, callOptions)),

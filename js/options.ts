@@ -1,5 +1,14 @@
-import type { DecodeOptions } from './types.js';
-import { hasMethod, integerFrom, ofType, oneOf, validate } from './validate.js';
+import type { Configuration, DecodeOptions } from './types.js';
+import {
+  hasMethod,
+  integerFrom,
+  isBytes,
+  isUrl,
+  ofType,
+  oneOf,
+  validate,
+  type Rule,
+} from './validate.js';
 import { COLOR_SPACES, FORMATS } from './wasm/protocol.js';
 
 export function validateOptions(options: DecodeOptions, formats = FORMATS): void {
@@ -14,6 +23,27 @@ export function validateOptions(options: DecodeOptions, formats = FORMATS): void
     signal: [(value) => hasMethod(value, 'addEventListener'), 'an AbortSignal'],
     onProgress: ofType('function'),
     fetch: ofType('function'),
+  });
+}
+
+export function validateConfiguration(configuration: Configuration): void {
+  const wasm: Rule = [
+    (value) => isUrl(value) || isBytes(value) || value instanceof WebAssembly.Module,
+    'a URL, bytes or a WebAssembly.Module',
+  ];
+  const limit = integerFrom(1);
+  validate('configuration', configuration, {
+    wasm,
+    iccWasm: wasm,
+    simd: ofType('boolean'),
+    workers: integerFrom(0),
+    workerUrl: [isUrl, 'a URL'],
+  });
+  validate('limits', configuration.limits, {
+    maxPixels: limit,
+    maxBytes: limit,
+    maxDepth: limit,
+    maxFrames: limit,
   });
 }
 

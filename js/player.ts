@@ -39,7 +39,7 @@ export function play(start: () => Session, options: DecodeOptions, screen: Scree
 
   async function run(): Promise<void> {
     session = start();
-    const info = await session.info(options);
+    const info = await session.readInfo(options);
     const animated =
       info.frameCount > 1 && !info.gallery && (options.item ?? options.frame) === undefined;
     const decodeOptions = screen.prepare(info, animated);

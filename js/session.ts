@@ -18,6 +18,8 @@ export class Session {
   readonly tasks = new Set<Task>();
   readonly source: ByteSource;
   download: Download;
+  /** Once read, this is kept up to date if the file changes. */
+  info: AvifInfo | undefined;
   private readonly limits = currentLimits();
   private file: CoreFile | undefined;
   private closed = false;
@@ -45,8 +47,8 @@ export class Session {
     return this.task<Result>(kind, options).only();
   }
 
-  info(options: OpenOptions): Promise<AvifInfo> {
-    return new Task<AvifInfo>(this, options).only();
+  async readInfo(options: OpenOptions): Promise<AvifInfo> {
+    return (this.info = await new Task<AvifInfo>(this, options).only());
   }
 
   coreFile(): CoreFile {

@@ -92,6 +92,7 @@ export class Task<Result = unknown> {
         // Frames already given came from another version of the file.
         const wouldMix = error.code === 'network' && this.framesGiven > 0;
         if (wouldMix || restarts === MOST_RESTARTS) throw error;
+        if (this.request && this.session.info) await this.session.readInfo(this.options);
       }
     }
     return undefined;

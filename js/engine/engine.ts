@@ -4,7 +4,7 @@ import type { Port } from '../platform/platform.js';
 import { settings } from '../settings.js';
 import { loadDecoder } from '../wasm/modules.js';
 import type { Decoder } from './decoder.js';
-import type { Reply, Request } from './serve.js';
+import { serve, type Reply, type Request } from './serve.js';
 
 interface Pending {
   resolve: (value: never) => void;
@@ -70,9 +70,8 @@ export class Engine {
         this.inWorker = false;
       }
     }
-    const [compiled, serve] = await Promise.all([module, platform.loadServer()]);
     this.port = { send: serve(this.receive), close: ignore };
-    await this.send(['start', compiled]);
+    await this.send(['start', await module]);
   }
 
   private send<T>(request: Request): Promise<T> {

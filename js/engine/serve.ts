@@ -14,8 +14,6 @@ export interface Reply {
   error?: [code: AvifErrorCode, message: string, offset?: number | undefined];
 }
 
-export type Serve = typeof serve;
-
 export function serve(
   reply: (reply: Reply, transfer: ArrayBuffer[]) => void,
 ): (request: Request) => void {

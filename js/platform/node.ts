@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { Worker } from 'node:worker_threads';
-import { serve, type Reply } from '../engine/serve.js';
+import type { Reply } from '../engine/serve.js';
 import { settings } from '../settings.js';
 import { fileSource } from '../sources/file.js';
 import type { Platform, Port } from './platform.js';
@@ -9,7 +9,6 @@ import type { Platform, Port } from './platform.js';
 export const platform: Platform = {
   defaultWorkers: () => 0,
   startWorker,
-  loadServer: () => serve,
   locate: String,
   readFile: (name) => (isLocal(name) ? readFile(toPath(name)) : undefined),
   openFile: (name) => (isLocal(name) ? fileSource(() => toPath(name)) : undefined),

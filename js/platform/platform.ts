@@ -1,4 +1,4 @@
-import type { Reply, Request, Serve } from '../engine/serve.js';
+import type { Reply, Request } from '../engine/serve.js';
 import type { ByteSource } from '../sources/source.js';
 
 /** The near end of a connection to a decoder. */
@@ -11,8 +11,6 @@ export interface Port {
 export interface Platform {
   defaultWorkers(): number;
   startWorker(receive: (reply: Reply) => void, die: (reason?: string) => void): Port;
-  /** The code that decodes on this thread. */
-  loadServer(): Serve | Promise<Serve>;
   /** Where one of our own files really is, given where it should be. */
   locate(url: URL): string;
   /** Each of these answers only if the name is that of a local file. */

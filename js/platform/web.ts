@@ -1,11 +1,55 @@
-import { serve } from '../engine/serve.js';
-import type { Platform } from './platform.js';
-import { defaultWorkers, startWorker } from './web-worker.js';
+import type { Reply } from '../engine/serve.js';
+import { ignore } from '../errors.js';
+import { settings } from '../settings.js';
+import type { Platform, Port } from './platform.js';
 
-export const platform: Platform = {
-  defaultWorkers,
-  startWorker,
-  loadServer: () => serve,
-  // Before version 8, Vite's dev server moves a dependency's scripts and leaves its other files.
-  locate: (url) => url.href.replace('/node_modules/.vite/deps/', '/node_modules/avifill/dist/'),
-};
+const MOST_WORKERS = 4;
+
+export const platform: Platform = { defaultWorkers, startWorker, locate };
+
+/** Before version 8, Vite's dev server moves a dependency's scripts and leaves its other files. */
+function locate(url: URL): string {
+  return url.href.replace('/node_modules/.vite/deps/', '/node_modules/avifill/dist/');
+}
+
+/** Without a document there is no page to keep responsive: this is a worker or a server. */
+function defaultWorkers(): number {
+  if (typeof document === 'undefined') return 0;
+  return Math.min(navigator.hardwareConcurrency || 2, MOST_WORKERS);
+}
+
+function workerUrl(): URL {
+  const url = settings.workerUrl ?? locate(new URL('./avifill.worker.js', import.meta.url));
+  return new URL(url, typeof document === 'undefined' ? location.href : document.baseURI);
+}
+
+function startWorker(receive: (reply: Reply) => void, die: (reason?: string) => void): Port {
+  const { href, origin } = workerUrl();
+  // A worker must come from the page's origin, but may then import a script from anywhere.
+  const stub =
+    origin !== location.origin &&
+    URL.createObjectURL(
+      new Blob([`importScripts(${JSON.stringify(href)})`], { type: 'text/javascript' }),
+    );
+  const worker = new Worker(stub || href);
+  let onDeath = die;
+
+  worker.onmessage = ({ data }: MessageEvent<Reply | string>) => {
+    if (typeof data !== 'string') return receive(data);
+    // No event tells of a worker that was killed, but the lock that it held comes free.
+    navigator.locks.request(data, () => onDeath()).catch(ignore);
+  };
+  worker.onerror = worker.onmessageerror = (event: Event) => {
+    event.preventDefault();
+    onDeath((event as ErrorEvent).message);
+  };
+  return {
+    send: (request) => worker.postMessage(request),
+    close() {
+      onDeath = ignore;
+      worker.onmessage = null;
+      worker.terminate();
+      if (stub) URL.revokeObjectURL(stub);
+    },
+  };
+}

@@ -69,10 +69,9 @@ export class Download {
     if (lane) void this.readAhead(lane);
   }
 
-  /** The file's first bytes, or more; fewer only if it is shorter. They remain to be taken. */
-  async peek(length: number): Promise<Uint8Array | undefined> {
-    await this.fill({ need: [[0, length]], plan: [[0, length]], opening: true });
-    return joinNeighbours(this.chunks)[0]?.bytes;
+  /** Resolves when the first bytes have arrived. */
+  start(): Promise<void> {
+    return this.fill({ need: [[0, 1]], plan: [[0, 1]], opening: true });
   }
 
   /** Hands over what has arrived since the last call. */

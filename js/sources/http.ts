@@ -48,7 +48,8 @@ export function httpSource(name: string, options: OpenOptions): ByteSource {
     /** Resolves to whether the response can be used. */
     async function request(): Promise<boolean | undefined> {
       // No other form of Range, and no other header, is spared a CORS preflight.
-      const headers = ranged ? { Range: `bytes=${start}-${end < Infinity ? end - 1 : ''}` } : {};
+      const headers: Record<string, string> = {};
+      if (ranged) headers.Range = `bytes=${start}-${end < Infinity ? end - 1 : ''}`;
       const init: RequestInit = { headers, credentials: 'same-origin' };
       if (aborter) init.signal = aborter.signal;
       // A browser's cache makes a second request for a URL wait for the first.

@@ -16,14 +16,12 @@ export function toBytes(data: ArrayBufferLike | ArrayBufferView): Uint8Array {
 export function bytesSource(data: ArrayBufferLike | ArrayBufferView): ByteSource {
   const source: ByteSource = {
     seekable: false,
-    open: () => ({
-      read() {
-        const bytes = toBytes(data);
-        source.length = bytes.length;
-        return Promise.resolve(bytes.length > 0 ? { offset: 0, bytes } : undefined);
-      },
-      cancel: ignore,
-    }),
+    open() {
+      const bytes = toBytes(data);
+      const chunks = [{ offset: 0, bytes }];
+      source.length = bytes.length;
+      return { read: () => Promise.resolve(chunks.pop()), cancel: ignore };
+    },
   };
   return source;
 }

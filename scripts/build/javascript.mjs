@@ -8,12 +8,18 @@ import { ROOT } from '../setup.mjs';
 import { run } from '../wasm/run.mjs';
 
 const DIST = join(ROOT, 'dist');
-const ENTRIES = ['index'];
+const ENTRIES = ['index', 'polyfill'];
 
 /** @typedef {import('esbuild').BuildOptions} BuildOptions */
 
 /** @type {BuildOptions} */
-const COMMON = { absWorkingDir: ROOT, bundle: true, outdir: DIST, logLevel: 'warning' };
+const COMMON = {
+  absWorkingDir: ROOT,
+  bundle: true,
+  outdir: DIST,
+  logLevel: 'warning',
+  loader: { '.avif': 'base64' },
+};
 /** @type {BuildOptions} */
 const WEB = { ...COMMON, platform: 'browser', target: 'es2017' };
 /** @type {BuildOptions} */
@@ -49,7 +55,20 @@ export async function buildJavaScript() {
         js: `'use strict';\nconst moduleUrl = require('node:url').pathToFileURL(__filename);`,
       },
     }),
+    // For Node and test runners: bundlers take the ES module even when it is required.
+    build({
+      ...WEB,
+      entryPoints: sources(['polyfill']),
+      format: 'cjs',
+      outExtension: { '.js': '.cjs' },
+      define: { 'import.meta.url': 'undefined' },
+    }),
     buildClassicScript('js/worker/web.ts', 'avifill.worker.js'),
+    buildClassicScript('js/script-tag/polyfill.ts', 'avifill.polyfill.js'),
+    buildClassicScript('js/script-tag/api.ts', 'avifill.api.js', {
+      define: { 'import.meta.url': 'scriptUrl' },
+      inject: ['js/script-tag/url.ts'],
+    }),
     writeTypes(),
   ]);
 }

@@ -1,0 +1,43 @@
+// What the browser can do by itself, and so which of a page's images deserve a look.
+
+import { loadsNatively } from './dom.js';
+import grid from './probes/grid.avif';
+import sequence from './probes/sequence.avif';
+import still from './probes/still.avif';
+
+export interface Abilities {
+  still: boolean;
+  /** Stands for the whole of HEIF: Firefox has stills, but neither grids nor crops. */
+  grid: boolean;
+  sequence: boolean;
+  /** The page asks us to decode even what the browser can. */
+  forced: boolean;
+}
+
+/** Which files to take over: any AVIF, or only those that the browser shows without moving. */
+export type Scope = 'any' | 'sequences';
+
+export async function probe(forced: boolean): Promise<Abilities> {
+  const test = (base64: string) => loadsNatively(`data:image/avif;base64,${base64}`);
+  const found = await Promise.all([test(still), test(grid), test(sequence)]);
+  return { still: found[0], grid: found[1], sequence: found[2], forced };
+}
+
+export function needsNoHelp({ still, grid, sequence, forced }: Abilities): boolean {
+  return still && grid && sequence && !forced;
+}
+
+export function looksLikeAvif(url: string): boolean {
+  return url.startsWith('data:') ? url.startsWith('data:image/avif') : /avif/i.test(url);
+}
+
+/** Whether to fetch an image that the browser has `loaded`, or failed to. */
+export function scopeFor(abilities: Abilities, url: string, loaded: boolean): Scope | undefined {
+  const { still, sequence, forced } = abilities;
+  // Where AVIF mostly works, a stranger's broken image is unlikely to be one, and may be a beacon.
+  const plausible =
+    looksLikeAvif(url) || url.startsWith(`${location.origin}/`) || /^(blob|data):/.test(url);
+  if (!loaded) return plausible || !still ? 'any' : undefined;
+  if (!plausible || !still) return undefined;
+  return forced ? 'any' : sequence ? undefined : 'sequences';
+}

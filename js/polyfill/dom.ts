@@ -1,0 +1,51 @@
+export type Root = Document | ShadowRoot;
+
+/** Resolves to whether the browser itself can show an image. */
+export function loadsNatively(url: string): Promise<boolean> {
+  // Of the ways to make an image, this is the one that the polyfill does not hook.
+  const image = document.createElementNS('http://www.w3.org/1999/xhtml', 'img') as HTMLImageElement;
+  return new Promise((resolve) => {
+    image.onload = image.onerror = (event) => resolve((event as Event).type === 'load');
+    image.src = url;
+  });
+}
+
+/** An absolute URL without its fragment; empty if there is none. */
+export function resolveUrl(url: string, base = document.baseURI): string {
+  try {
+    return /^\s*(#|$)/.test(url) ? '' : new URL(url, base).href.replace(/#.*/, '');
+  } catch {
+    return '';
+  }
+}
+
+export function isConnected(node: Node): boolean {
+  return node.isConnected ?? document.contains(node);
+}
+
+/** How far outside the viewport an element is, in pixels; 0 if it is in view. */
+export function distanceFromView(element: Element): number {
+  // Whoever loads an image outside the document is waiting for it.
+  if (!isConnected(element)) return 0;
+  if (element.getClientRects().length === 0) return Infinity;
+  const { top, bottom, left, right } = element.getBoundingClientRect();
+  return Math.max(0, top - innerHeight, -bottom, left - innerWidth, -right);
+}
+
+export function setAttribute(element: Element, name: string, value: string | null): void {
+  if (value === null) element.removeAttribute(name);
+  else if (value !== element.getAttribute(name)) element.setAttribute(name, value);
+}
+
+/** Calls `action` once, `delay` ms after the first of any number of calls. */
+export function batched(delay: number, action: () => void): () => void {
+  let scheduled = false;
+  return () => {
+    if (scheduled) return;
+    scheduled = true;
+    setTimeout(() => {
+      scheduled = false;
+      action();
+    }, delay);
+  };
+}

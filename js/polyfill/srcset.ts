@@ -1,0 +1,87 @@
+// Shows a picture in an `<img>` by editing `srcset` alone. `src` stays as the page wrote it, and
+// the browser goes on applying `sizes`, densities and media queries by its own rules.
+
+import { resolveUrl, setAttribute } from './dom.js';
+
+/** Holds the page's own `srcset`. An attribute, so that a clone of the element has it too. */
+const ORIGINAL = 'data-avifill-srcset';
+/** Marks a `<source>` whose `type` we have removed. */
+const UNLOCKED = 'data-avifill-source';
+const AVIF_TYPE = 'image/avif';
+/** A URL, which may hold commas but not end in one, and its descriptors. */
+const CANDIDATE = /([^\s,](?:\S*[^\s,])?)([^,]*)/g;
+
+function sourcesOf(image: HTMLImageElement): HTMLSourceElement[] {
+  const parent = image.parentNode as Element | null;
+  return parent?.localName === 'picture' ? Array.from(parent.querySelectorAll('source')) : [];
+}
+
+/** The elements whose attributes decide what an image shows. */
+export function holdersOf(image: HTMLImageElement): Element[] {
+  return [...sourcesOf(image), image];
+}
+
+export function isEdited(holder: Element): boolean {
+  return holder.hasAttribute(ORIGINAL);
+}
+
+/** Puts `picture` wherever the image's candidates name `url`. */
+export function substituteCandidates(image: HTMLImageElement, url: string, picture: string): void {
+  let foundInSource = false;
+  for (const holder of holdersOf(image)) {
+    const original = holder.getAttribute(ORIGINAL) ?? holder.getAttribute('srcset') ?? '';
+    let edited = original.replace(CANDIDATE, (whole, candidate: string, descriptors: string) =>
+      resolveUrl(candidate) === url ? picture + descriptors : whole,
+    );
+    if (holder !== image) {
+      foundInSource ||= edited !== original;
+    } else if (edited === original && (!foundInSource || resolveUrl(image.src) === url)) {
+      // `src` counts as the 1x candidate, unless there is another.
+      edited = original ? `${original}, ${picture}` : picture;
+    }
+    if (edited === original) continue;
+    setAttribute(holder, ORIGINAL, original);
+    setAttribute(holder, 'srcset', edited);
+  }
+}
+
+/** Undoes our edit. If the page has since `overwritten` it, the page's value stays. */
+export function restoreCandidates(holder: Element, overwritten = false): void {
+  const original = holder.getAttribute(ORIGINAL);
+  if (original === null) return;
+  holder.removeAttribute(ORIGINAL);
+  if (!overwritten) setAttribute(holder, 'srcset', original || null);
+}
+
+/** What the page has asked the image to show, whatever we have done to it since. */
+export function describeCandidates(image: HTMLImageElement): string {
+  const sets = holdersOf(image).map(
+    (h) => h.getAttribute(ORIGINAL) ?? h.getAttribute('srcset') ?? '',
+  );
+  return [image.getAttribute('src'), ...sets].join('\n');
+}
+
+/** Whether a `<picture>` offers nothing but AVIF. Such an image fails without an event. */
+export function hasNoFallback(image: HTMLImageElement): boolean {
+  return !image.src && !image.srcset && sourcesOf(image).every(({ type }) => type === AVIF_TYPE);
+}
+
+/** Lets the browser choose the AVIF sources that it has passed over. Returns whether any exist. */
+export function unlockSources(image: HTMLImageElement): boolean {
+  const locked = sourcesOf(image).filter(({ type }) => type === AVIF_TYPE);
+  const usable = locked.some(
+    ({ srcset, media }) => srcset && (!media || matchMedia(media).matches),
+  );
+  if (!usable) return false;
+  for (const source of locked) {
+    source.setAttribute(UNLOCKED, '');
+    source.removeAttribute('type');
+  }
+  return true;
+}
+
+export function relockSource(source: Element): void {
+  if (!source.hasAttribute(UNLOCKED)) return;
+  source.removeAttribute(UNLOCKED);
+  source.setAttribute('type', AVIF_TYPE);
+}

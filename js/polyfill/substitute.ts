@@ -1,0 +1,152 @@
+import { AvifError, describe, ignore } from '../errors.js';
+import { responseBody, statusError } from '../sources/stream.js';
+import type { Playback } from '../types.js';
+import { looksLikeAvif, type Scope } from './abilities.js';
+import { distanceFromView, loadsNatively } from './dom.js';
+import type { PlayAsPng } from './play.js';
+import { sniffBrands } from './sniff.js';
+
+/** A place in the page that wants a file's pictures. */
+export interface Viewer {
+  element: Element;
+  /** Whether the pictures may also show on other elements, as those of a style rule do. */
+  widespread?: boolean;
+  show(substitute: Substitute): void;
+  /** `keepPicture` means that what has been shown is still the best there is. */
+  fail(keepPicture: boolean): void;
+  /** The element has left the document, or the polyfill is being removed. */
+  dismiss(forGood: boolean): void;
+}
+
+export interface Wanted {
+  url: string;
+  scope: Scope;
+  init: RequestInit;
+}
+
+const OUT_OF_SIGHT_POLL_MS = 250;
+
+/** Turns false where the page's content security policy allows no blob: images. */
+let blobsAllowed = true;
+
+/** The stand-in for one file: a series of pictures that any browser can show. */
+export class Substitute {
+  readonly viewers = new Set<Viewer>();
+  /** The URL of the latest picture. */
+  picture: string | undefined;
+  /** Whether that is the finished picture, or a frame. */
+  complete = false;
+  animated = false;
+  closed = false;
+  private playback: Playback | undefined;
+
+  constructor(private readonly wanted: Wanted) {}
+
+  /** Resolves when the file is on screen or has failed. An animation then goes on by itself. */
+  load(loadPlayer: () => Promise<PlayAsPng>): Promise<void> {
+    return new Promise((settled) => {
+      this.play(loadPlayer, settled)
+        .catch((error: unknown) => this.fail(error))
+        .then(settled, ignore);
+    });
+  }
+
+  distance(): number {
+    let nearest = Infinity;
+    for (const { element } of this.viewers) nearest = Math.min(nearest, distanceFromView(element));
+    return nearest;
+  }
+
+  close(): void {
+    this.closed = true;
+    this.playback?.close();
+    if (this.picture) URL.revokeObjectURL(this.picture);
+  }
+
+  private async play(loadPlayer: () => Promise<PlayAsPng>, onScreen: () => void): Promise<void> {
+    const { url, scope, init } = this.wanted;
+    const get = (_url: string, more?: RequestInit) => fetch(url, Object.assign({}, more, init));
+    const response = await get(url, { credentials: 'same-origin' }).catch((error: unknown) => {
+      const hint = 'another origin must send CORS headers';
+      throw new AvifError('network', `could not fetch it (${describe(error)}); ${hint}`);
+    });
+    let unused: Response | undefined = response;
+    try {
+      const brands = response.ok ? await sniffBrands(response) : [];
+      const isAvif = brands.includes('avis') || (scope === 'any' && brands.includes('avif'));
+      if (!isAvif) {
+        // Other kinds of image break without a word from us.
+        if (scope !== 'any' || !looksLikeAvif(url)) return this.fail();
+        throw response.ok ? new Error('it is not an AVIF file') : statusError(response, 'it');
+      }
+      const playAsPng = await loadPlayer();
+      if (this.closed) return;
+
+      const reuseResponse = (_url: string, more: RequestInit) => {
+        const answer = unused ? Promise.resolve(unused) : get(url, more);
+        unused = undefined;
+        return answer;
+      };
+      this.playback = playAsPng(url, { fetch: reuseResponse }, async (png, complete, animated) => {
+        await this.show(png, complete, animated);
+        if (!animated) return;
+        onScreen();
+        await this.untilInSight();
+      });
+      await this.playback.done;
+    } finally {
+      if (unused) responseBody(unused).cancel();
+    }
+  }
+
+  private async show(png: Blob, complete: boolean, animated: boolean): Promise<void> {
+    const url = await loadedUrl(png);
+    if (this.closed) return URL.revokeObjectURL(url);
+    const previous = this.picture;
+    this.picture = url;
+    this.complete = complete;
+    this.animated = animated;
+    for (const viewer of this.viewers) viewer.show(this);
+    if (previous) URL.revokeObjectURL(previous);
+  }
+
+  /** Like the browser's own animations, ours rest while nobody can see them. */
+  private async untilInSight(): Promise<void> {
+    const widespread = () => [...this.viewers].some((viewer) => viewer.widespread);
+    while (!this.closed && (document.hidden || (!widespread() && this.distance() > innerHeight))) {
+      await new Promise((resume) => setTimeout(resume, OUT_OF_SIGHT_POLL_MS));
+    }
+  }
+
+  private fail(error?: unknown): void {
+    if (this.closed) return;
+    const name = this.wanted.url.replace(/^(data:.{32}).*/, '$1…');
+    // A format string of our own, since a URL may hold "%c".
+    if (error) console.warn('%s', `avifill cannot show ${name}: ${describe(error)}`);
+    const keepPicture =
+      !!this.picture && (this.complete || (error as AvifError | undefined)?.code === 'network');
+    if (keepPicture) this.complete = true;
+    else this.close();
+    for (const viewer of this.viewers) viewer.fail(keepPicture);
+  }
+}
+
+/** A URL for the picture that the browser has already loaded, so that showing it cannot flicker. */
+async function loadedUrl(png: Blob): Promise<string> {
+  if (blobsAllowed) {
+    const url = URL.createObjectURL(png);
+    if (await loadsNatively(url)) return url;
+    URL.revokeObjectURL(url);
+  }
+  const reader = new FileReader();
+  await new Promise((resolve) => {
+    reader.onloadend = resolve;
+    reader.readAsDataURL(png);
+  });
+  const url = reader.result as string;
+  if (!(await loadsNatively(url))) {
+    throw new Error('the browser refused the decoded picture; img-src must allow blob: or data:');
+  }
+  blobsAllowed = false;
+  return url;
+}

@@ -1,0 +1,85 @@
+// Walks the document and its open shadow roots, now and whenever they change.
+
+import { batched, isConnected, type Root } from './dom.js';
+
+export interface Visitor {
+  element(element: Element): void;
+  root(root: Root): void;
+  /** Something in the page has changed. */
+  change(): void;
+}
+
+/** A walk pauses after this long, so that a huge document causes no long task. */
+const SLICE_MS = 10;
+/** Matching stylesheets against the page costs more than looking at an element. */
+const ROOT_DELAY_MS = 50;
+
+export class Watcher {
+  private readonly roots = new Set<Root>();
+  private readonly unvisited = new Set<Element>();
+  private readonly observer = new MutationObserver((records) => this.onMutations(records));
+  private stopped = false;
+
+  constructor(private readonly visitor: Visitor) {}
+
+  watch(root: Root): void {
+    if (this.stopped || this.roots.has(root)) return;
+    this.roots.add(root);
+    // Any attribute may change which style rules apply.
+    this.observer.observe(root, { childList: true, subtree: true, attributes: true });
+    this.enqueueDescendants(root);
+    this.visitRoots();
+  }
+
+  /** Call when other style rules may have come to apply. */
+  readonly visitRoots = batched(ROOT_DELAY_MS, () => {
+    for (const root of this.roots) {
+      if (isConnected(root)) this.visitor.root(root);
+      else this.roots.delete(root);
+    }
+  });
+
+  /** Returns the roots that were being watched. */
+  stop(): Root[] {
+    const roots = [...this.roots];
+    this.stopped = true;
+    this.observer.disconnect();
+    this.roots.clear();
+    this.unvisited.clear();
+    return roots;
+  }
+
+  private onMutations(records: MutationRecord[]): void {
+    for (const { target, addedNodes, attributeName } of records) {
+      // Our own edits of `srcset` come many times a second, and tell nothing new.
+      if (attributeName === 'srcset' && (target as Element).localName === 'img') continue;
+      if (attributeName) this.enqueue(target as Element);
+      for (const node of Array.from(addedNodes)) {
+        if (node.nodeType !== Node.ELEMENT_NODE) continue;
+        this.enqueue(node as Element);
+        this.enqueueDescendants(node as Element);
+      }
+      this.visitRoots();
+      this.visitor.change();
+    }
+  }
+
+  private enqueueDescendants(parent: ParentNode): void {
+    for (const element of Array.from(parent.querySelectorAll('*'))) this.enqueue(element);
+  }
+
+  private enqueue(element: Element): void {
+    this.unvisited.add(element);
+    this.visitElements();
+  }
+
+  private readonly visitElements = batched(0, () => {
+    const deadline = Date.now() + SLICE_MS;
+    for (const element of this.unvisited) {
+      if (Date.now() > deadline) return this.visitElements();
+      this.unvisited.delete(element);
+      this.visitor.element(element);
+      if (element.shadowRoot) this.watch(element.shadowRoot);
+    }
+  });
+}

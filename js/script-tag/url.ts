@@ -1,0 +1,2 @@
+/** What `import.meta.url` stands for in a classic script. */
+export const scriptUrl = (document.currentScript as HTMLScriptElement).src;

@@ -12,7 +12,16 @@ export default defineConfig(
     rules: { eqeqeq: 'error', 'no-eval': 'error', 'prefer-const': 'error' },
   },
   {
-    files: ['**/*.ts'],
+    files: ['bench/**', 'tests/**', 'www/**'],
+    languageOptions: { globals: { agent: 'readonly', avifill: 'readonly' } },
+  },
+  {
+    // These run as they are in old browsers.
+    files: ['www/*.js', 'tests/support/agent.js'],
+    languageOptions: { ecmaVersion: 2017 },
+  },
+  {
+    files: ['js/**/*.ts'],
     extends: [typescript.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

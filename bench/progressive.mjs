@@ -1,0 +1,82 @@
+// Time to the first picture and to the finished one on a slow link, in Chromium, beside
+// downloading the file and then decoding it.
+
+import { setTimeout as sleep } from 'node:timers/promises';
+import { openBrowser } from '../tests/support/browser.mjs';
+import { readCorpus } from '../tests/support/corpus.mjs';
+import { machine, median, printTable } from './report.mjs';
+
+const FILES = [
+  'apple/animals_00_multilayer_a1lx.avif',
+  'crabbyavif/tiger_3layer_3res.avif',
+  'xiph/fruits_2layer_thumbsize.avif',
+];
+const BYTES_PER_MS = 1_600_000 / 8 / 1000;
+const LATENCY_MS = 150;
+const PIECE = 2920;
+const ROUNDS = 3;
+
+/** @type {import('../tests/support/server.mjs').Quirk} */
+const slowLink = () => ({
+  async send(write, body) {
+    // Node holds the headers back until the first write.
+    const start = performance.now() + LATENCY_MS;
+    for (let sent = 0; sent < body.length; sent += PIECE) {
+      const piece = body.subarray(sent, sent + PIECE);
+      await sleep(Math.max(start + (sent + piece.length) / BYTES_PER_MS - performance.now(), 0));
+      await write(piece);
+    }
+  },
+});
+
+/**
+ * Runs in the page.
+ * @param {string} url
+ * @param {boolean} progressive
+ */
+async function show(url, progressive) {
+  const canvas = document.createElement('canvas');
+  const start = performance.now();
+  const playback = avifill.render(
+    progressive ? url : await (await fetch(url)).arrayBuffer(),
+    canvas,
+  );
+  await playback.ready;
+  const first = performance.now() - start;
+  await playback.done;
+  return { first, finished: performance.now() - start };
+}
+
+const browser = await openBrowser('chromium');
+const rows = [];
+try {
+  await browser.visit('<script src="/dist/avifill.polyfill.js" data-manual></script>');
+  for (const path of FILES) {
+    const bytes = readCorpus(path);
+    await browser.evaluate(show, browser.server.file(bytes).url, true);
+    /** @type {{ first: number, finished: number }[][]} */
+    const [plain, progressive] = [[], []];
+    const slowUrl = () => browser.server.file(bytes, { quirk: slowLink }).url;
+    for (let round = 0; round < ROUNDS; round++) {
+      plain.push(await browser.evaluate(show, slowUrl(), false));
+      progressive.push(await browser.evaluate(show, slowUrl(), true));
+    }
+    const baseline = median(plain.map(({ finished }) => finished));
+    const first = median(progressive.map(({ first }) => first));
+    const finished = median(progressive.map(({ finished }) => finished));
+    const change = 100 * (finished / baseline - 1);
+    rows.push([
+      `${path.split('/')[1]} (${Math.round(bytes.length / 1000)} kB)`,
+      baseline.toFixed(0),
+      `${first.toFixed(0)} (${(baseline / first).toFixed(1)}× sooner)`,
+      `${finished.toFixed(0)} (${change < 0 ? '' : '+'}${change.toFixed(1)} %)`,
+    ]);
+  }
+} finally {
+  await browser.close();
+}
+
+console.log('## Progressive display\n');
+console.log(`Milliseconds at 1.6 Mbit/s with 150 ms latency, the decoder already downloaded.`);
+console.log(`Median of ${ROUNDS}, in Chromium on ${machine()}.\n`);
+printTable(['File', 'Download, then decode', 'First picture', 'Finished picture'], rows);

@@ -1,0 +1,73 @@
+// Browsers that have AVIF, in whole or in part.
+
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { assertColors, QUADRANTS } from '../support/fixtures.mjs';
+import { inBrowsers, LOGGED, requestsFor, SCRIPT, settledImage } from './pages.mjs';
+
+inBrowsers(['chromium', 'webkit', 'firefox'], (browser) => {
+  test('where native AVIF suffices, nothing is fetched and nothing is touched', async () => {
+    const content = `<img src="/fixtures/endless.avif" ${LOGGED}><img id="broken" src="/missing.jpg" ${LOGGED}>
+      <p style="background: url(/fixtures/green.avif)">Text</p>`;
+    await browser.visit(`<script>var NativeImage = Image</script>${SCRIPT}<main>${content}</main>`);
+    assert.deepEqual((await settledImage(browser)).events, ['load']);
+    // This error is held until the probes have answered and the file has been looked at.
+    assert.deepEqual((await settledImage(browser, '#broken')).events, ['error']);
+    const [markup, unhooked] = await browser.evaluate(() => [
+      document.querySelector('main').innerHTML,
+      Image === window.NativeImage,
+    ]);
+    assert.equal(markup, content);
+    assert.equal(unhooked, browser.name !== 'firefox');
+    assert.deepEqual(requestsFor(browser, /^\/dist/), ['/dist/avifill.polyfill.js']);
+  });
+
+  test('data-force decodes what the browser could have', async () => {
+    await browser.visit(
+      `<script src="/dist/avifill.polyfill.js" data-force></script><img src="/fixtures/still.avif" ${LOGGED}>`,
+    );
+    await browser.evaluate(() =>
+      agent.until(
+        () => document.images[0].currentSrc.startsWith('blob:') && document.images[0].complete,
+      ),
+    );
+    assert.deepEqual(await settledImage(browser), {
+      events: ['load'],
+      size: [64, 48],
+      colors: QUADRANTS,
+    });
+  });
+
+  test('a browser that shows stills but does not animate has only its sequences taken over', async () => {
+    // No such browser is at hand, so this one is made to fail the sequence probe.
+    await browser.visit(`<script>
+        const { set } = Object.getOwnPropertyDescriptor(HTMLImageElement.prototype, 'src');
+        Object.defineProperty(HTMLImageElement.prototype, 'src', {
+          set(url) { set.call(this, url.startsWith('data:') && atob(url.split(',')[1]).includes('moov') ? 'data:,' : url); },
+        });
+      </script>${SCRIPT}<img src="/fixtures/still.avif"><img src="/fixtures/endless.avif" ${LOGGED}>`);
+    const [still, events] = await browser.evaluate(async () => {
+      const [still, animation] = document.images;
+      const pictures = new Set();
+      await agent.until(() => pictures.add(animation.srcset).size > 4);
+      return [still.srcset, animation.events];
+    });
+    assert.deepEqual([still, events], ['', ['load']]);
+  });
+
+  if (browser.name !== 'firefox') return;
+  for (const [name, size] of [
+    ['grid', [256, 192]],
+    ['cropped', [64, 48]],
+  ]) {
+    test(`the ${name} file that Firefox refuses is rescued`, async () => {
+      const image = `<img src="/fixtures/${name}.avif" ${LOGGED}>`;
+      await browser.visit(image);
+      assert.deepEqual((await settledImage(browser)).events, ['error']);
+      await browser.visit(SCRIPT + image);
+      const rescued = await settledImage(browser);
+      assert.deepEqual([rescued.events, rescued.size], [['load'], size]);
+      assertColors(rescued.colors, QUADRANTS, 0);
+    });
+  }
+});

@@ -1,0 +1,92 @@
+/* global meters */
+
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { assertColors, fixture, QUADRANTS } from '../support/fixtures.mjs';
+import { inBrowsers, LOGGED, requestsFor, SCRIPT, settledImage } from './pages.mjs';
+
+/** Keeps count of blob URLs and workers, and of the files under way. */
+const METERS = `<script>
+  const meters = { blobs: new Set(), workers: 0, mostWorkers: 0, fetched: [], mostUnderWay: 0 };
+  const { createObjectURL, revokeObjectURL } = URL;
+  URL.createObjectURL = (blob) => { const url = createObjectURL(blob); meters.blobs.add(url); return url; };
+  URL.revokeObjectURL = (url) => { meters.blobs.delete(url); revokeObjectURL(url); };
+  Worker = class extends Worker {
+    constructor(url) { super(url); meters.mostWorkers = Math.max(meters.mostWorkers, ++meters.workers); }
+    terminate() { meters.workers--; super.terminate(); }
+  };
+  const nativeFetch = fetch;
+  fetch = (url, init) => {
+    if (url.includes('.avif')) meters.fetched.push(Number(url.split('?')[1]));
+    meters.mostUnderWay = Math.max(meters.mostUnderWay, meters.fetched.length - meters.blobs.size);
+    return nativeFetch(url, init);
+  };
+</script>`;
+
+inBrowsers(['chromium-69', 'chromium-no-avif'], (browser) => {
+  test('200 images: a few at a time, the visible ones first, and all freed with their elements', async () => {
+    const images = Array.from(
+      { length: 200 },
+      (_, i) => `<img src="/fixtures/still.avif?${i}" alt="${i}">`,
+    );
+    await browser.visit(`${METERS}<script src="/dist/avifill.polyfill.js" data-manual></script>
+      <style>body { margin: 0 } img { display: block; width: 64px; height: 200px }</style><main>${images.join('')}</main>`);
+    const seen = await browser.evaluate(async () => {
+      const images = Array.from(document.images);
+      await agent.until(() => images.every((image) => image.complete));
+      scrollTo(0, 150 * 200 + 10);
+      avifill.install();
+      await agent.until(() => images.every((image) => image.naturalWidth));
+      return { ...meters, blobs: meters.blobs.size };
+    });
+    // The walk of the document may be cut in slices, and two files out of sight may start early.
+    for (const visible of [150, 151, 152, 153])
+      assert.ok(seen.fetched.indexOf(visible) < 20, `${seen.fetched}`);
+    assert.ok(seen.mostUnderWay <= 6 && seen.mostWorkers <= 4, JSON.stringify(seen));
+    assert.deepEqual([seen.fetched.length, seen.blobs], [200, 200]);
+
+    const kept = await browser.evaluate(async () => {
+      const main = document.querySelector('main');
+      const [first] = document.images;
+      main.remove();
+      await agent.until(() => meters.blobs.size === 0 && meters.workers === 0);
+      document.body.appendChild(first);
+      await agent.until(() => first.complete && first.naturalWidth);
+      return agent.quadrants(first);
+    });
+    assert.deepEqual(kept, QUADRANTS);
+  });
+
+  test('elements that show the same file share one picture', async () => {
+    await browser.visit(METERS + SCRIPT + `<img src="/fixtures/still.avif" ${LOGGED}>`.repeat(20));
+    await browser.evaluate(() =>
+      agent.until(() => Array.from(document.images).every((image) => image.events)),
+    );
+    assert.deepEqual(
+      await browser.evaluate(() => [meters.fetched.length, meters.blobs.size]),
+      [1, 1],
+    );
+  });
+
+  test('24 megapixels show with no canvas, and the heap is given back', async () => {
+    await browser.visit(`${METERS}<script>
+        const { getContext } = HTMLCanvasElement.prototype;
+        HTMLCanvasElement.prototype.getContext = function (type) { return this.width > 16 ? null : getContext.call(this, type); };
+      </script>${SCRIPT}<img src="/fixtures/24-megapixels.avif" width="600" ${LOGGED}>`);
+    const { events, size, colors } = await settledImage(browser);
+    assert.deepEqual([events, size], [['load'], [6000, 4000]]);
+    assertColors(colors, QUADRANTS);
+    await browser.evaluate(() => agent.until(() => meters.mostWorkers > 0 && meters.workers === 0));
+  });
+
+  if (browser.name === 'chromium-69') return;
+  test('a lazy image is not fetched until it nears the viewport', async () => {
+    const { url, exchanges } = browser.server.file(fixture('still'));
+    await browser.visit(`${SCRIPT}<img src="/fixtures/green.avif" ${LOGGED}><div style="height: 30000px"></div>
+      <img id="lazy" loading="lazy" src="${url}" ${LOGGED}>`);
+    await settledImage(browser);
+    assert.deepEqual([exchanges.length, requestsFor(browser, /wasm/).length], [0, 1]);
+    await browser.evaluate(() => document.images[1].scrollIntoView());
+    assert.deepEqual((await settledImage(browser, '#lazy')).colors, QUADRANTS);
+  });
+});

@@ -1,0 +1,80 @@
+// What is not an `<img>` can be checked only on screen.
+
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { isDeepStrictEqual } from 'node:util';
+import { until } from '../support/async.mjs';
+import { fixture, GREEN, QUADRANTS } from '../support/fixtures.mjs';
+import { inBrowsers, requestsFor, screenColors, SCRIPT, WITHOUT_AVIF } from './pages.mjs';
+
+const SIDE = 80;
+const ROW = `<style>
+  body { margin: 0; display: flex; }
+  body > *, div::before { width: ${SIDE}px; height: ${SIDE}px; background-size: 100% 100% !important; object-fit: fill; }
+</style>`;
+const ALL_GREEN = Array(4).fill(GREEN);
+
+inBrowsers(WITHOUT_AVIF, (browser) => {
+  /** Waits until the boxes in the row show these colours. */
+  async function assertShows(...expected) {
+    let seen;
+    await until(async () => {
+      seen = await screenColors(
+        browser,
+        expected.map((_, i) => [i * SIDE, 0, SIDE]),
+      );
+      return isDeepStrictEqual(seen, expected);
+    }).catch(() => assert.deepEqual(seen, expected));
+  }
+
+  test('backgrounds show, wherever they are declared', async () => {
+    const css = (name, text) => browser.server.file(text, { name, type: 'text/css' });
+    browser.server.file(fixture('still'), { name: '/styles/beside' });
+    css('/styles/main.css', '@import "more.css"; #linked { background: url(beside) }');
+    css('/styles/more.css', '#imported { background-image: url(../fixtures/still.avif) }');
+    await browser.visit(`${SCRIPT}${ROW}<link rel="stylesheet" href="/styles/main.css">
+      <style>
+        @media (min-width: 1px) { #media { background: url('/fixtures/still.avif') } }
+        #pseudo::before { content: ''; display: block; background: url(/fixtures/still.avif) }
+        #layers { background: url(/missing.png), url(/fixtures/still.avif), url(/fixtures/green.avif) }
+        #variable { --picture: url(/fixtures/still.avif); background: var(--picture) }
+        #unused { background: url(/fixtures/cropped.avif) }
+        @media print { div { background: url(/fixtures/alpha.avif) } }
+      </style>
+      <body><div style="background: url(/fixtures/still.avif)"></div><div id="linked"></div><div id="imported"></div>
+      <div id="media"></div><div id="pseudo"></div><div id="layers"></div><div id="variable"></div>`);
+    await assertShows(...Array(7).fill(QUADRANTS));
+    assert.deepEqual(requestsFor(browser, /cropped|alpha/), []);
+  });
+
+  test('styles that change later are followed, and the cascade is kept', async () => {
+    await browser.visit(`${SCRIPT}${ROW}<style>
+        .still { background: url(/fixtures/still.avif) }
+        .still.green { background: url(/fixtures/green.avif) }
+      </style><body><div class="still"></div><div style="background: url(/fixtures/still.avif)"></div><div></div><div></div>`);
+    await assertShows(QUADRANTS, QUADRANTS);
+    await browser.evaluate(() => {
+      const [byClass, inline, byRule, host] = document.querySelectorAll('div');
+      byClass.classList.add('green');
+      inline.style.backgroundImage = 'url(/fixtures/green.avif)';
+      document.styleSheets[1].insertRule('#new { background: url(/fixtures/grid.avif) }');
+      byRule.id = 'new';
+      host.attachShadow({ mode: 'open' }).innerHTML =
+        '<style>:host { background: url(/fixtures/still.avif) }</style>';
+    });
+    await assertShows(ALL_GREEN, ALL_GREEN, QUADRANTS, QUADRANTS);
+  });
+
+  test('video posters and SVG images show, with no error event', async () => {
+    const svg = (name) =>
+      `<svg><image ${name}="/fixtures/still.avif" width="80" height="80" preserveAspectRatio="none" onerror="agent.errors.push('svg')"/></svg>`;
+    await browser.visit(
+      `${SCRIPT}${ROW}<body><video poster="/fixtures/still.avif"></video>${svg('href')}${svg('xlink:href')}`,
+    );
+    await assertShows(QUADRANTS, QUADRANTS, QUADRANTS);
+    await browser.evaluate(
+      () => void (document.querySelector('video').poster = '/fixtures/green.avif'),
+    );
+    await assertShows(ALL_GREEN);
+  });
+});

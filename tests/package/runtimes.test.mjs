@@ -1,0 +1,112 @@
+import assert from 'node:assert/strict';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { after, test } from 'node:test';
+import { createContext, runInContext } from 'node:vm';
+import { gzipSync } from 'node:zlib';
+import { build } from 'esbuild';
+import { Linter } from 'eslint';
+import { ROOT } from '../../scripts/setup.mjs';
+import { fixture, QUADRANTS, quadrantsOf } from '../support/fixtures.mjs';
+import { createAppFromTarball } from './install.mjs';
+
+const app = await createAppFromTarball();
+after(app.remove);
+const installed = (path) => join(app.folder, 'node_modules/avifill', path);
+
+test('the package has no dependencies, and carries its licences', () => {
+  assert.deepEqual(
+    readdirSync(installed('..')).filter((name) => name[0] !== '.'),
+    ['avifill'],
+  );
+  assert.match(readFileSync(installed('LICENSE-MIT'), 'utf8'), /MIT License/);
+  assert.match(readFileSync(installed('LICENSE-APACHE'), 'utf8'), /Apache License/);
+  assert.match(
+    readFileSync(installed('dist/THIRD-PARTY-NOTICES.txt'), 'utf8'),
+    /rav1d .*[^]*VideoLAN/,
+  );
+});
+
+test('Node decodes by import and by require, with workers or without, touching no DOM', async () => {
+  const traps = `for (const name of ['window', 'document', 'self', 'navigator', 'location']) {
+    Object.defineProperty(globalThis, name, { configurable: true, get() { throw new Error('touched ' + name); } });
+  }`;
+  const use = `delete globalThis.document; install()();
+    decode('grid.avif').then(async ({ width }) => {
+      configure({ workers: 2, simd: false });
+      console.log(width, (await decode('grid.avif')).height);
+    });`;
+  app.write({
+    'by-import.mjs': `${traps} const { configure, decode } = await import('avifill');
+      const { install } = await import('avifill/polyfill'); ${use}`,
+    'by-require.cjs': `${traps} const { configure, decode } = require('avifill');
+      const { install } = require('avifill/polyfill'); ${use}`,
+  });
+  assert.equal(await app.node('by-import.mjs'), '256 192');
+  assert.equal(await app.node('by-require.cjs'), '256 192');
+});
+
+test('an edge runtime with no location, import.meta.url, Worker or ImageData decodes', async () => {
+  const { outputFiles } = await build({
+    stdin: { contents: "export * from 'avifill'", resolveDir: app.folder },
+    bundle: true,
+    format: 'iife',
+    globalName: 'avifill',
+    conditions: ['workerd', 'worker'],
+    logLevel: 'error',
+    write: false,
+  });
+  const context = createContext({
+    setTimeout,
+    clearTimeout,
+    URL,
+    bytes: readFileSync(installed('dist/avifill.simd.wasm')),
+  });
+  runInContext(outputFiles[0].text, context);
+  await assert.rejects(context.avifill.decode(fixture('grid')), {
+    code: 'load',
+    message: /configure/,
+  });
+  runInContext(
+    'avifill.configure({ wasm: new WebAssembly.Module(bytes) }); WebAssembly.compile = null',
+    context,
+  );
+  assert.deepEqual(quadrantsOf(await context.avifill.decode(fixture('grid'))), QUADRANTS);
+});
+
+test('the types serve ES modules, CommonJS and bundlers', async () => {
+  const code = `import { decode, open, AvifError, type Picture } from 'avifill';
+    import { install } from 'avifill/polyfill';
+    export async function use(error: AvifError) {
+      const picture: Picture = await decode('a.avif');
+      new ImageData(picture.data, picture.width);
+      const floats: Float32Array = (await decode(new Uint8Array(), { format: 'rgbaFloat' })).data;
+      for await (const { y, duration } of (await open(new Blob())).frames({ format: 'planes' })) y.length + duration;
+      // @ts-expect-error
+      await decode('a.avif', { format: 'rgb' });
+      return [floats, error.code === 'limit', install({ force: true })()];
+    }`;
+  app.write({ 'typed.mts': code, 'typed.cts': code, 'typed.ts': code });
+  const tsc = [
+    join(ROOT, 'node_modules/typescript/bin/tsc'),
+    '--noEmit',
+    '--strict',
+    '--target',
+    'es2022',
+  ];
+  assert.equal(await app.node(...tsc, '--module', 'node16', 'typed.mts', 'typed.cts'), '');
+  assert.equal(await app.node(...tsc, '--module', 'preserve', 'typed.ts'), '');
+});
+
+test('the classic scripts are ES2017 with no eval, and the polyfill is at most 12 kB gzipped', () => {
+  const config = {
+    languageOptions: { ecmaVersion: 2017, sourceType: 'script' },
+    rules: { 'no-eval': 'error', 'no-new-func': 'error' },
+  };
+  for (const name of ['polyfill', 'api', 'worker']) {
+    const script = readFileSync(installed(`dist/avifill.${name}.js`), 'utf8');
+    assert.deepEqual(new Linter().verify(script, config), [], name);
+  }
+  const { length } = gzipSync(readFileSync(installed('dist/avifill.polyfill.js')));
+  assert.ok(length <= 12_000, `${length} bytes`);
+});

@@ -1,0 +1,61 @@
+// Runs first in every test page, in browsers back to 2018. It takes the harness's commands as
+// scripts, which any content security policy with 'self' allows, and offers helpers as `agent`.
+
+(() => {
+  const { src } = document.currentScript;
+  const { createElement } = Document.prototype;
+  const url = (path, query = '') => src.replace('/agent.js', `/agent/${path}`) + query;
+  let polls = 0;
+
+  function poll() {
+    const script = createElement.call(document, 'script');
+    script.src = url('next', `&n=${polls++}`);
+    document.head.appendChild(script);
+  }
+
+  function reply(message) {
+    const request = new XMLHttpRequest();
+    request.open('POST', url('reply'));
+    request.send(JSON.stringify(message));
+  }
+
+  /** The colour at the middle of each quadrant of an image or a canvas. */
+  function quadrants(source) {
+    const canvas = document.createElement('canvas');
+    canvas.width = canvas.height = 16;
+    const context = canvas.getContext('2d');
+    context.drawImage(source, 0, 0, 16, 16);
+    const at = (x, y) => Array.from(context.getImageData(x, y, 1, 1).data);
+    return [at(4, 4), at(12, 4), at(4, 12), at(12, 12)];
+  }
+
+  /** Resolves to the first truthy value of `condition`. */
+  async function until(condition) {
+    for (;;) {
+      const value = await condition();
+      if (value) return value;
+      await new Promise((resume) => setTimeout(resume, 10));
+    }
+  }
+
+  const agent = {
+    quadrants,
+    until,
+    /** Uncaught errors and rejections. */
+    errors: [],
+    warnings: [],
+    run(id, action, args) {
+      document.currentScript.remove();
+      poll();
+      new Promise((resolve) => resolve(action(...args))).then(
+        (value) => reply({ id, value }),
+        (error) => reply({ id, error: `${error}\n${error && error.stack}` }),
+      );
+    },
+  };
+  window.agent = agent;
+  addEventListener('error', (event) => event.message && agent.errors.push(event.message));
+  addEventListener('unhandledrejection', ({ reason }) => agent.errors.push(String(reason)));
+  console.warn = (...parts) => agent.warnings.push(parts[parts.length - 1]);
+  addEventListener('DOMContentLoaded', poll);
+})();

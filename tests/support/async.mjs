@@ -1,0 +1,38 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
+/**
+ * Waits for a condition. The deadline is there only to turn a hang into a failure.
+ * @param {() => unknown} condition
+ */
+export async function until(condition) {
+  const deadline = Date.now() + 120_000;
+  while (!(await condition())) {
+    if (Date.now() > deadline) throw new Error(`never came true: ${condition}`);
+    await sleep(5);
+  }
+}
+
+/**
+ * @template T
+ * @param {AsyncIterable<T>} iterable
+ */
+export async function collect(iterable) {
+  const values = [];
+  for await (const value of iterable) values.push(value);
+  return values;
+}
+
+/**
+ * A stream of `bytes`, cut where `nextLength` says.
+ * @param {Uint8Array} bytes
+ * @param {() => number} nextLength
+ */
+export function streamOf(bytes, nextLength) {
+  let position = 0;
+  return new ReadableStream({
+    pull(controller) {
+      if (position >= bytes.length) return controller.close();
+      controller.enqueue(bytes.subarray(position, (position += nextLength())));
+    },
+  });
+}

@@ -1,0 +1,145 @@
+// Drives any of the browsers the same way: the page polls a loopback server for functions to run,
+// and posts back their results.
+
+import { readFileSync } from 'node:fs';
+import { json } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { connectDevTools } from './devtools.mjs';
+import { launch } from './launch.mjs';
+import { startServer } from './server.mjs';
+
+/** @typedef {import('./launch.mjs').BrowserName} BrowserName */
+
+/** Only a hang should reach this, however loaded the machine. */
+const PATIENCE_MS = Number(process.env.BROWSER_PATIENCE_MS ?? 120_000);
+const AGENT = readFileSync(new URL('agent.js', import.meta.url));
+const SCRIPT_HEADERS = {
+  'Content-Type': 'text/javascript; charset=utf-8',
+  'Cache-Control': 'no-store',
+};
+
+/** @param {BrowserName} name */
+export async function openBrowser(name) {
+  const server = await startServer();
+  /** @type {Map<number, (reply: { value?: any, error?: string }) => void>} */
+  const waiting = new Map();
+  /** @type {{ script: string, onDelivery?: (value?: unknown) => void }[]} */
+  const commands = [];
+  /** @type {import('./server.mjs').Response | undefined} */
+  let poll;
+  let pageId = 0;
+  let lastId = 0;
+
+  function deliver() {
+    const command = poll && commands.shift();
+    if (!command) return;
+    poll?.writeHead(200, SCRIPT_HEADERS).end(command.script);
+    poll = undefined;
+    command.onDelivery?.();
+  }
+  server.route('/agent.js', (_, response) => response.writeHead(200, SCRIPT_HEADERS).end(AGENT));
+  server.route('/agent/next', (request, response) => {
+    if (!request.url?.includes(`page=${pageId}&`))
+      return response.writeHead(200, SCRIPT_HEADERS).end();
+    poll = response;
+    deliver();
+  });
+  server.route('/agent/reply', async (request, response) => {
+    const reply = /** @type {any} */ (await json(request).catch(() => ({})));
+    response.end();
+    waiting.get(reply.id)?.(reply);
+  });
+
+  /** @type {(html: string, id: number, headers?: object, path?: string) => string} */
+  const publish = (html, id, headers, path = '.html') =>
+    server.route(path, (_, response) => {
+      const agent = `<!doctype html><meta charset="utf-8"><script src="/agent.js?page=${id}"></script>`;
+      const usual = { 'Content-Type': 'text/html', 'Cache-Control': 'no-store' };
+      response
+        .writeHead(200, { ...usual, ...headers })
+        .end(agent + html.replace(/^<!doctype html>/i, ''));
+    });
+  const program = launch(name, publish('', pageId));
+
+  /**
+   * Runs a function in the page. It travels as text, and its arguments and result as JSON.
+   * @param {(...args: any[]) => any} action
+   * @param {any[]} args
+   * @returns {Promise<any>}
+   */
+  async function evaluate(action, ...args) {
+    const id = ++lastId;
+    const answered = new AbortController();
+    const reply = new Promise((resolve) => waiting.set(id, resolve));
+    commands.push({ script: `agent.run(${id}, ${action}, ${JSON.stringify(args)});` });
+    deliver();
+    const { value, error } = await Promise.race([
+      reply,
+      program.exited.then((output) => ({ error: `the browser exited:\n${output}` })),
+      sleep(PATIENCE_MS, { error: `no answer to ${action}` }, { signal: answered.signal }),
+    ]);
+    answered.abort();
+    if (error) throw new Error(`in ${name}: ${error}`);
+    return value;
+  }
+
+  async function close() {
+    await program.stop();
+    server.close();
+  }
+
+  /** @type {Awaited<ReturnType<typeof connectDevTools>>} Chromium only. */
+  let devtools = () => Promise.reject(new Error(`${name} has no DevTools protocol`));
+  /** @type {(width: number, height: number) => Promise<unknown>} Chromium only. */
+  const resize = (width, height) =>
+    devtools('Emulation.setDeviceMetricsOverride', {
+      width,
+      height,
+      deviceScaleFactor: 1,
+      mobile: false,
+    });
+  try {
+    await evaluate(() => true);
+    if (name.startsWith('chromium')) {
+      devtools = await connectDevTools(program.child);
+      await resize(800, 600);
+    }
+    if (name === 'chromium-no-avif')
+      await devtools('Emulation.setDisabledImageTypes', { imageTypes: ['avif'] });
+  } catch (error) {
+    await close();
+    throw error;
+  }
+
+  return {
+    name,
+    server,
+    devtools,
+    evaluate,
+    resize,
+    close,
+
+    /**
+     * Goes to a new page, and resolves when it has been parsed. The server's log starts afresh.
+     * @param {string} html
+     * @param {{ headers?: Record<string, string>, path?: string }} [options]
+     */
+    async visit(html, { headers, path } = {}) {
+      const url = publish(html, pageId + 1, headers, path);
+      // This fails if the page hangs, where waiting for its poll would never end.
+      await evaluate(() => true);
+      await new Promise((resolve) => {
+        commands.push({ script: `location.replace(${JSON.stringify(url)});`, onDelivery: resolve });
+        deliver();
+      });
+      pageId++;
+      server.log.length = 0;
+      await evaluate(() => true);
+    },
+
+    /** A PNG of the viewport. Chromium only. */
+    async screenshot() {
+      return Buffer.from((await devtools('Page.captureScreenshot')).data, 'base64');
+    },
+  };
+}

@@ -1,0 +1,27 @@
+import { find } from './page.js';
+
+const force = find('#force', HTMLInputElement);
+
+/** Says under each picture who decoded it: the polyfill's pictures have blob: URLs. */
+function label() {
+  for (const figure of Array.from(document.querySelectorAll('figure'))) {
+    const shown = /** @type {Element} */ (figure.querySelector('.stage > *'));
+    const isImage = shown instanceof HTMLImageElement;
+    const url = isImage ? shown.currentSrc : getComputedStyle(shown).backgroundImage;
+    const native = isImage && !shown.naturalWidth ? 'Not shown yet' : 'Left to the browser';
+    const caption = /** @type {Element} */ (figure.querySelector('small'));
+    const text = url.includes('blob:') ? 'Decoded by avifill' : native;
+    if (caption.textContent !== text) caption.textContent = text;
+  }
+}
+
+function install() {
+  avifill.install({ force: force.checked });
+}
+
+force.checked = new URLSearchParams(location.search).has('force');
+force.addEventListener('change', install);
+install();
+label();
+// The polyfill keeps its own load events from the page, so there is nothing to listen for.
+setInterval(label, 200);

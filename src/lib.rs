@@ -1,9 +1,47 @@
-//! AVIF decoding without I/O.
+//! AVIF decoding without I/O: the core of the avifill npm package.
+//!
+//! Data flows one way: bytes → boxes → model → AV1 planes → derived planes → RGB. The core never
+//! fetches. A `File` is given byte ranges, and a `Task` answers with a result or with the ranges
+//! that it still needs. No input makes it panic, recurse without bound or allocate beyond [`Limits`].
+//!
+//! ```
+//! use avifill::{File, Limits, Request, Step, Task};
+//!
+//! let mut file = File::new(Limits::default());
+//! let Ok(Step::Need(need)) = Task::new(Request::default()).step(&mut file) else { panic!() };
+//! assert_eq!(need.first.start, 0);
+//! ```
 
 #![no_std]
+#![deny(unsafe_code)]
+// The decoder and the inspector share the parsers, and each leaves some of what they find unread.
+#![cfg_attr(not(all(feature = "av1", feature = "inspect")), allow(dead_code))]
 
 extern crate alloc;
-#[cfg(any(feature = "av1", feature = "wasm"))]
+#[cfg(any(feature = "av1", feature = "icc", feature = "wasm"))]
 extern crate std;
 
-pub mod av1;
+#[macro_use]
+mod error;
+
+mod av1;
+mod boxes;
+mod color;
+#[cfg(feature = "av1")]
+mod decode;
+mod image;
+mod input;
+mod json;
+mod limits;
+mod model;
+mod reader;
+mod sort;
+#[cfg(feature = "wasm")]
+mod wasm;
+
+pub use color::{ColorSpace, PixelFormat};
+#[cfg(feature = "av1")]
+pub use decode::{File, Need, Output, Request, Results, Step, Task};
+pub use error::{Code, Error};
+pub use input::Span;
+pub use limits::Limits;

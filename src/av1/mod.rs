@@ -1,4 +1,47 @@
 //! AV1: the headers that we read ourselves, and the adapter over rav1d.
 
 #[cfg(feature = "av1")]
+#[allow(unsafe_code)]
 pub mod decoder;
+pub mod obu;
+pub mod sequence_header;
+
+use crate::color::Cicp;
+use alloc::{format, string::String};
+
+/// What `av1C` and the sequence header both state.
+#[derive(Clone, Copy, PartialEq, Default)]
+pub struct Format {
+    pub profile: u8,
+    pub level: u8,
+    pub high_tier: bool,
+    pub depth: u8,
+    pub monochrome: bool,
+    pub subsampling: (bool, bool),
+    pub sample_position: u8,
+}
+
+impl Format {
+    /// The `codecs` parameter of the media type (AV1 ISOBMFF binding 5).
+    pub fn codecs(&self, cicp: Cicp) -> String {
+        let tier = if self.high_tier { "H" } else { "M" };
+        let (x, y) = self.subsampling;
+        let position = if x && y { self.sample_position } else { 0 };
+        let numbers = [
+            self.profile,
+            self.level,
+            self.depth,
+            self.monochrome.into(),
+            x.into(),
+            y.into(),
+            position,
+        ];
+        let [profile, level, depth, monochrome, x, y, position] = numbers.map(u32::from);
+        let [primaries, transfer, matrix] =
+            [cicp.primaries, cicp.transfer, cicp.matrix].map(u32::from);
+        let range = u32::from(cicp.full_range);
+        format!(
+            "av01.{profile}.{level:02}{tier}.{depth:02}.{monochrome}.{x}{y}{position}.{primaries:02}.{transfer:02}.{matrix:02}.{range}"
+        )
+    }
+}

@@ -1,0 +1,116 @@
+//! Open bitstream units (AV1 5.3).
+
+use crate::boxes::FourCc;
+use crate::boxes::hdr::{ContentLight, MasteringDisplay};
+use crate::error::Result;
+use crate::reader::{Reader, Value};
+
+pub const SEQUENCE_HEADER: u8 = 1;
+pub const TEMPORAL_DELIMITER: u8 = 2;
+pub const FRAME_HEADER: u8 = 3;
+pub const TILE_GROUP: u8 = 4;
+pub const METADATA: u8 = 5;
+pub const FRAME: u8 = 6;
+
+/// What errors in AV1 data call their owner.
+pub const OWNER: FourCc = FourCc(*b"av01");
+
+#[derive(Clone, Copy)]
+pub struct ObuHeader {
+    pub kind: u8,
+    /// The temporal and the spatial layer, if the OBU belongs to one.
+    pub layers: Option<(u8, u8)>,
+    /// `None` when the OBU runs to the end of the item or sample.
+    pub payload_size: Option<u32>,
+}
+
+impl ObuHeader {
+    pub const LONGEST: u64 = 10;
+
+    /// Whether `bytes` hold a whole header. Never looking further ahead than this lets a layer
+    /// finish with its very last byte.
+    pub fn is_complete(bytes: &[u8]) -> bool {
+        let Some(first) = bytes.first() else { return false };
+        let Some(size) = bytes.get(1 + usize::from(first >> 2 & 1)..) else { return false };
+        first & 2 == 0 || size.len() >= 8 || size.iter().any(|byte| byte & 0x80 == 0)
+    }
+
+    pub fn parse(r: &mut Reader) -> Result<Self> {
+        let offset = r.offset();
+        if r.flag("obu_forbidden_bit")? {
+            bail!(Malformed at offset, "the AV1 data is damaged: an OBU has its forbidden bit set");
+        }
+        let kind = r.small(4, "obu_type")?;
+        let (has_extension, has_size) =
+            (r.flag("obu_extension_flag")?, r.flag("obu_has_size_field")?);
+        r.flag("obu_reserved_1bit")?;
+        let mut header = Self { kind, layers: None, payload_size: None };
+        if has_extension {
+            header.layers = Some((r.small(3, "temporal_id")?, r.small(2, "spatial_id")?));
+            r.small(3, "extension_header_reserved_3bits")?;
+        }
+        if has_size {
+            header.payload_size = Some(leb128(r, "obu_size")?);
+        }
+        Ok(header)
+    }
+
+    /// Whether a decoder keeps this OBU at the operating point with this `idc` (AV1 5.3.1).
+    pub fn is_in(&self, idc: u16) -> bool {
+        self.layers.is_none_or(|(temporal, spatial)| {
+            idc == 0 || (idc >> temporal & idc >> (8 + spatial) & 1) == 1
+        })
+    }
+}
+
+/// AV1 4.10.5.
+#[inline(always)]
+pub fn leb128(r: &mut Reader, name: &'static str) -> Result<u32> {
+    let offset = r.offset();
+    let value = take_leb128(r)?;
+    r.note(name, offset, Value::Unsigned(value.into()));
+    Ok(value)
+}
+
+fn take_leb128(r: &mut Reader) -> Result<u32> {
+    let (offset, bytes) = (r.offset(), r.remaining());
+    let length = bytes.iter().take(8).position(|byte| byte & 0x80 == 0).map_or(8, |last| last + 1);
+    let bytes = r.split(length as u64, OWNER)?.remaining();
+    let value = bytes.iter().rev().fold(0, |value, &byte| value << 7 | u64::from(byte & 0x7f));
+    u32::try_from(value)
+        .map_err(|_| error!(Malformed at offset, "the AV1 data is damaged: a size exceeds 32 bits"))
+}
+
+/// The HDR metadata that OBUs can carry in place of `clli` and `mdcv` boxes (AV1 5.8).
+#[derive(Clone, Copy, Default)]
+pub struct Light {
+    pub content: Option<ContentLight>,
+    pub mastering: Option<MasteringDisplay>,
+}
+
+impl Light {
+    /// Reads a metadata OBU's payload, and gives its `metadata_type`.
+    pub fn add(&mut self, r: &mut Reader) -> Result<u32> {
+        let kind = leb128(r, "metadata_type")?;
+        match kind {
+            1 => self.content = Some(ContentLight::parse(r)?),
+            2 => self.mastering = Some(MasteringDisplay::parse_obu(r)?),
+            _ => {}
+        }
+        Ok(kind)
+    }
+
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            content: self.content.or(other.content),
+            mastering: self.mastering.or(other.mastering),
+        }
+    }
+
+    /// The brightest that the content gets, in cd/m².
+    pub fn peak(&self) -> Option<f32> {
+        let content = self.content.map(|light| f32::from(light.max_content));
+        let display = self.mastering.map(|display| display.max_luminance as f32 / 10_000.0);
+        content.filter(|&peak| peak > 0.0).or(display.filter(|&peak| peak >= 5.0))
+    }
+}

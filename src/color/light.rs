@@ -1,0 +1,113 @@
+//! From an image's R′G′B′ to linear light on the caller's display, where 1.0 is SDR white.
+
+use super::gain_map::{Gain, peak_luminance};
+use super::matrix::Matrix;
+use super::profile::{Curves, Profiles};
+use super::table::UnitTable;
+use super::tone_map::{NOMINAL_PEAK, Scaling};
+use super::transfer::{PQ_PEAK, REFERENCE_WHITE, stops};
+use super::{Cicp, ColorSpace, Pixel, PixelFormat, Target, primaries};
+use crate::image::Image;
+use crate::input::Poll;
+use alloc::{boxed::Box, vec::Vec};
+
+pub struct LightPath {
+    curves: Curves,
+    stages: Vec<Stage>,
+}
+
+enum Stage {
+    Matrix(Matrix),
+    Scaling(Scaling),
+    Gain(Box<Gain>),
+}
+
+impl LightPath {
+    /// Profiles round their colorants; within this, no 8-bit value moves by more than a level.
+    const SAME_PRIMARIES: f32 = 4e-4;
+
+    /// `None` when the image's own values are already those that are wanted.
+    pub fn new(image: &Image, target: Target, profiles: &Profiles) -> Poll<Option<Self>> {
+        let wants_light = target.format == PixelFormat::RgbaFloat;
+        if target.space == ColorSpace::Source && !wants_light {
+            return Ok(None);
+        }
+        let profile = profiles.get(image.tags.icc, image.cicp(), image.chroma.is_none())?;
+        let mut path = Self { curves: profile.curves, stages: Vec::new() };
+        let mut space = profile.to_connection_space;
+
+        let mut peak = match profile.code_points {
+            Some((_, Cicp::PQ)) => {
+                path.push_matrix(Matrix::diagonal([PQ_PEAK / REFERENCE_WHITE; 3]));
+                image.tags.light.peak().unwrap_or(NOMINAL_PEAK).min(PQ_PEAK)
+            }
+            Some((primaries, Cicp::HLG)) => {
+                path.stages
+                    .push(Stage::Scaling(Scaling::hlg_display(primaries::luminance(primaries))));
+                NOMINAL_PEAK
+            }
+            _ => REFERENCE_WHITE,
+        };
+        if target.space != ColorSpace::Source {
+            if let Some(map) = &image.gain_map {
+                let alternate = map.alternate.cicp.unwrap_or_default();
+                let is_described =
+                    map.alternate.icc.is_some() || alternate.primaries != Cicp::UNSPECIFIED;
+                if is_described && !map.metadata.in_base_primaries {
+                    let alternate =
+                        profiles.get(map.alternate.icc, alternate, false)?.to_connection_space;
+                    path.push_matrix(alternate.inverse().after(&space));
+                    space = alternate;
+                }
+                path.stages.push(Stage::Gain(Box::new(Gain::new(
+                    map,
+                    image.size,
+                    target.headroom,
+                )?)));
+                // The map is the author's own tone mapping.
+                let lowest = map.metadata.base_headroom.min(map.metadata.alternate_headroom);
+                peak = peak_luminance(lowest);
+            }
+            path.push_matrix(
+                primaries::to_connection_space(target.space.primaries()).inverse().after(&space),
+            );
+            path.stages.extend(
+                Scaling::tone_curve(peak / REFERENCE_WHITE, stops(target.headroom))
+                    .map(Stage::Scaling),
+            );
+        }
+        if matches!(path.curves, Curves::Srgb) && path.stages.is_empty() && !wants_light {
+            return Ok(None);
+        }
+        Ok(Some(Self { curves: path.curves.tabulated(), ..path }))
+    }
+
+    fn push_matrix(&mut self, matrix: Matrix) {
+        match self.stages.last_mut() {
+            _ if matrix.is_near_identity(Self::SAME_PRIMARIES) => {}
+            Some(Stage::Matrix(earlier)) => *earlier = matrix.after(earlier),
+            _ => self.stages.push(Stage::Matrix(matrix)),
+        }
+    }
+
+    /// The whole path, if it is no more than a curve for each channel and a matrix.
+    pub fn as_curves_and_matrix(&self) -> Option<(&[UnitTable; 3], Matrix)> {
+        match (&self.curves, self.stages.as_slice()) {
+            (Curves::Tables(tables), []) => Some((tables, Matrix::IDENTITY)),
+            (Curves::Tables(tables), [Stage::Matrix(matrix)]) => Some((tables, *matrix)),
+            _ => None,
+        }
+    }
+
+    /// The pixels start at `x` and `y` in the image.
+    pub fn apply(&self, x: u32, y: u32, pixels: &mut [Pixel]) {
+        self.curves.to_linear(pixels);
+        for stage in &self.stages {
+            match stage {
+                Stage::Matrix(matrix) => matrix.apply_to_all(pixels),
+                Stage::Scaling(scaling) => scaling.apply(pixels),
+                Stage::Gain(gain) => gain.apply(x, y, pixels),
+            }
+        }
+    }
+}

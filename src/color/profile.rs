@@ -1,0 +1,148 @@
+//! An image's colour space, from its ICC profile or else its code points.
+
+use super::cube::{self, Cube};
+use super::icc::Icc;
+use super::matrix::Matrix;
+use super::primaries::to_connection_space;
+use super::table::UnitTable;
+use super::transfer::{SRGB, to_linear};
+use super::{Cicp, Pixel};
+use crate::input::{Input, Poll, Span, Stall};
+use alloc::{rc::Rc, vec::Vec};
+
+pub struct Profile {
+    pub curves: Curves,
+    /// From the light that `curves` give.
+    pub to_connection_space: Matrix,
+    /// The primaries and transfer, unless they come from an ICC profile's own numbers.
+    pub code_points: Option<(u16, u16)>,
+}
+
+pub enum Curves {
+    /// Kept apart, so that an sRGB image never pays for a table.
+    Srgb,
+    Tables([UnitTable; 3]),
+    Cube(Rc<Cube>),
+}
+
+impl Curves {
+    /// Curves that stay within half an 8-bit level of sRGB count as sRGB.
+    fn new(curves: [&dyn Fn(f32) -> f32; 3], are_equal: bool) -> Self {
+        let is_srgb = (0..=51u8).all(|step| {
+            let level = |offset: f32| (f32::from(5 * step) + offset) / 255.0;
+            let bounds = to_linear(SRGB, level(-0.5))..=to_linear(SRGB, level(0.5));
+            curves.iter().all(|curve| bounds.contains(&curve(level(0.0))))
+        });
+        match (is_srgb, are_equal) {
+            (true, _) => Self::Srgb,
+            (_, true) => Self::Tables(shared(curves[0])),
+            _ => Self::Tables(curves.map(UnitTable::new)),
+        }
+    }
+
+    /// The same curves in a form that [`Self::to_linear`] can use.
+    pub fn tabulated(self) -> Self {
+        match self {
+            Self::Srgb => Self::Tables(shared(&|signal| to_linear(SRGB, signal))),
+            curves => curves,
+        }
+    }
+
+    pub fn to_linear(&self, pixels: &mut [Pixel]) {
+        match self {
+            Self::Srgb => unreachable!("the curves are tabulated first"),
+            Self::Cube(cube) => cube.apply(pixels),
+            Self::Tables([red, green, blue]) => {
+                for [r, g, b, _] in pixels {
+                    [*r, *g, *b] = [red.at(*r), green.at(*g), blue.at(*b)];
+                }
+            }
+        }
+    }
+}
+
+fn shared(curve: &dyn Fn(f32) -> f32) -> [UnitTable; 3] {
+    let table = UnitTable::new(curve);
+    [table.clone(), table.clone(), table]
+}
+
+impl Profile {
+    fn from_code_points(primaries: u16, transfer: u16) -> Self {
+        let curves = match transfer {
+            SRGB | Cicp::UNSPECIFIED => Curves::Srgb,
+            _ => Curves::new([&|signal| to_linear(transfer, signal); 3], true),
+        };
+        Self {
+            curves,
+            to_connection_space: to_connection_space(primaries),
+            code_points: Some((primaries, transfer)),
+        }
+    }
+
+    fn from_icc(curves: Curves, to_connection_space: Matrix) -> Self {
+        Self { curves, to_connection_space, code_points: None }
+    }
+}
+
+/// The table-based profiles that the ICC module has baked; `None` for one that it could not use.
+#[derive(Default)]
+pub struct Baked(Vec<(Span, Option<Rc<Cube>>)>);
+
+impl Baked {
+    /// Each takes 400 kB and a round trip. Further ones count as unusable.
+    const MOST: usize = 8;
+
+    pub fn add(&mut self, profile: Span, bytes: &[u8]) {
+        self.0.push((profile, Cube::from_bytes(bytes).map(Rc::new)));
+    }
+
+    fn get(&self, profile: Span) -> Poll<Option<Rc<Cube>>> {
+        match self.0.iter().find(|baked| baked.0 == profile) {
+            Some(baked) => Ok(baked.1.clone()),
+            None if self.0.len() == Self::MOST => Ok(None),
+            None => Err(Stall::Bake(profile)),
+        }
+    }
+}
+
+/// Where profiles come from.
+pub struct Profiles<'a> {
+    pub input: &'a Input,
+    pub baked: &'a Baked,
+}
+
+impl Profiles<'_> {
+    /// An ICC profile beats the code points, unless it is unusable.
+    pub fn get(&self, icc: Option<Span>, cicp: Cicp, is_monochrome: bool) -> Poll<Profile> {
+        if let Some(span) = icc {
+            match Icc::parse(&self.input.read(span)?) {
+                Some(Icc::Matrix { curves: [red, green, blue], to_connection_space }) => {
+                    let are_equal = red == green && green == blue;
+                    let curves =
+                        Curves::new([&|x| red.at(x), &|x| green.at(x), &|x| blue.at(x)], are_equal);
+                    return Ok(Profile::from_icc(curves, to_connection_space));
+                }
+                Some(Icc::Grey(curve)) if is_monochrome => {
+                    return Ok(Profile::from_icc(
+                        Curves::new([&|x| curve.at(x); 3], true),
+                        to_connection_space(1),
+                    ));
+                }
+                Some(Icc::CodePoints { primaries, transfer }) => {
+                    return Ok(Profile::from_code_points(primaries, transfer));
+                }
+                Some(Icc::Tables { is_grey }) if is_monochrome || !is_grey => {
+                    if let Some(cube) = self.baked.get(span)? {
+                        return Ok(Profile::from_icc(
+                            Curves::Cube(cube),
+                            to_connection_space(cube::PRIMARIES),
+                        ));
+                    }
+                }
+                _ => {}
+            }
+        }
+        // Grey is grey under any primaries.
+        Ok(Profile::from_code_points(if is_monochrome { 1 } else { cicp.primaries }, cicp.transfer))
+    }
+}

@@ -1,0 +1,222 @@
+//! The row kernels in simd128, eight pixels at a time. `scalar` documents them, and finishes each row.
+
+use super::{Coefficients, Gamut, INDEX_POINT, POINT, scalar};
+use crate::color::ROUNDER;
+use crate::color::table::{ByteTable, UnitTable};
+use core::arch::wasm32::*;
+
+/// The first 16 bytes of `values`.
+#[inline(always)]
+fn load<T>(values: &[T]) -> v128 {
+    assert!(size_of_val(values) >= 16);
+    // SAFETY: the 16 bytes are in the slice, and wasm loads need no alignment.
+    unsafe { v128_load(values.as_ptr().cast()) }
+}
+
+#[inline(always)]
+fn store<T: bytemuck::Pod>(values: &mut [T], vector: v128) {
+    assert!(size_of_val(values) >= 16);
+    // SAFETY: the 16 bytes are in the slice, any bits are a valid `T`, and wasm stores need no alignment.
+    unsafe { v128_store(values.as_mut_ptr().cast(), vector) }
+}
+
+/// Eight samples from their `BYTES` bytes, which is 8 or 16.
+#[inline(always)]
+fn samples<const BYTES: usize>(bytes: &[u8; BYTES]) -> v128 {
+    match BYTES {
+        // SAFETY: this reads exactly the array, and wasm loads need no alignment.
+        8 => unsafe { u16x8_load_extend_u8x8(bytes.as_ptr()) },
+        _ => load(bytes),
+    }
+}
+
+pub fn widen(row: &[u8], is_wide: bool, zero: i16, shift: u32, out: &mut [i16]) {
+    #[inline(always)]
+    fn run<const BYTES: usize>(row: &[u8], zero: i16, shift: u32, out: &mut [[i16; 8]]) {
+        for (out, bytes) in out.iter_mut().zip(row.as_chunks::<BYTES>().0) {
+            store(out, i16x8_shl(i16x8_sub(samples(bytes), i16x8_splat(zero)), shift));
+        }
+    }
+    let (body, tail) = out.as_chunks_mut();
+    if is_wide {
+        run::<16>(row, zero, shift, body)
+    } else {
+        run::<8>(row, zero, shift, body)
+    }
+    if !tail.is_empty() {
+        scalar::widen(&row[body.len() * (8 << u8::from(is_wide))..], is_wide, zero, shift, tail);
+    }
+}
+
+pub fn blend([near, far]: [&[u8]; 2], depth: u32, out: &mut [i16]) {
+    #[inline(always)]
+    fn run<const BYTES: usize>(near: &[u8], far: &[u8], depth: u32, out: &mut [[i16; 8]]) {
+        let rows = near.as_chunks::<BYTES>().0.iter().zip(far.as_chunks::<BYTES>().0);
+        for (out, (near, far)) in out.iter_mut().zip(rows) {
+            let sum = i16x8_add(thrice(samples(near)), samples(far));
+            store(out, i16x8_shl(i16x8_sub(sum, i16x8_splat(2 << depth)), 12 - depth));
+        }
+    }
+    let (body, tail) = out.as_chunks_mut();
+    if depth > 8 {
+        run::<16>(near, far, depth, body)
+    } else {
+        run::<8>(near, far, depth, body)
+    }
+    let done = body.len() * if depth > 8 { 16 } else { 8 };
+    scalar::blend([&near[done..], &far[done..]], depth, tail);
+}
+
+#[inline(always)]
+fn thrice(value: v128) -> v128 {
+    i16x8_add(i16x8_add(value, value), value)
+}
+
+#[inline(always)]
+fn interleave(a: v128, b: v128) -> [v128; 2] {
+    [
+        i16x8_shuffle::<0, 8, 1, 9, 2, 10, 3, 11>(a, b),
+        i16x8_shuffle::<4, 12, 5, 13, 6, 14, 7, 15>(a, b),
+    ]
+}
+
+pub fn upsample(mut narrow: &[i16], out: &mut [i16]) {
+    let (body, tail) = out.as_chunks_mut::<16>();
+    for out in body {
+        let window = &narrow[..10];
+        let middle = thrice(load(&window[1..]));
+        let [low, high] =
+            interleave(i16x8_add(middle, load(window)), i16x8_add(middle, load(&window[2..])));
+        store(out, low);
+        store(&mut out[8..], high);
+        narrow = &narrow[8..];
+    }
+    scalar::upsample(narrow, tail);
+}
+
+/// The coefficients in pairs, for dot products with interleaved samples.
+struct Factors {
+    red_yv: v128,
+    green_yu: v128,
+    green_yv: v128,
+    blue_yu: v128,
+    bias: v128,
+}
+
+impl Factors {
+    #[inline(always)]
+    fn new(k: &Coefficients, point: u32) -> Self {
+        let pair = |first: i16, second: i16| {
+            i32x4_splat(i32::from(first as u16) | i32::from(second) << 16)
+        };
+        Self {
+            red_yv: pair(k.luma, k.red_v),
+            green_yu: pair(k.luma, k.green_u),
+            green_yv: pair(0, k.green_v),
+            blue_yu: pair(k.luma, k.blue_u),
+            bias: i32x4_splat(k.bias + (1 << (point - 1))),
+        }
+    }
+
+    /// Red, green and blue of eight pixels, rounded to `POINT` but not clamped.
+    #[inline(always)]
+    fn rgb<const POINT: u32>(&self, (y, (u, v)): (&[i16; 8], (&[i16; 8], &[i16; 8]))) -> [v128; 3] {
+        let (yu, yv) = (interleave(load(y), load(u)), interleave(load(y), load(v)));
+        let finish = |low: v128, high: v128| {
+            let round = |sum: v128| i32x4_shr(i32x4_add(sum, self.bias), POINT);
+            i16x8_narrow_i32x4(round(low), round(high))
+        };
+        let dot = i32x4_dot_i16x8;
+        let green =
+            |half: usize| i32x4_add(dot(yu[half], self.green_yu), dot(yv[half], self.green_yv));
+        [
+            finish(dot(yv[0], self.red_yv), dot(yv[1], self.red_yv)),
+            finish(green(0), green(1)),
+            finish(dot(yu[0], self.blue_yu), dot(yu[1], self.blue_yu)),
+        ]
+    }
+}
+
+#[inline(always)]
+fn in_eights([y, u, v]: [&[i16]; 3]) -> impl Iterator<Item = (&[i16; 8], (&[i16; 8], &[i16; 8]))> {
+    y.as_chunks().0.iter().zip(u.as_chunks().0.iter().zip(v.as_chunks().0))
+}
+
+#[inline(always)]
+fn tails([y, u, v]: [&[i16]; 3]) -> [&[i16]; 3] {
+    [y.as_chunks::<8>().1, u.as_chunks::<8>().1, v.as_chunks::<8>().1]
+}
+
+pub fn to_rgba(k: &Coefficients, rows: [&[i16]; 3], out: &mut [u32]) {
+    let factors = Factors::new(k, POINT);
+    let opaque = i16x8_splat(255);
+    let (body, tail) = out.as_chunks_mut::<8>();
+    for (out, samples) in body.iter_mut().zip(in_eights(rows)) {
+        let [red, green, blue] = factors.rgb::<POINT>(samples);
+        let (red_blue, green_alpha) =
+            (u8x16_narrow_i16x8(red, blue), u8x16_narrow_i16x8(green, opaque));
+        let [low, high] = interleave(
+            u8x16_shuffle::<0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23>(
+                red_blue,
+                green_alpha,
+            ),
+            u8x16_shuffle::<8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31>(
+                red_blue,
+                green_alpha,
+            ),
+        );
+        store(out, low);
+        store(&mut out[4..], high);
+    }
+    scalar::to_rgba(k, tails(rows), tail);
+}
+
+pub fn to_managed_rgba(k: &Coefficients, gamut: &Gamut, rows: [&[i16]; 3], out: &mut [u32]) {
+    let factors = Factors::new(k, INDEX_POINT);
+    let matrix = gamut.matrix.0.map(|row| row.map(|factor| f32x4_splat(factor)));
+    let bytes = &gamut.bytes.0[..ByteTable::SIZE];
+    let (body, tail) = out.as_chunks_mut::<8>();
+    for (out, samples) in body.iter_mut().zip(in_eights(rows)) {
+        // Wasm has no gather, so the indexes of both lookups go through memory.
+        let mut indexes = [[0u16; 8]; 3];
+        for (indexes, signal) in indexes.iter_mut().zip(factors.rgb::<INDEX_POINT>(samples)) {
+            store(
+                indexes,
+                i16x8_min(i16x8_max(signal, i16x8_splat(0)), i16x8_splat(UnitTable::STEPS as i16)),
+            );
+        }
+        for (half, out) in out.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+            let light = |channel: usize| {
+                let at = |lane: usize| {
+                    gamut.curves[channel].0
+                        [usize::from(indexes[channel][4 * half + lane]) % UnitTable::SIZE]
+                };
+                f32x4(at(0), at(1), at(2), at(3))
+            };
+            let (red, green, blue) = (light(0), light(1), light(2));
+            let encode = |[r, g, b]: [v128; 3]| {
+                let sum = f32x4_add(
+                    f32x4_add(f32x4_mul(r, red), f32x4_mul(g, green)),
+                    f32x4_mul(b, blue),
+                );
+                let clamped = f32x4_pmin(f32x4_splat(1.0), f32x4_pmax(f32x4_splat(0.0), sum));
+                let index = f32x4_add(
+                    f32x4_mul(clamped, f32x4_splat(ByteTable::SCALE)),
+                    f32x4_splat(ROUNDER),
+                );
+                let at = |bits: u32| bytes[bits as usize % ByteTable::SIZE];
+                [
+                    at(u32x4_extract_lane::<0>(index)),
+                    at(u32x4_extract_lane::<1>(index)),
+                    at(u32x4_extract_lane::<2>(index)),
+                    at(u32x4_extract_lane::<3>(index)),
+                ]
+            };
+            let (red, green, blue) = (encode(matrix[0]), encode(matrix[1]), encode(matrix[2]));
+            let pixel =
+                |lane: usize| u32::from_le_bytes([red[lane], green[lane], blue[lane], 0xff]);
+            *out = [pixel(0), pixel(1), pixel(2), pixel(3)];
+        }
+    }
+    scalar::to_managed_rgba(k, gamut, tails(rows), tail);
+}

@@ -1,0 +1,162 @@
+//! An image sequence as a task. It holds one decoder and one picture for each track, however long it is.
+
+use super::output::{Output, Stamp};
+use super::stream::{Progress, Stream};
+use super::{Request, Results, Step};
+use crate::color::profile::Profiles;
+use crate::image::Image;
+use crate::input::{Input, Poll, Span};
+use crate::limits::Limits;
+use crate::model::extents::Extents;
+use crate::model::sequence::{Role, Sequence, Tracks};
+use alloc::vec::Vec;
+
+pub struct Animation {
+    request: Request,
+    /// The colour track, then its alpha track if there is one.
+    cursors: Vec<Cursor>,
+    frame: u32,
+    last_frame: u32,
+}
+
+struct Cursor {
+    /// An index into the list of tracks.
+    track: usize,
+    stream: Stream,
+    /// The sample that the decoder expects.
+    next: u32,
+    /// The picture of the sample before that.
+    latest: Option<Image>,
+}
+
+impl Animation {
+    pub fn new(
+        tracks: &Tracks,
+        sequence: &Sequence,
+        request: Request,
+        limits: &Limits,
+        input: &Input,
+    ) -> Poll<Self> {
+        let count = sequence.timeline.frame_count;
+        let frame = request.frame.unwrap_or(0);
+        if frame >= count {
+            bail!(Argument, "frame {frame} was asked for, but the sequence has only {count}");
+        }
+        let mut thumbnails = tracks.companions(sequence, Role::Thumbnail);
+        let sequence = thumbnails
+            .find(|it| {
+                it.timeline.frame_count == count
+                    && !request.refines()
+                    && request.is_satisfied_by(it.display_size())
+            })
+            .unwrap_or(sequence);
+
+        let mut cursors = Vec::new();
+        for sequence in [Some(sequence), tracks.alpha_of(sequence)].into_iter().flatten() {
+            limits.check_pixels(sequence.size.0, sequence.size.1, sequence.offset)?;
+            let configuration =
+                sequence.description.configuration.map(|it| it.obus.into()).unwrap_or_default();
+            let stream = Stream::new(
+                configuration,
+                0,
+                limits.max_pixels.min(u32::MAX.into()) as u32,
+                input,
+            )?;
+            let track = tracks.list.iter().position(|it| core::ptr::eq(it, sequence)).unwrap_or(0);
+            cursors.push(Cursor { track, stream, next: 0, latest: None });
+        }
+        let last_frame = if request.results == Results::Frames { count - 1 } else { frame };
+        Ok(Self { request, cursors, frame, last_frame })
+    }
+
+    /// The sample of the cursor's track that belongs to a frame.
+    fn sample(&self, tracks: &Tracks, cursor: usize, frame: u32) -> u32 {
+        let [master, own] = [0, cursor].map(|cursor| &tracks.list[self.cursors[cursor].track]);
+        let sample = master.timeline.frame(frame).map_or(0, |frame| frame.sample);
+        if cursor == 0 { sample } else { own.sample_for(master, sample) }
+    }
+
+    pub fn step(&mut self, tracks: &Tracks, profiles: &Profiles) -> Poll<Step> {
+        let master = &tracks.list[self.cursors[0].track];
+        let Some(timing) =
+            master.timeline.frame(self.frame).filter(|_| self.frame <= self.last_frame)
+        else {
+            return Ok(Step::Done);
+        };
+        let mut images = Vec::new();
+        for index in 0..self.cursors.len() {
+            let sample = self.sample(tracks, index, self.frame);
+            let cursor = &mut self.cursors[index];
+            let sequence = &tracks.list[cursor.track];
+            let Some(mut image) = cursor.approach(sequence, sample, profiles.input)? else {
+                return Ok(Step::Busy { spare: 0 });
+            };
+            image.tags = sequence.description.tags.or(image.tags);
+            images.push(
+                image.standing_for(sequence.size).transformed(&sequence.description.transforms),
+            );
+        }
+        let mut image = images.remove(0);
+        if let Some(alpha) = images.pop() {
+            image = image.with_alpha(alpha, master.is_premultiplied)?;
+        }
+        let stamp = Stamp {
+            is_complete: true,
+            layer: 0,
+            frame: self.frame,
+            timestamp: timing.timestamp,
+            duration: timing.duration,
+        };
+        let output = Output::image(image.at_full_size()?, None, stamp, &self.request, profiles)?;
+        self.frame += 1;
+        Ok(Step::Output(output))
+    }
+
+    pub fn plan(&self, tracks: &Tracks, input: &Input, gaps: &mut Vec<Span>) {
+        /// Beyond this many samples, one range stands for the rest, so that planning stays cheap.
+        const EXACT: u32 = 256;
+        for (index, cursor) in self.cursors.iter().enumerate() {
+            let samples = &tracks.list[cursor.track].samples;
+            let [now, last] =
+                [self.frame, self.last_frame].map(|frame| self.sample(tracks, index, frame));
+            let (first, last) = (cursor.start_for(samples.sync_before(now), now), last.max(now));
+            let exact_end = (last + 1).min(first.saturating_add(EXACT));
+            samples.spans(first..exact_end).for_each(|span| input.gaps(span, gaps));
+            if exact_end <= last {
+                let start = samples.span(exact_end).start;
+                input.gaps(Span { start, end: samples.span(last).end.max(start) }, gaps);
+            }
+        }
+    }
+}
+
+impl Cursor {
+    /// Going on from where we are beats starting at the sync sample, unless we are before that or past `wanted`.
+    fn start_for(&self, sync: u32, wanted: u32) -> u32 {
+        let has_it = self.next == wanted + 1 && self.latest.is_some();
+        if has_it || (sync..=wanted).contains(&self.next) { self.next } else { sync }
+    }
+
+    /// Decodes one sample on the way to `wanted`, and gives its picture once there.
+    fn approach(&mut self, sequence: &Sequence, wanted: u32, input: &Input) -> Poll<Option<Image>> {
+        let sample = self.start_for(sequence.samples.sync_before(wanted), wanted);
+        if sample <= wanted {
+            let span = sequence.samples.span(sample);
+            if span.len() == 0 {
+                bail!(Malformed at sequence.offset, "sample {sample} of track {} has a length of zero", sequence.id);
+            }
+            input.require(span)?;
+            self.latest = None;
+            let (data, mut progress) = (Extents::from(span), Progress::default());
+            // A sample shows one frame, however many layers it holds.
+            while let Some(shown) = self.stream.next_frame(&data, &mut progress, input)? {
+                self.latest = Some(shown.image);
+            }
+            self.next = sample + 1;
+            if sample == wanted && self.latest.is_none() {
+                bail!(Malformed at span.start, "sample {sample} of track {} shows no frame", sequence.id);
+            }
+        }
+        Ok(self.latest.clone().filter(|_| self.next > wanted))
+    }
+}

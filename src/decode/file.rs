@@ -1,0 +1,90 @@
+//! A file: the bytes so far, and the metadata once it has been read.
+
+use super::{Need, info};
+use crate::error::{Error, Result};
+use crate::input::{Input, Poll, Stall};
+use crate::limits::Limits;
+use crate::model::items::Items;
+use crate::model::recipe::Context;
+use crate::model::structure::{Scanner, Structure};
+use alloc::{string::String, vec::Vec};
+
+pub struct File {
+    input: Input,
+    limits: Limits,
+    scanner: Scanner,
+    structure: Option<Structure>,
+    failure: Option<Error>,
+}
+
+/// A file whose metadata has been read.
+#[derive(Clone, Copy)]
+pub struct Opened<'a> {
+    pub structure: &'a Structure,
+    pub input: &'a Input,
+    pub limits: Limits,
+}
+
+impl<'a> Opened<'a> {
+    pub fn items(&self) -> Result<&'a Items> {
+        self.structure.items.as_ref().map_err(Error::clone)
+    }
+
+    pub fn context(&self, headroom: Option<f32>) -> Result<Context<'a>> {
+        Ok(Context { items: self.items()?, input: self.input, limits: self.limits, headroom })
+    }
+}
+
+impl File {
+    pub fn new(limits: Limits) -> Self {
+        Self {
+            input: Input::default(),
+            limits,
+            scanner: Scanner::default(),
+            structure: None,
+            failure: None,
+        }
+    }
+
+    /// Adds the bytes that lie at `offset`. They may come in any order, and may overlap.
+    pub fn supply(&mut self, offset: u64, bytes: Vec<u8>) {
+        if self.failure.is_some() {
+            return;
+        }
+        self.failure = self.input.supply(offset, bytes).err();
+        let most = self.limits.max_bytes;
+        if self.input.held() > most {
+            self.failure = Some(error!(Limit, "reading the file exceeds maxBytes ({most})"));
+            self.input = Input::default();
+        }
+    }
+
+    /// From now on, needing bytes past `length` is an error.
+    pub fn set_length(&mut self, length: u64) {
+        self.input.set_length(length);
+    }
+
+    /// The JavaScript API's `info`, as JSON; or what it takes to get there.
+    pub fn info(&mut self) -> Result<core::result::Result<String, Need>> {
+        match self.open().and_then(info::describe) {
+            Ok(json) => Ok(Ok(json)),
+            Err(Stall::Need(span) | Stall::Bake(span)) => Ok(Err(Need::opening(span))),
+            Err(Stall::Failed(error)) => Err(error),
+        }
+    }
+
+    pub(super) fn input(&self) -> &Input {
+        &self.input
+    }
+
+    pub(super) fn open(&mut self) -> Poll<Opened<'_>> {
+        if let Some(error) = &self.failure {
+            return Err(error.clone().into());
+        }
+        let structure = match &mut self.structure {
+            Some(structure) => structure,
+            slot => slot.insert(self.scanner.scan(&self.input, &self.limits)?),
+        };
+        Ok(Opened { structure, input: &self.input, limits: self.limits })
+    }
+}

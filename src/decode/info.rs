@@ -1,0 +1,144 @@
+//! `AvifFile.info`: what the metadata says about the main image.
+
+use super::file::Opened;
+use super::listing;
+use super::output::chroma_name;
+use crate::av1::Format;
+use crate::boxes::property::{Property, Value};
+use crate::color::Tags;
+use crate::input::{Poll, Stall};
+use crate::json::Json;
+use crate::model::choice::Choice;
+use crate::model::coded::Preamble;
+use crate::model::extents::Extents;
+use crate::model::recipe::Operation;
+use crate::model::sequence::Tracks;
+use alloc::string::String;
+
+pub fn describe(file: Opened) -> Poll<String> {
+    let structure = file.structure;
+    let mut json = Json::default();
+    let mut outcome = Ok(());
+    json.object(|json| {
+        outcome = match (structure.prefers_tracks(), &structure.tracks) {
+            (true, Ok(tracks)) => describe_sequence(file, tracks, json),
+            (true, Err(error)) => Err(error.clone().into()),
+            (false, _) => describe_still(file, json),
+        };
+        if outcome.is_ok() {
+            listing::write(structure, json);
+        }
+    });
+    outcome.map(|()| json.finish())
+}
+
+fn describe_sequence(file: Opened, tracks: &Tracks, json: &mut Json) -> Poll<()> {
+    let sequence = tracks.master();
+    let (description, timeline) = (&sequence.description, &sequence.timeline);
+    file.limits.check_pixels(sequence.size.0, sequence.size.1, sequence.offset)?;
+    let configuration = description.configuration.map(|it| it.obus.into()).unwrap_or_default();
+    let needs_header = description.tags.cicp.is_none() || description.configuration.is_none();
+    let preamble =
+        probe(file, &configuration, needs_header.then_some(&sequence.samples.span(0).into()))?;
+    let format = description.configuration.map(|it| it.format).unwrap_or_default();
+    let format = preamble.header.as_ref().map_or(format, |header| header.format);
+
+    let (width, height) = sequence.display_size();
+    let duration = if timeline.is_gallery { 0.0 } else { timeline.duration };
+    let play_duration =
+        if timeline.passes.is_finite() { duration * timeline.passes } else { timeline.passes };
+    json.field("width", width).field("height", height).field("depth", format.depth);
+    json.field("chroma", chroma_name(format.monochrome, format.subsampling));
+    json.field("hasAlpha", tracks.alpha_of(sequence).is_some()).field("layerCount", 1u32);
+    json.field("frameCount", timeline.frame_count)
+        .field("repetitionCount", libm::ceil(timeline.passes) - 1.0);
+    json.field("duration", duration).field("playDuration", play_duration);
+    json.optional("gallery", timeline.is_gallery.then_some(true));
+    describe_colour(description.tags, format, &preamble, &mut sequence.properties.iter(), json);
+    Ok(())
+}
+
+fn describe_still(file: Opened, json: &mut Json) -> Poll<()> {
+    let context = file.context(None)?;
+    let recipe = Choice::primary(context.items, &file.structure.brands)?.recipe(context)?;
+    let outlook = recipe.root().outlook;
+    let first = &recipe.coded[outlook.coded];
+    let needs_header = outlook.tags.cicp.is_none() || first.hides_its_layers();
+    let preamble = probe(file, &first.configuration, needs_header.then_some(&first.data))?;
+    let header = preamble.header.as_ref().filter(|_| first.hides_its_layers());
+    let layers = recipe
+        .coded
+        .iter()
+        .map(|coded| coded.layer_count(None))
+        .fold(first.layer_count(header), u32::max);
+
+    json.field("width", outlook.size.0)
+        .field("height", outlook.size.1)
+        .field("depth", outlook.depth.min(16));
+    json.field("chroma", chroma_name(outlook.format.monochrome, outlook.format.subsampling));
+    json.field("hasAlpha", outlook.has_alpha).field("layerCount", layers);
+    json.field("frameCount", 1u32)
+        .field("repetitionCount", 0u32)
+        .field("duration", 0u32)
+        .field("playDuration", 0u32);
+
+    // What an item does not say, its first input may.
+    let lineage = core::iter::successors(Some(recipe.root()), |step| {
+        Some(&recipe.steps[*step.inputs.first()?])
+    });
+    let item = |id: u32| context.items.find(id);
+    let described =
+        lineage.clone().filter(|step| step.tags_describe_result).filter_map(|step| item(step.item));
+    let mut properties = described.flat_map(|item| context.items.properties(item));
+    describe_colour(outlook.tags, outlook.format, &preamble, &mut properties, json);
+    for step in lineage {
+        if let Operation::GainMap(map) = &step.operation {
+            json.key("gainMap").object(|json| {
+                json.optional(
+                    "item",
+                    item(step.item).and_then(|item| item.targets(b"dimg").nth(1)),
+                );
+                json.field("baseHeadroom", map.base_headroom)
+                    .field("alternateHeadroom", map.alternate_headroom);
+            });
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// Reads `av1C`, and the start of `data` if that leaves us without a sequence header. Damage is for
+/// decoding to report.
+fn probe(file: Opened, configuration: &Extents, data: Option<&Extents>) -> Poll<Preamble> {
+    let mut preamble = Preamble::default();
+    let _ = preamble.probe(configuration, file.input);
+    match data.filter(|_| preamble.header.is_none()).map(|data| preamble.probe(data, file.input)) {
+        Some(Err(need @ Stall::Need(_))) => Err(need),
+        _ => Ok(preamble),
+    }
+}
+
+fn describe_colour(
+    tags: Tags,
+    format: Format,
+    preamble: &Preamble,
+    properties: &mut dyn Iterator<Item = &Property>,
+    json: &mut Json,
+) {
+    let cicp = tags.cicp.or(preamble.header.as_ref().map(|header| header.cicp)).unwrap_or_default();
+    json.field("codecs", format.codecs(cicp)).key("color").object(|json| {
+        json.field("primaries", cicp.primaries)
+            .field("transfer", cicp.transfer)
+            .field("matrix", cicp.matrix);
+        json.field("fullRange", cicp.full_range).field("hasIcc", tags.icc.is_some());
+    });
+    let mut values: alloc::vec::Vec<&Value> = properties.map(|property| &property.value).collect();
+    // Where a key repeats in JSON the last one counts, and an item's own properties came first.
+    values.reverse();
+    for value in &values {
+        if let Value::PixelAspect(ratio @ [horizontal, vertical]) = value {
+            json.optional("pixelAspectRatio", (horizontal != vertical).then_some(ratio));
+        }
+    }
+    json.key("hdr").object(|json| listing::write_hdr(tags.light.or(preamble.light), &values, json));
+}

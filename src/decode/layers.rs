@@ -1,0 +1,92 @@
+//! One coded item, decoded a layer at a time by one live decoder (AVIF 2.3).
+
+use super::stream::{Progress, Stream};
+use crate::image::Image;
+use crate::input::{Input, Poll, Span};
+use crate::model::coded::Coded;
+use alloc::boxed::Box;
+
+#[derive(Default)]
+pub struct Layers {
+    stream: Option<Box<Stream>>,
+    progress: Progress,
+    pub latest: Option<Image>,
+    /// How many pictures there have been.
+    pub count: u32,
+    pub is_finished: bool,
+}
+
+impl Layers {
+    /// The decoder pads its pictures to 128 pixels a side, which adds up in a grid of small cells.
+    const SMALL: u32 = 128;
+
+    pub fn finished(image: Image) -> Self {
+        Self { latest: Some(image), count: 1, is_finished: true, ..Self::default() }
+    }
+
+    pub fn has_started(&self) -> bool {
+        self.is_finished || self.progress.position > 0
+    }
+
+    /// Decodes one more layer.
+    pub fn advance(&mut self, coded: &Coded, input: &Input) -> Poll<()> {
+        let stream = match &mut self.stream {
+            Some(stream) => stream,
+            slot => {
+                let stream = Stream::new(
+                    coded.configuration.clone(),
+                    coded.operating_point,
+                    coded.max_pixels,
+                    input,
+                )?;
+                slot.insert(Box::new(stream))
+            }
+        };
+        let shown = stream.next_frame(&coded.data, &mut self.progress, input)?;
+        let highest = match (stream.layer_mask() >> 8).checked_ilog2() {
+            Some(layer) => layer as u8,
+            // Layers that the sequence header does not announce go on until the data ends.
+            None if coded.is_layered => u8::MAX,
+            None => 0,
+        };
+        let layer = shown.as_ref().map(|shown| shown.spatial_layer);
+        self.is_finished = self.progress.position == coded.data.len()
+            || layer >= Some(coded.selected_layer.unwrap_or(highest));
+
+        if let Some(mut image) = shown.map(|shown| shown.image) {
+            if image.size.0.min(image.size.1) < Self::SMALL {
+                image = image.map_planes(&mut |_, plane| plane.compacted())?;
+            }
+            let size = coded.size.unwrap_or(image.size);
+            self.latest = Some(image.standing_for(size));
+            self.count += 1;
+        }
+        if self.is_finished {
+            self.stream = None;
+            let offset = coded.data.offset(0);
+            if self.latest.is_none() {
+                bail!(Malformed at offset, "the AV1 data ends without a whole frame");
+            } else if coded.selected_layer.is_some_and(|selected| layer != Some(selected)) {
+                bail!(Malformed at offset, "the AV1 data lacks the layer that 'lsel' selects");
+            }
+        }
+        Ok(())
+    }
+
+    /// The item's bytes that it takes to have `wanted` layers, or all of them.
+    pub fn plan(&self, coded: &Coded, wanted: Option<u32>) -> Span {
+        let selected = coded.selected_layer.map(|layer| u32::from(layer) + 1);
+        let mut stop = [wanted, selected].into_iter().flatten().min();
+        if let Some(stream) = self.stream.as_ref().filter(|_| self.has_started()) {
+            let layers = (stream.layer_mask() >> 8).count_ones().max(1);
+            stop = match coded.operating_point {
+                0 => stop.filter(|&stop| stop < layers),
+                // The item may go on with the layers of other operating points.
+                _ => Some(stop.unwrap_or(layers).min(layers)),
+            };
+        } else if coded.operating_point != 0 {
+            stop = stop.or(Some(1));
+        }
+        coded.plan(self.progress.position, self.progress.awaited, stop)
+    }
+}

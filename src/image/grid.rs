@@ -1,0 +1,106 @@
+//! Grids (HEIF 6.6.2.3). Cells are joined as planes, so that chroma upsampling leaves no seams.
+
+use super::plane::{Canvas, Plane};
+use super::{ALPHA, GainMap, Image};
+use crate::boxes::derivation::Grid;
+use crate::error::Result;
+use alloc::{rc::Rc, vec::Vec};
+
+pub fn check_layout(
+    grid: &Grid,
+    mut cells: impl Iterator<Item = (u32, u32)>,
+    offset: u64,
+) -> Result<()> {
+    let size @ (width, height) = cells.next().unwrap_or_default();
+    if cells.any(|other| other != size) {
+        bail!(Malformed at offset, "the cells of the grid differ in size");
+    }
+    if width.saturating_mul(grid.columns) < grid.size.0
+        || height.saturating_mul(grid.rows) < grid.size.1
+    {
+        bail!(Malformed at offset, "cells of {width}x{height} do not cover the grid's {}x{}", grid.size.0, grid.size.1);
+    }
+    Ok(())
+}
+
+/// A cell, and its place in reading order.
+pub type Cell = (u32, Image);
+
+/// Joins at least one cell. The places of those that have not arrived are left transparent.
+pub fn assemble(grid: &Grid, mut cells: Vec<Cell>, offset: u64) -> Result<Image> {
+    let first = &cells[0].1;
+    if cells.iter().any(|(_, cell)| !cell.has_layout_of(first) || cell.depth != first.depth) {
+        bail!(Malformed at offset, "the cells of the grid differ in depth or chroma format");
+    }
+    if cells.iter().any(|(_, cell)| !cell.is_untransformed()) {
+        map_all(&mut cells, |cell| cell.upright()?.without_subsampling())?;
+    }
+    // The cells of an early layer are joined as they are, if they are all alike.
+    let first = &cells[0].1;
+    if splits_chroma(grid, first)
+        || cells.iter().any(|(_, cell)| cell.luma.size() != first.luma.size())
+    {
+        map_all(&mut cells, Image::at_full_size)?;
+    }
+    if splits_chroma(grid, &cells[0].1) {
+        map_all(&mut cells, Image::without_subsampling)?;
+    }
+
+    let first = &cells[0].1;
+    let reduce = |whole: u32, own: u32, full: u32| {
+        (u64::from(whole) * u64::from(own)).div_ceil(full.into()) as u32
+    };
+    let size = (
+        reduce(grid.size.0, first.luma.width, first.size.0),
+        reduce(grid.size.1, first.luma.height, first.size.1),
+    );
+    let join = |index: usize| -> Result<Plane> {
+        let (is_wide, cell_size) = (first.luma.is_wide, first.plane_size(index, first.luma.size()));
+        let mut canvas = Canvas::new(first.plane_size(index, size), is_wide, 0)?;
+        for (place, cell) in &cells {
+            let plane = match cell.plane(index) {
+                Some(plane) => plane.clone(),
+                None => Canvas::new(cell_size, is_wide, first.max_sample() as u16)?.finish(),
+            };
+            let (column, row) = (place % grid.columns, place / grid.columns);
+            canvas.paste(
+                &plane,
+                column.saturating_mul(cell_size.0),
+                row.saturating_mul(cell_size.1),
+            );
+        }
+        Ok(canvas.finish())
+    };
+    let mut image =
+        Image { alpha: None, ..first.clone() }.map_planes(&mut |index, _| join(index))?;
+    let is_partial = cells.len() < (grid.rows * grid.columns) as usize;
+    if is_partial || cells.iter().any(|(_, cell)| cell.alpha.is_some()) {
+        image.alpha = Some(join(ALPHA)?);
+    }
+    image.gain_map = join_gain_maps(grid, &cells, offset)?;
+    Ok(image.standing_for(grid.size))
+}
+
+fn map_all(cells: &mut [Cell], map: fn(Image) -> Result<Image>) -> Result<()> {
+    for (_, cell) in cells {
+        *cell = map(cell.clone())?;
+    }
+    Ok(())
+}
+
+/// Whether a chroma sample would straddle two cells, which MIAF forbids.
+fn splits_chroma(grid: &Grid, cell: &Image) -> bool {
+    (cell.subsampling.0 && grid.columns > 1 && cell.luma.width % 2 == 1)
+        || (cell.subsampling.1 && grid.rows > 1 && cell.luma.height % 2 == 1)
+}
+
+/// When every cell has a gain map, they form a grid too.
+fn join_gain_maps(grid: &Grid, cells: &[Cell], offset: u64) -> Result<Option<Rc<GainMap>>> {
+    let mut maps = Vec::new();
+    for (place, cell) in cells {
+        let Some(map) = &cell.gain_map else { return Ok(None) };
+        maps.push((*place, map.image.clone().standing_for(cell.size)));
+    }
+    let image = assemble(grid, maps, offset)?;
+    Ok(cells[0].1.gain_map.as_ref().map(|first| Rc::new(GainMap { image, ..**first })))
+}

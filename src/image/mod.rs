@@ -1,0 +1,188 @@
+//! Images as planes, and what can be done to them before they become RGB.
+
+pub mod grid;
+pub mod overlay;
+pub mod plane;
+pub mod raster;
+pub mod sample_transform;
+pub mod scale;
+pub mod view;
+
+use crate::boxes::derivation::ToneMap;
+use crate::color::{Cicp, Tags};
+use crate::error::Result;
+use alloc::rc::Rc;
+use plane::Plane;
+use view::{Transform, View};
+
+/// The index of alpha among the planes; 0 to 2 are Y, U and V.
+pub const ALPHA: usize = 3;
+
+/// Cloning shares the planes.
+#[derive(Clone)]
+pub struct Image {
+    pub luma: Plane,
+    pub chroma: Option<[Plane; 2]>,
+    /// Full range, with the size and depth of `luma`.
+    pub alpha: Option<Plane>,
+    pub subsampling: (bool, bool),
+    pub depth: u8,
+    /// What the planes stand for. They are smaller in an early layer.
+    pub size: (u32, u32),
+    /// Cropping and turning wait until the planes are converted, where they cost little.
+    pub view: View,
+    pub tags: Tags,
+    /// From the sequence header: the fallback for `tags`, and the only truth about an alpha image.
+    pub coded_cicp: Cicp,
+    pub is_premultiplied: bool,
+    pub gain_map: Option<Rc<GainMap>>,
+}
+
+pub struct GainMap {
+    pub image: Image,
+    pub metadata: ToneMap,
+    /// The colour of the other rendition.
+    pub alternate: Tags,
+}
+
+impl Image {
+    pub fn new(
+        luma: Plane,
+        chroma: Option<[Plane; 2]>,
+        subsampling: (bool, bool),
+        depth: u8,
+        cicp: Cicp,
+    ) -> Self {
+        let size = luma.size();
+        Self {
+            luma,
+            subsampling: if chroma.is_some() { subsampling } else { (false, false) },
+            chroma,
+            alpha: None,
+            depth,
+            size,
+            view: View::whole(size),
+            tags: Tags::default(),
+            coded_cicp: cicp,
+            is_premultiplied: false,
+            gain_map: None,
+        }
+    }
+
+    pub fn cicp(&self) -> Cicp {
+        self.tags.cicp.unwrap_or(self.coded_cicp)
+    }
+
+    pub fn max_sample(&self) -> u32 {
+        (1 << self.depth) - 1
+    }
+
+    pub fn plane(&self, index: usize) -> Option<&Plane> {
+        match index {
+            0 => Some(&self.luma),
+            ALPHA => self.alpha.as_ref(),
+            _ => self.chroma.as_ref().map(|planes| &planes[index - 1]),
+        }
+    }
+
+    /// The size of a plane in an image like this one, whose luma has the given size.
+    pub fn plane_size(&self, index: usize, (width, height): (u32, u32)) -> (u32, u32) {
+        let (x, y) = if matches!(index, 1 | 2) { self.subsampling } else { (false, false) };
+        (width.div_ceil(1 << u32::from(x)), height.div_ceil(1 << u32::from(y)))
+    }
+
+    pub fn has_layout_of(&self, other: &Self) -> bool {
+        (self.chroma.is_some(), self.subsampling) == (other.chroma.is_some(), other.subsampling)
+    }
+
+    pub fn map_planes(&self, map: &mut dyn FnMut(usize, &Plane) -> Result<Plane>) -> Result<Self> {
+        let luma = map(0, &self.luma)?;
+        let chroma = match &self.chroma {
+            Some([u, v]) => Some([map(1, u)?, map(2, v)?]),
+            None => None,
+        };
+        let alpha = self.alpha.as_ref().map(|alpha| map(ALPHA, alpha)).transpose()?;
+        Ok(Self { luma, chroma, alpha, ..self.clone() })
+    }
+
+    /// The same planes, standing for an image of `size`.
+    pub fn standing_for(self, size: (u32, u32)) -> Self {
+        Self { size, view: View::whole(size), ..self }
+    }
+
+    pub fn transformed(self, transforms: &[Transform]) -> Self {
+        Self { view: self.view.then(transforms), ..self }
+    }
+
+    pub fn is_untransformed(&self) -> bool {
+        self.view == View::whole(self.size)
+    }
+
+    pub fn resized(self, size: (u32, u32)) -> Result<Self> {
+        if self.luma.size() == size {
+            return Ok(self);
+        }
+        self.map_planes(&mut |index, plane| scale::resize(plane, self.plane_size(index, size)))
+    }
+
+    pub fn at_full_size(self) -> Result<Self> {
+        let size = self.size;
+        self.resized(size)
+    }
+
+    /// An early layer as a smaller image in its own right.
+    pub fn at_own_size(self) -> Self {
+        let size = self.luma.size();
+        Self { view: self.view.scaled(self.size, size), size, ..self }
+    }
+
+    pub fn without_subsampling(self) -> Result<Self> {
+        let size = self.luma.size();
+        let image = self.map_planes(&mut |_, plane| scale::upsample_chroma(plane, size))?;
+        Ok(Self { subsampling: (false, false), ..image })
+    }
+
+    /// Applies the view to the planes. Chroma is upsampled first, since a crop or flip can split its samples.
+    pub fn upright(self) -> Result<Self> {
+        if self.is_untransformed() {
+            return Ok(self);
+        }
+        let (view, size) = (self.view, self.size);
+        let mut image = self.at_full_size()?.without_subsampling()?;
+        if let Some(map) = &image.gain_map {
+            let turned = Self { view, ..map.image.clone().standing_for(size) }.upright()?;
+            image.gain_map = Some(Rc::new(GainMap { image: turned, ..**map }));
+        }
+        Ok(image.map_planes(&mut |_, plane| view.apply(plane))?.standing_for(view.size()))
+    }
+
+    /// Whether the planes of `companion`, scaled to fit, lie over ours. One without transforms of
+    /// its own shares ours, since libavif once wrote none.
+    pub fn lines_up_with(&self, companion: &Self) -> bool {
+        companion.is_untransformed()
+            || self.view.scaled(self.size, companion.size) == companion.view
+    }
+
+    /// This image and `companion`, in one orientation.
+    pub fn lined_up(self, companion: Self) -> Result<(Self, Self)> {
+        if self.lines_up_with(&companion) {
+            return Ok((self, companion));
+        }
+        Ok((self.upright()?, companion.upright()?))
+    }
+
+    /// Takes the luma of an auxiliary image as alpha, whatever its size, depth and range (AVIF 4.1).
+    pub fn with_alpha(self, alpha: Self, is_premultiplied: bool) -> Result<Self> {
+        let (image, alpha) = self.lined_up(alpha)?;
+        let mut plane = alpha.luma.clone();
+        if !alpha.coded_cicp.full_range {
+            let (low, high) = Cicp::limited_range(alpha.depth, false);
+            plane = plane.stretched(low, high, alpha.depth)?;
+        }
+        if alpha.depth != image.depth {
+            plane = plane.stretched(0, alpha.max_sample(), image.depth)?;
+        }
+        let alpha = Some(scale::resize(&plane, image.luma.size())?);
+        Ok(Self { alpha, is_premultiplied, ..image })
+    }
+}

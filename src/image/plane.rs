@@ -1,0 +1,153 @@
+//! One rectangle of samples, ours or borrowed from the AV1 decoder.
+
+use crate::error::Result;
+use crate::limits::filled;
+use alloc::{rc::Rc, vec, vec::Vec};
+use bytemuck::{cast_slice, cast_slice_mut};
+
+/// Memory that holds one or more planes.
+pub trait Store {
+    /// A plane's bytes from its first sample, and the distance from one row to the next.
+    fn plane(&self, index: usize) -> (&[u8], usize);
+}
+
+#[derive(Clone)]
+pub struct Plane {
+    store: Rc<dyn Store>,
+    index: usize,
+    pub width: u32,
+    pub height: u32,
+    /// Samples are `u16` rather than `u8`.
+    pub is_wide: bool,
+}
+
+impl Plane {
+    pub fn new(
+        store: Rc<dyn Store>,
+        index: usize,
+        (width, height): (u32, u32),
+        is_wide: bool,
+    ) -> Self {
+        Self { store, index, width, height, is_wide }
+    }
+
+    pub fn size(&self) -> (u32, u32) {
+        (self.width, self.height)
+    }
+
+    pub fn row_bytes(&self) -> usize {
+        (self.width as usize) << u8::from(self.is_wide)
+    }
+
+    pub fn row(&self, y: u32) -> &[u8] {
+        let (bytes, stride) = self.store.plane(self.index);
+        &bytes[y as usize * stride..][..self.row_bytes()]
+    }
+
+    /// The bytes of a row from sample `x` on.
+    pub fn row_from(&self, x: u32, y: u32) -> &[u8] {
+        &self.row(y)[(x as usize) << u8::from(self.is_wide)..]
+    }
+
+    pub fn read(&self, x: u32, y: u32, samples: &mut [u16]) {
+        let row = self.row_from(x, y);
+        if self.is_wide {
+            samples.copy_from_slice(&cast_slice(row)[..samples.len()]);
+        } else {
+            samples.iter_mut().zip(row).for_each(|(sample, &byte)| *sample = byte.into());
+        }
+    }
+
+    /// Maps `low..=high` onto the full range of `depth` bits, rounding to nearest.
+    pub fn stretched(&self, low: u32, high: u32, depth: u8) -> Result<Self> {
+        let (max, range) = ((1 << depth) - 1, (high - low).max(1));
+        let table: Vec<u16> = (0..=high)
+            .map(|value| ((value.saturating_sub(low) * max + range / 2) / range) as u16)
+            .collect();
+        Self::from_rows(self.size(), depth > 8, &mut |y, row| {
+            self.read(0, y, row);
+            row.iter_mut()
+                .for_each(|sample| *sample = table[usize::from(*sample).min(high as usize)]);
+        })
+    }
+
+    pub fn from_rows(
+        size: (u32, u32),
+        is_wide: bool,
+        fill: &mut dyn FnMut(u32, &mut [u16]),
+    ) -> Result<Self> {
+        let mut canvas = Canvas::new(size, is_wide, 0)?;
+        let mut samples = vec![0; size.0 as usize];
+        for y in 0..size.1 {
+            fill(y, &mut samples);
+            let row = canvas.row(y);
+            if is_wide {
+                row.copy_from_slice(cast_slice(&samples));
+            } else {
+                row.iter_mut().zip(&samples).for_each(|(byte, &sample)| *byte = sample as u8);
+            }
+        }
+        Ok(canvas.finish())
+    }
+
+    /// A copy that holds on to no more memory than its samples take.
+    pub fn compacted(&self) -> Result<Self> {
+        let mut canvas = Canvas::new(self.size(), self.is_wide, 0)?;
+        canvas.paste(self, 0, 0);
+        Ok(canvas.finish())
+    }
+}
+
+/// A plane that is still being written.
+pub struct Canvas {
+    words: Vec<u16>,
+    size: (u32, u32),
+    is_wide: bool,
+}
+
+impl Canvas {
+    /// A side this long already needs row buffers of hundreds of megabytes.
+    const LONGEST_SIDE: u32 = 1 << 24;
+
+    pub fn new(size: (u32, u32), is_wide: bool, fill: u16) -> Result<Self> {
+        if size.0.max(size.1) > Self::LONGEST_SIDE {
+            bail!(Limit, "the image exceeds the limit of {} pixels a side", Self::LONGEST_SIDE);
+        }
+        let samples = u64::from(size.0) * u64::from(size.1);
+        let words = if is_wide {
+            filled(fill, samples)
+        } else {
+            filled(fill * 0x101, samples.div_ceil(2))
+        }?;
+        Ok(Self { words, size, is_wide })
+    }
+
+    fn stride(&self) -> usize {
+        (self.size.0 as usize) << u8::from(self.is_wide)
+    }
+
+    pub fn row(&mut self, y: u32) -> &mut [u8] {
+        let stride = self.stride();
+        &mut cast_slice_mut(&mut self.words)[y as usize * stride..][..stride]
+    }
+
+    /// Copies as much of `plane` as fits. Its samples are as wide as ours.
+    pub fn paste(&mut self, plane: &Plane, x: u32, y: u32) {
+        let start = (x.min(self.size.0) as usize) << u8::from(self.is_wide);
+        let length = plane.row_bytes().min(self.stride() - start);
+        for row in 0..plane.height.min(self.size.1.saturating_sub(y)) {
+            self.row(y + row)[start..][..length].copy_from_slice(&plane.row(row)[..length]);
+        }
+    }
+
+    pub fn finish(self) -> Plane {
+        let (size, is_wide) = (self.size, self.is_wide);
+        Plane::new(Rc::new(self), 0, size, is_wide)
+    }
+}
+
+impl Store for Canvas {
+    fn plane(&self, _: usize) -> (&[u8], usize) {
+        (cast_slice(&self.words), self.stride())
+    }
+}

@@ -1,0 +1,94 @@
+//! Bilinear scaling, with samples at the centres of their areas.
+
+use super::plane::Plane;
+use crate::error::Result;
+use crate::limits::{filled, with_capacity};
+
+/// Steps are in source samples per output sample, with this many bits of fraction.
+const POINT: u32 = 32;
+const ONE: u64 = 1 << POINT;
+/// The two weights of a blend add up to this.
+const WHOLE: u32 = 256;
+
+pub fn resize(plane: &Plane, size: (u32, u32)) -> Result<Plane> {
+    if plane.size() == size {
+        return Ok(plane.clone());
+    }
+    // Two taps would skip samples when shrinking by more than half, so get there in halves.
+    let halfway = (size.0.max(plane.width.div_ceil(2)), size.1.max(plane.height.div_ceil(2)));
+    let step = |from: u32, to: u32| u64::from(from) * ONE / u64::from(to);
+    let steps = (step(plane.width, halfway.0), step(plane.height, halfway.1));
+    resize(&resample(plane, halfway, steps)?, size)
+}
+
+/// Doubles each axis that is shorter than `size`. With an odd size, this is not quite [`resize`].
+pub fn upsample_chroma(plane: &Plane, size: (u32, u32)) -> Result<Plane> {
+    if plane.size() == size {
+        return Ok(plane.clone());
+    }
+    let step = |from: u32, to: u32| if from < to { ONE / 2 } else { ONE };
+    resample(plane, size, (step(plane.width, size.0), step(plane.height, size.1)))
+}
+
+/// The source sample at or before output `index`, and the weight of the one after it.
+fn tap(index: u32, step: u64, length: u32) -> (u32, u32) {
+    let position = (u64::from(index) * step + step / 2).saturating_sub(ONE / 2);
+    let position = position.min(u64::from(length - 1) * ONE);
+    ((position / ONE) as u32, (position % ONE * u64::from(WHOLE) / ONE) as u32)
+}
+
+fn resample(plane: &Plane, size: (u32, u32), steps: (u64, u64)) -> Result<Plane> {
+    let mut taps = with_capacity(size.0.into())?;
+    taps.extend((0..size.0).map(|x| tap(x, steps.0, plane.width)));
+    // One sample longer, for a tap of weight 0 past the end.
+    let mut source = filled(0, u64::from(plane.width) + 1)?;
+    // Two source rows scaled horizontally, each in the slot of its parity.
+    let mut rows = [(u32::MAX, filled(0, size.0.into())?), (u32::MAX, filled(0, size.0.into())?)];
+
+    Plane::from_rows(size, plane.is_wide, &mut |y, samples| {
+        let (above, weight) = tap(y, steps.1, plane.height);
+        let below = (above + 1).min(plane.height - 1);
+        for wanted in [above, below] {
+            let (held, row) = &mut rows[wanted as usize % 2];
+            if *held != wanted {
+                *held = wanted;
+                plane.read(0, wanted, &mut source[..plane.width as usize]);
+                for (sum, &(x, weight)) in row.iter_mut().zip(&taps) {
+                    *sum = blend(source[x as usize].into(), source[x as usize + 1].into(), weight);
+                }
+            }
+        }
+        let (above, below) = (&rows[above as usize % 2].1, &rows[below as usize % 2].1);
+        for (sample, (&above, &below)) in samples.iter_mut().zip(above.iter().zip(below)) {
+            *sample = ((blend(above, below, weight) + WHOLE * WHOLE / 2) / (WHOLE * WHOLE)) as u16;
+        }
+    })
+}
+
+#[inline(always)]
+fn blend(first: u32, second: u32, weight: u32) -> u32 {
+    first * (WHOLE - weight) + second * weight
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn line(samples: &[u16]) -> Plane {
+        Plane::from_rows((samples.len() as u32, 1), false, &mut |_, row| {
+            row.copy_from_slice(samples)
+        })
+        .unwrap()
+    }
+
+    #[test]
+    fn doubling_weighs_three_to_one() {
+        assert_eq!(resize(&line(&[0, 100]), (4, 1)).unwrap().row(0), [0, 25, 75, 100]);
+        assert_eq!(upsample_chroma(&line(&[0, 100]), (3, 1)).unwrap().row(0), [0, 25, 75]);
+    }
+
+    #[test]
+    fn shrinking_counts_every_sample() {
+        assert_eq!(resize(&line(&[80, 0, 0, 0, 0, 0, 0, 0]), (1, 1)).unwrap().row(0), [10]);
+    }
+}

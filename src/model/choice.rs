@@ -1,0 +1,99 @@
+//! Which item to show: the first usable member of an `altr` group (AVIF 5.1), or a thumbnail.
+
+use super::items::{Item, Items};
+use super::recipe::{Context, Recipe};
+use crate::boxes::file_type::FileType;
+use crate::error::{Code, Error, Result};
+use crate::input::{Poll, Stall};
+use crate::sort::sort_by_key;
+use alloc::{vec, vec::Vec};
+
+pub struct Choice {
+    /// Best first.
+    candidates: Vec<u32>,
+    current: usize,
+    /// The item that the file or the caller named. Its failure is the one worth reporting.
+    named: u32,
+    failure: Option<Error>,
+}
+
+impl Choice {
+    pub fn primary(items: &Items, brands: &FileType) -> Result<Self> {
+        let named = items.primary()?.info.id;
+        let is_usable =
+            |item: &Item| item.info.id == named || item.info.kind != b"tmap" || brands.has(b"tmap");
+        let members = items.alternatives(named).iter().copied();
+        let mut candidates: Vec<u32> =
+            members.filter(|&id| items.find(id).is_some_and(is_usable)).collect();
+        if !candidates.contains(&named) {
+            candidates.push(named);
+        }
+        Ok(Self { candidates, ..Self::only(named) })
+    }
+
+    pub fn only(named: u32) -> Self {
+        Self { candidates: vec![named], current: 0, named, failure: None }
+    }
+
+    pub fn candidates(&self) -> &[u32] {
+        &self.candidates
+    }
+
+    /// The recipe of the best candidate that is left.
+    pub fn recipe(&mut self, context: Context) -> Poll<Recipe> {
+        loop {
+            let id = self.candidates[self.current];
+            let Some(item) = context.items.find(id) else {
+                bail!(Argument, "the file has no item {id}");
+            };
+            match Recipe::new(context, item) {
+                Err(Stall::Failed(error)) => self.give_up_on_current(error)?,
+                outcome => return outcome,
+            }
+        }
+    }
+
+    /// Moves on to the next candidate, if there is one and it might fare better.
+    pub fn give_up_on_current(&mut self, error: Error) -> Result<()> {
+        if !matches!(error.code(), Code::Malformed | Code::Unsupported) {
+            return Err(error);
+        }
+        let failure = match self.failure.take() {
+            Some(earlier) if self.candidates[self.current] != self.named => earlier,
+            _ => error,
+        };
+        if self.current + 1 == self.candidates.len() {
+            return Err(failure);
+        }
+        self.failure = Some(failure);
+        self.current += 1;
+        Ok(())
+    }
+
+    /// The thumbnails that can be decoded, smallest first.
+    pub fn thumbnails(&self, context: Context) -> Vec<Recipe> {
+        let masters = self.candidates.iter().filter_map(|&id| context.items.find(id));
+        let mut recipes = recipes(context, &mut masters.flat_map(|item| item.sources(b"thmb")));
+        sort_by_key(&mut recipes, |recipe| {
+            let (width, height) = recipe.root().outlook.size;
+            u64::from(width) * u64::from(height)
+        });
+        recipes
+    }
+
+    /// What can be shown while the current candidate loads, worst first (HEIF annex K).
+    pub fn previews(&self, context: Context) -> Vec<Recipe> {
+        let mut previews = self.thumbnails(context);
+        previews.extend(recipes(
+            context,
+            &mut self.candidates[self.current + 1..].iter().copied().rev(),
+        ));
+        previews
+    }
+}
+
+fn recipes(context: Context, ids: &mut dyn Iterator<Item = u32>) -> Vec<Recipe> {
+    /// Each has a budget of its own, so there must be few.
+    const MOST: usize = 4;
+    ids.take(MOST).filter_map(|id| Recipe::new(context, context.items.find(id)?).ok()).collect()
+}

@@ -1,0 +1,142 @@
+//! One coded AV1 image item: its bytes, and which of its layers count (AVIF 2.3).
+
+use super::description::Description;
+use super::extents::Extents;
+use crate::av1::obu::{self, Light, ObuHeader};
+use crate::av1::sequence_header::SequenceHeader;
+use crate::boxes::property::ANY_LAYER;
+use crate::error::Result;
+use crate::input::{Input, Poll, Span};
+use crate::reader::Reader;
+use alloc::vec::Vec;
+
+#[derive(Clone, Default)]
+pub struct Coded {
+    pub data: Extents,
+    /// The OBUs in `av1C`.
+    pub configuration: Extents,
+    /// From `ispe`, which old alpha items lack.
+    pub size: Option<(u32, u32)>,
+    pub operating_point: u8,
+    /// The one spatial layer to show, from `lsel`.
+    pub selected_layer: Option<u8>,
+    /// Whether any property speaks of layers. A stream may have them all the same.
+    pub is_layered: bool,
+    /// Where `a1lx` says that each layer but the last ends. It guides requests, never decoding.
+    pub layer_ends: Vec<u64>,
+    /// The largest frame that may be decoded.
+    pub max_pixels: u32,
+}
+
+impl Coded {
+    pub fn new(data: Extents, description: &Description) -> Result<Self> {
+        let selected_layer = match description.layer {
+            None | Some(ANY_LAYER) => None,
+            Some(layer @ 0..=3) => Some(layer as u8),
+            Some(layer) => {
+                bail!(Malformed, "the 'lsel' property selects layer {layer}; AV1 has 0 to 3")
+            }
+        };
+        let operating_point = description.operating_point.unwrap_or(0);
+        if operating_point > 31 {
+            bail!(
+                Malformed,
+                "the 'a1op' property selects point {operating_point}; AV1 has 0 to 31"
+            );
+        }
+        let mut layer_ends = Vec::new();
+        let mut end = 0;
+        for size in description.layer_sizes.unwrap_or_default() {
+            end += u64::from(size);
+            if size == 0 || end >= data.len() {
+                break;
+            }
+            layer_ends.push(end);
+        }
+        Ok(Self {
+            data,
+            configuration: description.configuration.map(|it| it.obus.into()).unwrap_or_default(),
+            size: description.size,
+            operating_point,
+            selected_layer,
+            is_layered: description.layer.is_some()
+                || description.operating_point.is_some()
+                || description.layer_sizes.is_some_and(|sizes| sizes[0] != 0),
+            layer_ends,
+            max_pixels: 0,
+        })
+    }
+
+    /// How many pictures decoding gives, up to the one that is shown in the end.
+    pub fn layer_count(&self, header: Option<&SequenceHeader>) -> u32 {
+        let below_selection = self.selected_layer.map_or(0xf, |layer| (2 << layer) - 1);
+        let layers = match header {
+            _ if !self.is_layered => 1,
+            Some(header) => header.operating_point(self.operating_point).spatial_layers(),
+            None => (2 << self.layer_ends.len()) - 1,
+        };
+        (layers & below_selection).count_ones().max(1)
+    }
+
+    /// The bytes to ask for from `position` on. With `stop`, the caller wants only that many layers,
+    /// and is waiting for the bytes up to `awaited`.
+    pub fn plan(&self, position: u64, awaited: u64, stop: Option<u32>) -> Span {
+        /// Enough for the next OBU header, and not much to waste.
+        const LOOK_AHEAD: u64 = 4096;
+        let end = match stop.map(|layers| self.layer_ends.get(layers as usize - 1)) {
+            None => u64::MAX,
+            Some(Some(&end)) if end >= awaited => end,
+            Some(None) if !self.layer_ends.is_empty() => u64::MAX,
+            Some(_) => (awaited + ObuHeader::LONGEST).max(position + LOOK_AHEAD),
+        };
+        Span { start: position, end: end.min(self.data.len()) }
+    }
+
+    /// Whether [`Self::layer_count`] needs the sequence header.
+    pub fn hides_its_layers(&self) -> bool {
+        self.is_layered && (self.layer_ends.is_empty() || self.operating_point != 0)
+    }
+}
+
+/// What the OBUs ahead of the first frame say.
+#[derive(Default)]
+pub struct Preamble {
+    pub header: Option<SequenceHeader>,
+    pub light: Light,
+}
+
+impl Preamble {
+    /// More than any real preamble has, so that a probe never walks a whole file.
+    const MOST_OBUS: usize = 64;
+
+    /// Reads up to the first frame. After a stall, this keeps all that came before it.
+    pub fn probe(&mut self, data: &Extents, input: &Input) -> Poll<()> {
+        let mut position = 0;
+        for _ in 0..Self::MOST_OBUS {
+            if position == data.len() {
+                break;
+            }
+            let obu = data.obu(input, position)?;
+            let payload = Span { start: obu.payload_start, end: obu.whole.end };
+            match obu.header.kind {
+                obu::FRAME | obu::FRAME_HEADER => break,
+                kind @ (obu::SEQUENCE_HEADER | obu::METADATA) => {
+                    self.add(kind, &data.read(input, payload)?, data.offset(payload.start))?
+                }
+                _ => {}
+            }
+            position = obu.whole.end;
+        }
+        Ok(())
+    }
+
+    pub fn add(&mut self, kind: u8, payload: &[u8], offset: u64) -> Result<()> {
+        let r = &mut Reader::new(payload, offset, obu::OWNER);
+        match kind {
+            obu::SEQUENCE_HEADER => self.header = Some(SequenceHeader::parse(r)?),
+            // Bad metadata does not stop the picture.
+            _ => drop(self.light.add(r)),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,14 @@
+//! What the boxes mean: items, the derivation graph, tracks, and the bytes that each step needs.
+
+pub mod choice;
+pub mod coded;
+pub mod description;
+pub mod extents;
+pub mod items;
+pub mod recipe;
+pub mod roles;
+pub mod samples;
+pub mod sequence;
+pub mod sniff;
+pub mod structure;
+pub mod timeline;

@@ -1,0 +1,148 @@
+//! The walk over the top-level boxes. It stops as soon as it has the metadata, and jumps over the rest.
+
+use super::items::Items;
+use super::sequence::Tracks;
+use super::sniff;
+use crate::boxes::file_type::FileType;
+use crate::boxes::fragment::{TrackFragment, parse_fragment};
+use crate::boxes::{Child, FourCc, Header, meta::Meta, movie::Movie};
+use crate::error::{Code, Error, Result};
+use crate::input::{Input, Poll, Span, Stall};
+use crate::limits::Limits;
+use crate::reader::Reader;
+use alloc::vec::Vec;
+
+/// All of a file's metadata. Either half may be broken without harm to the other.
+pub struct Structure {
+    pub brands: FileType,
+    pub items: Result<Items>,
+    pub tracks: Result<Tracks>,
+}
+
+impl Structure {
+    /// Whether the file is first of all a sequence. Like libavif, we go by the major brand.
+    pub fn prefers_tracks(&self) -> bool {
+        match (&self.tracks, &self.items) {
+            (Ok(tracks), Ok(items)) => {
+                self.brands.major != b"avif"
+                    || items.ranks_a_track_first(|id| tracks.find(id).is_some())
+            }
+            (Ok(_), Err(_)) => true,
+            (Err(error), items) => {
+                // `msf1` is the promise that there is a track (HEIF 10.3.1.1).
+                let promised = self.brands.major != b"avif" && self.brands.has(b"msf1");
+                promised && (items.is_err() || error.code() != Code::Unsupported)
+            }
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Scanner {
+    position: u64,
+    brands: Option<FileType>,
+    meta: Option<Result<Meta>>,
+    movie: Option<Result<Movie>>,
+    fragments: Vec<TrackFragment>,
+    passed_media: bool,
+}
+
+impl Scanner {
+    /// Call again with more input after [`Stall::Need`]; no box is read twice.
+    pub fn scan(&mut self, input: &Input, limits: &Limits) -> Poll<Structure> {
+        if self.position == 0 {
+            sniff::check_start(&input.read_up_to(Span::at(0, sniff::START))?)?;
+        }
+        let mut obstacle = None;
+        while self.wants_more() && input.length() != Some(self.position) {
+            match self.read_box(input, limits) {
+                Ok(true) => {}
+                Ok(false) => break,
+                // It matters only if something that we want lies beyond it.
+                Err(Stall::Failed(error)) if self.brands.is_some() => {
+                    obstacle = Some(error);
+                    break;
+                }
+                Err(stall) => return Err(stall),
+            }
+        }
+        let Self { position, brands, meta, movie, fragments, passed_media } = core::mem::take(self);
+        let absent = |kind: &str| -> Error {
+            obstacle.clone().unwrap_or_else(|| match passed_media {
+                true => error!(Malformed, "the file has no '{kind}' box"),
+                false => error!(Truncated at position, "the file ends before its '{kind}' box"),
+            })
+        };
+        let movie = movie.unwrap_or_else(|| Err(absent("moov")));
+        Ok(Structure {
+            brands: brands.unwrap_or_default(),
+            items: meta.unwrap_or_else(|| Err(absent("meta"))).and_then(Items::new),
+            tracks: movie.and_then(|movie| Tracks::new(movie, &fragments, limits)),
+        })
+    }
+
+    fn wants_more(&self) -> bool {
+        let Some(brands) = &self.brands else { return true };
+        let promises_movie = brands.has(b"avis") || brands.has(b"msf1");
+        let promises_meta = brands.has(b"avif") || brands.has(b"mif1");
+        match &self.movie {
+            None => self.meta.is_none() || promises_movie,
+            Some(Ok(movie)) if movie.fragment_defaults.is_some() => true,
+            Some(_) => self.meta.is_none() && (promises_meta || !self.passed_media),
+        }
+    }
+
+    /// Reads or skips one box, and tells whether another can follow.
+    fn read_box(&mut self, input: &Input, limits: &Limits) -> Poll<bool> {
+        let offset = self.position;
+        let header_size = Header::size(&input.read(Span::at(offset, 8))?);
+        let header = input.read(Span::at(offset, header_size))?;
+        let Header { kind, body_size } =
+            Header::parse(&mut Reader::new(&header, offset, FourCc::default()))?;
+        let is_wanted = match &kind.0 {
+            b"ftyp" => self.brands.is_none(),
+            b"meta" => self.meta.is_none(),
+            b"moov" => self.movie.is_none(),
+            b"moof" => matches!(self.movie, Some(Ok(_))),
+            _ => false,
+        };
+        self.passed_media |= kind == b"mdat";
+        let body = match body_size {
+            Some(size) => Span::at(offset + header_size, size),
+            None if is_wanted => input.rest(offset + header_size)?,
+            None => return Ok(false),
+        };
+        if is_wanted {
+            let (most, length) = (limits.max_bytes, input.length().unwrap_or(u64::MAX));
+            if body.end > length {
+                bail!(Truncated at length, "the file ends after {length} bytes, inside its '{kind}' box");
+            } else if body.len() > most {
+                bail!(Limit at offset, "the '{kind}' box is larger than maxBytes ({most})");
+            }
+            let bytes = input.read(body)?;
+            self.add(Child { kind, offset, body: Reader::new(&bytes, body.start, kind) })?;
+        }
+        self.position = body.end;
+        Ok(true)
+    }
+
+    fn add(&mut self, mut child: Child) -> Result<()> {
+        match &child.kind.0 {
+            b"ftyp" => {
+                let brands = FileType::parse(&mut child.body)?;
+                sniff::check_brands(&brands)?;
+                self.brands = Some(brands);
+            }
+            b"meta" => self.meta = Some(Meta::parse(child)),
+            b"moov" => self.movie = Some(Movie::parse(child)),
+            _ => {
+                if let Some(Ok(Movie { fragment_defaults: Some(defaults), .. })) = &self.movie
+                    && let Err(error) = parse_fragment(child, defaults, &mut self.fragments)
+                {
+                    self.movie = Some(Err(error));
+                }
+            }
+        }
+        Ok(())
+    }
+}

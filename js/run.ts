@@ -2,7 +2,7 @@ import { newId, type CoreFile } from './core-file.js';
 import type { TaskRequest } from './engine/decoder.js';
 import { leaseHelper, type Lease } from './engine/pool.js';
 import { AvifError, ignore, Setback } from './errors.js';
-import { loadIcc } from './wasm/modules.js';
+import { ICC } from './wasm/modules.js';
 import type { Answer, Demand } from './wasm/protocol.js';
 
 /** How long to work on the calling thread before its other events get a turn. */
@@ -40,7 +40,7 @@ export class Run {
           throw error;
         });
       } else if (answer.profile) {
-        const table = await engine.call('bakeProfile', await loadIcc(), answer.profile.icc);
+        const table = await engine.call('bakeProfile', await engine.load(ICC), answer.profile.icc);
         this.checkOpen();
         await engine.call('setProfile', this.id, table);
       } else {

@@ -5,6 +5,7 @@ import { AvifError, type AvifErrorCode } from '../errors.js';
 import type { Chunk } from '../sources/source.js';
 import type { DecodeOptions, Limits, Picture } from '../types.js';
 import { allocate, instantiate } from '../wasm/instance.js';
+import type { Code } from '../wasm/load.js';
 import { COLOR_SPACES, FORMATS, type Answer, type TaskKind } from '../wasm/protocol.js';
 import { encodePng } from './png.js';
 
@@ -34,7 +35,7 @@ export type Decoder = Awaited<ReturnType<typeof createDecoder>>;
 const PIXEL_ARRAYS = { rgba8: Uint8ClampedArray, rgba16: Uint16Array, rgbaFloat: Float32Array };
 const INT32_MAX = 2 ** 31 - 1;
 
-export async function createDecoder(module: WebAssembly.Module) {
+export async function createDecoder(module: Code) {
   const { exports: core, put, view, json } = await instantiate<Exports>(module);
   const files = new Map<number, number>();
   const tasks = new Map<number, TaskRequest & { pointer: number }>();
@@ -107,7 +108,7 @@ export async function createDecoder(module: WebAssembly.Module) {
     },
 
     /** Turns an ICC profile into the table that `setProfile` takes; empty if it is unusable. */
-    async bakeProfile(iccModule: WebAssembly.Module, icc: Uint8Array): Promise<Uint8Array> {
+    async bakeProfile(iccModule: Code, icc: Uint8Array): Promise<Uint8Array> {
       // An instance of its own each time: its memory goes at once, and a trap harms nothing else.
       const baker = await instantiate<{ icc_bake(): number }>(iccModule);
       baker.put(icc);

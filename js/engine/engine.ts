@@ -2,7 +2,8 @@ import { platform } from '#platform';
 import { AvifError, describe, ignore, Setback } from '../errors.js';
 import type { Port } from '../platform/platform.js';
 import { settings } from '../settings.js';
-import { loadDecoder } from '../wasm/modules.js';
+import { loadModule, loadUncompiled, type Code, type ModuleSpec } from '../wasm/load.js';
+import { DECODER } from '../wasm/modules.js';
 import type { Decoder } from './decoder.js';
 import { serve, type Reply, type Request } from './serve.js';
 
@@ -23,8 +24,8 @@ export class Engine {
   /** `inWorker` turns false if the page allows no worker. */
   constructor(public inWorker: boolean) {
     this.started = this.start().catch((error: unknown) => {
-      const message = describe(error);
-      this.stop(new AvifError('load', message));
+      this.stop();
+      this.failure = new AvifError('load', describe(error));
     });
   }
 
@@ -52,16 +53,22 @@ export class Engine {
     for (const { reject } of this.pending.splice(0)) reject(this.failure);
   }
 
+  /** One of our modules, in a form that can be sent to this engine. */
+  load(spec: ModuleSpec): Promise<Code> {
+    return this.inWorker && !platform.canPostModules() ? loadUncompiled(spec) : loadModule(spec);
+  }
+
   private async start(): Promise<void> {
-    const module = loadDecoder();
     if (this.inWorker) {
+      const code = this.load(DECODER);
       try {
         this.port = platform.startWorker(this.receive, this.die);
-        await this.send(['start', await module]);
+        await this.send(['start', await code]);
         return;
       } catch (error) {
-        // The module's own failure is no reason to give up on workers.
-        await module;
+        // A fault of the module is no reason to give up on workers.
+        await code;
+        await loadModule(DECODER);
         if (settings.workerUrl) {
           throw new Error(`could not start ${String(settings.workerUrl)}`, { cause: error });
         }
@@ -71,7 +78,7 @@ export class Engine {
       }
     }
     this.port = { send: serve(this.receive), close: ignore };
-    await this.send(['start', await module]);
+    await this.send(['start', await this.load(DECODER)]);
   }
 
   private send<T>(request: Request): Promise<T> {

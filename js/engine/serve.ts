@@ -2,10 +2,11 @@
 // worker and on the calling thread.
 
 import { AvifError, describe, type AvifErrorCode } from '../errors.js';
+import type { Code } from '../wasm/load.js';
 import type { Answer } from '../wasm/protocol.js';
 import { createDecoder, type Decoder } from './decoder.js';
 
-/** The first request is `start`, with the compiled module. */
+/** The first request is `start`, with the decoder's module. */
 export type Request = [method: keyof Decoder | 'start', ...args: unknown[]];
 
 export interface Reply {
@@ -23,7 +24,7 @@ export function serve(
   async function answer([method, ...args]: Request): Promise<void> {
     try {
       let value;
-      if (method === 'start') decoder = await createDecoder(args[0] as WebAssembly.Module);
+      if (method === 'start') decoder = await createDecoder(args[0] as Code);
       else value = await (decoder![method] as (...args: unknown[]) => unknown)(...args);
       reply({ value }, buffersOf(value));
     } catch (thrown) {

@@ -8,6 +8,7 @@ import type { Platform, Port } from './platform.js';
 
 export const platform: Platform = {
   defaultWorkers: () => 0,
+  canPostModules: () => true,
   startWorker,
   locate: String,
   readFile: (name) => (isLocal(name) ? readFile(toPath(name)) : undefined),

@@ -10,6 +10,8 @@ export interface Port {
 /** What differs between Node and the web. `#platform` in package.json picks one at build time. */
 export interface Platform {
   defaultWorkers(): number;
+  /** Whether a compiled module can be sent to a worker. */
+  canPostModules(): boolean;
   startWorker(receive: (reply: Reply) => void, die: (reason?: string) => void): Port;
   /** Where one of our own files really is, given where it should be. */
   locate(url: URL): string;

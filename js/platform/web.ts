@@ -5,7 +5,7 @@ import type { Platform, Port } from './platform.js';
 
 const MOST_WORKERS = 4;
 
-export const platform: Platform = { defaultWorkers, startWorker, locate };
+export const platform: Platform = { defaultWorkers, canPostModules, startWorker, locate };
 
 /** Before version 8, Vite's dev server moves a dependency's scripts and leaves its other files. */
 function locate(url: URL): string {
@@ -16,6 +16,16 @@ function locate(url: URL): string {
 function defaultWorkers(): number {
   if (typeof document === 'undefined') return 0;
   return Math.min(navigator.hardwareConcurrency || 2, MOST_WORKERS);
+}
+
+function canPostModules(): boolean {
+  try {
+    const emptyModule = new WebAssembly.Module(new Uint8Array([0, 97, 115, 109, 1, 0, 0, 0]));
+    new MessageChannel().port1.postMessage(emptyModule);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 function workerUrl(): URL {
@@ -37,7 +47,7 @@ function startWorker(receive: (reply: Reply) => void, die: (reason?: string) => 
   worker.onmessage = ({ data }: MessageEvent<Reply | string>) => {
     if (typeof data !== 'string') return receive(data);
     // No event tells of a worker that was killed, but the lock that it held comes free.
-    navigator.locks.request(data, () => onDeath()).catch(ignore);
+    (navigator as Partial<Navigator>).locks?.request(data, () => onDeath()).catch(ignore);
   };
   worker.onerror = worker.onmessageerror = (event: Event) => {
     event.preventDefault();

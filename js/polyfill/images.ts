@@ -52,6 +52,18 @@ export class Images {
     if (tried && !hopeless) this.begin(image, image.naturalWidth > 0);
   }
 
+  /**
+   * A browser that moves to another candidate because the window has changed sends no event if
+   * that one fails. Returns whether it is still trying.
+   */
+  followCandidate(image: HTMLImageElement): boolean {
+    const rescue = this.rescueOf(image);
+    if (!image.complete) return !!rescue || image.loading !== 'lazy';
+    if (!rescue?.concerns(urlOf(image))) rescue?.end();
+    this.examine(image);
+    return false;
+  }
+
   /** Resolves to whether an image that the browser could not decode shows after all. */
   async recover(image: HTMLImageElement): Promise<boolean> {
     await this.probed;

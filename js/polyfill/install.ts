@@ -1,7 +1,7 @@
 import { ignore } from '../errors.js';
 import { ofType, validate } from '../validate.js';
 import { needsNoHelp, probe, scopeFor } from './abilities.js';
-import { resolveUrl } from './dom.js';
+import { batched, resolveUrl } from './dom.js';
 import { addHooks } from './hooks.js';
 import { Images } from './images.js';
 import type { PlayAsPng } from './play.js';
@@ -15,6 +15,8 @@ export interface InstallOptions {
   /** Decodes AVIF images even where the browser could. */
   force?: boolean | undefined;
 }
+
+const CANDIDATE_POLL_MS = 100;
 
 let current: { forced: boolean; uninstall: () => void } | undefined;
 
@@ -113,8 +115,14 @@ function start(loadPlayer: () => Promise<PlayAsPng>, forced: boolean): () => voi
 
   function onViewChange({ type }: Event): void {
     registry.schedule();
-    if (type === 'resize') watcher.visitRoots();
+    if (type !== 'resize') return;
+    watcher.visitRoots();
+    followCandidates();
   }
+
+  const followCandidates = batched(CANDIDATE_POLL_MS, () => {
+    for (const image of watcher.find('img')) if (images.followCandidate(image)) followCandidates();
+  });
 
   // An element's error reaches the window, but its load stops at the document.
   listen(window);
@@ -140,10 +148,9 @@ function start(loadPlayer: () => Promise<PlayAsPng>, forced: boolean): () => voi
     }
     for (const type of ['scroll', 'resize']) removeEventListener(type, onViewChange, true);
     registry.close();
-    for (const root of watcher.stop()) {
-      for (const image of Array.from(root.querySelectorAll('img'))) images.release(image);
-      for (const source of Array.from(root.querySelectorAll('source'))) relockSource(source);
-    }
+    for (const image of watcher.find('img')) images.release(image);
+    for (const source of watcher.find('source')) relockSource(source);
+    watcher.stop();
   };
 }
 

@@ -74,7 +74,7 @@ export class Rescue implements Viewer {
       if (url !== this.url) this.start();
       return false;
     }
-    if (this.announced || (url !== this.url && !this.complete)) return false;
+    if (url !== this.url && (this.announced || !this.complete)) return false;
     this.announced = true;
     this.owesError = false;
     this.settle(true);

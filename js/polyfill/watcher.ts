@@ -39,14 +39,18 @@ export class Watcher {
     }
   });
 
-  /** Returns the roots that were being watched. */
-  stop(): Root[] {
-    const roots = [...this.roots];
+  /** The elements of one kind in every root. */
+  find<Name extends 'img' | 'source'>(name: Name): HTMLElementTagNameMap[Name][] {
+    const found = [];
+    for (const root of this.roots) found.push(...Array.from(root.querySelectorAll(name)));
+    return found;
+  }
+
+  stop(): void {
     this.stopped = true;
     this.observer.disconnect();
     this.roots.clear();
     this.unvisited.clear();
-    return roots;
   }
 
   private onMutations(records: MutationRecord[]): void {

@@ -1,7 +1,7 @@
 import { platform } from '#platform';
 import type { OpenOptions, Source } from '../types.js';
 import { hasMethod, isBytes, isUrl, wrongArgument } from '../validate.js';
-import { httpSource } from './http.js';
+import { HttpSource } from './http.js';
 import { blobSource, bytesSource } from './memory.js';
 import type { ByteSource } from './source.js';
 import { responseSource, streamSource } from './stream.js';
@@ -10,7 +10,7 @@ export function selectSource(source: Source, options: OpenOptions): ByteSource {
   if (isBytes(source)) return bytesSource(source);
   if (isUrl(source) && source !== '') {
     const name = String(source);
-    return (options.fetch ? undefined : platform.openFile?.(name)) ?? httpSource(name, options);
+    return (options.fetch ? undefined : platform.openFile?.(name)) ?? new HttpSource(name, options);
   }
   if (hasMethod(source, 'getReader')) return streamSource(source as ReadableStream<Uint8Array>);
   if ('bodyUsed' in Object(source)) return responseSource(source as Response);

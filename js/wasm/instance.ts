@@ -1,4 +1,5 @@
 import { AvifError } from '../errors.js';
+import type { Code } from './load.js';
 
 interface Mailboxes {
   memory: WebAssembly.Memory;
@@ -20,7 +21,8 @@ export interface Instance<Exports> {
 /** Few enough arguments for any engine's stack. */
 const TEXT_PIECE = 8192;
 
-export async function instantiate<Exports>(module: WebAssembly.Module): Promise<Instance<Exports>> {
+export async function instantiate<Exports>(code: Code): Promise<Instance<Exports>> {
+  const module = code instanceof WebAssembly.Module ? code : await WebAssembly.compile(code);
   const exports = (await WebAssembly.instantiate(module)).exports as unknown as Exports & Mailboxes;
   const at = (pointer: number, length: number) =>
     new Uint8Array(exports.memory.buffer, pointer >>> 0, length >>> 0);

@@ -4,7 +4,7 @@
 import { platform } from '#platform';
 import { settings } from '../settings.js';
 import { isUrl } from '../validate.js';
-import { loadModule } from './load.js';
+import type { ModuleSpec } from './load.js';
 
 /** `(module (func (result v128) (i8x16.popcnt (i8x16.splat (i32.const 0)))))`: final SIMD only. */
 // prettier-ignore
@@ -13,19 +13,18 @@ const SIMD_PROBE = [
   10, 10, 1, 8, 0, 65, 0, 253, 15, 253, 98, 11,
 ];
 
-export function loadDecoder(): Promise<WebAssembly.Module> {
-  return loadModule(() => settings.wasm ?? platform.locate(bundledDecoder()), 'task_step');
-}
+export const DECODER: ModuleSpec = {
+  locate: () => settings.wasm ?? platform.locate(bundledDecoder()),
+  signature: 'task_step',
+};
 
-export function loadIcc(): Promise<WebAssembly.Module> {
-  return loadModule(
-    () =>
-      settings.iccWasm ??
-      iccBesideDecoder() ??
-      platform.locate(new URL('./avifill.icc.wasm', import.meta.url)),
-    'icc_bake',
-  );
-}
+export const ICC: ModuleSpec = {
+  locate: () =>
+    settings.iccWasm ??
+    iccBesideDecoder() ??
+    platform.locate(new URL('./avifill.icc.wasm', import.meta.url)),
+  signature: 'icc_bake',
+};
 
 function bundledDecoder(): URL {
   return settings.simd !== false && WebAssembly.validate(new Uint8Array(SIMD_PROBE))

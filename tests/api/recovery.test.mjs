@@ -70,7 +70,7 @@ function mortalWorker(t, condition) {
     join(folder, 'worker.mjs'),
     `import { parentPort } from 'node:worker_threads';
      import '${new URL('../../dist/node-worker.js', import.meta.url)}';
-     parentPort.prependListener('message', (request) => (${condition})(request) && process.exit(9));`,
+     parentPort.on('message', (request) => (${condition})(request) && process.exit(9));`,
   );
   return join(folder, 'worker.mjs');
 }

@@ -17,7 +17,7 @@ interface Member {
 
 const IDLE_MS = 2000;
 /** On this thread, a heap up to this size is kept for the next file. */
-const KEPT_HEAP_BYTES = 64 << 20;
+const KEPT_HEAP_BYTES = 32 << 20;
 /** One job at work and one waiting, so that a helper never idles between jobs. */
 const JOBS_PER_HELPER = 2;
 

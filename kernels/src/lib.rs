@@ -1,1 +1,35 @@
+//! AV1's per-symbol and per-sample work, written for WebAssembly.
+//!
+//! Section numbers are those of the AV1 specification. Nearly every kernel is written once over
+//! [`lanes`], which is eight samples wide with `simd128` and one sample wide without.
+//!
+//! # Safety
+//!
+//! Kernels work through raw pointers, because a block and the neighbours that it reads share one
+//! buffer, and because a bounds check costs as much as the arithmetic that it guards. Each
+//! `unsafe fn` says which samples it touches. On top of those, it may read and ignore up to
+//! [`OVERREAD`] bytes on either side of a row.
+
 #![no_std]
+#![allow(unsafe_op_in_unsafe_fn, reason = "a kernel is one pointer walk under one contract")]
+#![allow(clippy::needless_range_loop, reason = "indices are coordinates, as in the specification")]
+
+extern crate alloc;
+
+pub mod cdef;
+pub mod deblock;
+pub mod entropy;
+pub mod grain;
+pub mod inter;
+pub mod intra;
+mod lanes;
+pub mod restoration;
+pub mod stripes;
+mod superres;
+mod surface;
+pub mod transform;
+
+pub use surface::{Size, Subsampling, Surface};
+
+/// How many bytes a vector load may stray from the samples that a kernel needs.
+pub const OVERREAD: usize = 32;

@@ -1,0 +1,212 @@
+//! The filter (7.15.3) without vectors: `constrain` is a table, so a tap is two loads and an add.
+
+use alloc::vec::Vec;
+
+use super::{Block, Bounds, TAPS, damping_shift};
+use crate::Size;
+use crate::lanes::{Sample, unroll};
+use crate::surface::{Rows, Scratch};
+
+/// The distance between rows of the window, a constant so that taps are constant offsets.
+const STRIDE: usize = 72;
+
+#[derive(Default)]
+pub struct Filter {
+    /// By strength and then by difference, from the most negative. Each is made when first needed.
+    tables: Vec<Vec<i16>>,
+    /// The depth and the damping that the tables are for.
+    made_for: [u8; 2],
+}
+
+/// What a block's taps need: each table's entry for a difference of zero, and the primary weights.
+#[derive(Clone, Copy)]
+struct Weighing {
+    primary: *const i16,
+    secondary: *const i16,
+    weights: [i32; 2],
+}
+
+impl Filter {
+    #[inline(always)]
+    fn table(&mut self, strength: u8) -> *const i16 {
+        let [depth, damping] = self.made_for;
+        let table = &mut self.tables[usize::from(strength)];
+        if table.is_empty() {
+            *table = tabulate(strength, damping, 1 << depth);
+        }
+        table.as_ptr().wrapping_add(1 << depth)
+    }
+
+    pub(super) unsafe fn run<S: Sample>(
+        &mut self,
+        source: Rows<S>,
+        target: Rows<S>,
+        size: Size,
+        blocks: &[Block],
+    ) {
+        let Some(first) = blocks.first() else { return };
+        let depth = source.depth();
+        if self.made_for != [depth, first.damping] {
+            self.made_for = [depth, first.damping];
+            self.tables.clear();
+            self.tables.resize((15 << (depth - 8)) + 1, Vec::new());
+        }
+        // Samples are doubled, which makes them byte offsets into the tables.
+        let mut window = Scratch::<u16, { 12 * STRIDE }>::new();
+        let window = window.start();
+        let columns =
+            first.index * size.width..(blocks[blocks.len() - 1].index + 1) * size.width + 4;
+        for y in 0..size.height + 4 {
+            let row = source.offset(-2, y as isize - 2).row(0);
+            for x in columns.clone().step_by(4) {
+                unroll!(i in 0..4 => *window.add(y * STRIDE + x + i) = 2 * (*row.add(x + i)).into() as u16);
+            }
+        }
+
+        for block in blocks {
+            let x = block.index * size.width;
+            let (source, target) = (window.add(2 * STRIDE + 2 + x), target.offset(x as isize, 0));
+            let weighing = Weighing {
+                primary: self.table(block.primary),
+                secondary: self.table(block.secondary),
+                weights: if block.has_even_taps(depth) { [3, 3] } else { [4, 2] },
+            };
+            let mut filtered = Scratch::<u16, { 8 * STRIDE }>::new();
+            let filtered = filtered.start();
+            if let Some(bounds) = block.bounds {
+                filter_at_edge(source, filtered, size, weighing, block.direction, bounds);
+            } else {
+                let kinds = usize::from(block.primary == 0) + 2 * usize::from(block.secondary == 0);
+                KERNELS[block.direction][kinds](source, filtered, size, weighing);
+            }
+            target.paint(size, |y| move |x| i16::load(filtered.add(y * STRIDE + x).cast()));
+        }
+    }
+}
+
+#[cold]
+fn tabulate(strength: u8, damping: u8, limit: i16) -> Vec<i16> {
+    let shift = damping_shift(strength, damping);
+    let constrain = |difference: i16| {
+        let allowed = (i16::from(strength) - (difference.abs() >> shift)).max(0);
+        difference.clamp(-allowed, allowed)
+    };
+    (-limit..limit).map(constrain).collect()
+}
+
+type Kernel = unsafe fn(*const u16, *mut u16, Size, Weighing);
+
+/// By direction, and then for both kinds of tap, only secondary ones and only primary ones.
+static KERNELS: [[Kernel; 3]; 8] = {
+    const fn of<const DIRECTION: usize, const CROSS: usize>() -> [Kernel; 3] {
+        [
+            filter::<DIRECTION, true, true>,
+            filter::<CROSS, false, true>,
+            filter::<DIRECTION, true, false>,
+        ]
+    }
+    // Opposite directions have the same secondary taps.
+    [
+        of::<0, 0>(),
+        of::<1, 1>(),
+        of::<2, 2>(),
+        of::<3, 3>(),
+        of::<4, 0>(),
+        of::<5, 1>(),
+        of::<6, 2>(),
+        of::<7, 3>(),
+    ]
+};
+
+/// One sample, given itself and a way to fetch either tap of a pair, all doubled.
+#[inline(always)]
+unsafe fn filter_sample<const PRIMARY: bool, const SECONDARY: bool>(
+    own: usize,
+    tap: impl Fn(usize, i8) -> usize,
+    weighing: Weighing,
+) -> u16 {
+    let pair = |table: *const i16, index: usize| {
+        let pull = |sign: i8| i32::from(*table.byte_sub(own).byte_add(tap(index, sign)));
+        pull(1) + pull(-1)
+    };
+    let Weighing { primary, secondary, weights } = weighing;
+    let mut sum = 0;
+    if PRIMARY {
+        sum += weights[0] * pair(primary, 0) + weights[1] * pair(primary, 1);
+    }
+    if SECONDARY {
+        sum +=
+            2 * (pair(secondary, 2) + pair(secondary, 3)) + pair(secondary, 4) + pair(secondary, 5);
+    }
+    let change = (sum + 8 + (sum >> 31)) >> 4;
+    let result = own as i32 / 2 + change;
+    // The weights sum to 24 sixteenths, so the result can pass the furthest tap only if that is
+    // near, and never by a change of one. One kind of tap alone cannot pass it at all.
+    if PRIMARY && SECONDARY && sum.unsigned_abs() >= 24 {
+        let reaches = |tap: usize| (tap as i32 / 2 - result) * change >= 0;
+        if !(reaches(tap(0, 1)) | reaches(tap(0, -1))) {
+            return clamp_to_taps(result, own, &tap);
+        }
+    }
+    result as u16
+}
+
+#[inline(always)]
+fn clamp_to_taps(result: i32, own: usize, tap: &impl Fn(usize, i8) -> usize) -> u16 {
+    let (mut low, mut high) = (own, own);
+    unroll!(i in 0..12 => {
+        let tap = tap(i / 2, if i % 2 == 0 { 1 } else { -1 });
+        (low, high) = (low.min(tap), high.max(tap));
+    });
+    result.max(low as i32 / 2).min(high as i32 / 2) as u16
+}
+
+unsafe fn filter<const DIRECTION: usize, const PRIMARY: bool, const SECONDARY: bool>(
+    source: *const u16,
+    filtered: *mut u16,
+    size: Size,
+    weighing: Weighing,
+) {
+    const BEFORE: usize = 2 * STRIDE + 2;
+    for y in 0..size.height {
+        for index in y * STRIDE..y * STRIDE + size.width {
+            // WebAssembly folds only offsets that are not negative into a load.
+            let corner = source.sub(BEFORE).add(index);
+            let tap = |index: usize, sign: i8| {
+                let [down, across] =
+                    const { TAPS[DIRECTION] }[index].map(|step| isize::from(sign * step));
+                usize::from(
+                    *corner.add(BEFORE.wrapping_add_signed(down * STRIDE as isize + across)),
+                )
+            };
+            *filtered.add(index) =
+                filter_sample::<PRIMARY, SECONDARY>((*corner.add(BEFORE)).into(), tap, weighing);
+        }
+    }
+}
+
+/// A tap outside the frame takes the value of the sample being filtered, and so has no effect.
+#[inline(never)]
+unsafe fn filter_at_edge(
+    source: *const u16,
+    filtered: *mut u16,
+    size: Size,
+    weighing: Weighing,
+    direction: usize,
+    bounds: Bounds,
+) {
+    for y in 0..size.height {
+        for x in 0..size.width {
+            let own = usize::from(*source.add(y * STRIDE + x));
+            let tap = |index: usize, sign: i8| {
+                let [down, across] = TAPS[direction % 8][index];
+                let place = [y as i8 + sign * down, x as i8 + sign * across];
+                let inside =
+                    |axis: usize| (bounds.first[axis]..bounds.end[axis]).contains(&place[axis]);
+                let offset = isize::from(place[0]) * STRIDE as isize + isize::from(place[1]);
+                if inside(0) && inside(1) { usize::from(*source.offset(offset)) } else { own }
+            };
+            *filtered.add(y * STRIDE + x) = filter_sample::<true, true>(own, tap, weighing);
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! What a transform block learns from the blocks above and to the left of it (8.3.2).
+
+use crate::Size;
+
+/// One byte for a block: its summed levels up to 63, and above them 0, 1 or 2 for a negative,
+/// zero or positive DC. The format is rav1d's, which resets the contexts at tile edges.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Summary(pub u8);
+
+impl Summary {
+    pub const EMPTY: Self = Self(1 << 6);
+
+    pub(crate) fn new(level_sum: u32, dc_sign: i32) -> Self {
+        Self(level_sum.min(63) as u8 | ((dc_sign + 1) as u8) << 6)
+    }
+}
+
+const EACH: u64 = 0x0101_0101_0101_0101;
+
+/// The summaries along one side of a block, within those of 128 luma samples.
+struct Side<'a> {
+    words: &'a mut [u64; 4],
+    /// In units of four samples. The length is a power of two and divides the start.
+    start: usize,
+    len: usize,
+}
+
+impl Side<'_> {
+    /// The first `count` bytes of the side's part of a word.
+    #[inline(always)]
+    fn mask(&self, count: usize) -> u64 {
+        !0 >> (64 - 8 * count.min(8)) << (self.start % 8 * 8)
+    }
+
+    /// All the summaries with their bits flipped so that an empty one is zero, in two words.
+    #[inline(always)]
+    fn read(&self) -> [u64; 2] {
+        let word = |index: usize| self.words[index % 4] ^ (EACH * u64::from(Summary::EMPTY.0));
+        let second = if self.len > 8 { word(self.start / 8 + 1) } else { 0 };
+        [word(self.start / 8) & self.mask(self.len), second]
+    }
+
+    #[inline(always)]
+    fn write(&mut self, summary: Summary, count: usize) {
+        let mut done = 0;
+        loop {
+            let mask = self.mask(count - done);
+            let word = &mut self.words[(self.start + done) / 8 % 4];
+            *word ^= (*word ^ (EACH * u64::from(summary.0))) & mask;
+            done += 8;
+            if done >= count {
+                break;
+            }
+        }
+    }
+}
+
+/// The summaries that border one block.
+pub struct Neighbours<'a>([Side<'a>; 2]);
+
+impl<'a> Neighbours<'a> {
+    /// The position and the size are in units of four samples of the plane.
+    #[inline(always)]
+    pub fn new(
+        above: &'a mut [u64; 4],
+        left: &'a mut [u64; 4],
+        x: usize,
+        y: usize,
+        size: Size,
+    ) -> Self {
+        Self([
+            Side { words: above, start: x, len: size.width },
+            Side { words: left, start: y, len: size.height },
+        ])
+    }
+
+    /// all_zero's context for a luma transform smaller than its block.
+    #[inline(always)]
+    pub fn luma_context(&self) -> usize {
+        static CONTEXTS: [[u8; 3]; 3] = [[1, 2, 3], [2, 4, 5], [3, 5, 6]];
+        let class = |side: &Side| {
+            let [first, second] = side.read();
+            let any = |bits: u64| usize::from((first | second) & (EACH * bits) != 0);
+            any(63) + any(60)
+        };
+        CONTEXTS[class(&self.0[0])][class(&self.0[1])].into()
+    }
+
+    /// all_zero's context for a chroma transform.
+    #[inline(always)]
+    pub fn chroma_context(&self, fills_block: bool) -> usize {
+        let coded = |side: &Side| usize::from(side.read() != [0, 0]);
+        (if fills_block { 7 } else { 10 }) + coded(&self.0[0]) + coded(&self.0[1])
+    }
+
+    #[inline(always)]
+    pub fn dc_sign_context(&self) -> usize {
+        // As read, a positive DC has both sign bits set and a negative one only the lower.
+        let balance = |word: u64| {
+            2 * (word & (EACH << 7)).count_ones() as i32 - (word & (EACH << 6)).count_ones() as i32
+        };
+        let side = |side: &Side| balance(side.read()[0]) + balance(side.read()[1]);
+        let sum = side(&self.0[0]) + side(&self.0[1]);
+        usize::from(sum != 0) + usize::from(sum > 0)
+    }
+
+    /// Leaves a block's summary along the part of it that is `inside` the frame.
+    #[inline(always)]
+    pub fn record(&mut self, summary: Summary, inside: Size) {
+        self.0[0].write(summary, inside.width);
+        self.0[1].write(summary, inside.height);
+    }
+}

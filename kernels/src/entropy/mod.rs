@@ -1,0 +1,10 @@
+//! The arithmetic decoder and its busiest client, the coefficient reader.
+
+mod coefficients;
+mod contexts;
+mod scan;
+mod symbols;
+
+pub use coefficients::{CodedBlock, CoefficientCdfs, CoefficientReader, Quantizer, Weights};
+pub use contexts::{Neighbours, Summary};
+pub use symbols::SymbolReader;

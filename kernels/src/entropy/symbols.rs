@@ -1,0 +1,318 @@
+//! The symbol decoder (8.2).
+//!
+//! A CDF of `n` symbols is held as rav1d holds it: `n - 1` values of 32768 minus the
+//! specification's, then the adaptation counter.
+
+use core::hint::select_unpredictable;
+
+#[derive(Clone, Copy)]
+pub struct SymbolReader {
+    /// From the top: the 16 bits of SymbolValue, inverted input not yet used, and a single set bit.
+    /// That marker rising out of the low half is the signal to refill, so no counter is needed.
+    window: u64,
+    /// SymbolRange.
+    range: u32,
+    /// The next four bytes. It runs on past the data, which is followed by zeros.
+    next: *const u8,
+    /// Where the last whole group of four bytes ends.
+    words_end: *const u8,
+    /// The bytes after that.
+    tail: u32,
+    tail_len: u8,
+    adapts: bool,
+}
+
+impl Default for SymbolReader {
+    fn default() -> Self {
+        // SAFETY: the data is static.
+        unsafe { Self::new(&[], false) }
+    }
+}
+
+impl SymbolReader {
+    /// # Safety
+    ///
+    /// `data` stays alive and unchanged for as long as the reader or a copy of it is used.
+    pub unsafe fn new(data: &[u8], adapts: bool) -> Self {
+        let (words, tail) = data.split_at(data.len() & !3);
+        let mut reader = Self {
+            window: 1 << 62,
+            range: 1 << 15,
+            next: words.as_ptr(),
+            words_end: tail.as_ptr(),
+            tail: tail.iter().rfold(0, |word, &byte| word << 8 | u32::from(byte)),
+            tail_len: tail.len() as u8,
+            adapts,
+        };
+        reader.refill();
+        reader
+    }
+
+    /// Whether more padding has been read than a tile may need (SymbolMaxBits is below -14).
+    pub fn has_overrun(&self) -> bool {
+        let fetched_past_words = self.next.addr().wrapping_sub(self.words_end.addr()) as isize;
+        let unused_bits = 62 - self.window.trailing_zeros() as isize;
+        fetched_past_words - isize::from(self.tail_len) >= (unused_bits + 7) / 8
+    }
+
+    #[inline(always)]
+    fn refill(&mut self) {
+        let word = if self.next < self.words_end {
+            // SAFETY: a whole word of the data starts here.
+            u32::from_le(unsafe { self.next.cast::<u32>().read_unaligned() })
+        } else {
+            core::mem::take(&mut self.tail)
+        };
+        self.next = self.next.wrapping_add(4);
+        // The top bit of the word lands on the old marker, which inverts it like the others.
+        let bits = u64::from(word.swap_bytes() ^ 0x7fff_ffff) << 1 | 1;
+        self.window ^= bits << (self.window.trailing_zeros() - 32);
+    }
+
+    #[inline(always)]
+    fn value(&self) -> u32 {
+        (self.window >> 48) as u32
+    }
+
+    /// Where the share of a symbol ends, given how many symbols follow it.
+    #[inline(always)]
+    fn bound(&self, probability: u16, following: usize) -> u32 {
+        (((self.range >> 8) * u32::from(probability >> 6)) >> 1) + 4 * following as u32
+    }
+
+    /// Makes `lower..upper` the whole range.
+    #[inline(always)]
+    fn zoom(&mut self, lower: u32, upper: u32) {
+        let range = upper - lower;
+        let shift = range.leading_zeros() - 16;
+        self.range = range << shift;
+        self.window = (self.window - (u64::from(lower) << 48)) << shift;
+        if self.window as u32 == 0 {
+            self.refill();
+        }
+    }
+
+    /// A binary symbol that does not adapt.
+    #[inline(always)]
+    pub fn flag_with(&mut self, probability: u16) -> bool {
+        let bound = self.bound(probability, 1);
+        let set = self.value() < bound;
+        self.zoom(
+            select_unpredictable(set, 0, bound),
+            select_unpredictable(set, bound, self.range),
+        );
+        set
+    }
+
+    /// read_bool: a bit that is as likely set as clear.
+    #[inline(always)]
+    pub fn bit(&mut self) -> bool {
+        self.flag_with(1 << 14)
+    }
+
+    /// read_literal.
+    #[inline(always)]
+    pub fn literal(&mut self, bits: u32) -> u32 {
+        (0..bits).fold(0, |value, _| value << 1 | u32::from(self.bit()))
+    }
+
+    #[inline(always)]
+    pub fn flag(&mut self, cdf: &mut [u16; 2]) -> bool {
+        let [probability, count] = cdf.map(u32::from);
+        let set = self.flag_with(cdf[0]);
+        if self.adapts {
+            let rate = 4 + (count >> 4);
+            let (raised, lowered) = (
+                probability + ((32768 - probability) >> rate),
+                probability - (probability >> rate),
+            );
+            *cdf = [select_unpredictable(set, raised, lowered), count + 1 - (count >> 5)]
+                .map(|v| v as u16);
+        }
+        set
+    }
+
+    /// One of `N` symbols, at most four. Scalar code without branches beats vectors here, because
+    /// the next symbol has to wait for this one.
+    #[inline(always)]
+    pub fn small<const N: usize>(&mut self, cdf: &mut [u16; 4]) -> usize {
+        let bound = |i: usize| if i + 1 < N { self.bound(cdf[i], N - 1 - i) } else { 0 };
+        let (mut symbol, mut lower, mut upper) = (0, bound(0), self.range);
+        for i in 1..N {
+            let later = self.value() < bound(i - 1);
+            upper = select_unpredictable(later, bound(i - 1), upper);
+            lower = select_unpredictable(later, bound(i), lower);
+            symbol += usize::from(later);
+        }
+        if self.adapts {
+            Adaptation::apply::<N>(cdf, symbol);
+        }
+        self.zoom(lower, upper);
+        symbol
+    }
+
+    /// One of the symbols `0..=last`, where `last` is 1 to 15.
+    ///
+    /// The CDF is padded to 4, 8 or 16 entries.
+    #[inline(never)]
+    pub fn symbol(&mut self, cdf: &mut [u16], last: usize) -> usize {
+        match last {
+            ..=1 => self.flag(cdf.first_chunk_mut().unwrap()).into(),
+            2 => self.small::<3>(cdf.first_chunk_mut().unwrap()),
+            3 => self.small::<4>(cdf.first_chunk_mut().unwrap()),
+            4..8 => self.large::<8>(cdf.first_chunk_mut().unwrap(), last),
+            _ => self.large::<16>(cdf.first_chunk_mut().unwrap(), last % 16),
+        }
+    }
+
+    #[cfg(not(target_feature = "simd128"))]
+    #[inline(always)]
+    fn large<const N: usize>(&mut self, cdf: &mut [u16; N], last: usize) -> usize {
+        let (mut symbol, mut lower, mut upper) = (0, self.bound(cdf[0], last), self.range);
+        // The counter is below 64, so its bound is 0 and ends the search.
+        while self.value() < lower {
+            symbol += 1;
+            (lower, upper) = (self.bound(cdf[symbol % N], last - symbol), lower);
+        }
+        if self.adapts {
+            let count = cdf[last];
+            let rate = 5 + u32::from(count >> 4);
+            let (keep, step) = (EACH * (0xffff >> rate), 32768 >> rate);
+            for (index, four) in cdf.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+                let raised = pack(&ONES_THEN_ZEROS[16 - symbol % 16 + 4 * index..]);
+                let old = pack(four);
+                let loss = ((old + (raised << rate) - raised) >> rate) & keep;
+                *four = unpack(old - loss + raised * step);
+            }
+            cdf[last] = count + 1 - (count >> 5);
+        }
+        self.zoom(lower, upper);
+        symbol
+    }
+
+    #[cfg(target_feature = "simd128")]
+    #[inline(always)]
+    fn large<const N: usize>(&mut self, cdf: &mut [u16; N], last: usize) -> usize {
+        use core::arch::wasm32::*;
+
+        /// The least share of a symbol, times how many follow it.
+        static FLOORS: [u16; 32] = {
+            let (mut floors, mut i) = ([0; 32], 0);
+            while i < 15 {
+                floors[i] = 4 * (15 - i as u16);
+                i += 1;
+            }
+            floors
+        };
+        // SAFETY: these check that the slice has eight entries.
+        let (load, store) = unsafe {
+            (
+                |from: &[u16]| v128_load(from[..8].as_ptr().cast()),
+                |to: &mut [u16], values| v128_store(to[..8].as_mut_ptr().cast(), values),
+            )
+        };
+
+        // The top bit of the range is always set. Leaving it out keeps the product in 16 bits.
+        let low_range = u16x8_splat((self.range >> 8) as u16 & 127);
+        let value = u16x8_splat(self.value() as u16);
+        let count = cdf[last];
+        let rate = 5 + u32::from(count >> 4);
+        let mut bounds = [self.range as u16; 17];
+        let mut reached = 0;
+        for i in (0..N).step_by(8) {
+            let old = load(&cdf[i..]);
+            let product = u16x8_shr(i16x8_mul(u16x8_shr(old, 6), low_range), 1);
+            let rest = i16x8_add(v128_and(old, u16x8_splat(!63)), load(&FLOORS[15 - last + i..]));
+            let bound = i16x8_add(product, rest);
+            store(&mut bounds[1 + i..], bound);
+            let is_reached = u16x8_ge(value, bound);
+            reached |= u32::from(u16x8_bitmask(is_reached)) << i;
+            if self.adapts {
+                let raised = i16x8_add(old, u16x8_shr(i16x8_sub(u16x8_splat(32768), old), rate));
+                let lowered = i16x8_sub(old, u16x8_shr(old, rate));
+                store(&mut cdf[i..], v128_bitselect(lowered, raised, is_reached));
+            }
+        }
+        if self.adapts {
+            cdf[last] = count + 1 - (count >> 5);
+        }
+        // The counter is below 64, so its bound is 0 and is always reached.
+        let symbol = reached.trailing_zeros() as usize % 16;
+        self.zoom(bounds[symbol + 1].into(), bounds[symbol].into());
+        symbol
+    }
+}
+
+#[cfg(not(target_feature = "simd128"))]
+const EACH: u64 = 0x0001_0001_0001_0001;
+
+#[cfg(not(target_feature = "simd128"))]
+static ONES_THEN_ZEROS: [u16; 32] = {
+    let (mut entries, mut i) = ([0; 32], 0);
+    while i < 16 {
+        entries[i] = 1;
+        i += 1;
+    }
+    entries
+};
+
+/// The first four entries in one word. WebAssembly is little-endian.
+#[inline(always)]
+fn pack(entries: &[u16]) -> u64 {
+    // SAFETY: the slice has eight bytes.
+    unsafe { entries[..4].as_ptr().cast::<u64>().read_unaligned() }
+}
+
+#[inline(always)]
+fn unpack(word: u64) -> [u16; 4] {
+    // SAFETY: both types are eight plain bytes.
+    unsafe { core::mem::transmute(word) }
+}
+
+/// Updates a small CDF and its counter in one 64-bit word.
+///
+/// An entry that falls loses `entry >> rate`. One that rises gains `(32768 - entry) >> rate`,
+/// which is `32768 >> rate` less `entry >> rate` rounded up.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+struct Adaptation {
+    round_up: u64,
+    keep: u64,
+    gain: u64,
+}
+
+impl Adaptation {
+    const fn first_rate(symbols: usize) -> usize {
+        if symbols > 3 { 5 } else { 4 }
+    }
+
+    /// By the counter's sixteens and the symbol.
+    const fn table(symbols: usize) -> [Self; 16] {
+        let mut table = [Self { round_up: 0, keep: 0, gain: 0 }; 16];
+        let mut index = 0;
+        while index < 12 {
+            let (age, symbol) = (index / 4, index % 4);
+            let rate = Self::first_rate(symbols) + age;
+            let mut entry = 0;
+            while entry + 1 < symbols {
+                table[index].keep |= (0xffff >> rate) << (16 * entry);
+                if entry < symbol {
+                    table[index].round_up |= ((1 << rate) - 1) << (16 * entry);
+                    table[index].gain |= (32768 >> rate) << (16 * entry);
+                }
+                entry += 1;
+            }
+            table[index].gain |= ((age < 2) as u64) << (16 * entry);
+            index += 1;
+        }
+        table
+    }
+
+    #[inline(always)]
+    fn apply<const N: usize>(cdf: &mut [u16; 4], symbol: usize) {
+        let age = usize::from(cdf[N - 1] >> 4) % 4;
+        let Self { round_up, keep, gain } = const { &Self::table(N) }[4 * age + symbol];
+        let old = pack(cdf);
+        *cdf = unpack(old + gain - (((old + round_up) >> (Self::first_rate(N) + age)) & keep));
+    }
+}

@@ -1,0 +1,203 @@
+//! Film grain synthesis (7.18.3).
+
+pub(crate) mod tables;
+mod template;
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use template::{Random, Template};
+
+use crate::lanes::{Lanes, Pairs, Sample, across};
+use crate::surface::{Rows, for_depth};
+use crate::{Size, Subsampling, Surface};
+
+/// A frame's film grain parameters, with the offsets of their syntax elements taken off.
+#[derive(Debug, Clone)]
+pub struct Grain<'a> {
+    pub seed: u16,
+    pub planes: [PlaneGrain<'a>; 3],
+    pub chroma_scaling_from_luma: bool,
+    pub scaling_shift: u8,
+    pub lag: usize,
+    pub coefficient_shift: u8,
+    pub scale_shift: u8,
+    pub overlaps: bool,
+    pub restricted_range: bool,
+    pub identity_matrix: bool,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct PlaneGrain<'a> {
+    /// Sample values in rising order, each with its scaling.
+    pub points: &'a [[u8; 2]],
+    /// Of the auto-regressive filter. For chroma, luma's weight follows those for the lag.
+    pub coefficients: &'a [i8],
+    /// For chroma: what picks the scaling is `luma * mix[0] + chroma * mix[1] >> 6`, plus `mix[2]`.
+    pub mix: [i16; 3],
+}
+
+impl Grain<'_> {
+    /// Copies one or three planes from `sources` to `targets`, adding noise.
+    ///
+    /// # Safety
+    ///
+    /// With the luma `size` rounded up to 32 samples across, the sources are readable and the targets
+    /// are writable.
+    pub unsafe fn apply(
+        &self,
+        sources: &[Surface],
+        targets: &[Surface],
+        size: Size,
+        chroma: Subsampling,
+    ) {
+        let depth = sources[0].depth;
+        let luma = Template::new(self, 0, Subsampling::default(), depth, None);
+        for (plane, (&source, &target)) in sources.iter().zip(targets).enumerate() {
+            let subsampling = if plane > 0 { chroma } else { Subsampling::default() };
+            let follows_luma = plane == 0 || self.chroma_scaling_from_luma;
+            if self.planes[plane].points.is_empty() && (plane == 0 || !follows_luma) {
+                target.copy_from(source, size.subsampled(subsampling));
+                continue;
+            }
+            let own =
+                (plane > 0).then(|| Template::new(self, plane, subsampling, depth, Some(&luma)));
+            let (min, max) = match self.restricted_range {
+                true => (
+                    16 << (depth - 8),
+                    if plane == 0 || self.identity_matrix { 235 } else { 240 } << (depth - 8),
+                ),
+                false => (0, (1 << depth) - 1),
+            };
+            let noise = Noise {
+                grain: self,
+                template: own.as_ref().unwrap_or(&luma),
+                gains: self.gains(self.planes[if follows_luma { 0 } else { plane }].points, depth),
+                mix: if follows_luma { None } else { Some(self.planes[plane].mix) },
+                range: [min, max],
+                subsampling,
+                luma_size: size,
+            };
+            for_depth!(source, Noise::add(&noise, sources[0].rows(), source.rows(), target.rows()));
+        }
+    }
+
+    /// scale_lut for every sample value (7.18.3.4), as 15-bit fractions.
+    fn gains(&self, points: &[[u8; 2]], depth: u8) -> Vec<i16> {
+        let coarse = |value: usize| {
+            let next = points
+                .iter()
+                .position(|point| usize::from(point[0]) > value)
+                .unwrap_or(points.len());
+            let Some([x0, y0]) =
+                points.get(next.saturating_sub(1)).map(|point| point.map(i32::from))
+            else {
+                return 0;
+            };
+            let Some([x1, y1]) =
+                points.get(next).filter(|_| next > 0).map(|point| point.map(i32::from))
+            else {
+                return y0;
+            };
+            let slope = (y1 - y0) * ((65536 + (x1 - x0) / 2) / (x1 - x0));
+            y0 + (((value as i32 - x0) * slope + 32768) >> 16)
+        };
+        let fine_bits = depth - 8;
+        let mut gains = vec![0; 4096];
+        for (value, between) in gains.chunks_mut(1 << fine_bits).take(256).enumerate() {
+            let (start, end) = (coarse(value), coarse((value + 1).min(255)));
+            for (step, gain) in between.iter_mut().enumerate() {
+                let scaling =
+                    start + (((end - start) * step as i32 + (1 << fine_bits >> 1)) >> fine_bits);
+                *gain = (scaling << (15 - self.scaling_shift)) as i16;
+            }
+        }
+        gains
+    }
+}
+
+/// All that one plane needs (7.18.3.5).
+struct Noise<'a> {
+    grain: &'a Grain<'a>,
+    template: &'a Template,
+    gains: Vec<i16>,
+    mix: Option<[i16; 3]>,
+    range: [i16; 2],
+    subsampling: Subsampling,
+    luma_size: Size,
+}
+
+impl Noise<'_> {
+    /// Row `y` of a noise stripe. `row` is a whole number of blocks long.
+    fn stripe_row(&self, stripe: usize, y: usize, row: &mut [i16]) {
+        let Subsampling { x: sub_x, y: sub_y } = self.subsampling;
+        let seed = usize::from(self.grain.seed)
+            ^ (((stripe * 37 + 178) % 256) << 8)
+            ^ ((stripe * 173 + 105) % 256);
+        let mut random = Random(seed as u16);
+        let width = 32 >> sub_x;
+        let mut overhang = [0; 2];
+        for (index, block) in row.chunks_exact_mut(width).enumerate() {
+            let offsets = random.next(8);
+            let start =
+                |offset: usize, halved: u8| if halved == 1 { 6 + offset } else { 9 + 2 * offset };
+            let source =
+                &self.template.row(start(offsets % 16, sub_y) + y)[start(offsets / 16, sub_x)..];
+            block.copy_from_slice(&source[..width]);
+            if self.grain.overlaps && index > 0 {
+                for x in 0..2 >> sub_x {
+                    block[x] = self.template.fade(overhang[x], block[x], x, sub_x);
+                }
+            }
+            overhang = [source[width], source[width + 1]];
+        }
+    }
+
+    unsafe fn add<S: Sample>(&self, luma: Rows<S>, source: Rows<S>, target: Rows<S>) {
+        let Subsampling { x: sub_x, y: sub_y } = self.subsampling;
+        let size = self.luma_size.subsampled(self.subsampling);
+        let [mut noise, mut above, mut guide] =
+            [(); 3].map(|()| vec![0; size.width.next_multiple_of(32)]);
+        let [min, max] = self.range.map(Lanes::splat);
+        let gains: &[i16; 4096] = self.gains.first_chunk().unwrap();
+        for y in 0..size.height {
+            let (stripe, within) = (y >> (5 - sub_y), y % (32 >> sub_y));
+            self.stripe_row(stripe, within, &mut noise);
+            if self.grain.overlaps && stripe > 0 && within < 2 >> sub_y {
+                self.stripe_row(stripe - 1, within + (32 >> sub_y), &mut above);
+                for (new, &old) in noise.iter_mut().zip(&above) {
+                    *new = self.template.fade(old, *new, within, sub_y);
+                }
+            }
+
+            let luma_row = luma.at(0, y << sub_y);
+            let guides = guide.as_mut_ptr();
+            across(size.width, |x| {
+                let halved = || (S::load_pair_sums(luma_row.add(2 * x)) + Lanes::splat(1)) >> 1;
+                i16::store(
+                    guides.add(x),
+                    if sub_x == 1 { halved() } else { S::load(luma_row.add(x)) },
+                );
+            });
+            if size.width << sub_x > self.luma_size.width {
+                *guides.add(size.width - 1) = (*luma_row.add(self.luma_size.width - 1)).into();
+            }
+            if let Some([by_luma, by_chroma, offset]) = self.mix {
+                let offset = Lanes::splat(offset << (source.depth() - 8));
+                across(size.width, |x| {
+                    let mixed = Pairs::new(i16::load(guides.add(x)), source.load(x, y))
+                        .dot(Pairs::splat(by_luma, by_chroma));
+                    i16::store(
+                        guides.add(x),
+                        ((mixed >> 6).narrow() + offset).clamp(Lanes::splat(0), source.max()),
+                    );
+                });
+            }
+            across(size.width, |x| {
+                let gain = Lanes::from_fn(|lane| gains[*guides.add(x + lane) as usize % 4096]);
+                let noisy = source.load(x, y) + i16::load(noise.as_ptr().add(x)).scale(gain);
+                S::store(target.at(x, y), noisy.clamp(min, max));
+            });
+        }
+    }
+}

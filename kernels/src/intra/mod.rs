@@ -1,0 +1,118 @@
+//! Intra prediction (7.11.2), palettes (7.11.4) and chroma from luma (7.11.5).
+
+mod chroma_from_luma;
+mod directional;
+mod edges;
+mod recursive;
+mod smooth;
+pub(crate) mod tables;
+
+pub use chroma_from_luma::LumaDetail;
+use edges::Edge;
+pub use edges::Surroundings;
+
+use crate::lanes::{Lanes, Sample};
+use crate::surface::{Rows, for_depth};
+use crate::{Size, Surface};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    Dc,
+    /// The angle is in degrees.
+    Directional {
+        angle: u16,
+        edge_filter: EdgeFilter,
+    },
+    Smooth,
+    SmoothVertical,
+    SmoothHorizontal,
+    Paeth,
+    /// With its filter_intra_mode. For blocks up to 32x32.
+    Recursive(u8),
+}
+
+/// How directional modes treat the edges first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum EdgeFilter {
+    Off,
+    Normal,
+    /// A neighbouring block has a smooth mode.
+    BesideSmooth,
+}
+
+/// Predicts a block of a transform's size.
+///
+/// # Safety
+///
+/// `block` is writable, and the samples that `around` describes are readable.
+#[inline]
+pub unsafe fn predict(block: Surface, size: Size, mode: Mode, around: &Surroundings) {
+    for_depth!(block, predict_rows(block.rows(), size, mode, around));
+}
+
+#[inline(never)]
+unsafe fn predict_rows<S: Sample>(block: Rows<S>, size: Size, mode: Mode, around: &Surroundings) {
+    match mode {
+        Mode::Dc => {
+            let average = Lanes::splat(around.average::<S>(size));
+            return block.paint(size, |_| move |_| average);
+        }
+        Mode::Directional { angle, edge_filter } if angle % 90 != 0 => {
+            return directional::predict(block, size, angle.into(), edge_filter, around);
+        }
+        _ => {}
+    }
+    let (mut above, mut left) = (Edge::new(), Edge::new());
+    let above = around.read_above::<S>(&mut above, size.width);
+    if let Mode::Directional { angle: 90, .. } = mode {
+        return block.paint(size, |_| move |x| i16::load(above.add(x)));
+    }
+    let left = around.read_left::<S>(&mut left, size.height);
+    match mode {
+        Mode::Smooth => smooth::both_ways(block, size, above, left),
+        Mode::SmoothVertical => smooth::vertical(block, size, above, left),
+        Mode::SmoothHorizontal => smooth::horizontal(block, size, above, left),
+        Mode::Paeth => paeth(block, size, above, left, around.corner::<S>()),
+        Mode::Recursive(filter) => {
+            recursive::predict(block, size, above, left, around.corner::<S>(), filter)
+        }
+        _ => block.paint(size, |y| {
+            let sample = Lanes::splat(*left.add(y));
+            move |_| sample
+        }),
+    }
+}
+
+/// 7.11.2.2.
+#[inline(always)]
+unsafe fn paeth<S: Sample>(
+    block: Rows<S>,
+    size: Size,
+    above: *const i16,
+    left: *const i16,
+    corner: i16,
+) {
+    let corner = Lanes::splat(corner);
+    block.paint(size, |y| {
+        let left = Lanes::splat(*left.add(y));
+        let (down, to_above) = (left - corner, left.abs_diff(corner));
+        move |x| {
+            let above = i16::load(above.add(x));
+            let (to_left, to_corner) = (above.abs_diff(corner), (above - corner + down).abs());
+            let other = to_above.exceeds(to_corner).select(corner, above);
+            to_left.exceeds(to_above.min(to_corner)).select(other, left)
+        }
+    });
+}
+
+/// Paints a block from 4-bit indices, packed two to a byte with the first in the low half.
+///
+/// # Safety
+///
+/// `block` is writable, and `indices` holds one for each of its samples, row by row.
+pub unsafe fn paint_palette(block: Surface, size: Size, palette: &[i16; 8], indices: *const u8) {
+    unsafe fn paint<S: Sample>(block: Rows<S>, size: Size, palette: &[i16; 8], indices: *const u8) {
+        block.paint(size, |y| move |x| Lanes::from_palette(palette, indices, y * size.width + x));
+    }
+    for_depth!(block, paint(block.rows(), size, palette, indices));
+}

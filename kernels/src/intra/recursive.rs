@@ -1,0 +1,42 @@
+//! Filter intra (7.11.2.3): each 4x2 patch is a weighted sum of the seven samples around it.
+
+use super::tables::FILTER_TAPS;
+use crate::Size;
+use crate::lanes::{LANES, Lanes, Pairs, Sample, unroll};
+use crate::surface::{Rows, Scratch};
+
+#[inline(never)]
+pub unsafe fn predict<S: Sample>(
+    block: Rows<S>,
+    size: Size,
+    above: *mut i16,
+    left: *const i16,
+    corner: i16,
+    filter: u8,
+) {
+    let taps = &FILTER_TAPS[usize::from(filter)];
+    let mut patch = Scratch::<i16, 16>::new();
+    let patch = patch.start();
+    for y in (0..size.height).step_by(2) {
+        // `above` is kept up to date with the lower row of each patch.
+        let mut corner = if y == 0 { corner } else { *left.add(y - 1) };
+        let mut beside = [*left.add(y), *left.add(y + 1)];
+        for x in (0..size.width).step_by(4) {
+            let [a, b, c, d] = above.add(x).cast::<[i16; 4]>().read();
+            unroll!(group in 0..8 / LANES => {
+                let tap = |neighbour: usize| i16::load(taps[neighbour].as_ptr().add(group * LANES));
+                let two = |first: usize, p, q| Pairs::new(tap(first), tap(first + 1)).dot(Pairs::splat(p, q));
+                let from_corner = Pairs::new(tap(0), Lanes::splat(8)).dot(Pairs::splat(corner, 1));
+                let sum = from_corner + two(1, a, b) + two(3, c, d) + two(5, beside[0], beside[1]);
+                i16::store(patch.add(group * LANES), (sum >> 4).narrow().clamp(Lanes::splat(0), block.max()));
+            });
+            let [upper, lower] = patch.cast::<[[i16; 4]; 2]>().read();
+            unroll!(group in 0..4usize.div_ceil(LANES) => {
+                S::store_up_to(block.at(x + group, y), Lanes::from_fn(|lane| upper[(group + lane) % 4]), 4);
+                S::store_up_to(block.at(x + group, y + 1), Lanes::from_fn(|lane| lower[(group + lane) % 4]), 4);
+            });
+            above.add(x).cast::<[i16; 4]>().write(lower);
+            (corner, beside) = (d, [upper[3], lower[3]]);
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! The vector types that kernels are written over: eight lanes with `simd128`, else one.
+//!
+//! - [`Lanes`] holds 16-bit values and [`Wide`] as many 32-bit ones.
+//! - [`Pairs`] is two `Lanes` made ready for a multiply-add into a `Wide`.
+//! - A comparison gives a `Mask`.
+//!
+//! The single lane is really 32 bits wide, so no result may depend on a `Lanes` value wrapping or
+//! saturating. `Wide` wraps in both.
+
+#[cfg_attr(target_feature = "simd128", path = "simd.rs")]
+#[cfg_attr(not(target_feature = "simd128"), path = "scalar.rs")]
+mod backend;
+mod sample;
+
+#[cfg(target_feature = "simd128")]
+pub use backend::interleave;
+pub use backend::{LANES, Lanes, Mask, Pairs, Wide};
+pub use sample::Sample;
+
+impl Lanes {
+    #[inline(always)]
+    pub fn clamp(self, min: Self, max: Self) -> Self {
+        self.max(min).min(max)
+    }
+
+    #[inline(always)]
+    pub fn abs_diff(self, other: Self) -> Self {
+        (self - other).abs()
+    }
+}
+
+impl Wide {
+    /// Round2.
+    #[inline(always)]
+    pub fn round_shift(self, bits: u32) -> Self {
+        (self + Self::splat(1 << bits >> 1)) >> bits
+    }
+
+    #[inline(always)]
+    pub fn clamp(self, min: Self, max: Self) -> Self {
+        self.max(min).min(max)
+    }
+}
+
+/// Calls `step` with the first index of each group of lanes in `0..count`, which is not empty.
+#[inline(always)]
+pub fn across(count: usize, mut step: impl FnMut(usize)) {
+    let mut index = 0;
+    loop {
+        step(index);
+        index += LANES;
+        if index >= count {
+            break;
+        }
+    }
+}
+
+/// A `for` loop over at most 16 values that is always unrolled, so that indices become constants
+/// and arrays stay in registers.
+macro_rules! unroll {
+    ($index:ident in 0..$count:expr => $body:expr) => {
+        unroll!(@ $index, $count, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+    };
+    (@ $index:ident, $count:expr, $body:expr, $($value:literal)*) => {{
+        const { assert!($count <= 16) };
+        $(if const { ($value as usize).saturating_sub($count - 1) == 0 } {
+            let $index = core::convert::identity::<usize>($value);
+            $body;
+        })*
+    }};
+}
+pub(crate) use unroll;
+
+/// Implements a binary operator of `core::ops` by an expression.
+macro_rules! operator {
+    ($trait:ident::$method:ident($left:ident: $type:ty, $right:ident: $other:ty) = $result:expr) => {
+        impl core::ops::$trait<$other> for $type {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, $right: $other) -> Self {
+                let $left = self;
+                $result
+            }
+        }
+    };
+}
+use operator;

@@ -1,0 +1,43 @@
+//! Super-resolution's horizontal upscaling (7.16).
+
+pub(crate) mod tables;
+
+use tables::NEGATED_FILTERS;
+
+use crate::Surface;
+use crate::lanes::{Sample, Wide, across};
+use crate::surface::{Rows, for_depth};
+
+/// Positions in the source, with 14 fractional bits.
+#[derive(Debug, Clone, Copy)]
+pub struct Upscaling {
+    pub first: usize,
+    pub step: usize,
+}
+
+impl Upscaling {
+    /// Makes one row of `width` samples.
+    ///
+    /// # Safety
+    ///
+    /// With the width rounded up to a multiple of 8, `target` is writable and the positions lie in
+    /// `source`, whose end samples are repeated four times on each side.
+    pub(crate) unsafe fn row(self, source: Surface, target: Surface, width: usize) {
+        unsafe fn row<S: Sample>(this: Upscaling, source: Rows<S>, target: Rows<S>, width: usize) {
+            across(width, |x| {
+                let negated = Wide::filter_each(|lane| {
+                    let position = this.first + (x + lane) * this.step;
+                    (
+                        source.at(position >> 14, 0).sub(4).cast_const(),
+                        &NEGATED_FILTERS[(position >> 8) % 64],
+                    )
+                });
+                S::store(
+                    target.at(x, 0),
+                    S::clip(((Wide::splat(64) - negated) >> 7).narrow(), target.max()),
+                );
+            });
+        }
+        for_depth!(source, row(self, source.rows(), target.rows(), width));
+    }
+}

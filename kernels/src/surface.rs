@@ -1,0 +1,183 @@
+//! Where samples are: pointers into planes, and scratch space.
+
+use core::mem::MaybeUninit;
+
+use crate::lanes::{LANES, Lanes, Sample};
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Size {
+    pub width: usize,
+    pub height: usize,
+}
+
+/// How far a plane's coordinates are shifted down from luma's: 0 or 1 each way.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Subsampling {
+    pub x: u8,
+    pub y: u8,
+}
+
+impl Size {
+    pub const fn new(width: usize, height: usize) -> Self {
+        Self { width, height }
+    }
+
+    /// Rounds up.
+    pub const fn subsampled(self, by: Subsampling) -> Self {
+        Self::new((self.width + by.x as usize) >> by.x, (self.height + by.y as usize) >> by.y)
+    }
+}
+
+/// A position in a plane of any bit depth. Samples above 8 bits take two bytes.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Surface {
+    pub start: *mut u8,
+    /// In bytes.
+    pub stride: usize,
+    pub depth: u8,
+}
+
+impl Surface {
+    #[inline]
+    pub fn at(self, x: usize, y: usize) -> Self {
+        self.offset(x as isize, y as isize)
+    }
+
+    #[inline]
+    pub fn offset(self, x: isize, y: isize) -> Self {
+        let bytes = y * self.stride as isize + (x << u8::from(self.is_deep()));
+        Self { start: self.start.wrapping_offset(bytes), ..self }
+    }
+
+    #[inline]
+    pub fn is_deep(self) -> bool {
+        self.depth > 8
+    }
+
+    #[inline]
+    pub(crate) fn rows<S: Sample>(self) -> Rows<S> {
+        Rows { start: self.start.cast(), stride: self.stride, depth: self.depth }
+    }
+
+    /// # Safety
+    ///
+    /// Both surfaces hold `size` samples of the same depth, and they do not overlap.
+    pub(crate) unsafe fn copy_from(self, source: Surface, size: Size) {
+        for y in 0..size.height {
+            let bytes = size.width << u8::from(self.is_deep());
+            self.at(0, y).start.copy_from_nonoverlapping(source.at(0, y).start, bytes);
+        }
+    }
+
+    /// Extends a row of `len` samples by repeating its first and its last.
+    ///
+    /// # Safety
+    ///
+    /// The extended row is writable.
+    pub(crate) unsafe fn repeat_ends(self, len: usize, before: usize, after: usize) {
+        unsafe fn repeat<S: Sample>(row: Rows<S>, len: usize, before: usize, after: usize) {
+            let (first, last) = (row.at(0, 0), row.at(len - 1, 0));
+            // Volatile, or these few stores become calls to memset.
+            (1..before + 1).for_each(|x| first.sub(x).write_volatile(*first));
+            (1..after + 1).for_each(|x| last.add(x).write_volatile(*last));
+        }
+        for_depth!(self, repeat(self.rows(), len, before, after));
+    }
+}
+
+/// Calls `kernel::<u8>` or `kernel::<i16>`, whichever suits the surface.
+macro_rules! for_depth {
+    ($surface:expr, $($kernel:ident)::+($($argument:expr),* $(,)?)) => {
+        if $surface.is_deep() {
+            $($kernel)::+::<i16>($($argument),*)
+        } else {
+            $($kernel)::+::<u8>($($argument),*)
+        }
+    };
+}
+pub(crate) use for_depth;
+
+/// A [`Surface`] whose sample type is known.
+#[derive(Clone, Copy)]
+pub(crate) struct Rows<S> {
+    start: *mut S,
+    stride: usize,
+    depth: u8,
+}
+
+impl<S: Sample> Rows<S> {
+    #[inline(always)]
+    pub fn depth(self) -> u8 {
+        if S::DEEP { self.depth } else { 8 }
+    }
+
+    /// The largest sample value.
+    #[inline(always)]
+    pub fn max(self) -> Lanes {
+        Lanes::splat((1 << self.depth()) - 1)
+    }
+
+    #[inline(always)]
+    pub unsafe fn row(self, y: isize) -> *mut S {
+        self.start.byte_offset(y * self.stride as isize)
+    }
+
+    #[inline(always)]
+    pub unsafe fn at(self, x: usize, y: usize) -> *mut S {
+        self.row(y as isize).add(x)
+    }
+
+    #[inline(always)]
+    pub unsafe fn offset(self, x: isize, y: isize) -> Self {
+        Self { start: self.row(y).offset(x), ..self }
+    }
+
+    #[inline(always)]
+    pub unsafe fn load(self, x: usize, y: usize) -> Lanes {
+        S::load(self.at(x, y))
+    }
+
+    /// Sets each sample of a block to `row(y)(x)`, which gives [`LANES`] of them from `x` on.
+    ///
+    /// A width of 2 or 4 is written exactly; any other is rounded up to whole lanes.
+    #[inline(always)]
+    pub unsafe fn paint<F: FnMut(usize) -> Lanes>(
+        self,
+        size: Size,
+        mut row: impl FnMut(usize) -> F,
+    ) {
+        core::hint::assert_unchecked(size.width > 0 && size.height > 0);
+        for y in 0..size.height {
+            let (mut samples, out) = (row(y), self.at(0, y));
+            let mut x = 0;
+            while x < size.width {
+                S::store_up_to(out.add(x), samples(x), size.width);
+                x += LANES;
+            }
+        }
+    }
+}
+
+/// Uninitialised room on the stack. Kernels use only those lanes that they have written.
+#[repr(align(16))]
+pub(crate) struct Scratch<T, const N: usize>(MaybeUninit<[T; N]>);
+
+impl<T, const N: usize> Scratch<T, N> {
+    #[inline(always)]
+    pub const fn new() -> Self {
+        Self(MaybeUninit::uninit())
+    }
+
+    #[inline(always)]
+    pub fn start(&mut self) -> *mut T {
+        self.0.as_mut_ptr().cast()
+    }
+}
+
+impl<const N: usize> Scratch<i16, N> {
+    /// As a plane with room for `width` samples of any depth in a row.
+    #[inline(always)]
+    pub fn surface(&mut self, width: usize, depth: u8) -> Surface {
+        Surface { start: self.start().cast(), stride: 2 * width, depth }
+    }
+}

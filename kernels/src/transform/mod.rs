@@ -1,0 +1,183 @@
+//! Inverse transforms (7.13), added to the prediction.
+//!
+//! Lanes run across rows in the first pass and across columns in the second, so a block is
+//! transposed once. Rows and columns that hold only zeros cost nothing in the first pass, and
+//! little in the second.
+
+mod adst;
+mod arithmetic;
+mod dct;
+mod lossless;
+mod shape;
+
+use arithmetic::{Arithmetic, Clamped, Unclamped};
+pub use shape::{Kind, TxClass, TxSize, TxType};
+
+use crate::Surface;
+use crate::lanes::{LANES, Lanes, Sample, across};
+use crate::surface::{Rows, Scratch, for_depth};
+
+/// The distance between columns of coefficients.
+pub(crate) const COLUMN: usize = 64;
+
+/// The dequantised coefficients of one block.
+#[repr(C, align(16))]
+pub struct Coefficients {
+    /// At `column * COLUMN + row`. Transforming them sets them back to zero.
+    pub(crate) values: [i32; 32 * COLUMN],
+    /// The positions of all values that are not zero, OR-ed together.
+    pub(crate) extent: usize,
+    /// The sum of their absolute values.
+    pub(crate) magnitude: u32,
+}
+
+impl Default for Coefficients {
+    fn default() -> Self {
+        Self { values: [0; _], extent: 0, magnitude: 0 }
+    }
+}
+
+impl Coefficients {
+    /// # Safety
+    ///
+    /// `block` is a writable block of `size`, the size that the coefficients were read for.
+    #[inline(never)]
+    pub unsafe fn add_to(&mut self, block: Surface, size: TxSize, kinds: TxType) {
+        // No path through a DCT or an ADST amplifies an input, so no intermediate value exceeds
+        // the magnitude by more than rounding errors. Identity transforms amplify by up to 4.
+        let has_identity = kinds.rows == Kind::Identity || kinds.columns == Kind::Identity;
+        let fits_16_bits = self.magnitude <= if has_identity { 7_500 } else { 31_000 };
+        if kinds == TxType::LOSSLESS {
+            for_depth!(block, lossless::add(self, block.rows()));
+        } else if kinds == TxType::DCT && self.extent == 0 {
+            for_depth!(block, add_flat(core::mem::take(&mut self.values[0]), block.rows(), size));
+        } else if fits_16_bits {
+            self.transform::<Unclamped>(block, size, kinds);
+        } else {
+            self.transform::<Clamped>(block, size, kinds);
+        }
+    }
+
+    #[inline(never)]
+    unsafe fn transform<A: Arithmetic>(&mut self, block: Surface, size: TxSize, kinds: TxType) {
+        let (width, height) = (size.samples().width, size.samples().height);
+        let (used_rows, used_columns) = (self.extent % COLUMN + 1, self.extent / COLUMN + 1);
+        let row_pass = Pass::<A>::new(kinds.rows, size.log2_width, used_columns, block.depth + 8);
+        let column_bits = (block.depth + 6).max(16);
+        let column_pass = Pass::<A>::new(kinds.columns, size.log2_height, used_rows, column_bits);
+
+        let (mut input, mut output) = (Scratch::<A, 32>::new(), Scratch::<A, 64>::new());
+        let (input, output) = (input.start(), output.start());
+        // For each group of columns, one element per row.
+        let mut middle = Scratch::<A, { 32 * 64 / LANES }>::new();
+        let middle = middle.start();
+        let strip = |x: usize| middle.add(x / LANES * 32);
+
+        let halves = size.log2_width.abs_diff(size.log2_height) == 1;
+        across(used_rows, |y| {
+            for x in 0..row_pass.inputs {
+                let value = A::take(self.values.as_mut_ptr().add(x * COLUMN + y));
+                *input.add(x) = if halves { value.scale(dct::SQRT_HALF) } else { value };
+            }
+            row_pass.run(input, output);
+            across(width, |x| {
+                let finish = |i: usize| {
+                    (*output.add(x + i)).round_shift(size.row_shift()).clamp(column_pass.limit)
+                };
+                let tile = A::transpose(core::array::from_fn(finish));
+                strip(x).add(y).cast::<[A; LANES]>().write(tile);
+            });
+        });
+
+        across(width, |x| {
+            for y in used_rows.next_multiple_of(LANES)..column_pass.inputs {
+                // Volatile, or this becomes a call to memset that takes longer than the loop.
+                strip(x).add(y).write_volatile(A::zero());
+            }
+            column_pass.run(strip(x), output);
+            for_depth!(
+                block,
+                add_columns(|y| (*output.add(y)).residual(), block.at(x, 0).rows(), width, height)
+            );
+        });
+    }
+}
+
+/// A one-dimensional transform, chosen for how many of its inputs are in use.
+struct Pass<A: Arithmetic> {
+    kind: Kind,
+    len: usize,
+    /// How many inputs it reads. The rest count as zero.
+    inputs: usize,
+    limit: A::Limit,
+    kernel: unsafe fn(*const A, usize, *mut A, A::Limit),
+}
+
+impl<A: Arithmetic> Pass<A> {
+    #[inline(always)]
+    fn new(kind: Kind, log2_len: u8, used: usize, bits: u8) -> Self {
+        let len = 1 << log2_len;
+        let (kernel, inputs) = match kind {
+            Kind::Adst | Kind::FlippedAdst => adst::choose(log2_len, used),
+            Kind::Identity => (identity as _, len),
+            Kind::Dct | Kind::Hadamard => dct::choose(log2_len, used),
+        };
+        Self { kind, len, inputs, limit: A::limit(bits), kernel }
+    }
+
+    #[inline(always)]
+    unsafe fn run(&self, input: *const A, output: *mut A) {
+        (self.kernel)(
+            input,
+            if self.kind == Kind::Identity { self.len } else { 1 },
+            output,
+            self.limit,
+        );
+        if self.kind == Kind::FlippedAdst {
+            core::slice::from_raw_parts_mut(output, self.len).reverse();
+        }
+    }
+}
+
+/// 7.13.2.15.
+unsafe fn identity<A: Arithmetic>(input: *const A, len: usize, output: *mut A, _: A::Limit) {
+    for i in 0..len {
+        let value = *input.add(i);
+        let twice = value.plus(value);
+        *output.add(i) = match len {
+            4 => value.plus(value.scale(5793 - 4096)),
+            8 => twice,
+            16 => twice.plus(value.scale(11586 - 8192)),
+            _ => twice.plus(twice),
+        };
+    }
+}
+
+#[inline(always)]
+unsafe fn add_columns<S: Sample>(
+    residual: impl Fn(usize) -> Lanes,
+    block: Rows<S>,
+    width: usize,
+    height: usize,
+) {
+    let max = block.max();
+    let add = |y: usize| S::clip(block.load(0, y) + residual(y), max);
+    for y in (0..height).step_by(4) {
+        if width == 4 {
+            (y..y + 4).for_each(|y| S::store_up_to(block.at(0, y), add(y), 4));
+        } else {
+            (y..y + 4).for_each(|y| S::store(block.at(0, y), add(y)));
+        }
+    }
+}
+
+/// A DCT both ways of a DC alone adds the same to every sample.
+unsafe fn add_flat<S: Sample>(dc: i32, block: Rows<S>, size: TxSize) {
+    let round_shift = |value: i32, bits: u32| (value + (1 << bits >> 1)) >> bits;
+    let halve = |value: i32| round_shift(value * i32::from(dct::SQRT_HALF), 12);
+    let dc = if size.log2_width.abs_diff(size.log2_height) == 1 { halve(dc) } else { dc };
+    let limit = 1 << (block.depth() + 5).max(15);
+    let row = round_shift(halve(dc), size.row_shift()).clamp(-limit, limit - 1);
+    let (residual, max) = (Lanes::splat(round_shift(halve(row), 4) as i16), block.max());
+    block.paint(size.samples(), |y| move |x| S::clip(block.load(x, y) + residual, max));
+}

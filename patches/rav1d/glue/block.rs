@@ -1,0 +1,199 @@
+//! The block being reconstructed, and its geometry in each plane.
+
+use avifill_kernels::deblock::Area;
+use avifill_kernels::intra::Surroundings;
+use avifill_kernels::transform::TxSize;
+use avifill_kernels::{Size, Subsampling, Surface};
+
+use super::Workspace;
+use crate::include::dav1d::headers::{Rav1dFrameHeader, Rav1dPixelLayout};
+use crate::src::env::BlockContext;
+use crate::src::internal::{
+    Bxy, Rav1dFrameData, Rav1dTileState, Rav1dTileStateContext, TileStateRef,
+};
+use crate::src::levels::{Av1Block, BlockSize, TxfmSize};
+use crate::src::tables::dav1d_txfm_dimensions;
+
+/// Positions and sizes are in cells of 4x4 samples, unless they say otherwise.
+pub struct Block<'a> {
+    pub f: &'a Rav1dFrameData,
+    pub header: &'a Rav1dFrameHeader,
+    pub tile: &'a Rav1dTileState,
+    pub coder: &'a mut Rav1dTileStateContext,
+    pub work: &'a mut Workspace,
+    pub above: &'a BlockContext,
+    pub left: &'a BlockContext,
+    pub modes: &'a Av1Block,
+    /// In luma.
+    pub x: usize,
+    pub y: usize,
+    pub size: Size,
+    /// 1, or 3 if the block has chroma.
+    pub planes: usize,
+}
+
+/// A block in one plane.
+#[derive(Clone, Copy)]
+pub struct Part {
+    pub plane: usize,
+    pub subsampling: Subsampling,
+    pub x: usize,
+    pub y: usize,
+    pub size: Size,
+    /// How much of it is inside the frame.
+    pub inside: Size,
+}
+
+/// A transform size as rav1d numbers it, in the forms that we need.
+#[derive(Clone, Copy)]
+pub struct Transform {
+    pub id: TxfmSize,
+    pub size: TxSize,
+    pub cells: Size,
+}
+
+impl From<TxfmSize> for Transform {
+    #[inline(always)]
+    fn from(id: TxfmSize) -> Self {
+        let info = &dav1d_txfm_dimensions[id as usize];
+        let size = TxSize { log2_width: info.lw + 2, log2_height: info.lh + 2 };
+        Self { id, size, cells: Size::new(info.w.into(), info.h.into()) }
+    }
+}
+
+pub fn in_samples(cells: Size) -> Size {
+    Size::new(4 * cells.width, 4 * cells.height)
+}
+
+/// The part of an area that lies within `bounds`, which may be none of it.
+#[inline(always)]
+pub fn clip(x: usize, y: usize, size: Size, bounds: Size) -> Size {
+    Size::new(
+        size.width.min(bounds.width.saturating_sub(x)),
+        size.height.min(bounds.height.saturating_sub(y)),
+    )
+}
+
+impl<'a> Block<'a> {
+    #[inline(always)]
+    pub fn new(
+        f: &'a Rav1dFrameData,
+        (at, tile, above, left): (Bxy, usize, usize, &'a BlockContext),
+        work: &'a mut Workspace,
+        coder: &'a mut Rav1dTileStateContext,
+        size: BlockSize,
+        modes: &'a Av1Block,
+    ) -> Self {
+        let (x, y) = (at.x as usize, at.y as usize);
+        let size = Size::new(size.dimensions()[0].into(), size.dimensions()[1].into());
+        // Of blocks that share a chroma cell, the last one has it.
+        let chroma = work.planes[1].subsampling;
+        let is_shared = (size.width & !x & usize::from(chroma.x))
+            | (size.height & !y & usize::from(chroma.y))
+            != 0;
+        let planes = if is_shared || f.cur.p.layout == Rav1dPixelLayout::I400 { 1 } else { 3 };
+        let (header, tile, above) = (f.frame_hdr(), &f.ts[tile], &f.a[above]);
+        Self { f, header, tile, coder, work, above, left, modes, x, y, size, planes }
+    }
+
+    #[inline(always)]
+    pub fn part(&self, index: usize) -> Part {
+        let plane = &self.work.planes[index];
+        let subsampling = plane.subsampling;
+        let (x, y, size) =
+            (self.x >> subsampling.x, self.y >> subsampling.y, self.size.subsampled(subsampling));
+        Part { plane: index, subsampling, x, y, size, inside: clip(x, y, size, plane.cells) }
+    }
+
+    #[inline(always)]
+    pub fn samples(&self, part: &Part, x: usize, y: usize) -> Surface {
+        self.work.planes[part.plane].samples.at(4 * x, 4 * y)
+    }
+
+    pub fn is_lossless(&self) -> bool {
+        self.header.segmentation.lossless[self.modes.seg_id.get()]
+    }
+
+    /// What intra prediction at `x`, `y` may use, given how many cells are decoded each way.
+    #[inline(always)]
+    pub fn surroundings(&self, part: &Part, x: usize, y: usize, decoded: Size) -> Surroundings {
+        let (tiling, Subsampling { x: sub_x, y: sub_y }) = (&self.tile.tiling, part.subsampling);
+        let [left, right] = [tiling.col_start, tiling.col_end].map(|x| x as usize >> sub_x);
+        let [top, bottom] = [tiling.row_start, tiling.row_end].map(|y| y as usize >> sub_y);
+        let origin = self.samples(part, x, y);
+        let superblock_row = (y << sub_y) >> self.f.sb_shift;
+        let above = if superblock_row << self.f.sb_shift == y << sub_y {
+            self.work.planes[part.plane]
+                .saved_rows
+                .offset(4 * x as isize, superblock_row as isize - 1)
+        } else {
+            origin.offset(0, -1)
+        };
+        Surroundings {
+            origin,
+            above: above.start,
+            above_len: if y > top { 4 * decoded.width.min(right - x) } else { 0 },
+            left_len: if x > left { 4 * decoded.height.min(bottom - y) } else { 0 },
+        }
+    }
+
+    /// The loop filter's levels for luma across, luma down, U and V (7.14.4).
+    #[inline(always)]
+    pub fn filter_levels(&self, reference: usize, mode_type: usize) -> [u8; 4] {
+        let local = self.tile.lflvlmem.read();
+        let levels = match self.tile.lflvl.get() {
+            TileStateRef::Frame => &self.f.lf.lvl,
+            TileStateRef::Local => &*local,
+        };
+        std::array::from_fn(|index| levels[self.modes.seg_id.get()][index][reference][mode_type])
+    }
+
+    /// Tells the loop filter of an area that is tiled by `transform`.
+    pub fn add_edges(
+        &mut self,
+        part: &Part,
+        transform: Size,
+        has_inner_edges: bool,
+        levels: [u8; 4],
+    ) {
+        let plane = &mut self.work.planes[part.plane];
+        let size = clip(part.x, part.y, part.size, plane.visible_cells);
+        if self.work.deblocks && size.width > 0 && size.height > 0 {
+            let levels =
+                if part.plane == 0 { [levels[0], levels[1]] } else { [levels[1 + part.plane]; 2] };
+            plane.edges.add(&Area {
+                x: part.x,
+                y: part.y,
+                size,
+                transform,
+                has_inner_edges,
+                levels,
+            });
+        }
+    }
+}
+
+impl Part {
+    /// The cells of this part that are in the frame and in a 64x64 chunk of the block, which is
+    /// given in luma cells from the block's first.
+    #[inline(always)]
+    pub fn chunk(&self, x: usize, y: usize) -> [std::ops::Range<usize>; 2] {
+        let range = |start: usize, offset: usize, inside: usize, shift: u8| {
+            start + (offset >> shift)..start + inside.min((offset + 16) >> shift)
+        };
+        [
+            range(self.x, x, self.inside.width, self.subsampling.x),
+            range(self.y, y, self.inside.height, self.subsampling.y),
+        ]
+    }
+}
+
+/// `range.step_by(step)`, without the division that sets it up.
+#[inline(always)]
+pub fn steps(mut range: std::ops::Range<usize>, step: usize) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let next = range.start;
+        range.start += step;
+        (next < range.end).then_some(next)
+    })
+}

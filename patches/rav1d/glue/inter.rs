@@ -1,0 +1,133 @@
+//! Reconstructing an inter block or an intra block copy (5.11.33 to 5.11.36).
+
+mod prediction;
+
+use avifill_kernels::Size;
+
+use super::block::{steps, Block, Part, Transform};
+use crate::src::internal::{Rav1dFrameData, Rav1dTaskContext, Rav1dTileStateContext};
+use crate::src::levels::{
+    Av1Block, Av1BlockInter, BlockSize, TxfmSize, DCT_DCT, GLOBALMV, GLOBALMV_GLOBALMV,
+};
+use crate::src::tables::dav1d_txfm_dimensions;
+
+pub fn reconstruct_inter(
+    f: &Rav1dFrameData,
+    t: &mut Rav1dTaskContext,
+    coder: Option<&mut Rav1dTileStateContext>,
+    size: BlockSize,
+    modes: &Av1Block,
+    inter: &Av1BlockInter,
+) -> Result<(), ()> {
+    let mut block =
+        Block::new(f, (t.b, t.ts, t.a, &t.l), &mut t.workspace, coder.unwrap(), size, modes);
+    let is_global =
+        inter.inter_mode == if inter.comp_type.is_some() { GLOBALMV_GLOBALMV } else { GLOBALMV };
+    let motion = prediction::Context {
+        inter,
+        is_global,
+        rows: &t.rt,
+        warp: &t.warpmv,
+        corner_filter: t.tl_4x4_filter,
+    };
+    motion.predict(&mut block);
+    t.tl_4x4_filter = inter.filter2d;
+
+    let levels = block.filter_levels((inter.r#ref[0] + 1) as usize, usize::from(!is_global));
+    let is_coded = modes.skip == 0;
+    let [luma, chroma] =
+        if block.is_lossless() { [TxfmSize::S4x4; 2] } else { [inter.max_ytx, modes.uvtx] }
+            .map(Transform::from);
+    for plane in 0..block.planes {
+        let part = block.part(plane);
+        if plane > 0 || !is_coded {
+            block.add_edges(
+                &part,
+                if plane > 0 { chroma.cells } else { luma.cells },
+                is_coded,
+                levels,
+            );
+        }
+        if !is_coded {
+            block.reset_contexts(&part);
+        }
+    }
+    if is_coded {
+        let tree = Tree { splits: [inter.tx_split0.into(), inter.tx_split1], levels };
+        for top in steps(0..block.size.height, 16) {
+            for left in steps(0..block.size.width, 16) {
+                block.add_chunk_residual([left, top], &tree, &luma, &chroma);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// How a block's largest luma transforms are split.
+struct Tree {
+    /// For each depth, a 4x4 grid of bits.
+    splits: [u16; 2],
+    levels: [u8; 4],
+}
+
+impl Block<'_> {
+    fn add_chunk_residual(
+        &mut self,
+        [left, top]: [usize; 2],
+        tree: &Tree,
+        luma: &Transform,
+        chroma: &Transform,
+    ) {
+        for plane in 0..self.planes {
+            let part = self.part(plane);
+            let transform = if plane == 0 { luma } else { chroma };
+            let [columns, rows] = part.chunk(left, top);
+            for y in steps(rows, transform.cells.height) {
+                for x in steps(columns.clone(), transform.cells.width) {
+                    if plane == 0 {
+                        self.add_tree_residual(&part, x, y, transform, tree, 0);
+                    } else {
+                        let row = &self.work.tx_types[((y - part.y) << part.subsampling.y) % 16];
+                        self.add_residual(
+                            &part,
+                            x,
+                            y,
+                            transform,
+                            row[((x - part.x) << part.subsampling.x) % 16],
+                        );
+                    }
+                }
+            }
+        }
+    }
+
+    fn add_tree_residual(
+        &mut self,
+        part: &Part,
+        x: usize,
+        y: usize,
+        transform: &Transform,
+        tree: &Tree,
+        depth: usize,
+    ) {
+        let (across, down, cells) = (x - part.x, y - part.y, transform.cells);
+        let bit = (down >> (transform.size.log2_height - 2)) * 4
+            + (across >> (transform.size.log2_width - 2));
+        if depth < 2 && bit < 16 && tree.splits[depth] >> bit & 1 == 1 {
+            let half = Transform::from(dav1d_txfm_dimensions[transform.id as usize].sub);
+            let end = Size::new(part.x + part.inside.width, part.y + part.inside.height);
+            for y in steps(y..end.height.min(y + cells.height), half.cells.height) {
+                for x in steps(x..end.width.min(x + cells.width), half.cells.width) {
+                    self.add_tree_residual(part, x, y, &half, tree, depth + 1);
+                }
+            }
+            return;
+        }
+        self.add_edges(&Part { x, y, size: cells, ..*part }, cells, false, tree.levels);
+        let number = self.add_residual(part, x, y, transform, DCT_DCT);
+        // What this overwrites to the right is decoded later.
+        for row in &mut self.work.tx_types[down % 16..][..cells.height] {
+            row[across % 16..][..16].copy_from_slice(&[number; 16]);
+        }
+    }
+}

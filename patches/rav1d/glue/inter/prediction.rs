@@ -1,0 +1,358 @@
+//! Which references, motions and masks predict each plane of a block (7.11.3.1).
+
+use std::mem::MaybeUninit;
+
+use avifill_kernels::inter::{
+    blend_overlap, Compound, Filter, IntraShape, Motion, Overlap, Reference, Target, Warp,
+};
+use avifill_kernels::intra::{self, EdgeFilter, Mode};
+use avifill_kernels::{Size, Subsampling, Surface};
+
+use crate::glue::block::{in_samples, Block, Part};
+use crate::glue::workspace::{luma_size, surface};
+use crate::include::dav1d::headers::{
+    Rav1dFilterMode, Rav1dWarpedMotionParams, Rav1dWarpedMotionType,
+};
+use crate::src::env::BlockContext;
+use crate::src::levels::{
+    Av1BlockInter, CompInterType, Filter2d, InterIntraPredMode, InterIntraType, MotionMode, Mv,
+};
+use crate::src::refmvs::{RefMvsBlock, RefmvsTile};
+use crate::src::tables::dav1d_filter_dir;
+
+pub struct Context<'a> {
+    pub inter: &'a Av1BlockInter,
+    pub is_global: bool,
+    /// Where the motion of neighbouring blocks is.
+    pub rows: &'a RefmvsTile,
+    pub warp: &'a Rav1dWarpedMotionParams,
+    /// Of the block above and to the left, when that shares this one's chroma.
+    pub corner_filter: Filter2d,
+}
+
+/// One motion vector with all that goes with it.
+#[derive(Clone, Copy)]
+struct Source {
+    reference: usize,
+    vector: Mv,
+    /// Vertical, then horizontal.
+    filters: [Rav1dFilterMode; 2],
+}
+
+impl Source {
+    /// `None` for an intra block.
+    fn of(neighbour: RefMvsBlock, filters: [Rav1dFilterMode; 2]) -> Option<Self> {
+        let reference = usize::try_from(neighbour.r#ref.r#ref[0] - 1).ok()?;
+        Some(Self { reference, vector: neighbour.mv.mv[0], filters })
+    }
+}
+
+fn filters_at(context: &BlockContext, index: usize) -> [Rav1dFilterMode; 2] {
+    [0, 1].map(|direction| *context.filter[direction].index(index % 32))
+}
+
+/// Room for half of a 64x64 block, or for a whole one that has an intra part.
+type Spare = MaybeUninit<[u16; 64 * 32 + 8]>;
+
+fn spare_surface(spare: &mut Spare, width: usize, depth: u8) -> Surface {
+    Surface { start: spare.as_mut_ptr().cast(), stride: 2 * width, depth }
+}
+
+impl Block<'_> {
+    fn reference(&self, part: &Part, index: usize) -> Reference {
+        let picture = &self.f.refp[index].p;
+        Reference {
+            samples: surface(picture, part.plane),
+            size: luma_size(picture).subsampled(part.subsampling),
+        }
+    }
+
+    /// Predicts `size` samples for the place `x`, `y` in the plane (7.11.3.3).
+    fn translate(
+        &self,
+        part: &Part,
+        target: Target,
+        [x, y]: [usize; 2],
+        size: Size,
+        source: Source,
+    ) {
+        let is_copy = self.header.frame_type.is_key_or_intra();
+        let plane = &self.work.planes[part.plane];
+        let reference = match is_copy {
+            true => Reference { samples: plane.samples, size: in_samples(plane.cells) },
+            false => self.reference(part, source.reference),
+        };
+        let motion = |axis: usize, position: usize, vector: i16, subsampling: u8| {
+            let sixteenths = 16 * position as i32 + (2 * i32::from(vector) >> subsampling);
+            let filter = if is_copy { Rav1dFilterMode::Bilinear } else { source.filters[1 - axis] };
+            let filter = [Filter::Regular, Filter::Smooth, Filter::Sharp, Filter::Bilinear]
+                [filter as usize % 4];
+            let scaling = &self.f.svc[source.reference][axis];
+            if is_copy || scaling.scale == 0 {
+                return Motion { start: sixteenths << 6, step: 1 << 10, filter };
+            }
+            let base = i64::from(sixteenths + 8) * i64::from(scaling.scale) - (8 << 14);
+            Motion {
+                start: (base.signum() * ((base.abs() + 128) >> 8)) as i32 + 32,
+                step: scaling.step,
+                filter,
+            }
+        };
+        let Subsampling { x: sub_x, y: sub_y } = part.subsampling;
+        // SAFETY: callers give a target of this size. rav1d refuses references of another format or
+        // over twice the size, and moves an intra block copy's source clear of the block.
+        unsafe {
+            reference.translate(
+                target,
+                size,
+                [motion(0, x, source.vector.x, sub_x), motion(1, y, source.vector.y, sub_y)],
+            );
+        }
+    }
+}
+
+impl Context<'_> {
+    pub fn predict(&self, block: &mut Block) {
+        for plane in 0..block.planes {
+            let part = block.part(plane);
+            let target = block.samples(&part, part.x, part.y);
+            if block.header.frame_type.is_key_or_intra() {
+                let source = Source { reference: 0, ..self.source(0) };
+                block.translate(
+                    &part,
+                    target.into(),
+                    [4 * part.x, 4 * part.y],
+                    in_samples(part.size),
+                    source,
+                );
+            } else if let Some(kind) = self.inter.comp_type {
+                self.predict_compound(block, &part, target, kind);
+            } else if !self.predict_shared_chroma(block, &part, target) {
+                self.predict_from(block, &part, target.into(), 0);
+                if self.inter.motion_mode == MotionMode::Obmc {
+                    self.overlap(block, &part, target, Overlap::Above);
+                    self.overlap(block, &part, target, Overlap::Left);
+                }
+                if let Some(kind) = self.inter.interintra_type {
+                    self.mix_with_intra(block, &part, target, kind);
+                }
+            }
+        }
+    }
+
+    fn source(&self, list: usize) -> Source {
+        let filters = dav1d_filter_dir[self.inter.filter2d as usize];
+        Source {
+            reference: self.inter.r#ref[list] as usize,
+            vector: self.inter.nd.one_d.mv[list],
+            filters,
+        }
+    }
+
+    /// The block at an offset, in luma cells, from this one's first.
+    fn neighbour(&self, block: &Block, across: isize, down: isize) -> RefMvsBlock {
+        // rav1d keeps five rows from above the superblock.
+        let row = self.rows.r[(block.y % 32 + 5).wrapping_add_signed(down)];
+        *block.f.rf.r.index((row + block.x).wrapping_add_signed(across))
+    }
+
+    fn predict_from(&self, block: &Block, part: &Part, target: Target, list: usize) {
+        let (source, place, size) =
+            (self.source(list), [4 * part.x, 4 * part.y], in_samples(part.size));
+        let warp = if self.inter.motion_mode == MotionMode::Warp {
+            Some(self.warp).filter(|warp| warp.r#type > Rav1dWarpedMotionType::Translation)
+        } else {
+            let is_warped = self.is_global && block.f.gmv_warp_allowed[source.reference] != 0;
+            is_warped.then(|| &block.header.gmv[source.reference])
+        };
+        match warp.filter(|_| size.width.min(size.height) >= 8) {
+            None => block.translate(part, target, place, size, source),
+            Some(warp) => {
+                let warp = Warp { matrix: warp.matrix, shear: warp.abcd.get() };
+                // SAFETY: the target has this size, and a reference is never the frame being decoded.
+                unsafe {
+                    block.reference(part, source.reference).warp(
+                        target,
+                        size,
+                        place,
+                        part.subsampling,
+                        &warp,
+                    )
+                };
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn predict_compound(
+        &self,
+        block: &mut Block,
+        part: &Part,
+        target: Surface,
+        kind: CompInterType,
+    ) {
+        let mut halves = Compound::new(in_samples(part.size));
+        for list in 0..2 {
+            self.predict_from(block, part, halves.half(list), list);
+        }
+        let (shape, [first, second]) =
+            (&self.inter.nd.one_d, self.inter.r#ref.map(|index| index as usize));
+        // SAFETY: both halves are predicted, and the block is in the frame.
+        unsafe {
+            match kind {
+                CompInterType::Avg | CompInterType::WeightedAvg => {
+                    halves.mix(
+                        target,
+                        if kind == CompInterType::Avg {
+                            8
+                        } else {
+                            block.f.jnt_weights[first][second]
+                        },
+                    );
+                }
+                CompInterType::Wedge | CompInterType::Seg => {
+                    let mask = block.work.mask.get_or_insert_default();
+                    match (part.plane, kind) {
+                        (0, CompInterType::Wedge) => mask.set_wedge(
+                            in_samples(part.size),
+                            shape.wedge_idx,
+                            shape.mask_sign(),
+                        ),
+                        (0, _) => halves.weigh_differences(mask, target.depth, shape.mask_sign()),
+                        _ => {}
+                    }
+                    halves.mix_by(target, mask, part.subsampling);
+                }
+            }
+        }
+    }
+
+    /// Chroma that covers several luma blocks follows the motion of each, unless any is intra.
+    fn predict_shared_chroma(&self, block: &Block, part: &Part, target: Surface) -> bool {
+        let wide = block.size.width & usize::from(part.subsampling.x);
+        let tall = block.size.height & usize::from(part.subsampling.y);
+        if wide + tall == 0 {
+            return false;
+        }
+        let source = |across: isize, down: isize| {
+            let filters = match (across, down) {
+                (0, 0) => return Some(self.source(0)),
+                (0, _) => filters_at(block.above, block.x),
+                (_, 0) => filters_at(block.left, block.y),
+                _ => dav1d_filter_dir[self.corner_filter as usize],
+            };
+            Source::of(self.neighbour(block, across, down), filters)
+        };
+        let size = Size::new(4 * part.size.width >> wide, 4 * part.size.height >> tall);
+        for piece in 0..4 {
+            let (x, y) = (piece % 2, piece / 2);
+            if x <= wide && y <= tall {
+                // What was predicted before an intra block turned up is simply predicted again.
+                let Some(source) = source(x as isize - wide as isize, y as isize - tall as isize)
+                else {
+                    return false;
+                };
+                block.translate(
+                    part,
+                    target.at(2 * x, 2 * y).into(),
+                    [4 * part.x + 2 * x, 4 * part.y + 2 * y],
+                    size,
+                    source,
+                );
+            }
+        }
+        true
+    }
+
+    /// 7.11.3.9, along one side.
+    fn overlap(&self, block: &Block, part: &Part, target: Surface, from: Overlap) {
+        let is_above = from == Overlap::Above;
+        let (tiling, inside) = (&block.tile.tiling, block.part(0).inside);
+        let (is_there, len, inside, depth) = match is_above {
+            true => {
+                let is_large = part.size.width + part.size.height >= 4;
+                (
+                    is_large && block.y > tiling.row_start as usize,
+                    block.size.width,
+                    inside.width,
+                    block.size.height,
+                )
+            }
+            false => (
+                block.x > tiling.col_start as usize,
+                block.size.height,
+                inside.height,
+                block.size.width,
+            ),
+        };
+        let (mut offset, mut remaining) = (0, if is_there { len.ilog2().min(4) } else { 0 });
+        let mut spare = Spare::uninit();
+        while offset < inside && remaining > 0 {
+            let (neighbour, filters) = match is_above {
+                true => (
+                    self.neighbour(block, offset as isize + 1, -1),
+                    filters_at(block.above, block.x + offset + 1),
+                ),
+                false => (
+                    self.neighbour(block, -1, offset as isize + 1),
+                    filters_at(block.left, block.y + offset + 1),
+                ),
+            };
+            let step = usize::from(neighbour.bs.dimensions()[usize::from(!is_above)]).clamp(2, 16);
+            if let Some(source) = Source::of(neighbour, filters) {
+                let (along, into) = (4 * step.min(len), 2 * depth.min(16));
+                let (luma, x, y) = if is_above {
+                    (Size::new(along, into), offset, 0)
+                } else {
+                    (Size::new(into, along), 0, offset)
+                };
+                let (size, x, y) = (
+                    luma.subsampled(part.subsampling),
+                    4 * x >> part.subsampling.x,
+                    4 * y >> part.subsampling.y,
+                );
+                let other = spare_surface(&mut spare, size.width, target.depth);
+                block.translate(part, other.into(), [4 * part.x + x, 4 * part.y + y], size, source);
+                // SAFETY: the area is within the block's superblock, and was just predicted in `other`.
+                unsafe { blend_overlap(target.at(x, y), other, size, from) };
+                remaining -= 1;
+            }
+            offset += step;
+        }
+    }
+
+    fn mix_with_intra(
+        &self,
+        block: &mut Block,
+        part: &Part,
+        target: Surface,
+        kind: InterIntraType,
+    ) {
+        let straight = |angle| Mode::Directional { angle, edge_filter: EdgeFilter::Off };
+        let (mode, shape) = match self.inter.nd.one_d.interintra_mode.get() {
+            InterIntraPredMode::Dc => (Mode::Dc, IntraShape::Flat),
+            InterIntraPredMode::Vert => (straight(90), IntraShape::Vertical),
+            InterIntraPredMode::Hor => (straight(180), IntraShape::Horizontal),
+            InterIntraPredMode::Smooth => (Mode::Smooth, IntraShape::Smooth),
+        };
+        let (size, around) =
+            (in_samples(part.size), block.surroundings(part, part.x, part.y, part.size));
+        let mask = block.work.mask.get_or_insert_default();
+        match kind {
+            InterIntraType::Blend => mask.set_intra(size, shape),
+            InterIntraType::Wedge if part.plane == 0 => {
+                mask.set_wedge(size, self.inter.nd.one_d.wedge_idx, false)
+            }
+            InterIntraType::Wedge => {}
+        }
+        let subsampling =
+            if kind == InterIntraType::Wedge { part.subsampling } else { Subsampling::default() };
+        let mut spare = Spare::uninit();
+        let predicted = spare_surface(&mut spare, size.width, target.depth);
+        // SAFETY: such a block is at most 32x32 and is in the frame.
+        unsafe {
+            intra::predict(predicted, size, mode, &around);
+            mask.blend(target, predicted, size, subsampling);
+        }
+    }
+}

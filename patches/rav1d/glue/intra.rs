@@ -1,0 +1,202 @@
+//! Reconstructing an intra block (5.11.34 and 5.11.35).
+
+use avifill_kernels::intra::{self, EdgeFilter, Mode};
+use avifill_kernels::Size;
+
+use super::block::{in_samples, steps, Block, Part, Transform};
+use crate::include::common::bitdepth::{BitDepth16, BitDepth8};
+use crate::src::internal::{
+    Rav1dFrameData, Rav1dTaskContext, Rav1dTileStateContext, ScratchInterIntra,
+};
+use crate::src::intra_edge::EdgeFlags;
+use crate::src::ipred_prepare::{sm_flag, sm_uv_flag};
+use crate::src::levels::{
+    Av1Block, Av1BlockIntra, BlockSize, CFL_PRED, DCT_DCT, DC_PRED, FILTER_PRED, PAETH_PRED,
+    SMOOTH_H_PRED, SMOOTH_PRED, SMOOTH_V_PRED,
+};
+
+/// How one plane's transform blocks are predicted.
+#[derive(Clone, Copy)]
+enum Prediction {
+    Mode(Mode),
+    FromLuma(i8),
+    /// Already painted for the whole block.
+    Palette,
+}
+
+pub fn reconstruct_intra(
+    f: &Rav1dFrameData,
+    t: &mut Rav1dTaskContext,
+    coder: Option<&mut Rav1dTileStateContext>,
+    size: BlockSize,
+    edges: EdgeFlags,
+    modes: &Av1Block,
+    intra: &Av1BlockIntra,
+) {
+    let mut block =
+        Block::new(f, (t.b, t.ts, t.a, &t.l), &mut t.workspace, coder.unwrap(), size, modes);
+    let levels = block.filter_levels(0, 0);
+    for top in steps(0..block.size.height, 16) {
+        for left in steps(0..block.size.width, 16) {
+            for plane in 0..block.planes {
+                let part = block.part(plane);
+                let transform = Transform::from(if plane == 0 { intra.tx } else { modes.uvtx });
+                if left + top == 0 {
+                    block.add_edges(&part, transform.cells, true, levels);
+                    if modes.skip != 0 {
+                        block.reset_contexts(&part);
+                    }
+                }
+                let prediction = block.prepare(&part, intra, t.scratch.inter_intra());
+                let edges = if plane == 0 {
+                    edges.bits()
+                } else {
+                    edges.bits() >> (3 - f.cur.p.layout as u8)
+                };
+                block.reconstruct_chunk(
+                    &part,
+                    [left, top],
+                    &transform,
+                    prediction,
+                    EdgeFlags::from_bits_retain(edges),
+                );
+            }
+        }
+    }
+}
+
+impl Block<'_> {
+    /// Does what a plane's transform blocks share. Blocks that need any of it have only one chunk.
+    #[inline(always)]
+    fn prepare(
+        &mut self,
+        part: &Part,
+        intra: &Av1BlockIntra,
+        scratch: &ScratchInterIntra,
+    ) -> Prediction {
+        let is_chroma = part.plane > 0;
+        if intra.pal_sz[usize::from(is_chroma)] != 0 {
+            self.paint_palette(part, scratch);
+            return Prediction::Palette;
+        }
+        let (mode, delta) =
+            if is_chroma { (intra.uv_mode, intra.uv_angle) } else { (intra.y_mode, intra.y_angle) };
+        Prediction::Mode(match mode {
+            DC_PRED => Mode::Dc,
+            SMOOTH_PRED => Mode::Smooth,
+            SMOOTH_V_PRED => Mode::SmoothVertical,
+            SMOOTH_H_PRED => Mode::SmoothHorizontal,
+            PAETH_PRED => Mode::Paeth,
+            FILTER_PRED if !is_chroma => Mode::Recursive(delta as u8),
+            CFL_PRED => {
+                if part.plane == 1 {
+                    self.measure_luma(part, intra.tx.into());
+                }
+                match intra.cfl_alpha[part.plane - 1] {
+                    0 => Mode::Dc,
+                    alpha => return Prediction::FromLuma(alpha),
+                }
+            }
+            _ => {
+                const ANGLES: [u8; 8] = [90, 180, 45, 135, 113, 157, 203, 67];
+                let angle = i16::from(ANGLES[usize::from(mode - 1) % 8]) + 3 * i16::from(delta);
+                Mode::Directional { angle: angle as u16, edge_filter: self.edge_filter(part) }
+            }
+        })
+    }
+
+    /// 7.11.2.8.
+    #[inline(always)]
+    fn edge_filter(&self, part: &Part) -> EdgeFilter {
+        let (x, y) = (self.x % 32 >> part.subsampling.x, self.y % 32 >> part.subsampling.y);
+        let smooth = match part.plane {
+            0 => sm_flag(self.above, x) | sm_flag(self.left, y),
+            _ => sm_uv_flag(self.above, x) | sm_uv_flag(self.left, y),
+        };
+        match (self.f.seq_hdr().intra_edge_filter, smooth) {
+            (0, _) => EdgeFilter::Off,
+            (_, 0) => EdgeFilter::Normal,
+            _ => EdgeFilter::BesideSmooth,
+        }
+    }
+
+    #[inline(never)]
+    fn paint_palette(&self, part: &Part, scratch: &ScratchInterIntra) {
+        let (target, colours) =
+            (self.samples(part, part.x, part.y), &scratch.interintra_edge_pal.pal);
+        let palette = match target.is_deep() {
+            true => colours.buf::<BitDepth16>()[part.plane].map(|colour| colour as i16),
+            false => colours.buf::<BitDepth8>()[part.plane].map(i16::from),
+        };
+        let indices =
+            if part.plane == 0 { scratch.pal_idx_y.as_ptr() } else { scratch.pal_idx_uv.as_ptr() };
+        // SAFETY: the block is in the frame, and rav1d has read an index for each of its samples.
+        unsafe { intra::paint_palette(target, in_samples(part.size), &palette, indices) };
+    }
+
+    fn measure_luma(&mut self, part: &Part, luma_transform: Transform) {
+        // Luma is known as far as the last transform block that starts inside the frame.
+        let (sub, step) = (part.subsampling, luma_transform.cells);
+        let known = |inside: usize, shift: u8, step: usize| {
+            ((inside << shift) + step - 1 & !(step - 1)) >> shift
+        };
+        let known = Size::new(
+            known(part.inside.width, sub.x, step.width),
+            known(part.inside.height, sub.y, step.height),
+        );
+        let luma = self.work.planes[0].samples.at(4 * part.x << sub.x, 4 * part.y << sub.y);
+        // SAFETY: that luma is in the frame, and only blocks up to 32x32 may have this mode.
+        unsafe {
+            self.work.luma_detail.measure(luma, sub, in_samples(known), in_samples(part.size))
+        };
+    }
+
+    /// `edges` says, in its 4:4:4 flags, whether the block has decoded samples past its corners.
+    #[inline(always)]
+    fn reconstruct_chunk(
+        &mut self,
+        part: &Part,
+        [left, top]: [usize; 2],
+        transform: &Transform,
+        prediction: Prediction,
+        edges: EdgeFlags,
+    ) {
+        let [columns, rows] = part.chunk(left, top);
+        let Size { width, height } = transform.cells;
+        let chunk_has_above_right = columns.end < part.x + part.inside.width
+            || (top == 0 && edges.contains(EdgeFlags::I444_TOP_HAS_RIGHT));
+        let chunk_has_below_left = left == 0
+            && (rows.end < part.y + part.inside.height
+                || edges.contains(EdgeFlags::I444_LEFT_HAS_BOTTOM));
+
+        for y in steps(rows.clone(), height) {
+            for x in steps(columns.clone(), width) {
+                let has_above_right =
+                    (x + width < columns.end) | ((y == rows.start) & chunk_has_above_right);
+                let has_below_left =
+                    (x == columns.start) & ((y + height < rows.end) | chunk_has_below_left);
+                let decoded = Size::new(
+                    width << u8::from(has_above_right),
+                    height << u8::from(has_below_left),
+                );
+                let around = self.surroundings(part, x, y, decoded);
+                let size = in_samples(transform.cells);
+                // SAFETY: the block lies within a superblock of the frame, and `around` within its tile.
+                unsafe {
+                    match prediction {
+                        Prediction::Mode(mode) => {
+                            intra::predict(around.origin, size, mode, &around)
+                        }
+                        Prediction::FromLuma(alpha) => {
+                            self.work.luma_detail.predict(around.origin, size, alpha, &around)
+                        }
+                        Prediction::Palette => {}
+                    }
+                }
+                if self.modes.skip == 0 {
+                    self.add_residual(part, x, y, transform, DCT_DCT);
+                }
+            }
+        }
+    }
+}

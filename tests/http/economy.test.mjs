@@ -101,7 +101,7 @@ test('open jumps to metadata that follows the data', async () => {
 });
 
 test('render jumps to late metadata, and comes back to the stream that it left', async () => {
-  const late = layeredFile(size, [layers[0], layers[1], Buffer.concat([PADDING, layers[2]])], {
+  const late = layeredFile(size, [layers[0], layers[1], Buffer.concat([layers[2], PADDING])], {
     metaLast: true,
   });
   const gate = dam(ends[0]);

@@ -53,7 +53,11 @@ export class Session {
 
   coreFile(): CoreFile {
     if (this.closed) throw closedError();
-    return (this.file ??= new CoreFile(this.source, this.download, this.limits));
+    if (this.file) return this.file;
+    const file = new CoreFile(this.source, this.download, this.limits);
+    // A file that could not start is not kept, so that the next call tries again.
+    file.ready.catch(() => this.discard(file));
+    return (this.file = file);
   }
 
   /** Drops a file that has met a setback, unless another task already has. */
@@ -70,6 +74,7 @@ export class Session {
     this.closed = true;
     for (const task of this.tasks) task.cancel(closedError());
     this.file?.close();
+    this.file = undefined;
     this.download.close();
     this.source.close?.();
   }

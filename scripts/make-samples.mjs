@@ -4,6 +4,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { layeredFile, sequenceFile } from './samples/container.mjs';
 import { avifenc, encodeLayers } from './samples/encode.mjs';
+import { swappedProfile } from './samples/icc.mjs';
 import { paint } from './samples/raster.mjs';
 import { discs, lake } from './samples/scene.mjs';
 import { ensureDebianPackages, ROOT } from './setup.mjs';
@@ -63,6 +64,7 @@ const FILES = {
   'tests/fixtures/grid.avif': () => avifenc([quadrants(256, 192)], `${EXACT} --grid 4x3`),
   'tests/fixtures/cropped.avif': () => avifenc([quadrants(128, 96)], `${EXACT} --crop 32,24,64,48`),
   'tests/fixtures/p3.avif': () => avifenc([quadrants(64, 48)], `${EXACT} --cicp 12/13/0`),
+  'tests/fixtures/icc-table.avif': () => avifenc([quadrants(64, 48)], EXACT, swappedProfile()),
   'tests/fixtures/24-megapixels.avif': () =>
     avifenc([quadrants(6000, 4000)], `${SRGB} -y 420 --min 4 --max 4 --speed 10`),
   'tests/fixtures/layered.avif': () =>

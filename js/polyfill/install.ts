@@ -44,7 +44,11 @@ function start(loadPlayer: () => Promise<PlayAsPng>, forced: boolean): () => voi
   const handled = new WeakSet<Event>();
   const probed = probe(forced);
 
-  const registry = new Registry(loadPlayer, () => watcher.watch(document));
+  const registry = new Registry(() => {
+    // Even a browser that passed every probe has now turned out to need help.
+    watcher.watch(document);
+    return loadPlayer();
+  });
   const images = new Images(probed, registry, sendError);
   const watcher: Watcher = new Watcher({
     element(element) {

@@ -4,7 +4,8 @@
 import { ignore } from '../errors.js';
 import { batched, isConnected } from './dom.js';
 import type { PlayAsPng } from './play.js';
-import { Substitute, type Viewer, type Wanted } from './substitute.js';
+import type { Wanted } from './sniff.js';
+import { Substitute, type Viewer } from './substitute.js';
 
 /** Files under way at once. Most of their time is spent on the network. */
 const MOST_IN_VIEW = 6;
@@ -19,10 +20,7 @@ export class Registry {
   private readonly loading = new Set<Substitute>();
   private closed = false;
 
-  constructor(
-    private readonly loadPlayer: () => Promise<PlayAsPng>,
-    private readonly onJoin: () => void,
-  ) {}
+  constructor(private readonly loadPlayer: () => Promise<PlayAsPng>) {}
 
   /** Gives the viewer the file's pictures, until the returned function is called. */
   join(wanted: Wanted, viewer: Viewer): () => void {
@@ -37,7 +35,6 @@ export class Registry {
     const { viewers } = substitute;
     viewers.add(viewer);
     if (substitute.picture) viewer.show(substitute);
-    this.onJoin();
     this.schedule();
     this.sweep();
     return () => {

@@ -8,7 +8,8 @@ import {
   substituteCandidates,
   unlockSources,
 } from './srcset.js';
-import type { Substitute, Viewer, Wanted } from './substitute.js';
+import type { Wanted } from './sniff.js';
+import type { Substitute, Viewer } from './substitute.js';
 
 /** A page that undoes our edit more often than this in a second is fighting us, and wins. */
 const MOST_REVERTS = 20;

@@ -1,10 +1,9 @@
-import { AvifError, describe, ignore } from '../errors.js';
-import { responseBody, statusError } from '../sources/stream.js';
+import { describe, ignore, type AvifError } from '../errors.js';
+import { responseBody } from '../sources/stream.js';
 import type { Playback } from '../types.js';
-import { looksLikeAvif, type Scope } from './abilities.js';
 import { distanceFromView, loadsNatively } from './dom.js';
 import type { PlayAsPng } from './play.js';
-import { sniffBrands } from './sniff.js';
+import { fetchIfWanted, type Wanted } from './sniff.js';
 
 /** A place in the page that wants a file's pictures. */
 export interface Viewer {
@@ -16,12 +15,6 @@ export interface Viewer {
   fail(keepPicture: boolean): void;
   /** The element has left the document, or the polyfill is being removed. */
   dismiss(forGood: boolean): void;
-}
-
-export interface Wanted {
-  url: string;
-  scope: Scope;
-  init: RequestInit;
 }
 
 const OUT_OF_SIGHT_POLL_MS = 250;
@@ -64,26 +57,17 @@ export class Substitute {
   }
 
   private async play(loadPlayer: () => Promise<PlayAsPng>, onScreen: () => void): Promise<void> {
-    const { url, scope, init } = this.wanted;
-    const get = (_url: string, more?: RequestInit) => fetch(url, Object.assign({}, more, init));
-    const response = await get(url, { credentials: 'same-origin' }).catch((error: unknown) => {
-      const hint = 'another origin must send CORS headers';
-      throw new AvifError('network', `could not fetch it (${describe(error)}); ${hint}`);
-    });
-    let unused: Response | undefined = response;
+    const { url, init } = this.wanted;
+    const get = (more: RequestInit) => fetch(url, Object.assign({}, more, init));
+    let unused = await fetchIfWanted(this.wanted, get);
+    if (!unused) return this.fail();
     try {
-      const brands = response.ok ? await sniffBrands(response) : [];
-      const isAvif = brands.includes('avis') || (scope === 'any' && brands.includes('avif'));
-      if (!isAvif) {
-        // Other kinds of image break without a word from us.
-        if (scope !== 'any' || !looksLikeAvif(url)) return this.fail();
-        throw response.ok ? new Error('it is not an AVIF file') : statusError(response, 'it');
-      }
       const playAsPng = await loadPlayer();
       if (this.closed) return;
 
+      // The decoder's first request is a plain GET, like the one already made.
       const reuseResponse = (_url: string, more: RequestInit) => {
-        const answer = unused ? Promise.resolve(unused) : get(url, more);
+        const answer = unused ? Promise.resolve(unused) : get(more);
         unused = undefined;
         return answer;
       };

@@ -3,6 +3,7 @@
 
 import { AvifError, describe, Setback } from '../errors.js';
 import type { Demand } from '../wasm/protocol.js';
+import { joinNeighbours } from './chunks.js';
 import { clusterAt, RangeSet, type Range } from './ranges.js';
 import type { ByteSource, Chunk, Reader } from './source.js';
 
@@ -34,10 +35,14 @@ interface Lane {
 const READ_AHEAD = 15 << 10;
 /** Unwanted bytes that are quicker to sit through than a new request is to make. */
 const PATIENCE = 256 << 10;
+/** A tiny chunk takes far more memory than its bytes. */
+const MOST_LOOSE_CHUNKS = 1024;
 
 export class Download {
   private readonly received = new RangeSet();
   private chunks: Chunk[] = [];
+  /** How many of `chunks` have been through `joinNeighbours`. */
+  private joined = 0;
   private lanes: Lane[] = [];
   private loaded = 0;
   private requests = 0;
@@ -77,6 +82,7 @@ export class Download {
   /** Hands over what has arrived since the last call. */
   take(): Chunk[] {
     if (this.failure) throw this.failure;
+    this.joined = 0;
     return joinNeighbours(this.chunks.splice(0));
   }
 
@@ -160,6 +166,9 @@ export class Download {
       this.received.add(start, stop);
       this.loaded += stop - start;
     }
+    if (this.chunks.length - this.joined > MOST_LOOSE_CHUNKS) {
+      this.joined = this.chunks.push(...joinNeighbours(this.chunks.splice(this.joined)));
+    }
     if (this.loaded > this.maxBytes) {
       this.close(new AvifError('limit', `the file exceeds maxBytes (${this.maxBytes})`));
     } else if (this.loaded > loadedBefore) {
@@ -172,21 +181,4 @@ export class Download {
     lane.closed = true;
     this.lanes = this.lanes.filter((other) => other !== lane);
   }
-}
-
-/** However finely the bytes were split, the core is called once for each run of them. */
-function joinNeighbours(chunks: Chunk[]): Chunk[] {
-  const runs: { offset: number; end: number; parts: Chunk[] }[] = [];
-  for (const chunk of chunks) {
-    let run = runs[runs.length - 1];
-    if (run?.end !== chunk.offset) runs.push((run = { offset: chunk.offset, end: 0, parts: [] }));
-    run.parts.push(chunk);
-    run.end = chunk.offset + chunk.bytes.length;
-  }
-  return runs.map(({ offset, end, parts }) => {
-    if (parts.length === 1) return parts[0]!;
-    const bytes = new Uint8Array(end - offset);
-    for (const part of parts) bytes.set(part.bytes, part.offset - offset);
-    return { offset, bytes };
-  });
 }

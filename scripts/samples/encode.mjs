@@ -44,14 +44,19 @@ function compileLayerEncoder() {
  * A file from libavif's encoder: a still, or a sequence if there are several pictures.
  * @param {Raster[]} rasters
  * @param {string} flags
+ * @param {Uint8Array} [icc]
  */
-export function avifenc(rasters, flags) {
+export function avifenc(rasters, flags, icc) {
   const folder = mkdtempSync(join(tmpdir(), 'avifill-'));
   try {
     const inputs = rasters.map((raster, i) => {
       writeFileSync(join(folder, `${i}.png`), toPng(raster));
       return `${i}.png`;
     });
+    if (icc) {
+      writeFileSync(join(folder, 'profile.icc'), icc);
+      inputs.unshift('--icc', 'profile.icc');
+    }
     execFileSync('avifenc', [...flags.split(' '), ...inputs, 'out.avif'], { cwd: folder });
     return readFileSync(join(folder, 'out.avif'));
   } finally {

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { after, test } from 'node:test';
 import { configure, decode } from 'avifill';
-import { fixture, QUADRANTS, quadrantsOf } from '../support/fixtures.mjs';
+import { assertColors, fixture, QUADRANTS, quadrantsOf } from '../support/fixtures.mjs';
 import { startServer } from '../support/server.mjs';
 
 const location = new URL('../../dist/avifill.baseline.wasm', import.meta.url);
@@ -41,3 +41,16 @@ for (const [name, answer] of Object.entries({
     assert.equal(exchanges.length, 2);
   });
 }
+
+test('the ICC module is looked for beside the decoder, and only when a file needs it', async () => {
+  configure({ wasm: server.file(wasm, { name: '/vendor/avifill.baseline.wasm' }).url });
+  await assertDecodes();
+  await assert.rejects(decode(fixture('icc-table')), {
+    code: 'load',
+    message: /vendor\/avifill\.icc\.wasm/,
+  });
+
+  const icc = readFileSync(new URL('avifill.icc.wasm', location));
+  server.file(icc, { name: '/vendor/avifill.icc.wasm' });
+  assertColors([quadrantsOf(await decode(fixture('icc-table')))[0]], [[40, 40, 200, 255]]);
+});

@@ -130,6 +130,20 @@ inBrowsers(['chromium', 'firefox', 'webkit', ...OLD], (browser) => {
     assertColors([red], [colorSpace === 'display-p3' ? RED : [218, 0, 26, 255]]);
   });
 
+  test('a table-based ICC profile brings in the ICC module', async () => {
+    await browser.visit(`${API}<canvas></canvas>`);
+    const colors = await browser.evaluate(async () => {
+      const canvas = document.querySelector('canvas');
+      await avifill.render('/fixtures/icc-table.avif', canvas, { colorSpace: 'srgb' }).done;
+      return agent.quadrants(canvas);
+    });
+    assertColors(
+      colors,
+      QUADRANTS.map(([red, green, blue]) => [blue, green, red, 255]),
+    );
+    assert.deepEqual(requestsFor(browser, /icc\.wasm/), ['/dist/avifill.icc.wasm']);
+  });
+
   test('iterators, errors and aborts cross the worker boundary', async () => {
     await browser.visit(API);
     const seen = await browser.evaluate(async () => {

@@ -2,7 +2,7 @@
 
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { assertColors, QUADRANTS } from '../support/fixtures.mjs';
+import { assertColors, fixture, QUADRANTS } from '../support/fixtures.mjs';
 import { inBrowsers, LOGGED, requestsFor, SCRIPT, settledImage } from './pages.mjs';
 
 inBrowsers(['chromium', 'webkit', 'firefox'], (browser) => {
@@ -56,6 +56,25 @@ inBrowsers(['chromium', 'webkit', 'firefox'], (browser) => {
   });
 
   if (browser.name !== 'firefox') return;
+  test('a rescued image follows its src, and fails once if the new file is broken', async () => {
+    await browser.visit(`${SCRIPT}<img src="/fixtures/grid.avif" ${LOGGED}>`);
+    await settledImage(browser);
+    const cut = browser.server.file(fixture('grid').subarray(0, -20)).url;
+    for (const [src, event, width] of [
+      ['/fixtures/cropped.avif', 'load', 64],
+      ['/fixtures/green.avif', 'load', 128],
+      [cut, 'error', 0],
+      ['/fixtures/grid.avif', 'load', 256],
+    ]) {
+      await browser.evaluate(
+        (src) => void Object.assign(document.images[0], { events: undefined, src }),
+        src,
+      );
+      const { events, size } = await settledImage(browser);
+      assert.deepEqual([events, size[0]], [[event], width], src);
+    }
+  });
+
   for (const [name, size] of [
     ['grid', [256, 192]],
     ['cropped', [64, 48]],

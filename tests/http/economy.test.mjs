@@ -133,10 +133,13 @@ test('render paints each layer as it arrives, over one request', async () => {
 
 test('a grid shows its first cells before the last have arrived', async () => {
   const gate = dam(fixture('grid').length - 20);
-  const playback = render(server.file(fixture('grid'), gate).url, countingCanvas());
-  assert.equal(await Promise.race([playback.ready, playback.done.then(() => 'done')]), undefined);
+  const canvas = countingCanvas();
+  const playback = render(server.file(fixture('grid'), gate).url, canvas);
+  await playback.ready;
+  const early = canvas.paints;
   gate.allow();
   await playback.done;
+  assert.ok(early > 0 && canvas.paints > early);
 });
 
 test('an animation starts before its download ends', async () => {

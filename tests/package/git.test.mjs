@@ -1,14 +1,13 @@
 import assert from 'node:assert/strict';
+import { join } from 'node:path';
 import { test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { ROOT } from '../../scripts/setup.mjs';
 import { createApp } from './install.mjs';
 
-// npm clones the last commit and builds it from nothing, which takes minutes.
-const skip = !process.env.CI && 'set CI=true to build the package from a fresh clone';
-
-test('installed from a git URL, the package builds itself and decodes', { skip }, async (t) => {
-  const app = createApp();
+// npm clones the last commit and builds it. That is spared only the minutes of compiling Rust.
+test('installed from a git URL, the package builds itself and decodes', async (t) => {
+  const app = createApp({ AVIFILL_WASM_FROM: join(ROOT, 'dist') });
   t.after(app.remove);
   await app.run('npm', 'install', `git+${pathToFileURL(ROOT)}`);
   app.write({

@@ -15,7 +15,7 @@ const env = Object.fromEntries(
   ),
 );
 
-export function createApp() {
+export function createApp(settings) {
   const folder = mkdtempSync(join(tmpdir(), 'avifill-app-'));
   const app = {
     folder,
@@ -28,7 +28,7 @@ export function createApp() {
     },
     /** Resolves to what the program prints. */
     async run(program, ...args) {
-      const options = { cwd: folder, env, maxBuffer: 1 << 26 };
+      const options = { cwd: folder, env: { ...env, ...settings }, maxBuffer: 1 << 26 };
       return (await promisify(execFile)(program, args, options)).stdout.trim();
     },
     node: (...args) => app.run(process.execPath, ...args),

@@ -76,11 +76,6 @@ impl Json {
     ) {
         self.array(elements, |json, element| json.object(|json| fields(json, element)));
     }
-
-    /// Adds a value that is already JSON.
-    pub fn embed(&mut self, other: &Json) {
-        self.raw(&other.0);
-    }
 }
 
 impl ToJson for str {

@@ -31,6 +31,8 @@ mod color;
 mod decode;
 mod image;
 mod input;
+#[cfg(feature = "inspect")]
+mod inspect;
 mod json;
 mod limits;
 mod model;
@@ -44,4 +46,6 @@ pub use color::{ColorSpace, PixelFormat};
 pub use decode::{File, Need, Output, Request, Results, Step, Task};
 pub use error::{Code, Error};
 pub use input::Span;
+#[cfg(feature = "inspect")]
+pub use inspect::{Label, inspect};
 pub use limits::Limits;

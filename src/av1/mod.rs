@@ -3,6 +3,8 @@
 #[cfg(feature = "av1")]
 #[allow(unsafe_code)]
 pub mod decoder;
+#[cfg(feature = "inspect")]
+pub mod frame_header;
 pub mod obu;
 pub mod sequence_header;
 

@@ -11,6 +11,9 @@ pub const FRAME_HEADER: u8 = 3;
 pub const TILE_GROUP: u8 = 4;
 pub const METADATA: u8 = 5;
 pub const FRAME: u8 = 6;
+pub const REDUNDANT_FRAME_HEADER: u8 = 7;
+pub const TILE_LIST: u8 = 8;
+pub const PADDING: u8 = 15;
 
 /// What errors in AV1 data call their owner.
 pub const OWNER: FourCc = FourCc(*b"av01");

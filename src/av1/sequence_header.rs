@@ -46,6 +46,8 @@ pub struct FrameSyntax {
     pub screen_content_tools: u8,
     pub integer_mv: u8,
     pub has_superres: bool,
+    pub has_large_superblocks: bool,
+    pub has_reference_motion: bool,
 }
 
 impl SequenceHeader {
@@ -178,7 +180,7 @@ impl FrameSyntax {
             self.frame_id_bits =
                 self.frame_id_delta_bits + r.bits(3, "additional_frame_id_length_minus_1")? + 1;
         }
-        r.flag("use_128x128_superblock")?;
+        self.has_large_superblocks = r.flag("use_128x128_superblock")?;
         r.flag("enable_filter_intra")?;
         r.flag("enable_intra_edge_filter")?;
         (self.screen_content_tools, self.integer_mv) = (SELECT, SELECT);
@@ -190,7 +192,7 @@ impl FrameSyntax {
             let has_order_hint = r.flag("enable_order_hint")?;
             if has_order_hint {
                 r.flag("enable_jnt_comp")?;
-                r.flag("enable_ref_frame_mvs")?;
+                self.has_reference_motion = r.flag("enable_ref_frame_mvs")?;
             }
             if !r.flag("seq_choose_screen_content_tools")? {
                 self.screen_content_tools = r.small(1, "seq_force_screen_content_tools")?;

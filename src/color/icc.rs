@@ -99,8 +99,9 @@ impl<'a> Curve<'a> {
         }
         let kind = tag.starts_with(b"para").then_some(count >> 16)?;
         let mut parameters = [0.0; 7];
-        for index in 0..*[1, 3, 4, 5, 7].get(kind as usize)? {
-            parameters[index] = fixed_point(tag, 12 + 4 * index)?;
+        let count = *[1, 3, 4, 5, 7].get(kind as usize)?;
+        for (index, parameter) in parameters[..count].iter_mut().enumerate() {
+            *parameter = fixed_point(tag, 12 + 4 * index)?;
         }
         let [g, a, b, c, ..] = parameters;
         Some(match kind {

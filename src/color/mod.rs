@@ -8,7 +8,7 @@ pub mod icc;
 #[cfg(feature = "icc")]
 pub mod icc_tables;
 mod light;
-mod matrix;
+pub mod matrix;
 mod primaries;
 pub mod profile;
 mod rows;

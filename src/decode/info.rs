@@ -2,16 +2,16 @@
 
 use super::file::Opened;
 use super::listing;
-use super::output::chroma_name;
 use crate::av1::Format;
 use crate::boxes::property::{Property, Value};
 use crate::color::Tags;
+use crate::image::chroma_name;
 use crate::input::{Poll, Stall};
 use crate::json::Json;
 use crate::model::choice::Choice;
 use crate::model::coded::Preamble;
 use crate::model::extents::Extents;
-use crate::model::recipe::Operation;
+use crate::model::recipe::{Operation, Step};
 use crate::model::sequence::Tracks;
 use alloc::string::String;
 
@@ -38,8 +38,7 @@ fn describe_sequence(file: Opened, tracks: &Tracks, json: &mut Json) -> Poll<()>
     file.limits.check_pixels(sequence.size.0, sequence.size.1, sequence.offset)?;
     let configuration = description.configuration.map(|it| it.obus.into()).unwrap_or_default();
     let needs_header = description.tags.cicp.is_none() || description.configuration.is_none();
-    let preamble =
-        probe(file, &configuration, needs_header.then_some(&sequence.samples.span(0).into()))?;
+    let preamble = probe(file, &configuration, &sequence.samples.span(0).into(), needs_header)?;
     let format = description.configuration.map(|it| it.format).unwrap_or_default();
     let format = preamble.header.as_ref().map_or(format, |header| header.format);
 
@@ -61,10 +60,18 @@ fn describe_sequence(file: Opened, tracks: &Tracks, json: &mut Json) -> Poll<()>
 fn describe_still(file: Opened, json: &mut Json) -> Poll<()> {
     let context = file.context(None)?;
     let recipe = Choice::primary(context.items, &file.structure.brands)?.recipe(context)?;
-    let outlook = recipe.root().outlook;
+    let mut outlook = recipe.root().outlook;
     let first = &recipe.coded[outlook.coded];
     let needs_header = outlook.tags.cicp.is_none() || first.hides_its_layers();
-    let preamble = probe(file, &first.configuration, needs_header.then_some(&first.data))?;
+    let preamble = probe(file, &first.configuration, &first.data, needs_header)?;
+    let is_recomputed = |step: &Step| {
+        matches!(step.operation, Operation::Overlay(_) | Operation::SampleTransform(_))
+    };
+    if let Some(header) =
+        preamble.header.as_ref().filter(|_| !recipe.steps.iter().any(is_recomputed))
+    {
+        (outlook.format, outlook.depth) = (header.format, header.format.depth);
+    }
     let header = preamble.header.as_ref().filter(|_| first.hides_its_layers());
     let layers = recipe
         .coded
@@ -107,13 +114,18 @@ fn describe_still(file: Opened, json: &mut Json) -> Poll<()> {
     Ok(())
 }
 
-/// Reads `av1C`, and the start of `data` if that leaves us without a sequence header. Damage is for
-/// decoding to report.
-fn probe(file: Opened, configuration: &Extents, data: Option<&Extents>) -> Poll<Preamble> {
+/// Reads `av1C` and the start of `data`, whose sequence header beats it. That is worth waiting for
+/// only if `needs_header`. Damage is for decoding to report.
+fn probe(
+    file: Opened,
+    configuration: &Extents,
+    data: &Extents,
+    needs_header: bool,
+) -> Poll<Preamble> {
     let mut preamble = Preamble::default();
     let _ = preamble.probe(configuration, file.input);
-    match data.filter(|_| preamble.header.is_none()).map(|data| preamble.probe(data, file.input)) {
-        Some(Err(need @ Stall::Need(_))) => Err(need),
+    match preamble.probe(data, file.input) {
+        Err(need @ Stall::Need(_)) if needs_header && preamble.header.is_none() => Err(need),
         _ => Ok(preamble),
     }
 }

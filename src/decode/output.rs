@@ -2,7 +2,7 @@
 
 use super::Request;
 use crate::color::profile::Profiles;
-use crate::image::{Image, plane::Plane, raster::Raster};
+use crate::image::{Image, chroma_name, plane::Plane, raster::Raster};
 use crate::input::Poll;
 use crate::json::Json;
 use alloc::{boxed::Box, string::String, vec::Vec};
@@ -30,16 +30,6 @@ pub struct Stamp {
     pub frame: u32,
     pub timestamp: f64,
     pub duration: f64,
-}
-
-/// The name of a chroma format.
-pub fn chroma_name(is_monochrome: bool, subsampling: (bool, bool)) -> &'static str {
-    match subsampling {
-        _ if is_monochrome => "400",
-        (true, true) => "420",
-        (true, false) => "422",
-        _ => "444",
-    }
 }
 
 impl Output {

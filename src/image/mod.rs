@@ -18,6 +18,16 @@ use view::{Transform, View};
 /// The index of alpha among the planes; 0 to 2 are Y, U and V.
 pub const ALPHA: usize = 3;
 
+/// The name of a chroma format.
+pub fn chroma_name(is_monochrome: bool, subsampling: (bool, bool)) -> &'static str {
+    match subsampling {
+        _ if is_monochrome => "400",
+        (true, true) => "420",
+        (true, false) => "422",
+        _ => "444",
+    }
+}
+
 /// Cloning shares the planes.
 #[derive(Clone)]
 pub struct Image {

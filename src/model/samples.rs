@@ -119,7 +119,7 @@ impl Samples {
         }
     }
 
-    fn end(&self) -> u64 {
+    pub fn end(&self) -> u64 {
         self.timings.last().map_or(0, Timing::end)
     }
 
@@ -172,7 +172,7 @@ impl Samples {
     }
 
     pub fn decode_time(&self, sample: u32) -> u64 {
-        let run = &self.timings[self.timings.partition_point(|run| run.first <= sample) - 1];
+        let run = self.timing(sample);
         Timing { count: sample - run.first, ..*run }.end()
     }
 
@@ -181,6 +181,15 @@ impl Samples {
         let run = &self.timings[self.timings.partition_point(|run| run.start <= time).max(1) - 1];
         let index = time.saturating_sub(run.start).checked_div(run.duration.into());
         run.first + index.unwrap_or(u64::MAX).min(u64::from(run.count) - 1) as u32
+    }
+
+    pub fn is_sync(&self, sample: u32) -> bool {
+        let run = self.sync.get(self.sync.partition_point(|run| run.end <= sample));
+        run.is_some_and(|run| run.contains(&sample))
+    }
+
+    pub fn timing(&self, sample: u32) -> &Timing {
+        &self.timings[self.timings.partition_point(|run| run.first <= sample) - 1]
     }
 
     /// Where decoding must start to reach `sample`.

@@ -47,3 +47,23 @@ fn answer(bytes: Vec<u8>) -> usize {
 extern "C" fn icc_bake() -> usize {
     answer(crate::color::icc_tables::bake(&INBOX.take()).unwrap_or_default())
 }
+
+#[cfg(feature = "inspect")]
+std::thread_local! {
+    static LABEL: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) };
+}
+
+#[cfg(feature = "inspect")]
+#[unsafe(no_mangle)]
+extern "C" fn inspect_label() {
+    LABEL.set(INBOX.take());
+}
+
+#[cfg(feature = "inspect")]
+#[unsafe(no_mangle)]
+extern "C" fn inspect() -> usize {
+    let label = LABEL.take();
+    let label = alloc::string::String::from_utf8_lossy(&label);
+    let (media_type, name) = label.split_once('\n').unwrap_or_default();
+    answer(crate::inspect(INBOX.take(), crate::Label { name, media_type }).into_bytes())
+}

@@ -1,0 +1,35 @@
+//! The inspector's report: the box tree, what it means, and every rule that the file breaks.
+//!
+//! Unlike the decoder, this never gives up. What cannot be read is a finding, and the rest is shown.
+
+#[macro_use]
+mod findings;
+
+mod browsers;
+mod layouts;
+mod report;
+mod rules;
+mod sample_groups;
+mod subject;
+mod summaries;
+mod trace;
+mod tree;
+mod units;
+
+pub use trace::Trace;
+
+use alloc::{string::String, vec::Vec};
+
+/// What is known of a file apart from its bytes. Either may be empty.
+#[derive(Clone, Copy, Default)]
+pub struct Label<'a> {
+    pub name: &'a str,
+    pub media_type: &'a str,
+}
+
+/// The report on a whole file, as JSON; see docs/inspector.md.
+pub fn inspect(bytes: Vec<u8>, label: Label) -> String {
+    let input = crate::input::Input::whole(bytes);
+    let subject = subject::Subject::read(&input, label);
+    report::write(&subject, &rules::check(&subject))
+}

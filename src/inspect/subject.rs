@@ -1,0 +1,397 @@
+//! Everything that can be read from a file, gathered once for the rules and the report.
+
+use super::Label;
+use super::sample_groups::{Descriptions, Membership};
+use super::trace::{Fields, Trace};
+use super::tree::{Node, Tree};
+use super::units::{Sequence, Survey, Unit, Walker};
+use crate::boxes::derivation::{Grid, Overlay, SampleTransform, ToneMap};
+use crate::boxes::file_type::FileType;
+use crate::boxes::fragment::{TrackFragment, parse_fragment};
+use crate::boxes::meta::Meta;
+use crate::boxes::movie::{Movie, Track};
+use crate::boxes::property::{Property, Value};
+use crate::error::{Code, Error, Result};
+use crate::input::{Input, Poll, Span, Stall};
+use crate::limits::{Budget, Limits};
+use crate::model::description::{Auxiliary, Description};
+use crate::model::extents::Extents;
+use crate::model::items::{Item, Items};
+use crate::model::recipe::Operation;
+use crate::model::samples::Samples;
+use crate::model::sniff;
+use crate::reader::Reader;
+use alloc::{borrow::Cow, collections::BTreeSet, vec::Vec};
+
+pub struct Subject<'a> {
+    pub input: &'a Input,
+    pub bytes: Cow<'a, [u8]>,
+    pub label: Label<'a>,
+    /// Why the file is something else altogether, if it is.
+    pub foreign: Option<Error>,
+    pub tree: Tree,
+    pub brands: FileType,
+    /// The tables as they were written, before they are joined into `items`.
+    pub meta: Meta,
+    pub items: Items,
+    /// The indexes of the properties that some item marks essential.
+    pub essential_properties: BTreeSet<usize>,
+    /// One for each of `items.list`.
+    pub item_facts: Vec<ItemFacts>,
+    pub movie: Movie,
+    pub fragments: Vec<TrackFragment>,
+    /// One for each of `movie.tracks`.
+    pub track_facts: Vec<TrackFacts>,
+    /// Whether the `meta` and `moov` boxes could be read to their ends. If not, rules about what is
+    /// missing from them would only mislead.
+    pub is_meta_whole: bool,
+    pub is_movie_whole: bool,
+}
+
+pub struct ItemFacts {
+    pub description: Description,
+    pub data: Result<Extents>,
+    pub configuration: Unit,
+    pub unit: Unit,
+    /// The payload of a derived item, and its fields.
+    pub operation: Option<Result<Operation>>,
+    pub fields: Fields,
+}
+
+pub struct TrackFacts {
+    pub description: Description,
+    pub samples: Result<Samples>,
+    pub configuration: Unit,
+    /// One for each sample, as far as they are in the file.
+    pub units: Vec<Unit>,
+    pub descriptions: Vec<(u64, Descriptions)>,
+    pub memberships: Vec<Membership>,
+}
+
+/// With the whole file at hand, nothing stalls but by failing.
+pub fn settled<T>(outcome: Poll<T>) -> Result<T> {
+    outcome.map_err(|stall| match stall {
+        Stall::Failed(error) => error,
+        Stall::Need(span) | Stall::Bake(span) => {
+            error!(Truncated at span.start, "the file ends too early")
+        }
+    })
+}
+
+impl<'a> Subject<'a> {
+    pub fn read(input: &'a Input, label: Label<'a>) -> Self {
+        let bytes = input.read_up_to(Span::at(0, u64::MAX)).unwrap_or_default();
+        let trace = &Trace::default();
+        let foreign = sniff::check_start(&bytes[..bytes.len().min(sniff::START as usize)]).err();
+        let has_boxes = bytes
+            .get(4..8)
+            .is_some_and(|kind| kind.iter().all(u8::is_ascii_lowercase) && bytes[0] == 0);
+        let tree = Tree::read(if foreign.is_none() || has_boxes { &bytes } else { &[] }, trace);
+        let root = &tree.root;
+
+        let brands = root
+            .find(&[b"ftyp"])
+            .and_then(|node| FileType::parse(&mut node.reopen(&bytes).body).ok());
+        let read_meta = || {
+            let node = root.find(&[b"meta"]);
+            let mut meta = Meta { offset: node.map_or(0, |node| node.offset), ..Meta::default() };
+            let is_whole = add_children(node, &bytes, &mut |child| meta.add(child));
+            (meta, is_whole)
+        };
+        let ((meta, is_meta_whole), (items, _)) = (read_meta(), Items::join(read_meta().0));
+        let moov = root.find(&[b"moov"]);
+        let mut movie = Movie { offset: moov.map_or(0, |node| node.offset), ..Movie::default() };
+        let is_movie_whole = add_children(moov, &bytes, &mut |child| movie.add(child));
+        let mut fragments = Vec::new();
+        for moof in root.all(b"moof") {
+            let defaults = movie.fragment_defaults.as_deref().unwrap_or_default();
+            let _ = parse_fragment(moof.reopen(&bytes), defaults, &mut fragments);
+        }
+
+        let survey = &mut Survey { input, trace, obus_left: 1 << 20 };
+        let mut budget = Budget::new(Limits::default());
+        let item_facts = items
+            .list
+            .iter()
+            .map(|item| ItemFacts::new(&items, item, survey, &mut budget))
+            .collect();
+        let track_facts = (movie.tracks.iter())
+            .map(|track| {
+                TrackFacts::new(
+                    track,
+                    moov.and_then(|it| it.child_at(track.offset)),
+                    &fragments,
+                    &bytes,
+                    survey,
+                )
+            })
+            .collect();
+        Self {
+            input,
+            label,
+            foreign,
+            brands: brands.unwrap_or_default(),
+            essential_properties: (meta.associations.iter().flat_map(|entry| &entry.list))
+                .filter_map(|it| it.essential.then_some(it.index.into()))
+                .collect(),
+            meta,
+            items,
+            item_facts,
+            movie,
+            fragments,
+            track_facts,
+            is_meta_whole,
+            is_movie_whole,
+            tree,
+            bytes,
+        }
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = Entry<'_>> + Clone {
+        let pairs = self.items.list.iter().zip(&self.item_facts);
+        pairs.map(|(item, facts)| Entry {
+            id: item.info.id,
+            offset: item.info.offset,
+            item,
+            facts,
+            subject: self,
+        })
+    }
+
+    pub fn entry(&self, id: u32) -> Option<Entry<'_>> {
+        let index = self.items.position(id)?;
+        let item = &self.items.list[index];
+        Some(Entry {
+            id,
+            offset: item.info.offset,
+            item,
+            facts: &self.item_facts[index],
+            subject: self,
+        })
+    }
+
+    pub fn primary(&self) -> Option<Entry<'_>> {
+        self.entry(self.meta.primary?)
+    }
+
+    pub fn tracks(&self) -> impl Iterator<Item = (&Track, &TrackFacts)> + Clone {
+        self.movie.tracks.iter().zip(&self.track_facts)
+    }
+
+    pub fn track_node(&self, track: &Track) -> Option<&Node> {
+        self.tree.root.child_at(self.movie.offset)?.child_at(track.offset)
+    }
+
+    /// The bytes of the box that starts at `offset`, with its header.
+    pub fn box_at(&self, offset: u64) -> &[u8] {
+        let rest = self.bytes.get(offset as usize..).unwrap_or_default();
+        let size = rest.first_chunk().map_or(0, |&size| u32::from_be_bytes(size) as usize);
+        rest.get(..size).filter(|_| size >= 8).unwrap_or(rest)
+    }
+
+    /// The bytes of an item that is not an image, up to `most` of them.
+    pub fn payload(&self, data: &Extents, most: u64) -> Option<Cow<'_, [u8]>> {
+        data.read(self.input, Span::at(0, data.len().min(most))).ok()
+    }
+}
+
+fn add_children(
+    node: Option<&Node>,
+    bytes: &[u8],
+    add: &mut dyn FnMut(crate::boxes::Child) -> Result<()>,
+) -> bool {
+    let Some(node) = node else { return false };
+    let failures = node
+        .children
+        .iter()
+        .filter(|child| add(child.reopen(bytes)).is_err() || child.is_cut)
+        .count();
+    failures == 0 && !node.is_cut && !node.children.is_empty()
+}
+
+fn describe<'a>(properties: impl Iterator<Item = &'a Property>) -> Description {
+    let mut description = Description::default();
+    properties.for_each(|property| drop(description.add(property)));
+    description
+}
+
+fn configuration_of(description: &Description) -> Extents {
+    description.configuration.map(|it| it.obus.into()).unwrap_or_default()
+}
+
+impl ItemFacts {
+    fn new(items: &Items, item: &Item, survey: &mut Survey, budget: &mut Budget) -> Self {
+        let mut facts = Self {
+            description: describe(items.properties(item)),
+            data: settled(Extents::of_item(items, item, survey.input, budget)),
+            configuration: Unit::default(),
+            unit: Unit::default(),
+            operation: None,
+            fields: Fields::default(),
+        };
+        let mut walker = Walker::default();
+        facts.configuration = walker.read(configuration_of(&facts.description), survey, true);
+        let Ok(data) = &facts.data else { return facts };
+        if item.is_av1() {
+            facts.unit = walker.read(data.clone(), survey, true);
+        } else if item.is_derived()
+            && let Ok(payload) = data.read(survey.input, Span::at(0, data.len().min(1 << 20)))
+        {
+            let (kind, inputs) = (item.info.kind, item.targets(b"dimg").count());
+            let r = &mut Reader::new(&payload, 0, kind).traced(survey.trace);
+            facts.operation = Some(match &kind.0 {
+                b"grid" => Grid::parse(r).map(Operation::Grid),
+                b"iovl" => Overlay::parse(r, inputs).map(Operation::Overlay),
+                b"sato" => SampleTransform::parse(r, inputs).map(Operation::SampleTransform),
+                b"tmap" => ToneMap::parse(r).map(Operation::GainMap),
+                _ => Ok(Operation::Identity),
+            });
+            facts.fields = survey.trace.take();
+        }
+        facts
+    }
+
+    pub fn sequence(&self) -> Option<&Sequence> {
+        self.unit.sequence().or(self.configuration.sequence())
+    }
+
+    /// The `operating_point_idc` that `a1op` chooses.
+    pub fn idc(&self) -> u16 {
+        self.sequence().map_or(0, |it| {
+            it.header.operating_point(self.description.operating_point.unwrap_or(0)).idc
+        })
+    }
+}
+
+impl TrackFacts {
+    /// The OBU fields of this many samples are kept.
+    pub const DETAILED: usize = 16;
+
+    fn new(
+        track: &Track,
+        node: Option<&Node>,
+        fragments: &[TrackFragment],
+        bytes: &[u8],
+        survey: &mut Survey,
+    ) -> Self {
+        let description =
+            describe(track.entries.iter().take(1).flat_map(|entry| &entry.properties));
+        let samples = Samples::new(track, fragments, &Limits::default());
+        let mut walker = Walker::default();
+        let configuration = walker.read(configuration_of(&description), survey, true);
+        let mut units = Vec::<Unit>::new();
+        for (samples, index) in samples
+            .iter()
+            .filter(|_| is_av1(track))
+            .flat_map(|it| (0..it.count).map(move |index| (it, index)))
+        {
+            if survey.obus_left == 0
+                || units
+                    .last()
+                    .and_then(|it| it.fault.as_ref())
+                    .is_some_and(|it| it.code() == Code::Truncated)
+            {
+                break;
+            }
+            survey.obus_left -= 1;
+            units.push(walker.read(
+                samples.span(index).into(),
+                survey,
+                units.len() < Self::DETAILED,
+            ));
+        }
+        let table = node.and_then(|node| node.find(&[b"mdia", b"minf", b"stbl"]));
+        let bodies = |kind| {
+            table.into_iter().flat_map(move |table| table.all(kind)).map(|node| node.reopen(bytes))
+        };
+        Self {
+            description,
+            samples,
+            configuration,
+            units,
+            descriptions: bodies(b"sgpd")
+                .filter_map(|mut it| Some((it.offset, Descriptions::parse(&mut it.body).ok()?)))
+                .collect(),
+            memberships: bodies(b"sbgp")
+                .filter_map(|mut it| Membership::parse(&mut it.body).ok())
+                .take(64)
+                .collect(),
+        }
+    }
+
+    pub fn sequence(&self) -> Option<&Sequence> {
+        self.units.first().and_then(Unit::sequence).or(self.configuration.sequence())
+    }
+
+    pub fn is_sync(&self, sample: u32) -> bool {
+        self.samples.as_ref().is_ok_and(|samples| samples.is_sync(sample))
+    }
+
+    pub fn is_all_sync(&self) -> bool {
+        (0..self.units.len() as u32).all(|sample| self.is_sync(sample))
+    }
+}
+
+pub fn is_av1(track: &Track) -> bool {
+    track.entries.first().is_some_and(|entry| entry.kind == b"av01")
+}
+
+/// An item, with all that is known of it.
+#[derive(Clone, Copy)]
+pub struct Entry<'a> {
+    pub id: u32,
+    pub offset: u64,
+    pub item: &'a Item,
+    pub facts: &'a ItemFacts,
+    subject: &'a Subject<'a>,
+}
+
+impl<'a> Entry<'a> {
+    pub fn is(&self, kind: &[u8; 4]) -> bool {
+        self.item.info.kind == kind
+    }
+
+    pub fn properties(&self) -> impl Iterator<Item = &'a Property> + Clone + use<'a> {
+        self.subject.items.properties(self.item)
+    }
+
+    pub fn property(&self, kind: &[u8; 4]) -> Option<&'a Property> {
+        self.properties().find(|property| property.kind == kind)
+    }
+
+    pub fn depths(&self) -> Option<&'a [u8]> {
+        if let Value::Depths(depths) = &self.property(b"pixi")?.value { Some(depths) } else { None }
+    }
+
+    pub fn targets(
+        &self,
+        kind: &'static [u8; 4],
+    ) -> impl Iterator<Item = Entry<'a>> + Clone + use<'a> {
+        let subject = self.subject;
+        self.item.targets(kind).filter_map(move |id| subject.entry(id))
+    }
+
+    pub fn is_alpha(&self) -> bool {
+        self.subject.items.auxiliary_type(self.item).map(Auxiliary::from_urn)
+            == Some(Auxiliary::Alpha)
+    }
+
+    /// This item and all that it is derived from, each once.
+    pub fn ancestry(&self) -> Vec<Entry<'a>> {
+        let mut seen = BTreeSet::from([self.id]);
+        let (mut all, mut next) = (alloc::vec![*self], 0);
+        while let Some(entry) = all.get(next).copied() {
+            all.extend(entry.targets(b"dimg").filter(|input| seen.insert(input.id)));
+            next += 1;
+        }
+        all
+    }
+
+    /// The coded image at the end of the chain of first inputs.
+    pub fn first_coded(&self) -> Option<Entry<'a>> {
+        let chain = core::iter::successors(Some(*self), |entry| {
+            entry.item.targets(b"dimg").next().and_then(|id| self.subject.entry(id))
+        });
+        chain.take(Limits::default().max_depth as usize).find(|entry| entry.item.is_av1())
+    }
+}

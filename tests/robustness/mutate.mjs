@@ -1,0 +1,72 @@
+// Seeded damage to the seed files, run through a wasm build by way of the public API.
+
+import { createHash } from 'node:crypto';
+import { AvifError, configure, open } from 'avifill';
+import { seeded } from '../support/av1.mjs';
+
+const EXTREMES = [0, 1, 2, 0x7f, 0x80, 0xff];
+/** Keeps a damaged size from making the run slow; the limits have tests of their own. */
+const limits = { maxPixels: 1 << 18 };
+
+/** Case `number`: a seed with a few changes, and the options to decode it with. */
+export function mutant(seeds, number) {
+  const random = seeded(number);
+  const below = (count) => Math.floor(random() * count);
+  const pick = (list) => list[below(list.length)];
+  const [name, seed] = pick(Object.entries(seeds));
+  let source = Buffer.from(seed);
+  // Half of the cases leave the boxes alone, so that the damage reaches the AV1 decoder.
+  const from = random() < 0.5 ? source.indexOf('mdat') + 4 : 0;
+  for (let changes = 1 + below(3); changes > 0; changes--) {
+    // Headers are short but matter most.
+    const at = from + below(Math.min(source.length - from, random() < 0.3 ? 48 : Infinity));
+    pick([
+      () => (source[at] ^= 1 << below(8)),
+      () => (source[at] ^= 1 << below(8)),
+      () => (source[at] = below(256)),
+      () => source.fill(pick(EXTREMES), at, Math.min(source.length, at + 1 + below(4))),
+      () => source.copy(source, at, below(source.length), undefined),
+    ])();
+  }
+  if (random() < 0.05) source = source.subarray(0, below(source.length));
+  const options = { format: pick(['rgba8', 'rgba8', 'planes', 'rgba16', 'rgbaFloat']), headroom: pick([0, 1]), colorSpace: pick(['srgb', 'display-p3', 'source']) };
+  return { name, source, options, method: pick(['frames', 'refinements']) };
+}
+
+/** A hash of all that the file gives, ended by the code of its error if there is one. */
+async function outcome({ source, options, method }) {
+  const digest = createHash('sha1');
+  let file;
+  try {
+    file = await open(source);
+    let count = 0;
+    for await (const picture of file[method](options)) {
+      for (const part of Object.values(picture)) digest.update(ArrayBuffer.isView(part) ? part : String(part));
+      if (++count === 16) break;
+    }
+    digest.update(JSON.stringify([file.info, Object.keys(await file.metadata())]));
+    return `${digest.digest('hex')} decoded`;
+  } catch (error) {
+    return error instanceof AvifError && error.code !== 'internal' ? `${digest.digest('hex')} ${error.code}` : `FAULT ${error}`;
+  } finally {
+    file?.close();
+  }
+}
+
+/** Runs cases `first` up to `end` through both builds. Gives the tally of outcomes, and what went wrong. */
+export async function runMutants(seeds, first, end) {
+  const cases = Array.from({ length: end - first }, (_, index) => mutant(seeds, first + index));
+  const outcomes = [[], []];
+  for (const [build, simd] of [true, false].entries()) {
+    configure({ simd, limits });
+    // One build goes backwards: a picture that depended on an earlier one would then differ.
+    for (const index of simd ? cases.keys() : [...cases.keys()].reverse()) outcomes[build][index] = await outcome(cases[index]);
+  }
+  const [tally, faults] = [{}, []];
+  outcomes[0].forEach((result, index) => {
+    const code = result.split(' ')[1];
+    tally[code] = (tally[code] ?? 0) + 1;
+    if (result !== outcomes[1][index] || result.startsWith('FAULT')) faults.push(`case ${first + index} (${cases[index].name}): simd ${result}; baseline ${outcomes[1][index]}`);
+  });
+  return { tally, faults };
+}

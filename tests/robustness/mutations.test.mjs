@@ -1,0 +1,36 @@
+// Damaged files give typed errors, the same in both builds. MUTANTS sets how many are tried.
+
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { configure, decode } from 'avifill';
+import { inspect } from 'avifill/inspect';
+import { mutant, runMutants } from './mutate.mjs';
+import { makeSeeds } from './seeds.mjs';
+
+const COUNT = Number(process.env.MUTANTS ?? 4000);
+const BATCH = 2000;
+const seeds = makeSeeds();
+
+test('the seeds themselves decode', async () => {
+  for (const [name, source] of Object.entries(seeds)) assert.ok((await decode(source)).width > 0, name);
+});
+
+test(`${COUNT} mutants give no trap and no untyped error, and the builds agree`, async (t) => {
+  const [totals, faults] = [{}, []];
+  for (let first = 0; first < COUNT; first += BATCH) {
+    const batch = await runMutants(seeds, first, Math.min(COUNT, first + BATCH));
+    for (const [code, count] of Object.entries(batch.tally)) totals[code] = (totals[code] ?? 0) + count;
+    faults.push(...batch.faults);
+  }
+  configure({ simd: undefined, limits: undefined });
+  t.diagnostic(JSON.stringify(totals));
+  assert.deepEqual(faults, []);
+  assert.ok(totals.decoded > COUNT / 20 && totals.malformed > COUNT / 20, 'the damage is neither harmless nor always fatal');
+});
+
+test('the inspector has a report for every mutant', async () => {
+  for (let number = 0; number < COUNT / 2; number++) {
+    const { source } = mutant(seeds, number);
+    assert.equal((await inspect(source)).size, source.length, `case ${number}`);
+  }
+});

@@ -1,4 +1,5 @@
 import { ignore } from './errors.js';
+import { finishMetadata, type CoreMetadata } from './metadata.js';
 import { validateOptions } from './options.js';
 import { Session } from './session.js';
 import { Appetite } from './sources/download.js';
@@ -26,7 +27,8 @@ export async function open(source: Source, options: OpenOptions = {}): Promise<A
         return session.info!;
       },
       decode: (callOptions) => once(TaskKind.Picture, callOptions),
-      metadata: (callOptions) => once(TaskKind.Metadata, callOptions),
+      metadata: (callOptions) =>
+        once<CoreMetadata>(TaskKind.Metadata, callOptions).then(finishMetadata),
       frames: (callOptions) => iterate(() => start(TaskKind.Frames, callOptions)),
       refinements: (callOptions) => iterate(() => start(TaskKind.Refinements, callOptions)),
       close: () => session.close(),

@@ -11,6 +11,11 @@ import {
 } from './validate.js';
 import { COLOR_SPACES, FORMATS } from './wasm/protocol.js';
 
+export const WASM_RULE: Rule = [
+  (value) => isUrl(value) || isBytes(value) || value instanceof WebAssembly.Module,
+  'a URL, bytes or a WebAssembly.Module',
+];
+
 export function validateOptions(options: DecodeOptions, formats = FORMATS): void {
   validate('options', options, {
     format: oneOf(formats),
@@ -27,14 +32,10 @@ export function validateOptions(options: DecodeOptions, formats = FORMATS): void
 }
 
 export function validateConfiguration(configuration: Configuration): void {
-  const wasm: Rule = [
-    (value) => isUrl(value) || isBytes(value) || value instanceof WebAssembly.Module,
-    'a URL, bytes or a WebAssembly.Module',
-  ];
   const limit = integerFrom(1);
   validate('configuration', configuration, {
-    wasm,
-    iccWasm: wasm,
+    wasm: WASM_RULE,
+    iccWasm: WASM_RULE,
     simd: ofType('boolean'),
     workers: integerFrom(0),
     workerUrl: [isUrl, 'a URL'],

@@ -13,8 +13,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         hasher.finish() as usize % count
     };
     let mut request = Request::default();
-    request.results = [Results::Picture, Results::Frames, Results::Refinements, Results::LatestRefinements][below(4)];
-    request.format = [PixelFormat::Rgba8, PixelFormat::Rgba16, PixelFormat::RgbaFloat].get(below(4)).copied();
+    request.results =
+        [Results::Picture, Results::Frames, Results::Refinements, Results::LatestRefinements]
+            [below(4)];
+    request.format =
+        [PixelFormat::Rgba8, PixelFormat::Rgba16, PixelFormat::RgbaFloat].get(below(4)).copied();
     request.color_space = [ColorSpace::Srgb, ColorSpace::DisplayP3, ColorSpace::Source][below(3)];
     request.headroom = below(3) as f32;
     request.layer = Some(below(16) as u32).filter(|&layer| layer < 2);
@@ -22,16 +25,20 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     request.size_hint = Some((below(256) as u32, 1)).filter(|hint| hint.0 < 40);
 
     let at_once = avifill_fuzz::run_whole(bytes, request);
-    let in_pieces = avifill_fuzz::run(&mut avifill_fuzz::new_file(), request, |file, Span { start, .. }| {
-        if start >= bytes.len() as u64 {
-            return file.set_length(bytes.len() as u64);
-        }
-        let (start, end) = ((start as usize).saturating_sub(below(4)), start as usize + 1 + below(300));
-        file.supply(start as u64, bytes[start..end.min(bytes.len())].to_vec());
-    });
+    let in_pieces =
+        avifill_fuzz::run(&mut avifill_fuzz::new_file(), request, |file, Span { start, .. }| {
+            if start >= bytes.len() as u64 {
+                return file.set_length(bytes.len() as u64);
+            }
+            let (start, end) =
+                ((start as usize).saturating_sub(below(4)), start as usize + 1 + below(300));
+            file.supply(start as u64, bytes[start..end.min(bytes.len())].to_vec());
+        });
     // Which fault shows first may depend on when the length became known.
     match (at_once, in_pieces) {
-        ((_, Some(_)), (_, Some(_))) | ((_, Some(Code::Limit)), _) | (_, (_, Some(Code::Limit))) => {}
+        ((_, Some(_)), (_, Some(_)))
+        | ((_, Some(Code::Limit)), _)
+        | (_, (_, Some(Code::Limit))) => {}
         _ => assert_eq!(at_once, in_pieces),
     }
 });

@@ -16,7 +16,11 @@ pub fn whole(bytes: &[u8]) -> File {
 }
 
 /// Gives a hash of the last result, and the error if there is one. `supply` answers each need.
-pub fn run(file: &mut File, request: Request, mut supply: impl FnMut(&mut File, Span)) -> (u64, Option<Code>) {
+pub fn run(
+    file: &mut File,
+    request: Request,
+    mut supply: impl FnMut(&mut File, Span),
+) -> (u64, Option<Code>) {
     let (mut task, mut last, mut work) = (Task::new(request), 0, 0);
     // A sequence can have millions of frames.
     while work < 64 {

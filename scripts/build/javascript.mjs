@@ -8,7 +8,7 @@ import { ROOT } from '../setup.mjs';
 import { run } from '../wasm/run.mjs';
 
 const DIST = join(ROOT, 'dist');
-const ENTRIES = ['index', 'polyfill'];
+const ENTRIES = ['index', 'polyfill', 'inspect'];
 
 /** @typedef {import('esbuild').BuildOptions} BuildOptions */
 
@@ -42,12 +42,17 @@ export async function buildJavaScript() {
     }),
     build({
       ...NODE,
-      entryPoints: { node: 'js/index.ts', 'node-worker': 'js/worker/node.ts' },
+      entryPoints: {
+        node: 'js/index.ts',
+        'node-inspect': 'js/inspect.ts',
+        'node-worker': 'js/worker/node.ts',
+      },
       format: 'esm',
+      splitting: true,
     }),
     build({
       ...NODE,
-      entryPoints: { node: 'js/index.ts' },
+      entryPoints: { node: 'js/index.ts', 'node-inspect': 'js/inspect.ts' },
       format: 'cjs',
       outExtension: { '.js': '.cjs' },
       define: { 'import.meta.url': 'moduleUrl' },

@@ -11,7 +11,10 @@ pub enum Icc<'a> {
         curves: [Curve<'a>; 3],
         to_connection_space: Matrix,
     },
-    Grey(Curve<'a>),
+    Grey {
+        curve: Curve<'a>,
+        gives_lightness: bool,
+    },
     /// An HDR profile, whose `cicp` tag says more than its tables can.
     CodePoints {
         primaries: u16,
@@ -68,7 +71,10 @@ impl<'a> Icc<'a> {
         }
         let curve = |name| Curve::parse(tag(name)?);
         if is_grey {
-            return (&profile[20..24] == b"XYZ ").then_some(Self::Grey(curve(b"kTRC")?));
+            return Some(Self::Grey {
+                curve: curve(b"kTRC")?,
+                gives_lightness: &profile[20..24] == b"Lab ",
+            });
         }
         let colorant = |name| {
             let tag = tag(name)?;

@@ -1,7 +1,6 @@
 //! From planes to the caller's RGB: YUV matrices, CICP, ICC, tone mapping and gain maps.
 
 pub mod convert;
-pub mod cube;
 mod fixed;
 pub mod gain_map;
 pub mod icc;
@@ -9,6 +8,7 @@ pub mod icc;
 pub mod icc_tables;
 mod light;
 pub mod matrix;
+mod pipeline;
 mod primaries;
 pub mod profile;
 mod rows;

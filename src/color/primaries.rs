@@ -3,7 +3,7 @@
 use super::matrix::Matrix;
 
 /// The white of the ICC connection space, as XYZ.
-const D50: [f32; 3] = [0.9642, 1.0, 0.8249];
+pub const D50: [f32; 3] = [0.9642, 1.0, 0.8249];
 const BRADFORD: Matrix =
     Matrix([[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]]);
 

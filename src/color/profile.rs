@@ -1,8 +1,8 @@
 //! An image's colour space, from its ICC profile or else its code points.
 
-use super::cube::{self, Cube};
 use super::icc::Icc;
 use super::matrix::Matrix;
+use super::pipeline::{Pipeline, lab_to_xyz};
 use super::primaries::to_connection_space;
 use super::table::UnitTable;
 use super::transfer::{SRGB, to_linear};
@@ -22,7 +22,7 @@ pub enum Curves {
     /// Kept apart, so that an sRGB image never pays for a table.
     Srgb,
     Tables([UnitTable; 3]),
-    Cube(Rc<Cube>),
+    Pipeline(Rc<Pipeline>),
 }
 
 impl Curves {
@@ -51,7 +51,7 @@ impl Curves {
     pub fn to_linear(&self, pixels: &mut [Pixel]) {
         match self {
             Self::Srgb => unreachable!("the curves are tabulated first"),
-            Self::Cube(cube) => cube.apply(pixels),
+            Self::Pipeline(pipeline) => pipeline.apply(pixels),
             Self::Tables([red, green, blue]) => {
                 for [r, g, b, _] in pixels {
                     [*r, *g, *b] = [red.at(*r), green.at(*g), blue.at(*b)];
@@ -86,17 +86,17 @@ impl Profile {
 
 /// The table-based profiles that the ICC module has baked; `None` for one that it could not use.
 #[derive(Default)]
-pub struct Baked(Vec<(Span, Option<Rc<Cube>>)>);
+pub struct Baked(Vec<(Span, Option<Rc<Pipeline>>)>);
 
 impl Baked {
-    /// Each takes 400 kB and a round trip. Further ones count as unusable.
+    /// Each takes a round trip. Further ones count as unusable.
     const MOST: usize = 8;
 
     pub fn add(&mut self, profile: Span, bytes: &[u8]) {
-        self.0.push((profile, Cube::from_bytes(bytes).map(Rc::new)));
+        self.0.push((profile, Pipeline::from_bytes(bytes).map(Rc::new)));
     }
 
-    fn get(&self, profile: Span) -> Poll<Option<Rc<Cube>>> {
+    fn get(&self, profile: Span) -> Poll<Option<Rc<Pipeline>>> {
         match self.0.iter().find(|baked| baked.0 == profile) {
             Some(baked) => Ok(baked.1.clone()),
             None if self.0.len() == Self::MOST => Ok(None),
@@ -122,9 +122,16 @@ impl Profiles<'_> {
                         Curves::new([&|x| red.at(x), &|x| green.at(x), &|x| blue.at(x)], are_equal);
                     return Ok(Profile::from_icc(curves, to_connection_space));
                 }
-                Some(Icc::Grey(curve)) if is_monochrome => {
+                Some(Icc::Grey { curve, gives_lightness }) if is_monochrome => {
+                    let light = |x| {
+                        if gives_lightness {
+                            lab_to_xyz([100.0 * curve.at(x), 0.0, 0.0])[1]
+                        } else {
+                            curve.at(x)
+                        }
+                    };
                     return Ok(Profile::from_icc(
-                        Curves::new([&|x| curve.at(x); 3], true),
+                        Curves::new([&light; 3], true),
                         to_connection_space(1),
                     ));
                 }
@@ -132,11 +139,8 @@ impl Profiles<'_> {
                     return Ok(Profile::from_code_points(primaries, transfer));
                 }
                 Some(Icc::Tables { is_grey }) if is_monochrome || !is_grey => {
-                    if let Some(cube) = self.baked.get(span)? {
-                        return Ok(Profile::from_icc(
-                            Curves::Cube(cube),
-                            to_connection_space(cube::PRIMARIES),
-                        ));
+                    if let Some(pipeline) = self.baked.get(span)? {
+                        return Ok(Profile::from_icc(Curves::Pipeline(pipeline), Matrix::IDENTITY));
                     }
                 }
                 _ => {}

@@ -1,4 +1,4 @@
-//! The ICC, Exif and XMP bytes of the main image (HEIF annex A). What is broken is left out.
+//! The ICC, Exif and XMP bytes of an image (HEIF annex A). What is broken is left out.
 
 use super::Output;
 use super::file::Opened;
@@ -9,15 +9,20 @@ use crate::model::extents::Extents;
 use crate::model::items::{Item, Items};
 use alloc::vec::Vec;
 
-pub fn read(file: Opened) -> Poll<Output> {
+pub fn read(file: Opened, item: Option<u32>) -> Poll<Output> {
     let structure = file.structure;
     let (mut subjects, mut track_items) = (Vec::new(), None);
-    let icc = if let (true, Ok(tracks)) = (structure.prefers_tracks(), &structure.tracks) {
+    let icc = if let (true, Ok(tracks)) =
+        (item.is_none() && structure.prefers_tracks(), &structure.tracks)
+    {
         track_items = tracks.master().items.as_ref();
         subjects.extend(file.items().ok().and_then(|items| items.meta.primary));
         tracks.master().description.tags.icc
     } else {
-        let mut choice = Choice::primary(file.items()?, &structure.brands)?;
+        let mut choice = match item {
+            Some(id) => Choice::only(id),
+            None => Choice::primary(file.items()?, &structure.brands)?,
+        };
         subjects.extend(choice.candidates());
         choice.recipe(file.context(None)?)?.root().outlook.tags.icc
     };

@@ -101,7 +101,7 @@ impl Task {
     fn try_step(&mut self, file: Opened) -> Poll<Step> {
         if matches!(self.state, State::Starting) {
             if self.request.results == Results::Metadata {
-                let output = metadata::read(file)?;
+                let output = metadata::read(file, self.request.item)?;
                 self.state = State::Ended(Ok(()));
                 return Ok(Step::Output(output));
             }

@@ -8,7 +8,7 @@ import { manifest, needsCorpus, readCorpus } from '../support/corpus.mjs';
 const FAULTS = {
   'kodim-extents': /C-required.*no 'hdlr'/,
   grid_cell0_444_cell1_420: /C-grid-miaf.*cells of the grid 1 differ/,
-  invalid_color10x10_alpha5x5: /C-alpha-size.*5x5.*10x10/,
+  invalid_color10x10_alpha5x5: /C-alpha-size.*its image is 10x10/,
   white_2x2_multiple_iloc_entries_for_same_item: /C-iloc.*duplicate 'iloc'/,
   white_iden_cycle: /C-dimg.*cycle/,
   white_iden_self: /C-dimg.*cycle/,
@@ -39,7 +39,9 @@ test('reports on the corpus', needsCorpus, async (t) => {
     await t.test(entry.path, async () => {
       const report = await inspect(readCorpus(entry.path));
       if (entry.expect === 'reject') {
-        const errors = report.findings.filter(({ severity }) => severity === 'error').map(({ rule, message }) => `${rule} ${message}`);
+        const errors = report.findings
+          .filter(({ severity }) => severity === 'error')
+          .map(({ rule, message }) => `${rule} ${message}`);
         return assert.match(errors.join('\n'), FAULTS[entry.path.match(/([^/]+)\.avif$/)[1]]);
       }
       const primary = report.items.find(({ id }) => id === report.primaryItem);
@@ -48,10 +50,19 @@ test('reports on the corpus', needsCorpus, async (t) => {
         assert.deepEqual(primary.layers.map(pick), entry.layers.map(pick));
       }
       if (entry.timescale) {
-        const { samples } = report.tracks.find((track) => track.av1 && !track.references.some(({ type }) => type === 'auxl'));
-        assert.deepEqual(samples.map(({ duration }) => duration), entry.frames.map(({ duration }) => duration));
+        const { samples } = report.tracks.find(
+          (track) => track.av1 && !track.references.some(({ type }) => type === 'auxl'),
+        );
+        assert.deepEqual(
+          samples.map(({ duration }) => duration),
+          entry.frames.map(({ duration }) => duration),
+        );
       }
-      if (entry.expect === 'decode' && Object.values(entry.browsers).includes('reject') && !entry.features.includes('nonconforming')) {
+      if (
+        entry.expect === 'decode' &&
+        Object.values(entry.browsers).includes('reject') &&
+        !entry.features.includes('nonconforming')
+      ) {
         assert.notDeepEqual(report.browserNotes, []);
       }
     });

@@ -39,7 +39,9 @@ async function checkFrames(file, entry) {
   for (const [index, expected] of entry.frames.entries()) {
     checkPlanes(frames[index], expected);
     assert.ok(Math.abs(frames[index].timestamp - (1000 * ticks) / entry.timescale) < 1e-6);
-    assert.ok(Math.abs(frames[index].duration - (1000 * expected.duration) / entry.timescale) < 1e-6);
+    assert.ok(
+      Math.abs(frames[index].duration - (1000 * expected.duration) / entry.timescale) < 1e-6,
+    );
     ticks += expected.duration;
   }
   for (const frame of [entry.frameCount - 1, entry.frameCount >> 1]) {
@@ -50,7 +52,11 @@ async function checkFrames(file, entry) {
 /** Cuts a grid's planes back into its cells. */
 function cellHashes({ width, y, u, v, chroma }, [columns, rows], cell) {
   const cut = (plane, shift, column, row) => {
-    const [stride, cellWidth, cellHeight] = [width >> shift, cell.width >> shift, cell.height >> shift];
+    const [stride, cellWidth, cellHeight] = [
+      width >> shift,
+      cell.width >> shift,
+      cell.height >> shift,
+    ];
     return Array.from({ length: cellHeight }, (_, line) => {
       const start = (row * cellHeight + line) * stride + column * cellWidth;
       return plane.subarray(start, start + cellWidth);
@@ -66,7 +72,8 @@ function cellHashes({ width, y, u, v, chroma }, [columns, rows], cell) {
 async function checkLayers(file, entry) {
   for (const [layer, expected] of entry.layers.entries()) {
     const planes = await file.decode({ ...PLANES, layer });
-    if (expected.cellYuv) assert.deepEqual(cellHashes(planes, entry.grid, expected), expected.cellYuv);
+    if (expected.cellYuv)
+      assert.deepEqual(cellHashes(planes, entry.grid, expected), expected.cellYuv);
     else checkPlanes(planes, { ...expected, yuv: expected.yuv ?? expected.unscaledYuv });
   }
   const steps = await collect(file.refinements(PLANES));
@@ -88,12 +95,16 @@ async function checkFile(entry) {
     assert.deepEqual([planes.width, planes.height], [entry.width, entry.height]);
     checkPlanes(planes, entry.sato ?? entry.frames[0]);
   }
-  if (entry.sato) checkPlanes(await file.decode({ ...PLANES, item: info.primaryItem }), entry.frames[0]);
+  if (entry.sato)
+    checkPlanes(await file.decode({ ...PLANES, item: info.primaryItem }), entry.frames[0]);
   if (entry.layers) await checkLayers(file, entry);
   for (const { id, yuv } of entry.items ?? []) {
     assert.equal(yuvHash(await file.decode({ ...PLANES, item: id })), yuv);
   }
-  assert.equal(info.gainMap && yuvHash(await file.decode({ ...PLANES, item: info.gainMap.item })), entry.gainMap?.yuv);
+  assert.equal(
+    info.gainMap && yuvHash(await file.decode({ ...PLANES, item: info.gainMap.item })),
+    entry.gainMap?.yuv,
+  );
 
   const { icc, exif, xmp } = await file.metadata();
   assert.deepEqual([exif?.length, xmp?.length], [entry.exifBytes, entry.xmpBytes]);
@@ -122,7 +133,11 @@ for (const simd of [true, false]) {
           return assert.rejects(decode(readCorpus(entry.path)), /must be marked essential|'mini'/);
         }
         const picture = await checkFile(entry);
-        assert.equal(picture, pictures.get(entry.path) ?? picture, 'the two builds give the same RGBA');
+        assert.equal(
+          picture,
+          pictures.get(entry.path) ?? picture,
+          'the two builds give the same RGBA',
+        );
         pictures.set(entry.path, picture);
       });
     }

@@ -39,7 +39,8 @@ test('files that must be refused', needsCorpus, async (t) => {
   for (const { path } of manifest.filter(({ expect }) => expect === 'reject')) {
     const name = path.match(/([^/]+)\.avif$/)[1];
     await t.test(path, async () => {
-      if (name in TOLERATED) return assert.equal((await decode(readCorpus(path))).width, TOLERATED[name]);
+      if (name in TOLERATED)
+        return assert.equal((await decode(readCorpus(path))).width, TOLERATED[name]);
       await assert.rejects(decode(readCorpus(path)), (error) => {
         assert.ok(error instanceof AvifError);
         assert.equal(error.code, name === 'no-ftyp' ? 'not-avif' : 'malformed');

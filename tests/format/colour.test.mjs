@@ -6,9 +6,29 @@ import { decode } from 'avifill';
 import { encode } from '../support/av1.mjs';
 import { bytes, icc, nclx, u32, u8 } from '../support/boxes.mjs';
 import { withEachBuild } from '../support/builds.mjs';
-import { PRIMARIES, TO_LINEAR, apply, conversion, lightToLevels, ordinaryRgb, toAdaptedXyz, toLevels } from '../support/colour.mjs';
+import {
+  PRIMARIES,
+  TO_LINEAR,
+  apply,
+  conversion,
+  lightToLevels,
+  ordinaryRgb,
+  toAdaptedXyz,
+  toLevels,
+} from '../support/colour.mjs';
 import { avif, image } from '../support/files.mjs';
-import { D50, SRGB_CURVE, gamma, littleCms, lut16, lutAToB, matrixProfile, parametric, profile, sampled } from '../support/icc.mjs';
+import {
+  D50,
+  SRGB_CURVE,
+  gamma,
+  littleCms,
+  lut16,
+  lutAToB,
+  matrixProfile,
+  parametric,
+  profile,
+  sampled,
+} from '../support/icc.mjs';
 import { assertClose } from '../support/pixels.mjs';
 
 // Noise reaches every corner of the gamut.
@@ -17,7 +37,8 @@ const rgb = ordinaryRgb(noise);
 const grey = encode({ chroma: '400', sample: (_, x, y) => 16 * y + x });
 const SPACES = { srgb: 1, 'display-p3': 12 };
 
-const file = (properties, coded = noise) => avif({ items: [image(1, coded, { colr: null, properties })] });
+const file = (properties, coded = noise) =>
+  avif({ items: [image(1, coded, { colr: null, properties })] });
 const levelsOf16 = (data) => Array.from(data, (value) => value / 257);
 const linear = (primaries, transfer, target) => {
   const matrix = conversion(primaries, target);
@@ -27,8 +48,12 @@ const linear = (primaries, transfer, target) => {
 const toXyz = (primaries) => (light) => apply(toAdaptedXyz(primaries, D50), light);
 /** As the 16-bit encoding of version 4, or with `scale` as that of version 2. */
 const toLab = (xyz, scale = 1) => {
-  const [x, y, z] = xyz.map((value, axis) => value / D50[axis]).map((t) => (t > 216 / 24389 ? Math.cbrt(t) : ((24389 / 27) * t + 16) / 116));
-  return [(116 * y - 16) / 100, (500 * (x - y) + 128) / 255, (200 * (y - z) + 128) / 255].map((value) => value * scale);
+  const [x, y, z] = xyz
+    .map((value, axis) => value / D50[axis])
+    .map((t) => (t > 216 / 24389 ? Math.cbrt(t) : ((24389 / 27) * t + 16) / 116));
+  return [(116 * y - 16) / 100, (500 * (x - y) + 128) / 255, (200 * (y - z) + 128) / 255].map(
+    (value) => value * scale,
+  );
 };
 const halved = (xyz) => xyz.map((value) => (value * 32768) / 65535);
 const power = (pixel) => pixel.map((value) => value ** 2.2);
@@ -38,13 +63,46 @@ const twisted = ([r, g, b]) => [r * (1 - 0.3 * g), g, b * (1 - 0.2 * r * g)];
 const PROFILES = {
   'Display P3': matrixProfile(12),
   'a plain gamma': matrixProfile(9, gamma(2.2)),
-  'sampled curves that differ': matrixProfile(12, sampled(1024, (x) => x ** 1.8), sampled(26, (x) => x ** 2), sampled(2, (x) => x)),
-  'each parametric curve': matrixProfile(6, parametric(0, 2.4), parametric(1, 2, 1.1, -0.1), parametric(2, 2, 1.05, -0.1, 0.05)),
+  'sampled curves that differ': matrixProfile(
+    12,
+    sampled(1024, (x) => x ** 1.8),
+    sampled(26, (x) => x ** 2),
+    sampled(2, (x) => x),
+  ),
+  'each parametric curve': matrixProfile(
+    6,
+    parametric(0, 2.4),
+    parametric(1, 2, 1.1, -0.1),
+    parametric(2, 2, 1.05, -0.1, 0.05),
+  ),
   'the most general curve': matrixProfile(1, parametric(4, 2.2, 0.9, 0.08, 0.1, 0.1, 0.01, 0.02)),
-  'lut16 to XYZ': profile({ A2B0: lut16(9, (x) => x ** 2.2, (light) => halved(toXyz(12)(twisted(light)))) }, { version: 2 }),
-  'lut16 to Lab': profile({ A2B0: lut16(17, (x) => x, (pixel) => toLab(toXyz(12)(twisted(power(pixel))), 65280 / 65535)) }, { version: 2, connection: 'Lab ' }),
-  'lutAToB to XYZ': profile({ A2B0: lutAToB(5, SRGB_CURVE, (light) => halved(toXyz(12)(twisted(light)))) }),
-  'lutAToB to Lab': profile({ A2B0: lutAToB(17, gamma(1), (pixel) => toLab(toXyz(1)(twisted(power(pixel))))) }, { connection: 'Lab ' }),
+  'lut16 to XYZ': profile(
+    {
+      A2B0: lut16(
+        9,
+        (x) => x ** 2.2,
+        (light) => halved(toXyz(12)(twisted(light))),
+      ),
+    },
+    { version: 2 },
+  ),
+  'lut16 to Lab': profile(
+    {
+      A2B0: lut16(
+        17,
+        (x) => x,
+        (pixel) => toLab(toXyz(12)(twisted(power(pixel))), 65280 / 65535),
+      ),
+    },
+    { version: 2, connection: 'Lab ' },
+  ),
+  'lutAToB to XYZ': profile({
+    A2B0: lutAToB(5, SRGB_CURVE, (light) => halved(toXyz(12)(twisted(light)))),
+  }),
+  'lutAToB to Lab': profile(
+    { A2B0: lutAToB(17, gamma(1), (pixel) => toLab(toXyz(1)(twisted(power(pixel))))) },
+    { connection: 'Lab ' },
+  ),
 };
 
 withEachBuild(() => {
@@ -53,7 +111,12 @@ withEachBuild(() => {
       for (const primaries of Object.keys(PRIMARIES)) {
         const picture = await decode(file([nclx(primaries, 13, 6)]), { colorSpace });
         assert.equal(picture.colorSpace, colorSpace);
-        assertClose(picture.data, lightToLevels(linear(primaries, 13, target)), 2, `primaries ${primaries} to ${colorSpace}`);
+        assertClose(
+          picture.data,
+          lightToLevels(linear(primaries, 13, target)),
+          2,
+          `primaries ${primaries} to ${colorSpace}`,
+        );
       }
     }
   });
@@ -62,12 +125,34 @@ withEachBuild(() => {
     for (const transfer of Object.keys(TO_LINEAR)) {
       const [tagged, light] = [file([nclx(12, transfer, 6)]), linear(12, transfer, 1)];
       // The logarithmic curves leap at black, where no two precisions agree.
-      const isSmooth = (_, index) => !['9', '10'].includes(transfer) || rgb[index >> 2].every((value) => value === 0 || value > 0.001);
+      const isSmooth = (_, index) =>
+        !['9', '10'].includes(transfer) ||
+        rgb[index >> 2].every((value) => value === 0 || value > 0.001);
       const expected = lightToLevels(light).filter(isSmooth);
-      assertClose((await decode(tagged)).data.filter(isSmooth), expected, 2, `transfer ${transfer}`);
-      assertClose(levelsOf16((await decode(tagged, { format: 'rgba16' })).data).filter(isSmooth), expected, 1, `transfer ${transfer}`);
-      const floats = Array.from((await decode(tagged, { format: 'rgbaFloat' })).data, (value) => 255 * value);
-      assertClose(floats.filter(isSmooth), light.flatMap((pixel) => [...pixel, 1]).map((value) => 255 * value).filter(isSmooth), 0.1);
+      assertClose(
+        (await decode(tagged)).data.filter(isSmooth),
+        expected,
+        2,
+        `transfer ${transfer}`,
+      );
+      assertClose(
+        levelsOf16((await decode(tagged, { format: 'rgba16' })).data).filter(isSmooth),
+        expected,
+        1,
+        `transfer ${transfer}`,
+      );
+      const floats = Array.from(
+        (await decode(tagged, { format: 'rgbaFloat' })).data,
+        (value) => 255 * value,
+      );
+      assertClose(
+        floats.filter(isSmooth),
+        light
+          .flatMap((pixel) => [...pixel, 1])
+          .map((value) => 255 * value)
+          .filter(isSmooth),
+        0.1,
+      );
     }
   });
 
@@ -83,14 +168,23 @@ withEachBuild(() => {
   for (const connection of ['XYZ ', 'Lab ']) {
     test(`a grey profile to ${connection}`, async () => {
       const source = profile({ kTRC: gamma(1.8) }, { space: 'GRAY', connection });
-      const expected = toLevels(littleCms(source, Array.from(grey.planes[0], (value) => [value / 255])));
+      const expected = toLevels(
+        littleCms(
+          source,
+          Array.from(grey.planes[0], (value) => [value / 255]),
+        ),
+      );
       assertClose((await decode(file([icc(source)], grey))).data, expected, 2);
     });
   }
 
   test('Display P3 as code points, as a profile and as both gives the same colours', async () => {
     const expected = lightToLevels(linear(12, 13, 1));
-    for (const properties of [[nclx(12, 13, 6)], [icc(matrixProfile(12))], [icc(matrixProfile(12)), nclx(12, 13, 6)]]) {
+    for (const properties of [
+      [nclx(12, 13, 6)],
+      [icc(matrixProfile(12))],
+      [icc(matrixProfile(12)), nclx(12, 13, 6)],
+    ]) {
       assertClose((await decode(file(properties))).data, expected, 2);
     }
   });
@@ -103,14 +197,29 @@ withEachBuild(() => {
   });
 
   test('an unusable profile gives way to the code points', async () => {
-    const unusable = [Buffer.from('not a profile'), matrixProfile(1).subarray(0, 200), profile({}, { space: 'CMYK' }), profile({ kTRC: gamma(1) }, { space: 'GRAY' }), profile({ A2B0: bytes('mft2', u32(0), u8(3, 3, 255)) })];
+    const unusable = [
+      Buffer.from('not a profile'),
+      matrixProfile(1).subarray(0, 200),
+      profile({}, { space: 'CMYK' }),
+      profile({ kTRC: gamma(1) }, { space: 'GRAY' }),
+      profile({ A2B0: bytes('mft2', u32(0), u8(3, 3, 255)) }),
+    ];
     for (const source of unusable) {
-      assertClose((await decode(file([icc(source), nclx(12, 13, 6)]))).data, lightToLevels(linear(12, 13, 1)), 2);
+      assertClose(
+        (await decode(file([icc(source), nclx(12, 13, 6)]))).data,
+        lightToLevels(linear(12, 13, 1)),
+        2,
+      );
     }
   });
 
   test('an HDR profile is read through its cicp tag', async () => {
-    const source = matrixProfile(9, gamma(1), gamma(1), gamma(1), { cicp: bytes('cicp', u32(0), u8(9, 16, 0, 1)) });
-    assert.deepEqual((await decode(file([icc(source)]))).data, (await decode(file([nclx(9, 16, 6)]))).data);
+    const source = matrixProfile(9, gamma(1), gamma(1), gamma(1), {
+      cicp: bytes('cicp', u32(0), u8(9, 16, 0, 1)),
+    });
+    assert.deepEqual(
+      (await decode(file([icc(source)]))).data,
+      (await decode(file([nclx(9, 16, 6)]))).data,
+    );
   });
 });

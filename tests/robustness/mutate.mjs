@@ -29,7 +29,11 @@ export function mutant(seeds, number) {
     ])();
   }
   if (random() < 0.05) source = source.subarray(0, below(source.length));
-  const options = { format: pick(['rgba8', 'rgba8', 'planes', 'rgba16', 'rgbaFloat']), headroom: pick([0, 1]), colorSpace: pick(['srgb', 'display-p3', 'source']) };
+  const options = {
+    format: pick(['rgba8', 'rgba8', 'planes', 'rgba16', 'rgbaFloat']),
+    headroom: pick([0, 1]),
+    colorSpace: pick(['srgb', 'display-p3', 'source']),
+  };
   return { name, source, options, method: pick(['frames', 'refinements']) };
 }
 
@@ -41,13 +45,16 @@ async function outcome({ source, options, method }) {
     file = await open(source);
     let count = 0;
     for await (const picture of file[method](options)) {
-      for (const part of Object.values(picture)) digest.update(ArrayBuffer.isView(part) ? part : String(part));
+      for (const part of Object.values(picture))
+        digest.update(ArrayBuffer.isView(part) ? part : String(part));
       if (++count === 16) break;
     }
     digest.update(JSON.stringify([file.info, Object.keys(await file.metadata())]));
     return `${digest.digest('hex')} decoded`;
   } catch (error) {
-    return error instanceof AvifError && error.code !== 'internal' ? `${digest.digest('hex')} ${error.code}` : `FAULT ${error}`;
+    return error instanceof AvifError && error.code !== 'internal'
+      ? `${digest.digest('hex')} ${error.code}`
+      : `FAULT ${error}`;
   } finally {
     file?.close();
   }
@@ -60,13 +67,17 @@ export async function runMutants(seeds, first, end) {
   for (const [build, simd] of [true, false].entries()) {
     configure({ simd, limits });
     // One build goes backwards: a picture that depended on an earlier one would then differ.
-    for (const index of simd ? cases.keys() : [...cases.keys()].reverse()) outcomes[build][index] = await outcome(cases[index]);
+    for (const index of simd ? cases.keys() : [...cases.keys()].reverse())
+      outcomes[build][index] = await outcome(cases[index]);
   }
   const [tally, faults] = [{}, []];
   outcomes[0].forEach((result, index) => {
     const code = result.split(' ')[1];
     tally[code] = (tally[code] ?? 0) + 1;
-    if (result !== outcomes[1][index] || result.startsWith('FAULT')) faults.push(`case ${first + index} (${cases[index].name}): simd ${result}; baseline ${outcomes[1][index]}`);
+    if (result !== outcomes[1][index] || result.startsWith('FAULT'))
+      faults.push(
+        `case ${first + index} (${cases[index].name}): simd ${result}; baseline ${outcomes[1][index]}`,
+      );
   });
   return { tally, faults };
 }

@@ -12,20 +12,25 @@ const BATCH = 2000;
 const seeds = makeSeeds();
 
 test('the seeds themselves decode', async () => {
-  for (const [name, source] of Object.entries(seeds)) assert.ok((await decode(source)).width > 0, name);
+  for (const [name, source] of Object.entries(seeds))
+    assert.ok((await decode(source)).width > 0, name);
 });
 
 test(`${COUNT} mutants give no trap and no untyped error, and the builds agree`, async (t) => {
   const [totals, faults] = [{}, []];
   for (let first = 0; first < COUNT; first += BATCH) {
     const batch = await runMutants(seeds, first, Math.min(COUNT, first + BATCH));
-    for (const [code, count] of Object.entries(batch.tally)) totals[code] = (totals[code] ?? 0) + count;
+    for (const [code, count] of Object.entries(batch.tally))
+      totals[code] = (totals[code] ?? 0) + count;
     faults.push(...batch.faults);
   }
   configure({ simd: undefined, limits: undefined });
   t.diagnostic(JSON.stringify(totals));
   assert.deepEqual(faults, []);
-  assert.ok(totals.decoded > COUNT / 20 && totals.malformed > COUNT / 20, 'the damage is neither harmless nor always fatal');
+  assert.ok(
+    totals.decoded > COUNT / 20 && totals.malformed > COUNT / 20,
+    'the damage is neither harmless nor always fatal',
+  );
 });
 
 test('the inspector has a report for every mutant', async () => {

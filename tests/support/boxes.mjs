@@ -1,13 +1,15 @@
 // Boxes as a tree that a test can edit before it becomes bytes.
 
-const numbers = (size) => (...values) =>
-  Buffer.concat(
-    values.map((value) => {
-      const bytes = Buffer.alloc(8);
-      bytes.writeBigUInt64BE(BigInt.asUintN(64, BigInt(value)));
-      return bytes.subarray(8 - size);
-    }),
-  );
+const numbers =
+  (size) =>
+  (...values) =>
+    Buffer.concat(
+      values.map((value) => {
+        const bytes = Buffer.alloc(8);
+        bytes.writeBigUInt64BE(BigInt.asUintN(64, BigInt(value)));
+        return bytes.subarray(8 - size);
+      }),
+    );
 export const [u8, u16, u32, u64] = [1, 2, 4, 8].map(numbers);
 export const bytes = (...parts) => Buffer.concat(parts.flat().map((part) => Buffer.from(part)));
 
@@ -35,7 +37,9 @@ export class Box {
     const old = this.find(type);
     const visit = (parent) => {
       parent.parts = parent.parts.flatMap((part) => (part === old ? boxes : [part]));
-      parent.parts.filter((part) => part instanceof Box && part !== old && !boxes.includes(part)).forEach(visit);
+      parent.parts
+        .filter((part) => part instanceof Box && part !== old && !boxes.includes(part))
+        .forEach(visit);
     };
     visit(this);
   }
@@ -50,7 +54,8 @@ export class Chunk {
 }
 
 export const box = (type, ...parts) => new Box(type, parts);
-export const fullBox = (type, version, flags, ...parts) => box(type, u32(version * 2 ** 24 + flags), parts);
+export const fullBox = (type, version, flags, ...parts) =>
+  box(type, u32(version * 2 ** 24 + flags), parts);
 
 function write(parts, start) {
   let position = start;
@@ -60,7 +65,9 @@ function write(parts, start) {
       if (part instanceof Box) {
         const isLarge = part.size === 'large';
         const body = write(part.parts, position + (isLarge ? 16 : 8));
-        const header = isLarge ? [u32(1), part.type, u64(body.length + 16)] : [u32(part.size ?? body.length + 8), part.type];
+        const header = isLarge
+          ? [u32(1), part.type, u64(body.length + 16)]
+          : [u32(part.size ?? body.length + 8), part.type];
         data = bytes(...header, body);
       } else if (part instanceof Chunk) {
         part.position = position;
@@ -80,7 +87,8 @@ export function serialise(...parts) {
   return write(parts, 0);
 }
 
-export const essential = (property) => Object.assign(box(property.type, property.parts), { essential: true });
+export const essential = (property) =>
+  Object.assign(box(property.type, property.parts), { essential: true });
 export const ispe = (width, height) => fullBox('ispe', 0, 0, u32(width, height));
 export const pixi = (...depths) => fullBox('pixi', 0, 0, u8(depths.length, ...depths));
 export const nclx = (primaries, transfer, matrix, full = true) =>
@@ -102,4 +110,5 @@ export const hdlr = (type) => fullBox('hdlr', 0, 0, u32(0), type, u32(0, 0, 0), 
 /** A `clap` from its eight raw numbers. */
 export const rawClap = (...values) => essential(box('clap', u32(...values)));
 /** A `clap` for a rectangle of an image of the given size. */
-export const clap = ({ width, height }, [x, y, w, h]) => rawClap(w, 1, h, 1, 2 * x + w - width, 2, 2 * y + h - height, 2);
+export const clap = ({ width, height }, [x, y, w, h]) =>
+  rawClap(w, 1, h, 1, 2 * x + w - width, 2, 2 * y + h - height, 2);

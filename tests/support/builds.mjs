@@ -15,7 +15,10 @@ export function withEachBuild(declare, options = {}) {
 export function assertFails(promise, code, message) {
   return assert.rejects(promise, (error) => {
     assert.ok(error instanceof AvifError, String(error));
-    assert.match(`${error.code}: ${error.message}`, new RegExp(`^${code}: .*(?:${message.source})`));
+    assert.match(
+      `${error.code}: ${error.message}`,
+      new RegExp(`^${code}: .*(?:${message.source})`),
+    );
     return true;
   });
 }

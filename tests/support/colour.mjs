@@ -1,28 +1,57 @@
 // The defining formulas of colour in double precision (ITU-T H.273, ITU-R BT.2100 and BT.2390).
 
 export const clamp = (value) => Math.min(1, Math.max(0, value));
-export const apply = (matrix, vector) => matrix.map((row) => row.reduce((sum, value, index) => sum + value * vector[index], 0));
+export const apply = (matrix, vector) =>
+  matrix.map((row) => row.reduce((sum, value, index) => sum + value * vector[index], 0));
 const transpose = (matrix) => matrix.map((_, column) => matrix.map((row) => row[column]));
 const multiply = (a, b) => transpose(transpose(b).map((column) => apply(a, column)));
-const diagonal = ([a, b, c]) => [[a, 0, 0], [0, b, 0], [0, 0, c]];
+const diagonal = ([a, b, c]) => [
+  [a, 0, 0],
+  [0, b, 0],
+  [0, 0, c],
+];
 
 export function invert([[a, b, c], [d, e, f], [g, h, i]]) {
   const determinant = a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g);
-  const adjugate = [[e * i - f * h, c * h - b * i, b * f - c * e], [f * g - d * i, a * i - c * g, c * d - a * f], [d * h - e * g, b * g - a * h, a * e - b * d]];
+  const adjugate = [
+    [e * i - f * h, c * h - b * i, b * f - c * e],
+    [f * g - d * i, a * i - c * g, c * d - a * f],
+    [d * h - e * g, b * g - a * h, a * e - b * d],
+  ];
   return adjugate.map((row) => row.map((value) => value / determinant));
 }
 
 const D65 = [0.3127, 0.329];
 export const PRIMARIES = {
   1: [[0.64, 0.33], [0.3, 0.6], [0.15, 0.06], D65],
-  4: [[0.67, 0.33], [0.21, 0.71], [0.14, 0.08], [0.31, 0.316]],
+  4: [
+    [0.67, 0.33],
+    [0.21, 0.71],
+    [0.14, 0.08],
+    [0.31, 0.316],
+  ],
   5: [[0.64, 0.33], [0.29, 0.6], [0.15, 0.06], D65],
   6: [[0.63, 0.34], [0.31, 0.595], [0.155, 0.07], D65],
   7: [[0.63, 0.34], [0.31, 0.595], [0.155, 0.07], D65],
-  8: [[0.681, 0.319], [0.243, 0.692], [0.145, 0.049], [0.31, 0.316]],
+  8: [
+    [0.681, 0.319],
+    [0.243, 0.692],
+    [0.145, 0.049],
+    [0.31, 0.316],
+  ],
   9: [[0.708, 0.292], [0.17, 0.797], [0.131, 0.046], D65],
-  10: [[1, 0], [0, 1], [0, 0], [1 / 3, 1 / 3]],
-  11: [[0.68, 0.32], [0.265, 0.69], [0.15, 0.06], [0.314, 0.351]],
+  10: [
+    [1, 0],
+    [0, 1],
+    [0, 0],
+    [1 / 3, 1 / 3],
+  ],
+  11: [
+    [0.68, 0.32],
+    [0.265, 0.69],
+    [0.15, 0.06],
+    [0.314, 0.351],
+  ],
   12: [[0.68, 0.32], [0.265, 0.69], [0.15, 0.06], D65],
   22: [[0.63, 0.34], [0.295, 0.605], [0.155, 0.077], D65],
 };
@@ -30,25 +59,50 @@ export const PRIMARIES = {
 export function toXyz(code) {
   const [red, green, blue, white] = PRIMARIES[code].map(([x, y]) => [x, y, 1 - x - y]);
   const columns = transpose([red, green, blue]);
-  return multiply(columns, diagonal(apply(invert(columns), white.map((value) => value / white[1]))));
+  return multiply(
+    columns,
+    diagonal(
+      apply(
+        invert(columns),
+        white.map((value) => value / white[1]),
+      ),
+    ),
+  );
 }
 
 /** To XYZ under another white, by the Bradford transform. */
 export function toAdaptedXyz(code, white) {
-  const cones = [[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]];
+  const cones = [
+    [0.8951, 0.2664, -0.1614],
+    [-0.7502, 1.7135, 0.0367],
+    [0.0389, -0.0685, 1.0296],
+  ];
   const [from, to] = [apply(toXyz(code), [1, 1, 1]), white].map((xyz) => apply(cones, xyz));
-  return [invert(cones), diagonal(to.map((value, index) => value / from[index])), cones, toXyz(code)].reduce(multiply);
+  return [
+    invert(cones),
+    diagonal(to.map((value, index) => value / from[index])),
+    cones,
+    toXyz(code),
+  ].reduce(multiply);
 }
 
-export const conversion = (from, to) => multiply(invert(toXyz(to)), toAdaptedXyz(from, apply(toXyz(to), [1, 1, 1])));
+export const conversion = (from, to) =>
+  multiply(invert(toXyz(to)), toAdaptedXyz(from, apply(toXyz(to), [1, 1, 1])));
 
 const [M1, M2, C1, C2, C3] = [2610 / 16384, 2523 / 32, 3424 / 4096, 2413 / 128, 2392 / 128];
-export const pqToNits = (signal) => 10000 * (Math.max(signal ** (1 / M2) - C1, 0) / (C2 - C3 * signal ** (1 / M2))) ** (1 / M1);
-export const nitsToPq = (nits) => ((C1 + C2 * (nits / 10000) ** M1) / (1 + C3 * (nits / 10000) ** M1)) ** M2;
-export const hlgToScene = (signal) => (signal <= 0.5 ? signal ** 2 / 3 : (Math.exp((signal - 0.55991073) / 0.17883277) + 0.28466892) / 12);
-export const encodeSrgb = (light) => (light <= 0.0031308 ? 12.92 * light : 1.055 * light ** (1 / 2.4) - 0.055);
+export const pqToNits = (signal) =>
+  10000 * (Math.max(signal ** (1 / M2) - C1, 0) / (C2 - C3 * signal ** (1 / M2))) ** (1 / M1);
+export const nitsToPq = (nits) =>
+  ((C1 + C2 * (nits / 10000) ** M1) / (1 + C3 * (nits / 10000) ** M1)) ** M2;
+export const hlgToScene = (signal) =>
+  signal <= 0.5
+    ? signal ** 2 / 3
+    : (Math.exp((signal - 0.55991073) / 0.17883277) + 0.28466892) / 12;
+export const encodeSrgb = (light) =>
+  light <= 0.0031308 ? 12.92 * light : 1.055 * light ** (1 / 2.4) - 0.055;
 export const encodeBt709 = (light) => (light < 0.018 ? 4.5 * light : 1.099 * light ** 0.45 - 0.099);
-const decodeBt709 = (signal) => (signal < 0.081 ? signal / 4.5 : ((signal + 0.099) / 1.099) ** (1 / 0.45));
+const decodeBt709 = (signal) =>
+  signal < 0.081 ? signal / 4.5 : ((signal + 0.099) / 1.099) ** (1 / 0.45);
 
 export const TO_LINEAR = {
   ...Object.fromEntries([1, 6, 11, 12, 14, 15].map((code) => [code, decodeBt709])),
@@ -69,13 +123,18 @@ export function toneMap(light, contentNits, displayNits) {
   const knee = 1.5 * limit - 0.5;
   const t = (Math.min(nitsToPq(Math.max(largest, 0) * 203) / top, 1) - knee) / (1 - knee);
   if (displayNits >= contentNits || t <= 0) return light;
-  const spline = (2 * t ** 3 - 3 * t ** 2 + 1) * knee + (t ** 3 - 2 * t ** 2 + t) * (1 - knee) + (-2 * t ** 3 + 3 * t ** 2) * limit;
+  const spline =
+    (2 * t ** 3 - 3 * t ** 2 + 1) * knee +
+    (t ** 3 - 2 * t ** 2 + t) * (1 - knee) +
+    (-2 * t ** 3 + 3 * t ** 2) * limit;
   return light.map((value) => (value * pqToNits(spline * top)) / 203 / largest);
 }
 
 /** Unrounded 8-bit RGBA from each pixel's encoded red, green and blue in 0..1. */
-export const toLevels = (pixels) => pixels.flatMap((pixel) => [...pixel.map((value) => 255 * clamp(value)), 255]);
-export const lightToLevels = (pixels) => toLevels(pixels.map((pixel) => pixel.map((light) => encodeSrgb(clamp(light)))));
+export const toLevels = (pixels) =>
+  pixels.flatMap((pixel) => [...pixel.map((value) => 255 * clamp(value)), 255]);
+export const lightToLevels = (pixels) =>
+  toLevels(pixels.map((pixel) => pixel.map((light) => encodeSrgb(clamp(light)))));
 
 /** Each pixel's Y, U and V samples, with centre-sited chroma interpolated bilinearly. */
 export function upsampled({ width, height, chroma, planes }) {
@@ -83,11 +142,21 @@ export function upsampled({ width, height, chroma, planes }) {
   const [columns, rows] = [Math.ceil(width / stepX), Math.ceil(height / stepY)];
   const taps = (at, step, length) => {
     const position = Math.min(Math.max((at + 0.5) / step - 0.5, 0), length - 1);
-    return [[Math.floor(position), 1 - (position % 1)], [Math.ceil(position), position % 1]];
+    return [
+      [Math.floor(position), 1 - (position % 1)],
+      [Math.ceil(position), position % 1],
+    ];
   };
   return Array.from(planes[0], (luma, index) => {
-    const weights = taps(Math.floor(index / width), stepY, rows).flatMap(([y, down]) => taps(index % width, stepX, columns).map(([x, across]) => [y * columns + x, down * across]));
-    return [luma, ...planes.slice(1).map((plane) => weights.reduce((sum, [at, weight]) => sum + plane[at] * weight, 0))];
+    const weights = taps(Math.floor(index / width), stepY, rows).flatMap(([y, down]) =>
+      taps(index % width, stepX, columns).map(([x, across]) => [y * columns + x, down * across]),
+    );
+    return [
+      luma,
+      ...planes
+        .slice(1)
+        .map((plane) => weights.reduce((sum, [at, weight]) => sum + plane[at] * weight, 0)),
+    ];
   });
 }
 
@@ -96,7 +165,11 @@ export function normalised(coded) {
   const [unit, max] = [2 ** (coded.depth - 8), 2 ** coded.depth - 1];
   const luma = (value) => (coded.full ? value / max : (value / unit - 16) / 219);
   const chroma = (value) => (value - 128 * unit) / (coded.full ? max : 224 * unit);
-  return upsampled(coded).map(([y, u = 128 * unit, v = 128 * unit]) => [luma(y), chroma(u), chroma(v)]);
+  return upsampled(coded).map(([y, u = 128 * unit, v = 128 * unit]) => [
+    luma(y),
+    chroma(u),
+    chroma(v),
+  ]);
 }
 
 export function ordinaryRgb(coded, [kr, kb] = [0.299, 0.114]) {

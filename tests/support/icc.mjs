@@ -16,8 +16,10 @@ const steps = (count) => Array.from({ length: count }, (_, index) => index / (co
 const xyz = (values) => bytes('XYZ ', u32(0), fixed(...values));
 
 export const gamma = (exponent) => bytes('curv', u32(0, 1), u16(Math.round(exponent * 256)));
-export const sampled = (count, curve) => bytes('curv', u32(0, count), words(steps(count).map(curve)));
-export const parametric = (type, ...parameters) => bytes('para', u32(0), u16(type, 0), fixed(...parameters));
+export const sampled = (count, curve) =>
+  bytes('curv', u32(0, count), words(steps(count).map(curve)));
+export const parametric = (type, ...parameters) =>
+  bytes('para', u32(0), u16(type, 0), fixed(...parameters));
 export const SRGB_CURVE = parametric(3, 2.4, 1 / 1.055, 0.055 / 1.055, 1 / 12.92, 0.04045);
 
 export function profile(tags, { space = 'RGB ', connection = 'XYZ ', version = 4 } = {}) {
@@ -28,28 +30,70 @@ export function profile(tags, { space = 'RGB ', connection = 'XYZ ', version = 4
     offset += padded(data).length;
     return entry;
   });
-  const header = bytes(u32(offset, 0), u8(version, 0x20, 0, 0), 'mntr', space, connection, u16(2026, 1, 1, 0, 0, 0), 'acsp', Buffer.alloc(28), fixed(...D50), Buffer.alloc(48));
-  return bytes(header, u32(entries.length), directory, entries.map(([, data]) => padded(data)));
+  const header = bytes(
+    u32(offset, 0),
+    u8(version, 0x20, 0, 0),
+    'mntr',
+    space,
+    connection,
+    u16(2026, 1, 1, 0, 0, 0),
+    'acsp',
+    Buffer.alloc(28),
+    fixed(...D50),
+    Buffer.alloc(48),
+  );
+  return bytes(
+    header,
+    u32(entries.length),
+    directory,
+    entries.map(([, data]) => padded(data)),
+  );
 }
 
 export function matrixProfile(primaries, rTRC = SRGB_CURVE, gTRC = rTRC, bTRC = rTRC, more = {}) {
-  const [rXYZ, gXYZ, bXYZ] = [0, 1, 2].map((column) => xyz(toAdaptedXyz(primaries, D50).map((row) => row[column])));
+  const [rXYZ, gXYZ, bXYZ] = [0, 1, 2].map((column) =>
+    xyz(toAdaptedXyz(primaries, D50).map((row) => row[column])),
+  );
   return profile({ rXYZ, gXYZ, bXYZ, rTRC, gTRC, bTRC, ...more });
 }
 
-const nodes = (side, map) => steps(side).flatMap((r) => steps(side).flatMap((g) => steps(side).flatMap((b) => map([r, g, b]))));
+const nodes = (side, map) =>
+  steps(side).flatMap((r) =>
+    steps(side).flatMap((g) => steps(side).flatMap((b) => map([r, g, b]))),
+  );
 
 /** A `lut16Type` tag: an input curve, then a cube of values in 0..1. */
 export function lut16(side, curve, map) {
   const tables = (values) => words([values, values, values].flat());
-  return bytes('mft2', u32(0), u8(3, 3, side, 0), fixed(1, 0, 0, 0, 1, 0, 0, 0, 1), u16(256, 2), tables(steps(256).map(curve)), words(nodes(side, map)), tables([0, 1]));
+  return bytes(
+    'mft2',
+    u32(0),
+    u8(3, 3, side, 0),
+    fixed(1, 0, 0, 0, 1, 0, 0, 0, 1),
+    u16(256, 2),
+    tables(steps(256).map(curve)),
+    words(nodes(side, map)),
+    tables([0, 1]),
+  );
 }
 
 /** A `lutAToBType` tag with A curves, a cube and straight B curves. */
 export function lutAToB(side, curve, map) {
-  const [a, b] = [curve, bytes('curv', u32(0, 0))].map((one) => bytes(padded(one), padded(one), padded(one)));
-  const cube = padded(bytes(u8(side, side, side), Buffer.alloc(13), u8(2, 0, 0, 0), words(nodes(side, map))));
-  return bytes('mAB ', u32(0), u8(3, 3, 0, 0), u32(32, 0, 0, 32 + b.length, 32 + b.length + cube.length), b, cube, a);
+  const [a, b] = [curve, bytes('curv', u32(0, 0))].map((one) =>
+    bytes(padded(one), padded(one), padded(one)),
+  );
+  const cube = padded(
+    bytes(u8(side, side, side), Buffer.alloc(13), u8(2, 0, 0, 0), words(nodes(side, map))),
+  );
+  return bytes(
+    'mAB ',
+    u32(0),
+    u8(3, 3, 0, 0),
+    u32(32, 0, 0, 32 + b.length, 32 + b.length + cube.length),
+    b,
+    cube,
+    a,
+  );
 }
 
 let folder;
@@ -59,11 +103,21 @@ export function littleCms(source, pixels, primaries = 1) {
   if (!folder) {
     folder = mkdtempSync(join(tmpdir(), 'avifill-'));
     process.on('exit', () => rmSync(folder, { recursive: true }));
-    execFileSync('cc', ['-o', 'lcms', fileURLToPath(new URL('lcms.c', import.meta.url)), '-llcms2'], { cwd: folder });
+    execFileSync(
+      'cc',
+      ['-o', 'lcms', fileURLToPath(new URL('lcms.c', import.meta.url)), '-llcms2'],
+      { cwd: folder },
+    );
   }
   writeFileSync(join(folder, 'from.icc'), source);
   writeFileSync(join(folder, 'to.icc'), matrixProfile(primaries));
   const input = Float64Array.from(pixels.flat());
-  const output = execFileSync('./lcms', ['from.icc', 'to.icc'], { cwd: folder, input: Buffer.from(input.buffer), maxBuffer: 1 << 28 });
-  return pixels.map((_, index) => [0, 1, 2].map((channel) => output.readDoubleLE(24 * index + 8 * channel)));
+  const output = execFileSync('./lcms', ['from.icc', 'to.icc'], {
+    cwd: folder,
+    input: Buffer.from(input.buffer),
+    maxBuffer: 1 << 28,
+  });
+  return pixels.map((_, index) =>
+    [0, 1, 2].map((channel) => output.readDoubleLE(24 * index + 8 * channel)),
+  );
 }

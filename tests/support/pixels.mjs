@@ -26,7 +26,10 @@ export function worstDifference(actual, expected) {
 
 export function assertClose(actual, expected, levels, label = '') {
   const worst = worstDifference(actual, expected);
-  assert.ok(worst <= levels, `${label} differs by ${worst.toFixed(2)} levels; ${levels} are allowed`);
+  assert.ok(
+    worst <= levels,
+    `${label} differs by ${worst.toFixed(2)} levels; ${levels} are allowed`,
+  );
 }
 
 export function pixelAt({ width, data }, x, y) {

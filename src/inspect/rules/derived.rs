@@ -185,7 +185,8 @@ fn check_grid(
     }
 
     let kind = |cell: &Entry| {
-        (cell.item.info.kind, cell.facts.description.configuration.map(|it| it.format))
+        let stated = cell.facts.description.configuration.map(|it| it.format);
+        (cell.item.info.kind, stated, cell.facts.sequence().map(|it| it.header.format))
     };
     if let Some(other) = cells.iter().find(|cell| kind(cell) != kind(first)) {
         report!(

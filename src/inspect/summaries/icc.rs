@@ -24,7 +24,9 @@ pub fn summarise(profile: &[u8]) -> Summary {
                 summary.add(name, &format!("XYZ {}; {}", xyz.join(" "), curve(curves[column])));
             }
         }
-        Some(Icc::Grey(grey)) => summary.add("Kind", &format!("grey; {}", curve(grey))),
+        Some(Icc::Grey { curve: grey, .. }) => {
+            summary.add("Kind", &format!("grey; {}", curve(grey)))
+        }
         Some(Icc::CodePoints { primaries, transfer }) => {
             summary.add("Kind", &format!("HDR, with primaries {primaries} and transfer {transfer}"))
         }

@@ -1,0 +1,79 @@
+// `avifill/inspect`. It has a wasm module of its own, so the decoder carries none of it.
+
+import { platform } from '#platform';
+import { abortReason, AvifError, describe } from './errors.js';
+import { validateOptions, WASM_RULE } from './options.js';
+import type { InspectOptions, Report } from './report.js';
+import { currentLimits } from './settings.js';
+import { Appetite, Download } from './sources/download.js';
+import { selectSource } from './sources/select.js';
+import type { Chunk } from './sources/source.js';
+import type { Source } from './types.js';
+import { isUrl, validate } from './validate.js';
+import { instantiate } from './wasm/instance.js';
+import { loadModule } from './wasm/load.js';
+
+export type * from './report.js';
+
+interface Exports {
+  inspect_label(): void;
+  inspect(): number;
+}
+
+/**
+ * Reads a whole file and reports its structure and every rule that it breaks. A file that is broken,
+ * or is not AVIF at all, still gives a report.
+ */
+export async function inspect(source: Source, options: InspectOptions = {}): Promise<Report> {
+  validateOptions(options);
+  validate('options', options, { wasm: WASM_RULE });
+  const locate = () =>
+    options.wasm ?? platform.locate(new URL('./avifill.inspect.wasm', import.meta.url));
+  const [bytes, module] = await Promise.all([
+    readWhole(source, options),
+    loadModule({ locate, signature: 'inspect' }),
+  ]);
+
+  // An instance for each file: its memory goes with it.
+  const { exports, put, json } = await instantiate<Exports>(module);
+  put(Uint8Array.from(labelOf(source), (character) => Math.min(character.charCodeAt(0), 0x7f)));
+  exports.inspect_label();
+  put(bytes);
+  try {
+    return json(exports.inspect()) as Report;
+  } catch (error) {
+    throw new AvifError('internal', `the inspector failed: ${describe(error)}`);
+  }
+}
+
+/** The media type and the name, as far as the source tells. A URL's ending proves nothing. */
+function labelOf(source: Source): string {
+  const { type, name, headers } = Object(source) as Partial<File & Pick<Response, 'headers'>>;
+  const mediaType = headers ? headers.get('content-type') : type;
+  const path = isUrl(source) && !/^(https?|data|blob):/i.test(String(source)) && String(source);
+  return `${mediaType ?? ''}\n${name ?? (path ? path.replace(/.*[\\/]/, '') : '')}`;
+}
+
+async function readWhole(source: Source, options: InspectOptions): Promise<Uint8Array> {
+  const { signal, onProgress } = options;
+  const byteSource = selectSource(source, options);
+  const { maxBytes } = currentLimits();
+  const download = new Download(byteSource, Appetite.Whole, maxBytes, onProgress ?? (() => {}));
+  let abort = () => {};
+  try {
+    await new Promise((resolve, reject) => {
+      // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- the caller's own reason
+      abort = () => reject(abortReason(signal!));
+      if (signal?.aborted) return abort();
+      signal?.addEventListener('abort', abort);
+      download.fill({ need: [[0, null]], plan: [[0, null]] }).then(resolve, reject);
+    });
+    // Neighbours come joined, so all of a file is one chunk.
+    const [whole] = download.take() as [Chunk?];
+    return whole?.bytes ?? new Uint8Array(0);
+  } finally {
+    signal?.removeEventListener('abort', abort);
+    download.close();
+    byteSource.close?.();
+  }
+}

@@ -9,7 +9,7 @@ use crate::image::chroma_name;
 use crate::input::{Poll, Stall};
 use crate::json::Json;
 use crate::model::choice::Choice;
-use crate::model::coded::Preamble;
+use crate::model::coded::{Coded, Preamble};
 use crate::model::extents::Extents;
 use crate::model::recipe::{Operation, Step};
 use crate::model::sequence::Tracks;
@@ -72,12 +72,8 @@ fn describe_still(file: Opened, json: &mut Json) -> Poll<()> {
     {
         (outlook.format, outlook.depth) = (header.format, header.format.depth);
     }
-    let header = preamble.header.as_ref().filter(|_| first.hides_its_layers());
-    let layers = recipe
-        .coded
-        .iter()
-        .map(|coded| coded.layer_count(None))
-        .fold(first.layer_count(header), u32::max);
+    let count = |coded: &Coded| coded.layer_count(preamble.header.as_ref().filter(|_| coded.hides_its_layers()));
+    let layers = recipe.coded.iter().map(count).fold(1, u32::max);
 
     json.field("width", outlook.size.0)
         .field("height", outlook.size.1)

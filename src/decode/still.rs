@@ -16,6 +16,8 @@ use alloc::vec::Vec;
 pub struct Still {
     request: Request,
     pub main: Composition,
+    /// A thumbnail stands in for the main image, because of the size hint.
+    pub is_thumbnail: bool,
     /// Of the main image, even when a thumbnail stands in for it.
     display_size: (u32, u32),
     /// Best first, so the next one to show is the last.
@@ -48,13 +50,13 @@ impl Still {
     pub fn new(context: Context, request: Request, choice: &mut Choice) -> Poll<Self> {
         let mut recipe = choice.recipe(context)?;
         let display_size = recipe.root().outlook.size;
-        let mut previews = Vec::new();
+        let (mut previews, mut is_thumbnail) = (Vec::new(), false);
         let is_enough = |thumbnail: &Recipe| request.is_satisfied_by(thumbnail.root().outlook.size);
         if request.size_hint.is_some()
             && request.layer.is_none()
             && let Some(thumbnail) = choice.thumbnails(context).into_iter().find(is_enough)
         {
-            recipe = thumbnail;
+            (recipe, is_thumbnail) = (thumbnail, true);
         } else if request.refines() && !recipe.is_layered() {
             // One that the main image is made from would be decoded twice.
             let is_part =
@@ -74,6 +76,7 @@ impl Still {
         Ok(Self {
             request,
             main: Composition::new(recipe, goal, request.layer.is_none()),
+            is_thumbnail,
             display_size,
             previews,
             backdrop: None,

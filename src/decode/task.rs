@@ -88,6 +88,10 @@ impl Task {
             }
             Err(Stall::Failed(error)) => {
                 let fallback = match (&self.state, &mut self.choice) {
+                    (State::Still(still), _) if still.is_thumbnail => {
+                        self.request.size_hint = None;
+                        Ok(())
+                    }
                     (State::Still(_), Some(choice)) => choice.give_up_on_current(error),
                     _ => Err(error),
                 };

@@ -4,7 +4,7 @@
 import type { Picture } from '../types.js';
 import { allocate } from '../wasm/instance.js';
 
-const SIGNATURE = [137, 80, 78, 71, 13, 10, 26, 10];
+export const SIGNATURE = [137, 80, 78, 71, 13, 10, 26, 10];
 const [IHDR, IDAT, IEND] = [0x49484452, 0x49444154, 0x49454e44];
 const LARGEST_BLOCK = 0xffff;
 const ADLER_MODULUS = 65521;
@@ -74,7 +74,7 @@ function adler32(bytes: Uint8Array, checksum: number): number {
 }
 
 /** Four bytes at a time: entry `256 * n + byte` is the remainder of `byte` and `n` zero bytes. */
-function crc32(bytes: Uint8Array): number {
+export function crc32(bytes: Uint8Array): number {
   const table = (crcTable ??= new Int32Array(1024).map((_, entry) => {
     let crc = entry & 255;
     for (let bits = 8 + 8 * (entry >> 8); bits > 0; bits--) {

@@ -46,6 +46,7 @@ export async function buildJavaScript() {
         node: 'js/index.ts',
         'node-inspect': 'js/inspect.ts',
         'node-worker': 'js/worker/node.ts',
+        cli: 'js/cli/main.ts',
       },
       format: 'esm',
       splitting: true,

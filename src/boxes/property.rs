@@ -180,7 +180,7 @@ impl Configuration {
 }
 
 /// `clap`: for each axis, a length and an offset from the centre, as numerator and denominator.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Aperture {
     pub length: [(i32, i32); 2],
     pub offset: [(i32, i32); 2],

@@ -72,7 +72,9 @@ fn describe_still(file: Opened, json: &mut Json) -> Poll<()> {
     {
         (outlook.format, outlook.depth) = (header.format, header.format.depth);
     }
-    let count = |coded: &Coded| coded.layer_count(preamble.header.as_ref().filter(|_| coded.hides_its_layers()));
+    let count = |coded: &Coded| {
+        coded.layer_count(preamble.header.as_ref().filter(|_| coded.hides_its_layers()))
+    };
     let layers = recipe.coded.iter().map(count).fold(1, u32::max);
 
     json.field("width", outlook.size.0)

@@ -4,7 +4,7 @@ use super::plane::Plane;
 use crate::boxes::property::Aperture;
 use crate::error::Result;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Transform {
     Crop(Aperture),
     /// Quarter turns, anticlockwise.

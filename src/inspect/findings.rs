@@ -129,26 +129,34 @@ const NEW_IN_1_2: [&str; 7] = [
 ];
 
 struct Finding {
-    rule: usize,
-    severity: Severity,
+    /// An index into [`Findings::checks`].
+    check: usize,
     offset: u64,
     message: String,
 }
 
+/// One place in the rules that has found a fault.
+struct Check {
+    rule: usize,
+    line: u32,
+    severity: Severity,
+    count: usize,
+}
+
+impl Check {
+    /// A fault in every frame of a long sequence is still one fault.
+    fn is_abridged(&self) -> bool {
+        self.count > if self.severity == Severity::Error { 20 } else { 3 }
+    }
+}
+
+#[derive(Default)]
 pub struct Findings {
     list: Vec<Finding>,
-    /// How often each rule was broken, at each severity.
-    counts: [[usize; 3]; SECTIONS.len()],
+    checks: Vec<Check>,
 }
 
 impl Findings {
-    /// A fault in every frame of a long sequence is still one fault.
-    const MOST_OF_A_KIND: usize = 20;
-
-    pub fn new() -> Self {
-        Self { list: Vec::new(), counts: [[0; 3]; _] }
-    }
-
     /// The index of a rule. A name that is not in the table does not compile.
     pub const fn rule(name: &str) -> usize {
         let mut index = 0;
@@ -158,16 +166,25 @@ impl Findings {
         index
     }
 
-    pub fn add(&mut self, rule: usize, severity: Severity, offset: u64, message: fmt::Arguments) {
-        let count = &mut self.counts[rule][severity as usize];
-        *count += 1;
-        if *count <= Self::MOST_OF_A_KIND {
-            self.list.push(Finding {
-                rule,
-                severity,
-                offset,
-                message: alloc::fmt::format(message),
-            });
+    pub fn add(
+        &mut self,
+        rule: usize,
+        line: u32,
+        severity: Severity,
+        offset: u64,
+        message: fmt::Arguments,
+    ) {
+        let known = self
+            .checks
+            .iter()
+            .position(|it| (it.rule, it.line, it.severity) == (rule, line, severity));
+        let check = known.unwrap_or_else(|| {
+            self.checks.push(Check { rule, line, severity, count: 0 });
+            self.checks.len() - 1
+        });
+        self.checks[check].count += 1;
+        if !self.checks[check].is_abridged() {
+            self.list.push(Finding { check, offset, message: alloc::fmt::format(message) });
         }
     }
 
@@ -175,13 +192,15 @@ impl Findings {
     pub fn write(&self, json: &mut Json) {
         let mut sorted: Vec<(usize, &Finding)> = self.list.iter().enumerate().collect();
         crate::sort::sort_by_key(&mut sorted, |(index, it)| {
-            (it.severity as u64) << 60 | it.offset.min(u32::MAX.into()) << 20 | *index as u64
+            (self.checks[it.check].severity as u64) << 60
+                | it.offset.min(u32::MAX.into()) << 20
+                | *index as u64
         });
         json.key("findings").objects(sorted, |json, (_, finding)| {
-            let (rule, section) = SECTIONS[finding.rule];
-            let total = self.counts[finding.rule][finding.severity as usize];
+            let check = &self.checks[finding.check];
+            let (rule, section) = SECTIONS[check.rule];
             json.field("rule", rule)
-                .field("severity", ["error", "warning", "note"][finding.severity as usize]);
+                .field("severity", ["error", "warning", "note"][check.severity as usize]);
             json.field("message", &finding.message)
                 .field("offset", finding.offset)
                 .field("section", section);
@@ -189,7 +208,7 @@ impl Findings {
                 "since",
                 NEW_IN_1_2.iter().any(|new| rule.starts_with(new)).then_some("AVIF 1.2"),
             );
-            json.optional("occurrences", Some(total).filter(|&total| total > Self::MOST_OF_A_KIND));
+            json.optional("occurrences", check.is_abridged().then_some(check.count));
         });
     }
 }
@@ -198,7 +217,7 @@ impl Findings {
 macro_rules! report {
     ($findings:expr, $severity:expr, $rule:literal, $offset:expr, $($message:tt)+) => {{
         use $crate::inspect::findings::{Findings, Severity::*};
-        $findings.add(const { Findings::rule($rule) }, $severity, $offset, format_args!($($message)+))
+        $findings.add(const { Findings::rule($rule) }, line!(), $severity, $offset, format_args!($($message)+))
     }};
 }
 

@@ -149,7 +149,10 @@ impl Builder<'_> {
     fn build(&mut self, item: &Item, role: Role) -> Poll<Step> {
         let items = self.context.items;
         check_decodable(item)?;
-        let description = items.describe(item)?;
+        let mut description = items.describe(item)?;
+        if self.repeats_parent(&description.transforms) {
+            description.transforms.clear();
+        }
         let alpha_item = items.alpha_of(item).filter(|_| role == Role::Picture);
         let mut step = Step {
             item: item.info.id,
@@ -184,6 +187,20 @@ impl Builder<'_> {
             step.outlook.has_alpha = true;
         }
         Ok(step)
+    }
+
+    /// libavif writes a grid's transforms on each of its parts as well, and means them once.
+    fn repeats_parent(&self, transforms: &[Transform]) -> bool {
+        let items = self.context.items;
+        let [.., parent, own] = self.path[..] else { return false };
+        let parent = items
+            .find(parent)
+            .filter(|it| !transforms.is_empty() && matches!(&it.info.kind.0, b"grid" | b"sato"));
+        let is_alpha = items.find(own).is_some_and(|it| it.targets(b"auxl").next().is_some());
+        !is_alpha
+            && parent
+                .and_then(|it| items.describe(it).ok())
+                .is_some_and(|it| it.transforms == transforms)
     }
 
     fn plan_decoding(

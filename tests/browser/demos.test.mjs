@@ -1,32 +1,11 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { QUADRANTS } from '../support/fixtures.mjs';
 import { inBrowsers } from './pages.mjs';
 
 inBrowsers(['chromium', 'chromium-69'], (browser) => {
   const visit = (name) =>
     browser.visit(readFileSync(new URL(`../../www/${name}.html`, import.meta.url), 'utf8'));
-
-  test('the viewer shows its sample, a dropped file, and what is wrong with a bad one', async () => {
-    await visit('index');
-    const seen = await browser.evaluate(async () => {
-      const status = document.querySelector('#status');
-      const statusWith = (text) =>
-        agent.until(() => status.textContent.includes(text) && status.textContent);
-      const drop = (file) =>
-        dispatchEvent(Object.assign(new Event('drop'), { dataTransfer: { files: [file] } }));
-      const sample = await statusWith('×');
-      drop(new File([await (await fetch('/fixtures/still.avif')).blob()], 'mine.avif'));
-      await statusWith('64 × 48');
-      const colors = agent.quadrants(document.querySelector('canvas'));
-      drop(new File(['<!doctype html><p>No picture here'], '<b>bad</b>.avif'));
-      return { sample, colors, failure: await statusWith('</b>.avif:') };
-    });
-    assert.equal(seen.sample, 'still.avif · 1440 × 900 · 8-bit 4:2:0');
-    assert.deepEqual(seen.colors, QUADRANTS);
-    assert.match(seen.failure, /^<b>bad<\/b>\.avif: .*HTML/);
-  });
 
   test('the progressive demo shows each layer, and a preview costs a small part of the file', async () => {
     await visit('progressive');

@@ -210,6 +210,15 @@ withEachBuild(() => {
     await assertShows(items, withAlpha(rowsOf(whole, toLevels(ordinaryRgb(whole))), alpha), 0.55);
   });
 
+  test('transforms that a grid repeats on its cells, as libavif writes them, apply once', async () => {
+    const properties = [irot(1)];
+    const cells = [image(2, a, { properties }), image(3, b, { properties })];
+    await assertShows(
+      [grid(1, [2, 1], [24, 8], [2, 3], { properties }), ...cells],
+      turn(beside(rgbRows(a), rgbRows(b))),
+    );
+  });
+
   test('a grid that its cells do not fill is malformed', async () => {
     await assertFails(
       decode(avif({ items: [grid(1, [2, 1], [25, 8], [2, 3]), image(2, a), image(3, b)] })),

@@ -31,7 +31,7 @@ pub const NOT_CHECKED: [&str; 7] = [
 ];
 
 pub fn check(file: &Subject) -> Findings {
-    let mut findings = Findings::new();
+    let mut findings = Findings::default();
     let f = &mut findings;
     brands::check_start(file, f);
     boxes::check(file, f);

@@ -1,0 +1,107 @@
+import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { after, test } from 'node:test';
+import { fileURLToPath } from 'node:url';
+import { inspect } from 'avifill/inspect';
+import { PNG } from 'pngjs';
+import { encode } from '../support/av1.mjs';
+import { auxiliary, avif, image, track } from '../support/files.mjs';
+
+const cwd = mkdtempSync(join(tmpdir(), 'avifill-'));
+after(() => rmSync(cwd, { recursive: true }));
+const CLI = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
+const run = (...args) => spawnSync(process.execPath, [CLI, ...args], { cwd, encoding: 'utf8' });
+
+const [coded, mask, moving] = [
+  encode(),
+  encode({ chroma: '400' }),
+  encode({ count: 2, depth: 10 }),
+];
+const HOSTILE = 'x\x1b[2J\x9b\u202e';
+const files = {
+  'good.avif': avif({ items: [image(1, coded), auxiliary(2, mask, 1)] }),
+  'moving.avif': avif({ tracks: [track(1, moving)] }),
+  'cut.avif': avif({ items: [image(1, coded)] }).subarray(0, -9),
+  [`${HOSTILE}.avif`]: avif({
+    items: [image(1, coded, { name: HOSTILE }), { id: 2, type: '\x1b[2J', data: Buffer.from('x') }],
+  }),
+};
+for (const [name, bytes] of Object.entries(files)) writeFileSync(join(cwd, name), bytes);
+
+test('inspect exits with 1 only when a file has errors or cannot be read', () => {
+  const good = run('inspect', 'good.avif');
+  assert.equal(good.status, 0);
+  assert.match(good.stdout, /item 1: av01, primary, 16x16.*0 errors/s);
+  const mixed = run('inspect', 'cut.avif', 'good.avif');
+  assert.equal(mixed.status, 1);
+  assert.match(mixed.stdout, /error C-box at byte \d+: the 'mdat' box is cut off.*good\.avif/s);
+  const missing = run('inspect', 'missing.avif', 'good.avif');
+  assert.deepEqual(
+    [missing.status, /missing\.avif/.test(missing.stderr), missing.stdout],
+    [1, true, good.stdout],
+  );
+});
+
+test('--json prints the report of inspect()', async () => {
+  const report = await inspect(files['good.avif']);
+  assert.deepEqual(JSON.parse(run('inspect', 'good.avif', '--json').stdout), report);
+  assert.deepEqual(JSON.parse(run('inspect', '--json', 'good.avif', 'cut.avif').stdout)[0], {
+    file: 'good.avif',
+    ...report,
+  });
+});
+
+test('nothing from a file can steer the terminal', () => {
+  const [text, json] = [[], ['--json']].map(
+    (flags) => run('inspect', `${HOSTILE}.avif`, ...flags).stdout,
+  );
+  for (const output of [text, json, run('decode', `${HOSTILE}?`, 'out.png').stderr])
+    assert.match(output, /^[\n -~]+$/);
+  assert.equal(JSON.parse(json).items[0].name, HOSTILE);
+});
+
+test('decode writes a PNG with the very samples that were coded', () => {
+  assert.equal(run('decode', 'good.avif', 'out.png').status, 0);
+  const [green, blue, red] = coded.planes;
+  assert.deepEqual(
+    [...PNG.sync.read(readFileSync(join(cwd, 'out.png'))).data],
+    [...green].flatMap((_, at) => [red[at], green[at], blue[at], mask.planes[0][at]]),
+  );
+
+  assert.equal(run('decode', 'moving.avif', 'deep.png', '--frame', '1', '--depth', '16').status, 0);
+  const { data } = PNG.sync.read(readFileSync(join(cwd, 'deep.png')), { skipRescale: true });
+  assert.deepEqual(
+    [...moving.frames[1][0]].map((_, at) => Math.round((data[4 * at + 1] * 1023) / 65535)),
+    [...moving.frames[1][0]],
+  );
+});
+
+test('decode names the cause of a failure, and writes nothing', () => {
+  const { status, stderr } = run('decode', 'cut.avif', 'never.png');
+  assert.deepEqual(
+    [status, /cut\.avif: the file ends/.test(stderr), existsSync(join(cwd, 'never.png'))],
+    [1, true, false],
+  );
+});
+
+test('--help works everywhere, and wrong usage exits with 2', () => {
+  for (const command of [[], ['inspect'], ['decode']]) {
+    const { status, stdout } = run(...command, '--help');
+    assert.deepEqual([status, stdout.startsWith(`Usage: avifill ${command}`)], [0, true]);
+  }
+  for (const args of [
+    [],
+    ['what'],
+    ['inspect'],
+    ['inspect', '--what', 'a'],
+    ['decode', 'good.avif'],
+    ['decode', 'good.avif', 'cut.avif'],
+    ['decode', 'good.avif', 'a.png', '--frame', 'x'],
+  ]) {
+    const { status, stderr } = run(...args);
+    assert.deepEqual([status, stderr.includes('Usage:')], [2, true], `${args}`);
+  }
+});

@@ -4,10 +4,10 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { layeredFile, sequenceFile } from './samples/container.mjs';
 import { avifenc, encodeLayers } from './samples/encode.mjs';
-import { gainMapFile } from './samples/gain-map.mjs';
 import { swappedProfile } from './samples/icc.mjs';
 import { paint } from './samples/raster.mjs';
 import { discs, lake } from './samples/scene.mjs';
+import { gainMapSample, layeredSample } from './samples/showcase.mjs';
 import { ensureDebianPackages, ROOT } from './setup.mjs';
 
 /** @typedef {import('./samples/raster.mjs').Raster} Raster */
@@ -43,7 +43,7 @@ const trafficLight = (options) =>
 /** @type {Record<string, () => Buffer>} */
 const FILES = {
   'www/samples/layered.avif': () =>
-    layered(lake(1920, 1200), [
+    layeredSample(lake(1920, 1200), [
       { divisor: 4, quantizer: 36 },
       { divisor: 2, quantizer: 24 },
       { quantizer: 4 },
@@ -51,7 +51,7 @@ const FILES = {
   'www/samples/still.avif': () => avifenc([lake(1440, 900)], PHOTO),
   'www/samples/grid.avif': () => avifenc([lake(768, 480)], `${PHOTO} --grid 3x2`),
   'www/samples/cropped.avif': () => avifenc([lake(1024, 640)], `${PHOTO} --crop 340,110,576,360`),
-  'www/samples/gain-map.avif': () => gainMapFile(lake(1152, 720)),
+  'www/samples/gain-map.avif': () => gainMapSample(lake(1152, 720)),
   'www/samples/alpha.avif': () => avifenc([discs(400)], `${SRGB} --min 8 --max 14`),
   'www/samples/animation.avif': () =>
     avifenc(

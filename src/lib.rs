@@ -15,7 +15,7 @@
 #![no_std]
 #![deny(unsafe_code)]
 // The decoder and the inspector share the parsers, and each leaves some of what they find unread.
-#![cfg_attr(not(all(feature = "av1", feature = "inspect")), allow(dead_code))]
+#![cfg_attr(not(all(feature = "av1", feature = "inspect", feature = "wasm")), allow(dead_code))]
 
 extern crate alloc;
 #[cfg(any(feature = "av1", feature = "icc", feature = "wasm"))]

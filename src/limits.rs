@@ -24,11 +24,15 @@ impl Default for Limits {
 impl Limits {
     /// Deeper recursion could overflow the stack, whatever the caller allows.
     const DEEPEST: u32 = 256;
+    /// Scratch memory goes by the row, so a thin image must not be endlessly long.
+    const LONGEST_SIDE: u32 = 1 << 20;
 
     pub(crate) fn check_pixels(&self, width: u32, height: u32, offset: u64) -> Result<()> {
         let most = self.max_pixels.min(u32::MAX.into());
         if u64::from(width) * u64::from(height) > most {
             bail!(Limit at offset, "an image of {width}x{height} exceeds maxPixels ({most})");
+        } else if width.max(height) > Self::LONGEST_SIDE {
+            bail!(Limit at offset, "an image of {width}x{height} exceeds the limit of {} pixels a side", Self::LONGEST_SIDE);
         }
         Ok(())
     }

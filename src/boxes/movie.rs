@@ -13,6 +13,9 @@ use alloc::vec::Vec;
 /// A duration of all ones.
 pub const FOREVER: u64 = u64::MAX;
 
+/// Every track is matched against every fragment, so there must be few.
+pub const MOST_TRACKS: usize = 64;
+
 #[derive(Default)]
 pub struct Movie {
     pub offset: u64,
@@ -35,6 +38,9 @@ impl Movie {
     pub fn add(&mut self, Child { kind, offset, body: mut r }: Child) -> Result<()> {
         match &kind.0 {
             b"mvhd" => self.timescale = parse_timescale(&mut r)?,
+            b"trak" if self.tracks.len() == MOST_TRACKS => {
+                bail!(Limit at offset, "the file exceeds the limit of {MOST_TRACKS} tracks")
+            }
             b"trak" => {
                 let mut track = Track { offset, ..Track::default() };
                 let outcome = track.add_children(&mut r);
@@ -44,7 +50,7 @@ impl Movie {
             b"mvex" => {
                 let defaults = self.fragment_defaults.insert(Vec::new());
                 while let Some(mut child) = r.child()? {
-                    if child.kind == b"trex" {
+                    if child.kind == b"trex" && defaults.len() < MOST_TRACKS {
                         defaults.push(TrackDefaults::parse(&mut child.body)?);
                     }
                 }

@@ -106,13 +106,7 @@ pub struct Canvas {
 }
 
 impl Canvas {
-    /// A side this long already needs row buffers of hundreds of megabytes.
-    const LONGEST_SIDE: u32 = 1 << 24;
-
     pub fn new(size: (u32, u32), is_wide: bool, fill: u16) -> Result<Self> {
-        if size.0.max(size.1) > Self::LONGEST_SIDE {
-            bail!(Limit, "the image exceeds the limit of {} pixels a side", Self::LONGEST_SIDE);
-        }
         let samples = u64::from(size.0) * u64::from(size.1);
         let words = if is_wide {
             filled(fill, samples)

@@ -15,7 +15,11 @@ pub fn resize(plane: &Plane, size: (u32, u32)) -> Result<Plane> {
         return Ok(plane.clone());
     }
     // Two taps would skip samples when shrinking by more than half, so get there in halves.
-    let halfway = (size.0.max(plane.width.div_ceil(2)), size.1.max(plane.height.div_ceil(2)));
+    let least = (plane.width.div_ceil(2), plane.height.div_ceil(2));
+    let halfway = match size.0 < least.0 || size.1 < least.1 {
+        true => (size.0.max(least.0).min(plane.width), size.1.max(least.1).min(plane.height)),
+        false => size,
+    };
     let step = |from: u32, to: u32| u64::from(from) * ONE / u64::from(to);
     let steps = (step(plane.width, halfway.0), step(plane.height, halfway.1));
     resize(&resample(plane, halfway, steps)?, size)

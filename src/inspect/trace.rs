@@ -30,18 +30,20 @@ pub struct Trace {
 }
 
 impl Trace {
-    /// After this many in a file, only the first few fields of each box are kept.
+    /// After this many in a file, only the first few fields of each box are kept; after as many
+    /// again, none.
     const MOST: usize = 300_000;
     const FEW: usize = 32;
     const BYTES_SHOWN: usize = 32;
 
     pub fn record(&self, name: &'static str, span: Span, value: Value) {
         let mut fields = self.current.borrow_mut();
-        if self.total.get() >= Self::MOST && fields.list.len() >= Self::FEW {
+        let total = self.total.get();
+        if total >= 2 * Self::MOST || (total >= Self::MOST && fields.list.len() >= Self::FEW) {
             fields.omitted += 1;
             return;
         }
-        self.total.set(self.total.get() + 1);
+        self.total.set(total + 1);
         let (number, text) = match value {
             Value::Unsigned(number) => (number.into(), None),
             Value::Signed(number) => (number.into(), None),

@@ -84,8 +84,9 @@ pub struct Items {
 }
 
 impl Items {
-    /// Bounds the search through one item's alternatives or thumbnails.
-    pub const MOST_CANDIDATES: usize = 64;
+    /// These bound the search for an item's alternatives.
+    const MOST_GROUPS: usize = 1024;
+    const MOST_ALTERNATIVES: usize = 64;
 
     /// The items of a file, refused where browsers refuse them too.
     pub fn new(meta: Meta) -> Result<Self> {
@@ -170,10 +171,11 @@ impl Items {
 
     /// The members of the `altr` group that holds `id`, best first; empty if there is none.
     pub fn alternatives(&self, id: u32) -> &[u32] {
-        let mut groups = self.meta.groups.iter();
-        let group = groups.find(|group| group.kind == b"altr" && group.entities.contains(&id));
-        group
-            .map_or(&[], |group| &group.entities[..group.entities.len().min(Self::MOST_CANDIDATES)])
+        let groups =
+            self.meta.groups.iter().take(Self::MOST_GROUPS).filter(|group| group.kind == b"altr");
+        let mut members = groups
+            .map(|group| &group.entities[..group.entities.len().min(Self::MOST_ALTERNATIVES)]);
+        members.find(|members| members.contains(&id)).unwrap_or_default()
     }
 
     pub fn ranks_a_track_first(&self, is_track: impl Fn(u32) -> bool) -> bool {

@@ -45,12 +45,7 @@ pub struct Tracks {
 }
 
 impl Tracks {
-    const MOST: usize = 64;
-
     pub fn new(movie: Movie, fragments: &[TrackFragment], limits: &Limits) -> Result<Self> {
-        if movie.tracks.len() > Self::MOST {
-            bail!(Limit at movie.offset, "the file exceeds the limit of {} tracks", Self::MOST);
-        }
         let mut obstacle =
             error!(Unsupported at movie.offset, "the file has no AV1 image sequence");
         let mut list = Vec::new();

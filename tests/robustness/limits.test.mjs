@@ -61,6 +61,12 @@ const CASES = {
     'limit',
     /maxPixels/,
   ],
+  'an endless strip': [only(sized(image(1, coded), 1e8, 1)), 'limit', /pixels a side/],
+  'hundreds of tracks': [
+    avif({ tracks: range(200).map((id) => track(id, moving)) }),
+    'limit',
+    /64 tracks/,
+  ],
   'a huge track': [
     avif({ tracks: [track(1, { ...moving, width: 32767, height: 32767 })] }),
     'limit',

@@ -88,9 +88,7 @@ pub fn check_item(file: &Subject, entry: Entry, f: &mut Findings) {
 pub fn check_track(file: &Subject, track: &Track, facts: &TrackFacts, f: &mut Findings) {
     let (id, offset) = (track.header.id, track.offset);
     let masters = |kind| {
-        file.tracks()
-            .take(64)
-            .filter(move |(other, _)| track.targets(kind).contains(&other.header.id))
+        file.tracks().filter(move |(other, _)| track.targets(kind).contains(&other.header.id))
     };
     for (master, _) in masters(b"thmb").filter(|_| track.handler != b"meta") {
         shall!(

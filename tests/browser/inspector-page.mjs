@@ -1,5 +1,6 @@
 // Drives the inspector page.
 
+/* global page */
 import { readFileSync } from 'node:fs';
 
 const HTML = readFileSync(new URL('../../www/index.html', import.meta.url), 'utf8');

@@ -1,3 +1,4 @@
+/* global page */
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { inspect } from 'avifill/inspect';

@@ -52,6 +52,7 @@ function graphOf({ items, tracks, groups, references }) {
           ? { upper: target, lower: source, type, up: true }
           : { upper: source, lower: target, type };
       });
+  /** @type {Edge[]} */
   const edges = [
     ...references.slice(0, 4 * MOST).flatMap(edgesOf('item')),
     ...tracks

@@ -61,7 +61,10 @@ export function paged(entries, build) {
         'button',
         {
           className: 'link',
-          onclick: () => (show(to), element.querySelector('summary, button')?.focus()),
+          onclick: () => (
+            show(to),
+            element.querySelector('button')?.focus({ preventScroll: true })
+          ),
         },
         label,
       );

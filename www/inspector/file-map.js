@@ -98,10 +98,10 @@ onSelect((selection) => {
 });
 new ResizeObserver(draw).observe(canvas);
 matchMedia('(prefers-color-scheme: dark)').onchange = draw;
-canvas.onclick = ({ offsetX }) => {
+canvas.addEventListener('click', ({ offsetX }) => {
   select({
     offset: Math.min(total - 1, Math.floor((offsetX / canvas.clientWidth) * total)),
     size: 0,
     reveal: true,
   });
-};
+});

@@ -63,11 +63,11 @@ onSelect((selection) => {
 
 slider.oninput = () => scrollTo(slider.valueAsNumber);
 new ResizeObserver(() => scrollTo(top)).observe(view);
-view.onwheel = (event) => {
+view.addEventListener('wheel', (event) => {
   event.preventDefault();
   scrollTo(top + Math.sign(event.deltaY) * 2 * columns);
-};
-view.onkeydown = (event) => {
+});
+view.addEventListener('keydown', (event) => {
   const page = ROWS * columns;
   const step = {
     ArrowLeft: -1,
@@ -84,4 +84,4 @@ view.onkeydown = (event) => {
   event.preventDefault();
   cursor = Math.max(0, Math.min(bytes.length - 1, cursor + step));
   showCursor();
-};
+});

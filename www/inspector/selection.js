@@ -24,13 +24,14 @@ export const holds = (range, offset) =>
  * @param {number} offset
  */
 export function locate(boxes, offset) {
+  /** @type {import('avifill/inspect').Box[]} */
   const path = [];
   for (let box; (box = (path.at(-1)?.children ?? boxes).find((each) => holds(each, offset)));)
     path.push(box);
-  const box = /** @type {import('avifill/inspect').Box | undefined} */ (path.at(-1));
+  const box = path.at(-1);
   const field =
     box?.offset === offset ? undefined : box?.fields.find((each) => holds(each, offset));
-  return { path: /** @type {import('avifill/inspect').Box[]} */ (path), box, field };
+  return { path, box, field };
 }
 
 /**

@@ -42,11 +42,11 @@ export function pointAt(row) {
     row.getBoundingClientRect().top - panel.getBoundingClientRect().top - panel.clientHeight / 3;
 }
 
-list.onkeydown = ({ key, target }) => {
+list.addEventListener('keydown', ({ key, target }) => {
   const tabs = [...list.querySelectorAll('button')];
   const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
   const next = step && tabs.at((tabs.findIndex((tab) => tab === target) + step) % tabs.length);
   if (!next) return;
   next.focus();
   next.click();
-};
+});

@@ -109,13 +109,13 @@ const step = (direction) =>
 
 /** @type {Map<number, PointerEvent>} */
 const pointers = new Map();
-canvas.onpointerdown = (event) => {
+canvas.addEventListener('pointerdown', (event) => {
   canvas.setPointerCapture(event.pointerId);
   pointers.set(event.pointerId, event);
   pointed(under(event));
-};
-canvas.onpointerup = canvas.onpointercancel = ({ pointerId }) => pointers.delete(pointerId);
-canvas.onpointermove = (event) => {
+});
+canvas.addEventListener('lostpointercapture', ({ pointerId }) => pointers.delete(pointerId));
+canvas.addEventListener('pointermove', (event) => {
   const before = pointers.get(event.pointerId);
   if (!before) return pointed(under(event));
   const other = [...pointers.values()].find((each) => each !== before);
@@ -124,12 +124,12 @@ canvas.onpointermove = (event) => {
   const distance = (/** @type {PointerEvent} */ { clientX, clientY }) =>
     Math.hypot(clientX - other.clientX, clientY - other.clientY) || 1;
   zoom(distance(event) / distance(before), under(other));
-};
-canvas.onwheel = (event) => {
+});
+canvas.addEventListener('wheel', (event) => {
   event.preventDefault();
   zoom(event.deltaY < 0 ? 1.2 : 1 / 1.2, under(event));
-};
-canvas.onkeydown = (event) => {
+});
+canvas.addEventListener('keydown', (event) => {
   const distance = event.shiftKey ? scale : 40;
   const action = {
     ArrowLeft: () => pan(-distance, 0),
@@ -145,7 +145,7 @@ canvas.onkeydown = (event) => {
   event.preventDefault();
   action();
   pointed([centreX, centreY]);
-};
+});
 find('#zoom-in', HTMLElement).onclick = () => step(1);
 find('#zoom-out', HTMLElement).onclick = () => step(-1);
 find('#zoom-fit', HTMLElement).onclick = refit;

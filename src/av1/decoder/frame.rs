@@ -58,5 +58,8 @@ impl Drop for Frame {
     fn drop(&mut self) {
         // SAFETY: the picture came from `dav1d_get_picture` and is not used again.
         unsafe { dav1d_picture_unref(Some((&mut self.picture).into())) };
+        // The blank picture that rav1d leaves behind owns a new, empty list of T.35 messages.
+        // SAFETY: the reference was made from an `Arc`, and is turned back into one only here.
+        drop(self.picture.itut_t35_ref.take().map(|list| unsafe { list.into_arc() }));
     }
 }

@@ -25,7 +25,7 @@ pub mod intra;
 mod lanes;
 pub mod restoration;
 pub mod stripes;
-mod superres;
+pub mod superres;
 mod surface;
 pub mod transform;
 

@@ -74,7 +74,7 @@ impl Stripes {
     ///
     /// The planes are writable over their sizes rounded up to 64 luma samples, and are deblocked to
     /// two rows below the stripe.
-    pub unsafe fn filter(&mut self, frame: &impl Frame, index: usize) {
+    pub unsafe fn filter(&mut self, frame: &dyn Frame, index: usize) {
         let decoded = frame.decoded_size();
         let (top, bottom) = ((64 * index).saturating_sub(8), (64 * index + 56).min(decoded.height));
         let has_work = |plane: &Plane| plane.upscaling.is_some() || plane.log2_unit_size.is_some();
@@ -105,7 +105,7 @@ impl Stripes {
         }
     }
 
-    unsafe fn apply_cdef(&mut self, frame: &impl Frame, bands: &[Band]) {
+    unsafe fn apply_cdef(&mut self, frame: &dyn Frame, bands: &[Band]) {
         for band in bands {
             band.copy.copy_from(band.plane.decoded.at(0, band.top), band.size);
         }

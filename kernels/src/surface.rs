@@ -62,6 +62,7 @@ impl Surface {
     /// # Safety
     ///
     /// Both surfaces hold `size` samples of the same depth, and they do not overlap.
+    #[inline(never)]
     pub(crate) unsafe fn copy_from(self, source: Surface, size: Size) {
         for y in 0..size.height {
             let bytes = size.width << u8::from(self.is_deep());
@@ -74,6 +75,7 @@ impl Surface {
     /// # Safety
     ///
     /// The extended row is writable.
+    #[inline(never)]
     pub(crate) unsafe fn repeat_ends(self, len: usize, before: usize, after: usize) {
         unsafe fn repeat<S: Sample>(row: Rows<S>, len: usize, before: usize, after: usize) {
             let (first, last) = (row.at(0, 0), row.at(len - 1, 0));

@@ -50,7 +50,7 @@ fn costs(samples: &[[Lanes; 8]; 8]) -> [Wide; 8] {
         side_by_side[pair][i] = samples[i][2 * pair] + samples[i][2 * pair + 1];
         stacked[pair][i] = samples[2 * pair][i] + samples[2 * pair + 1][i];
     }));
-    let [rising, falling] = slanted_costs(samples);
+    let [rising, falling] = [slanted_cost(samples, false), slanted_cost(samples, true)];
     let ([flat_rising, flat_falling], horizontal) = costs_of_pairs(&side_by_side);
     let ([steep_rising, steep_falling], vertical) = costs_of_pairs(&stacked);
     [rising, flat_rising, horizontal, flat_falling, falling, steep_falling, vertical, steep_rising]
@@ -66,30 +66,26 @@ fn costs_of_pairs(pairs: &[[Lanes; 8]; 4]) -> ([Wide; 2], Wide) {
     let line = |i: usize| pairs[0][i] + pairs[1][i] + pairs[2][i] + pairs[3][i];
     let mut straight = Wide::splat(0);
     unroll!(i in 0..4 => straight = straight + squares(line(2 * i), line(2 * i + 1)));
-    (slanted_costs(pairs), straight * Wide::splat(840 / 8))
+    ([slanted_cost(pairs, false), slanted_cost(pairs, true)], straight * Wide::splat(840 / 8))
 }
 
-/// The costs along both diagonals of an array whose entries stand for `8 / ROWS` samples each.
+/// The cost along the rising or the falling diagonals of an array whose entries stand for `8 / ROWS` samples each.
 #[inline(always)]
-fn slanted_costs<const ROWS: usize>(entries: &[[Lanes; 8]; ROWS]) -> [Wide; 2] {
-    let mut costs = [Wide::splat(0); 2];
-    unroll!(mirrored in 0..2 => {
-        let mut lines = [Lanes::splat(0); 16];
-        unroll!(line in 0..ROWS + 7 => unroll!(row in 0..ROWS => if (row..row + 8).contains(&line) {
-            let entry = entries[if mirrored == 1 { ROWS - 1 - row } else { row }][line.wrapping_sub(row) % 8];
-            lines[line] = lines[line] + entry;
-        }));
-        // A line counts for 840 over its number of samples. The short ones come in pairs.
-        let (mut short, mut full) = (Wide::splat(0), Wide::splat(0));
-        unroll!(i in 0..ROWS - 1 => {
-            let weight = 840 / ((i + 1) * 8 / ROWS) as i32;
-            short = short + squares(lines[i], lines[(ROWS + 6 - i) % 16]) * Wide::splat(weight);
-        });
-        unroll!(i in 0..5 - ROWS / 2 => {
-            let first = ROWS - 1 + 2 * i;
-            full = full + squares(lines[first % 16], if first < 7 { lines[first + 1] } else { Lanes::splat(0) });
-        });
-        costs[mirrored] = short + full * Wide::splat(840 / 8);
+fn slanted_cost<const ROWS: usize>(entries: &[[Lanes; 8]; ROWS], mirrored: bool) -> Wide {
+    let mut lines = [Lanes::splat(0); 16];
+    unroll!(line in 0..ROWS + 7 => unroll!(row in 0..8 => if row < ROWS && line.wrapping_sub(row) < 8 {
+        let entry = entries[(if mirrored { !row } else { row }) % ROWS][line.wrapping_sub(row) % 8];
+        lines[line] = lines[line] + entry;
+    }));
+    // A line counts for 840 over its number of samples. The short ones come in pairs.
+    let (mut short, mut full) = (Wide::splat(0), Wide::splat(0));
+    unroll!(i in 0..ROWS - 1 => {
+        let weight = 840 / ((i + 1) * 8 / ROWS) as i32;
+        short = short + squares(lines[i], lines[(ROWS + 6 - i) % 16]) * Wide::splat(weight);
     });
-    costs
+    unroll!(i in 0..5 - ROWS / 2 => {
+        let first = ROWS - 1 + 2 * i;
+        full = full + squares(lines[first % 16], if first < 7 { lines[first + 1] } else { Lanes::splat(0) });
+    });
+    short + full * Wide::splat(840 / 8)
 }

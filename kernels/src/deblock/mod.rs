@@ -111,7 +111,6 @@ impl Edges {
     }
 
     /// Areas come in decoding order.
-    #[inline]
     pub fn add(&mut self, area: &Area) {
         let Area { x, size, transform, levels, .. } = *area;
         let y = area.y % ROWS;

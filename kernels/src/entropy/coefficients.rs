@@ -1,6 +1,7 @@
 //! Reading (5.11.39) and dequantising (7.12.3) the coefficients of a transform block.
 
 use alloc::boxed::Box;
+use core::ops::Range;
 
 use super::scan::{BASE_CONTEXTS, Step, scan};
 use super::{Summary, SymbolReader};
@@ -39,6 +40,14 @@ pub struct Weights<'a> {
     pub values: &'a [u8],
     pub column_step: usize,
     pub row_step: usize,
+}
+
+impl Weights<'_> {
+    #[inline(always)]
+    fn apply(&self, position: usize, step: u32) -> u32 {
+        let index = position / COLUMN * self.column_step + position % COLUMN * self.row_step;
+        (step * u32::from(self.values[index]) + 16) >> 5
+    }
 }
 
 pub struct Quantizer<'a> {
@@ -81,18 +90,41 @@ impl CoefficientReader {
         let steps = &self.scans[class as usize * 25 + shape]
             .get_or_insert_with(|| scan(size, class))[..end];
         let mut found = Scratch::<u16, 1025>::new();
-        let levels = self.levels.as_mut_ptr();
-        let read_levels = match class {
-            TxClass::Both => read_levels::<{ COLUMN + 1 }, { 2 * COLUMN }, 2>,
-            TxClass::Horizontal => read_levels::<{ 2 * COLUMN }, { 3 * COLUMN }, { 4 * COLUMN }>,
-            TxClass::Vertical => read_levels::<2, 3, 4>,
+        let (found, levels) = (found.start(), self.levels.as_mut_ptr());
+        let (context, plane) = (size.context(), usize::from(block.chroma));
+        let range_cdfs = &mut cdfs.range[context.min(3)][plane];
+
+        let (last, steps) = steps.split_last().unwrap();
+        let log2_area = size.log2_width.min(5) + size.log2_height.min(5);
+        let beyond = |eighths: usize| usize::from(8 * steps.len() > eighths << log2_area);
+        let last_cdf = &mut cdfs.last_base[context][plane][beyond(0) + beyond(1) + beyond(2)];
+        let level = match 1 + symbols.small::<3>(last_cdf) {
+            3 => read_range(symbols, &mut range_cdfs[usize::from(last.range_offset)]),
+            base => 0x101 * base as u16,
         };
         // SAFETY: a scan has at most 1024 steps, all within 32 columns of 32 rows.
         unsafe {
-            let count = read_levels(symbols, cdfs, block, steps, levels, found.start());
-            let found = core::slice::from_raw_parts(found.start(), count);
-            let dc_sign = &mut cdfs.dc_sign[usize::from(block.chroma)][block.dc_sign_context];
-            read_values(symbols, dc_sign, size, quantizer, found, levels, out)
+            (*levels.add(last.position.into()), *found) = (level, last.position);
+            let mut found_end = found.add(1);
+            if !steps.is_empty() {
+                let read_levels = match class {
+                    TxClass::Both => read_levels::<{ COLUMN + 1 }, { 2 * COLUMN }, 2>,
+                    TxClass::Horizontal => read_levels::<{ 2 * COLUMN }, { 3 * COLUMN }, { 4 * COLUMN }>,
+                    TxClass::Vertical => read_levels::<2, 3, 4>,
+                };
+                found_end = read_levels(symbols, &mut cdfs.base[context][plane], range_cdfs, steps, levels, found_end);
+            }
+            let dc_sign = if *found_end.sub(1) == 0 {
+                1 - 2 * i32::from(symbols.flag(&mut cdfs.dc_sign[plane][block.dc_sign_context]))
+            } else {
+                0
+            };
+            let values = Values { found: found..found_end, levels, dc_sign, shift: context.saturating_sub(2) };
+            let level_sum = match quantizer.weights {
+                None => values.read::<false>(symbols, quantizer, out),
+                Some(_) => values.read::<true>(symbols, quantizer, out),
+            };
+            Summary::new(level_sum, dc_sign)
         }
     }
 }
@@ -115,36 +147,20 @@ fn read_end(symbols: &mut SymbolReader, cdfs: &mut CoefficientCdfs, block: &Code
     (top << (bits - 2) | symbols.literal(bits as u32 - 2)) as usize + 1
 }
 
-/// Reads levels from the last step back to the first, lists the positions of those that are not
-/// zero in `found`, and returns how many there are.
+/// Reads levels from the last step back to the first, adds the positions of those that are not zero
+/// to a list that ends at `next_found`, and returns its new end.
 ///
 /// A level's contexts come from the next row, the next column and the three positions given. Only
 /// the first of those three counts for coeff_br.
 #[inline(never)]
 unsafe fn read_levels<const NEAR: usize, const FAR: usize, const FARTHER: usize>(
-    reader: &mut SymbolReader,
-    cdfs: &mut CoefficientCdfs,
-    block: &CodedBlock,
+    symbols: &mut SymbolReader,
+    base_cdfs: &mut [[u16; 4]; 41],
+    range_cdfs: &mut [[u16; 4]; 21],
     steps: &[Step],
     levels: *mut u16,
-    found: *mut u16,
-) -> usize {
-    let mut symbols = *reader;
-    let (size, plane) = (block.size.context(), usize::from(block.chroma));
-    let base_cdfs = &mut cdfs.base[size][plane];
-    let range_cdfs = &mut cdfs.range[size.min(3)][plane];
-
-    let (last, steps) = steps.split_last().unwrap_unchecked();
-    let area = block.size.coded().width * block.size.coded().height;
-    let context = [0, area / 8, area / 4].iter().filter(|&&limit| steps.len() > limit).count();
-    let base = 1 + symbols.small::<3>(&mut cdfs.last_base[size][plane][context]);
-    *levels.add(last.position.into()) = match base {
-        3 => read_range(&mut symbols, range_cdfs.get_unchecked_mut(usize::from(last.range_offset))),
-        _ => 0x101 * base as u16,
-    };
-    *found = last.position;
-    let mut next_found = found.add(1);
-
+    mut next_found: *mut u16,
+) -> *mut u16 {
     for step in steps.iter().rev() {
         let here = levels.add(step.position.into());
         let level = |offset: usize| usize::from(*here.add(offset));
@@ -157,13 +173,12 @@ unsafe fn read_levels<const NEAR: usize, const FAR: usize, const FARTHER: usize>
         next_found = next_found.add(usize::from(base != 0));
         *here = if base == 3 {
             let context = usize::from(step.range_offset) + ((near + 0x100) >> 9).min(6);
-            read_range(&mut symbols, range_cdfs.get_unchecked_mut(context))
+            read_range(symbols, range_cdfs.get_unchecked_mut(context))
         } else {
             0x101 * base as u16
         };
     }
-    *reader = symbols;
-    next_found.offset_from_unsigned(found)
+    next_found
 }
 
 /// A level of 3 or more, as an entry of [`CoefficientReader::levels`].
@@ -189,56 +204,60 @@ fn read_golomb(symbols: &mut SymbolReader) -> u32 {
     (0..bits).fold(1u32, |value, _| value << 1 | u32::from(symbols.bit())).wrapping_sub(1)
 }
 
-/// Reads signs and escapes in scan order, dequantises, and leaves `levels` all zero.
-#[inline(always)]
-unsafe fn read_values(
-    reader: &mut SymbolReader,
-    dc_sign_cdf: &mut [u16; 2],
-    size: TxSize,
-    quantizer: &Quantizer,
-    found: &[u16],
+/// The levels of a block, waiting for their signs.
+struct Values {
+    /// The positions of those that are not zero, the last in the scan first. Not empty.
+    found: Range<*mut u16>,
     levels: *mut u16,
-    out: &mut Coefficients,
-) -> Summary {
-    let mut symbols = *reader;
-    let shift = size.context().saturating_sub(2);
-    let largest = (1 << (7 + quantizer.depth)) - 1;
-    let (mut level_sum, mut magnitude, mut extent) = (0, 0, 0);
+    /// Already read: 1 or -1, or 0 if there is no DC.
+    dc_sign: i32,
+    /// The logarithm of dqDenom.
+    shift: usize,
+}
 
-    let mut remaining = found.len() - 1;
-    let mut position = usize::from(*found.get_unchecked(remaining));
-    let (mut negative, mut step, dc_sign) = if position == 0 {
-        let negative = symbols.flag(dc_sign_cdf);
-        (negative, quantizer.dc, 1 - 2 * i32::from(negative))
-    } else {
-        (symbols.bit(), quantizer.ac, 0)
-    };
-    loop {
-        let mut level = u32::from(levels.add(position).replace(0) >> 8);
-        if level == ESCAPE as u32 {
-            level = level.wrapping_add(read_golomb(&mut symbols)) & 0xf_ffff;
+impl Values {
+    /// Reads signs and escapes in scan order and dequantises.
+    /// Returns the sum of the levels, and leaves them all zero.
+    #[inline(never)]
+    unsafe fn read<const WEIGHTED: bool>(
+        &self,
+        symbols: &mut SymbolReader,
+        quantizer: &Quantizer,
+        out: &mut Coefficients,
+    ) -> u32 {
+        let (mut level_sum, mut magnitude, mut extent) = (0, 0, 0);
+        let (mut sign, mut step) = match self.dc_sign {
+            0 => (symbols.sign(), quantizer.ac),
+            sign => (sign >> 1, quantizer.dc),
+        };
+        let mut next = self.found.end.sub(1);
+        loop {
+            let position = usize::from(*next);
+            let mut level = u32::from(self.levels.add(position).replace(0) >> 8);
+            let scale = match &quantizer.weights {
+                Some(weights) if WEIGHTED => weights.apply(position, step.into()),
+                _ => step.into(),
+            };
+            let mut value = (level * scale) >> self.shift;
+            // Short of an escape, a value stays within range unless it is weighted.
+            if level == ESCAPE as u32 || (WEIGHTED && value >= 1 << 15) {
+                if level == ESCAPE as u32 {
+                    level = level.wrapping_add(read_golomb(symbols)) & 0xf_ffff;
+                }
+                let largest = (1 << (7 + quantizer.depth)) - 1 - sign;
+                value = ((level.wrapping_mul(scale) & 0xff_ffff) >> self.shift).min(largest as u32);
+            }
+            *out.values.get_unchecked_mut(position) = (value as i32 ^ sign) - sign;
+            level_sum += level;
+            magnitude += value;
+            extent |= position;
+            if next == self.found.start {
+                break;
+            }
+            next = next.sub(1);
+            (sign, step) = (symbols.sign(), quantizer.ac);
         }
-        let scale = quantizer.weights.map_or(step.into(), |weights| {
-            let index =
-                position / COLUMN * weights.column_step + position % COLUMN * weights.row_step;
-            (u32::from(step) * u32::from(weights.values[index]) + 16) >> 5
-        });
-        let value =
-            ((level.wrapping_mul(scale) & 0xff_ffff) >> shift).min(largest + u32::from(negative));
-        *out.values.get_unchecked_mut(position) =
-            (value as i32 ^ -i32::from(negative)) + i32::from(negative);
-        level_sum += level;
-        magnitude += value;
-        extent |= position;
-
-        if remaining == 0 {
-            break;
-        }
-        remaining -= 1;
-        position = usize::from(*found.get_unchecked(remaining));
-        (negative, step) = (symbols.bit(), quantizer.ac);
+        (out.extent, out.magnitude) = (extent, magnitude);
+        level_sum
     }
-    *reader = symbols;
-    (out.extent, out.magnitude) = (extent, magnitude);
-    Summary::new(level_sum, dc_sign)
 }

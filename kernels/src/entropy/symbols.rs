@@ -20,6 +20,8 @@ pub struct SymbolReader {
     tail: u32,
     tail_len: u8,
     adapts: bool,
+    /// Where a small alphabet's shares end. Indexing them is cheaper than selecting among registers.
+    bounds: [u32; 5],
 }
 
 impl Default for SymbolReader {
@@ -43,6 +45,7 @@ impl SymbolReader {
             tail: tail.iter().rfold(0, |word, &byte| word << 8 | u32::from(byte)),
             tail_len: tail.len() as u8,
             adapts,
+            bounds: [0; 5],
         };
         reader.refill();
         reader
@@ -57,13 +60,19 @@ impl SymbolReader {
 
     #[inline(always)]
     fn refill(&mut self) {
-        let word = if self.next < self.words_end {
-            // SAFETY: a whole word of the data starts here.
-            u32::from_le(unsafe { self.next.cast::<u32>().read_unaligned() })
-        } else {
-            core::mem::take(&mut self.tail)
+        // SAFETY: the fields are live, and a whole word of the data starts before `words_end`.
+        // Volatile keeps them out of registers, which the loops around this are short of.
+        let word = unsafe {
+            let next = (&raw const self.next).read_volatile();
+            (&raw mut self.next).write_volatile(next.wrapping_add(4));
+            if next < (&raw const self.words_end).read_volatile() {
+                u32::from_le(next.cast::<u32>().read_unaligned())
+            } else {
+                let tail = (&raw const self.tail).read_volatile();
+                (&raw mut self.tail).write_volatile(0);
+                tail
+            }
         };
-        self.next = self.next.wrapping_add(4);
         // The top bit of the word lands on the old marker, which inverts it like the others.
         let bits = u64::from(word.swap_bytes() ^ 0x7fff_ffff) << 1 | 1;
         self.window ^= bits << (self.window.trailing_zeros() - 32);
@@ -95,13 +104,22 @@ impl SymbolReader {
     /// A binary symbol that does not adapt.
     #[inline(always)]
     pub fn flag_with(&mut self, probability: u16) -> bool {
+        self.split(probability) != 0
+    }
+
+    /// The same, as -1 or 0.
+    #[inline(always)]
+    fn split(&mut self, probability: u16) -> i32 {
         let bound = self.bound(probability, 1);
-        let set = self.value() < bound;
-        self.zoom(
-            select_unpredictable(set, 0, bound),
-            select_unpredictable(set, bound, self.range),
-        );
-        set
+        let set = (self.value().wrapping_sub(bound) as i32 >> 31) as u32;
+        self.zoom(bound & !set, self.range - ((self.range - bound) & set));
+        set as i32
+    }
+
+    /// A sign bit, as -1 or 0.
+    #[inline(always)]
+    pub fn sign(&mut self) -> i32 {
+        self.split(1 << 14)
     }
 
     /// read_bool: a bit that is as likely set as clear.
@@ -132,18 +150,21 @@ impl SymbolReader {
         set
     }
 
-    /// One of `N` symbols, at most four. Scalar code without branches beats vectors here, because
-    /// the next symbol has to wait for this one.
+    /// One of `N` symbols, at most four. Vectors gain nothing here, because the next symbol has to
+    /// wait for this one.
     #[inline(always)]
     pub fn small<const N: usize>(&mut self, cdf: &mut [u16; 4]) -> usize {
-        let bound = |i: usize| if i + 1 < N { self.bound(cdf[i], N - 1 - i) } else { 0 };
-        let (mut symbol, mut lower, mut upper) = (0, bound(0), self.range);
-        for i in 1..N {
-            let later = self.value() < bound(i - 1);
-            upper = select_unpredictable(later, bound(i - 1), upper);
-            lower = select_unpredictable(later, bound(i), lower);
-            symbol += usize::from(later);
+        let mut symbol = 0;
+        self.bounds[0] = self.range;
+        for i in 0..N - 1 {
+            let bound = self.bound(cdf[i], N - 1 - i);
+            self.bounds[i + 1] = bound;
+            symbol += (self.value().wrapping_sub(bound) >> 31) as usize;
         }
+        if N < 4 {
+            self.bounds[N] = 0;
+        }
+        let (lower, upper) = (self.bounds[symbol + 1], self.bounds[symbol]);
         if self.adapts {
             Adaptation::apply::<N>(cdf, symbol);
         }
@@ -310,9 +331,10 @@ impl Adaptation {
 
     #[inline(always)]
     fn apply<const N: usize>(cdf: &mut [u16; 4], symbol: usize) {
-        let age = usize::from(cdf[N - 1] >> 4) % 4;
-        let Self { round_up, keep, gain } = const { &Self::table(N) }[4 * age + symbol];
         let old = pack(cdf);
+        let age = if N == 4 { old >> 52 } else { old >> (16 * N - 12) & 3 } as usize;
+        // SAFETY: the counter is at most 32, and the symbol is below 4.
+        let Self { round_up, keep, gain } = *unsafe { const { &Self::table(N) }.get_unchecked(4 * age + symbol) };
         *cdf = unpack(old + gain - (((old + round_up) >> (Self::first_rate(N) + age)) & keep));
     }
 }

@@ -1,6 +1,6 @@
 //! Film grain synthesis (7.18.3).
 
-pub(crate) mod tables;
+pub mod tables;
 mod template;
 
 use alloc::vec;

@@ -59,6 +59,7 @@ impl Wedge {
     }
 
     /// MasterMask.
+    #[inline(never)]
     fn master(self, y: usize, x: usize) -> u8 {
         // Each profile is 0 up to entry 27 and 64 from entry 36.
         const VERTICAL: [u8; 10] = [0, 0, 2, 7, 21, 43, 57, 62, 64, 64];
@@ -78,7 +79,8 @@ impl Wedge {
 }
 
 impl Mask {
-    fn fill(&mut self, size: Size, weight: impl Fn(usize, usize) -> u8) {
+    #[inline(never)]
+    fn fill(&mut self, size: Size, weight: &dyn Fn(usize, usize) -> u8) {
         for (y, row) in self.weights.chunks_exact_mut(STRIDE).take(size.height).enumerate() {
             row.iter_mut()
                 .take(size.width)
@@ -96,13 +98,13 @@ impl Mask {
             (0..size.width).map(|x| master(0, x)).chain((1..size.height).map(|y| master(y, 0)));
         let count = size.width + size.height - 1;
         let flip_sign = border.map(usize::from).sum::<usize>() + count / 2 < 32 * count;
-        self.fill(size, |y, x| if sign == flip_sign { master(y, x) } else { 64 - master(y, x) });
+        self.fill(size, &|y, x| if sign == flip_sign { master(y, x) } else { 64 - master(y, x) });
     }
 
     /// 7.11.3.13, for a block of any plane whose sides are at most 32.
     pub fn set_intra(&mut self, size: Size, shape: IntraShape) {
         let step = 32 / size.width.max(size.height);
-        self.fill(size, |y, x| match shape {
+        self.fill(size, &|y, x| match shape {
             IntraShape::Flat => 32,
             IntraShape::Vertical => INTRA_WEIGHTS[y * step],
             IntraShape::Horizontal => INTRA_WEIGHTS[x * step],

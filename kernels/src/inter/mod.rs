@@ -2,7 +2,7 @@
 
 mod blend;
 mod masks;
-pub(crate) mod tables;
+pub mod tables;
 mod translate;
 mod warp;
 

@@ -5,7 +5,7 @@ mod directional;
 mod edges;
 mod recursive;
 mod smooth;
-pub(crate) mod tables;
+pub mod tables;
 
 pub use chroma_from_luma::LumaDetail;
 use edges::Edge;

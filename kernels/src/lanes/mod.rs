@@ -58,12 +58,16 @@ pub fn across(count: usize, mut step: impl FnMut(usize)) {
 /// A `for` loop over at most 16 values that is always unrolled, so that indices become constants
 /// and arrays stay in registers.
 macro_rules! unroll {
+    // Literal counts expand to no more than they need, which keeps nested loops quick to compile.
+    ($index:ident in 0..2 => $body:expr) => { unroll!(@ $index, 2, $body, 0 1) };
+    ($index:ident in 0..4 => $body:expr) => { unroll!(@ $index, 4, $body, 0 1 2 3) };
+    ($index:ident in 0..8 => $body:expr) => { unroll!(@ $index, 8, $body, 0 1 2 3 4 5 6 7) };
     ($index:ident in 0..$count:expr => $body:expr) => {
         unroll!(@ $index, $count, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
     };
     (@ $index:ident, $count:expr, $body:expr, $($value:literal)*) => {{
         const { assert!($count <= 16) };
-        $(if const { ($value as usize).saturating_sub($count - 1) == 0 } {
+        $(if const { usize::saturating_sub($count, $value) > 0 } {
             let $index = core::convert::identity::<usize>($value);
             $body;
         })*

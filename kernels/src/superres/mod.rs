@@ -1,6 +1,6 @@
 //! Super-resolution's horizontal upscaling (7.16).
 
-pub(crate) mod tables;
+pub mod tables;
 
 use tables::NEGATED_FILTERS;
 

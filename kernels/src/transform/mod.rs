@@ -38,6 +38,24 @@ impl Default for Coefficients {
 }
 
 impl Coefficients {
+    /// From the value at each row and column. The decoder fills them as it reads instead.
+    pub fn from_fn(size: TxSize, value: impl Fn(usize, usize) -> i32) -> Self {
+        let mut all = Self::default();
+        for column in 0..size.coded().width {
+            for row in (0..size.coded().height).filter(|&row| value(row, column) != 0) {
+                all.values[column * COLUMN + row] = value(row, column);
+                all.extent |= column * COLUMN + row;
+                all.magnitude += value(row, column).unsigned_abs();
+            }
+        }
+        all
+    }
+
+    /// Whether these have the same values as `other`, and bounds that are no tighter.
+    pub fn covers(&self, other: &Self) -> bool {
+        self.values == other.values && other.extent & !self.extent == 0 && self.magnitude >= other.magnitude
+    }
+
     /// # Safety
     ///
     /// `block` is a writable block of `size`, the size that the coefficients were read for.

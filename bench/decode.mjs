@@ -1,0 +1,18 @@
+// Decoding speed, size and memory, as Markdown. With arguments, only the sections named.
+
+import { browsers } from './decode/browsers.mjs';
+import { coldStart, sizes } from './decode/download.mjs';
+import { memory, scaling } from './decode/large.mjs';
+import { colour, photographs, sequence } from './decode/speed.mjs';
+import { machine } from './report.mjs';
+
+const SECTIONS = { photographs, sequence, colour, sizes, coldStart, memory, scaling, browsers };
+
+const wanted = process.argv.slice(2);
+const unknown = wanted.find((name) => !Object.hasOwn(SECTIONS, name));
+if (unknown) throw new Error(`${unknown} is not one of ${Object.keys(SECTIONS).join(', ')}`);
+
+console.log(`## Decoding\n\nNode ${process.versions.node} on ${machine()}.\n`);
+for (const [name, print] of Object.entries(SECTIONS)) {
+  if (wanted.length === 0 || wanted.includes(name)) await print();
+}

@@ -47,7 +47,12 @@ export async function prepareCargo() {
    */
   function cargo(build, command, { quick = false, env } = {}) {
     const features = build['target-features'].map((name) => `-Ctarget-feature=+${name}`);
-    const rustflags = ['-Ctarget-cpu=mvp', ...features, '-Zunstable-options', '-Cpanic=immediate-abort'];
+    const rustflags = [
+      '-Ctarget-cpu=mvp',
+      ...features,
+      '-Zunstable-options',
+      '-Cpanic=immediate-abort',
+    ];
     const args = [
       ...command,
       ...['--release', '--target', TARGET, '--target-dir', WORK, '-Zbuild-std=std,panic_abort'],
@@ -70,19 +75,21 @@ export async function prepareCargo() {
      */
     async compile(build, crate, quick) {
       const features = ['--no-default-features', `--features=${build.features}`];
-      await cargo(build, ['rustc', '-p', crate, '--lib', '--crate-type=cdylib', ...features], { quick });
+      await cargo(build, ['rustc', '-p', crate, '--lib', '--crate-type=cdylib', ...features], {
+        quick,
+      });
       return readFileSync(join(WORK, TARGET, 'release', `${crate.replaceAll('-', '_')}.wasm`));
     },
 
     /**
-     * Fails on any warning in our crates. This is what `cargo clippy` does, but with the clippy
+     * Fails on any warning in our crates or in rav1d's glue. This is what `cargo clippy` does, but with the clippy
      * that belongs to this compiler instead of the first on the path.
      * @param {Build} build
      * @param {string[]} selection cargo's arguments for which crates and features
      */
     lint(build, selection) {
       const driver = join(toolchain.cargo, '..', 'clippy-driver');
-      const env = { RUSTC_WORKSPACE_WRAPPER: driver, CLIPPY_ARGS: '-Dwarnings__CLIPPY_HACKERY__' };
+      const env = { RUSTC_WRAPPER: driver, CLIPPY_ARGS: '-Dwarnings__CLIPPY_HACKERY__' };
       return cargo(build, ['check', ...selection], { env, quick: true });
     },
   };

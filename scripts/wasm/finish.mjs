@@ -8,7 +8,11 @@ import { gzipSync } from 'node:zlib';
 import { run } from './run.mjs';
 import { ROOT, WORK } from './workspace.mjs';
 
-const WASM_OPT = join(dirname(createRequire(import.meta.url).resolve('binaryen')), 'bin', 'wasm-opt');
+const WASM_OPT = join(
+  dirname(createRequire(import.meta.url).resolve('binaryen')),
+  'bin',
+  'wasm-opt',
+);
 
 /** Binaryen's flags for each of LLVM's target features. */
 const BINARYEN_FLAGS = new Map([
@@ -44,7 +48,7 @@ export async function optimise(build, module, output, keepNames) {
 function withoutSection(module, name) {
   const label = Buffer.from([name.length, ...Buffer.from(name)]);
   const kept = [module.subarray(0, 8)];
-  for (let start = 8; start < module.length; ) {
+  for (let start = 8; start < module.length;) {
     let body = start + 1;
     let size = 0;
     for (let shift = 0, more = true; more; shift += 7, body++) {
@@ -71,9 +75,12 @@ export function audit(path, budget) {
   const name = basename(path);
   const [imported] = WebAssembly.Module.imports(new WebAssembly.Module(bytes));
   if (imported) throw new Error(`${name} imports ${imported.module}.${imported.name}`);
-  const leaked = [ROOT, join(homedir(), '.cargo'), '/library/core/'].find((text) => bytes.includes(text));
+  const leaked = [ROOT, join(homedir(), '.cargo'), '/library/core/'].find((text) =>
+    bytes.includes(text),
+  );
   if (leaked) throw new Error(`${name} contains the path ${leaked}`);
   const gzipped = gzipSize(bytes);
-  if (gzipped > budget) throw new Error(`${name} is ${gzipped} bytes gzipped; its budget is ${budget}`);
+  if (gzipped > budget)
+    throw new Error(`${name} is ${gzipped} bytes gzipped; its budget is ${budget}`);
   console.error(`${name}: ${bytes.length} bytes, ${gzipped} gzipped`);
 }

@@ -11,6 +11,7 @@ pub struct Found {
 }
 
 /// For those of eight blocks in a row that have their bit set in `wanted`, and perhaps others.
+#[inline(never)]
 pub unsafe fn find<S: Sample>(luma: Rows<S>, wanted: u8) -> Found {
     let mut found = Found::default();
     let mut samples = Scratch::<Lanes, 64>::new();

@@ -113,6 +113,7 @@ impl Cdef {
     ///
     /// Each surface is at the run's first sample. Sources are readable for all eight blocks and two
     /// samples around them, whatever `borders` says. Targets are writable for the blocks to filter.
+    #[inline(never)]
     pub unsafe fn filter(
         &mut self,
         run: &Run,

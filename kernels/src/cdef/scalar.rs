@@ -155,7 +155,7 @@ unsafe fn filter_sample<const PRIMARY: bool, const SECONDARY: bool>(
 fn clamp_to_taps(result: i32, own: usize, tap: &impl Fn(usize, i8) -> usize) -> u16 {
     let (mut low, mut high) = (own, own);
     unroll!(i in 0..12 => {
-        let tap = tap(i / 2, if i % 2 == 0 { 1 } else { -1 });
+        let tap = tap(i / 2, if i.is_multiple_of(2) { 1 } else { -1 });
         (low, high) = (low.min(tap), high.max(tap));
     });
     result.max(low as i32 / 2).min(high as i32 / 2) as u16

@@ -111,6 +111,7 @@ impl Edges {
     }
 
     /// Areas come in decoding order.
+    #[inline(never)]
     pub fn add(&mut self, area: &Area) {
         let Area { x, size, transform, levels, .. } = *area;
         let y = area.y % ROWS;
@@ -143,6 +144,7 @@ impl Edges {
     }
 }
 
+#[inline(never)]
 unsafe fn filter_rows<S: Sample>(
     edges: &mut Edges,
     plane: Rows<S>,

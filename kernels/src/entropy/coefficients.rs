@@ -109,17 +109,31 @@ impl CoefficientReader {
             if !steps.is_empty() {
                 let read_levels = match class {
                     TxClass::Both => read_levels::<{ COLUMN + 1 }, { 2 * COLUMN }, 2>,
-                    TxClass::Horizontal => read_levels::<{ 2 * COLUMN }, { 3 * COLUMN }, { 4 * COLUMN }>,
+                    TxClass::Horizontal => {
+                        read_levels::<{ 2 * COLUMN }, { 3 * COLUMN }, { 4 * COLUMN }>
+                    }
                     TxClass::Vertical => read_levels::<2, 3, 4>,
                 };
-                found_end = read_levels(symbols, &mut cdfs.base[context][plane], range_cdfs, steps, levels, found_end);
+                found_end = read_levels(
+                    symbols,
+                    &mut cdfs.base[context][plane],
+                    range_cdfs,
+                    steps,
+                    levels,
+                    found_end,
+                );
             }
             let dc_sign = if *found_end.sub(1) == 0 {
                 1 - 2 * i32::from(symbols.flag(&mut cdfs.dc_sign[plane][block.dc_sign_context]))
             } else {
                 0
             };
-            let values = Values { found: found..found_end, levels, dc_sign, shift: context.saturating_sub(2) };
+            let values = Values {
+                found: found..found_end,
+                levels,
+                dc_sign,
+                shift: context.saturating_sub(2),
+            };
             let level_sum = match quantizer.weights {
                 None => values.read::<false>(symbols, quantizer, out),
                 Some(_) => values.read::<true>(symbols, quantizer, out),

@@ -42,16 +42,18 @@ impl Side<'_> {
 
     #[inline(always)]
     fn write(&mut self, summary: Summary, count: usize) {
-        let mut done = 0;
-        loop {
-            let mask = self.mask(count - done);
-            let word = &mut self.words[(self.start + done) / 8 % 4];
-            *word ^= (*word ^ (EACH * u64::from(summary.0))) & mask;
-            done += 8;
-            if done >= count {
-                break;
-            }
+        self.write_word(summary, 0, count);
+        if count > 8 {
+            (1..count.div_ceil(8))
+                .for_each(|index| self.write_word(summary, index, count - 8 * index));
         }
+    }
+
+    #[inline(always)]
+    fn write_word(&mut self, summary: Summary, index: usize, count: usize) {
+        let mask = self.mask(count);
+        let word = &mut self.words[(self.start / 8 + index) % 4];
+        *word ^= (*word ^ (EACH * u64::from(summary.0))) & mask;
     }
 }
 
@@ -89,7 +91,7 @@ impl<'a> Neighbours<'a> {
     /// all_zero's context for a chroma transform.
     #[inline(always)]
     pub fn chroma_context(&self, fills_block: bool) -> usize {
-        let coded = |side: &Side| usize::from(side.read() != [0, 0]);
+        let coded = |side: &Side| usize::from(side.read()[0] | side.read()[1] != 0);
         (if fills_block { 7 } else { 10 }) + coded(&self.0[0]) + coded(&self.0[1])
     }
 

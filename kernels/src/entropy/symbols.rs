@@ -3,8 +3,6 @@
 //! A CDF of `n` symbols is held as rav1d holds it: `n - 1` values of 32768 minus the
 //! specification's, then the adaptation counter.
 
-use core::hint::select_unpredictable;
-
 #[derive(Clone, Copy)]
 pub struct SymbolReader {
     /// From the top: the 16 bits of SymbolValue, inverted input not yet used, and a single set bit.
@@ -136,18 +134,16 @@ impl SymbolReader {
 
     #[inline(always)]
     pub fn flag(&mut self, cdf: &mut [u16; 2]) -> bool {
-        let [probability, count] = cdf.map(u32::from);
-        let set = self.flag_with(cdf[0]);
+        let (probability, count) = (i32::from(cdf[0]), i32::from(cdf[1]));
+        let set = self.split(cdf[0]);
         if self.adapts {
+            // A falling entry heads for a point just above zero, which makes its step round down.
             let rate = 4 + (count >> 4);
-            let (raised, lowered) = (
-                probability + ((32768 - probability) >> rate),
-                probability - (probability >> rate),
-            );
-            *cdf = [select_unpredictable(set, raised, lowered), count + 1 - (count >> 5)]
-                .map(|v| v as u16);
+            let goal = (32768 & set) | (((1 << rate) - 1) & !set);
+            cdf[0] = (probability + ((goal - probability) >> rate)) as u16;
+            cdf[1] = (count + 1 - (count >> 5)) as u16;
         }
-        set
+        set != 0
     }
 
     /// One of `N` symbols, at most four. Vectors gain nothing here, because the next symbol has to
@@ -334,7 +330,8 @@ impl Adaptation {
         let old = pack(cdf);
         let age = if N == 4 { old >> 52 } else { old >> (16 * N - 12) & 3 } as usize;
         // SAFETY: the counter is at most 32, and the symbol is below 4.
-        let Self { round_up, keep, gain } = *unsafe { const { &Self::table(N) }.get_unchecked(4 * age + symbol) };
+        let Self { round_up, keep, gain } =
+            *unsafe { const { &Self::table(N) }.get_unchecked(4 * age + symbol) };
         *cdf = unpack(old + gain - (((old + round_up) >> (Self::first_rate(N) + age)) & keep));
     }
 }

@@ -83,29 +83,21 @@ impl Grain<'_> {
     }
 
     /// scale_lut for every sample value (7.18.3.4), as 15-bit fractions.
+    #[inline(never)]
     fn gains(&self, points: &[[u8; 2]], depth: u8) -> Vec<i16> {
-        let coarse = |value: usize| {
-            let next = points
-                .iter()
-                .position(|point| usize::from(point[0]) > value)
-                .unwrap_or(points.len());
-            let Some([x0, y0]) =
-                points.get(next.saturating_sub(1)).map(|point| point.map(i32::from))
-            else {
-                return 0;
-            };
-            let Some([x1, y1]) =
-                points.get(next).filter(|_| next > 0).map(|point| point.map(i32::from))
-            else {
-                return y0;
-            };
+        let mut coarse = [points.last().map_or(0, |last| i32::from(last[1])); 257];
+        if let Some(&[x, y]) = points.first() {
+            coarse[..usize::from(x)].fill(y.into());
+        }
+        for pair in points.windows(2) {
+            let [[x0, y0], [x1, y1]] = [pair[0], pair[1]].map(|point| point.map(i32::from));
             let slope = (y1 - y0) * ((65536 + (x1 - x0) / 2) / (x1 - x0));
-            y0 + (((value as i32 - x0) * slope + 32768) >> 16)
-        };
+            (x0..x1).for_each(|x| coarse[x as usize] = y0 + (((x - x0) * slope + 32768) >> 16));
+        }
         let fine_bits = depth - 8;
         let mut gains = vec![0; 4096];
         for (value, between) in gains.chunks_mut(1 << fine_bits).take(256).enumerate() {
-            let (start, end) = (coarse(value), coarse((value + 1).min(255)));
+            let (start, end) = (coarse[value], coarse[value + 1]);
             for (step, gain) in between.iter_mut().enumerate() {
                 let scaling =
                     start + (((end - start) * step as i32 + (1 << fine_bits >> 1)) >> fine_bits);
@@ -127,32 +119,51 @@ struct Noise<'a> {
     luma_size: Size,
 }
 
+/// Where blocks overlap, the weights of the old and of the new by distance: at full resolution, and
+/// then halved.
+static FADES: [[[u8; 8]; 2]; 2] = [
+    [[27, 17, 0, 0, 0, 0, 0, 0], [17, 27, 0, 0, 0, 0, 0, 0]],
+    [[23, 0, 0, 0, 0, 0, 0, 0], [22, 0, 0, 0, 0, 0, 0, 0]],
+];
+
 impl Noise<'_> {
     /// Row `y` of a noise stripe. `row` is a whole number of blocks long.
-    fn stripe_row(&self, stripe: usize, y: usize, row: &mut [i16]) {
+    #[inline(never)]
+    unsafe fn stripe_row(&self, stripe: usize, y: usize, row: &mut [i16]) {
         let Subsampling { x: sub_x, y: sub_y } = self.subsampling;
         let seed = usize::from(self.grain.seed)
             ^ (((stripe * 37 + 178) % 256) << 8)
             ^ ((stripe * 173 + 105) % 256);
         let mut random = Random(seed as u16);
-        let width = 32 >> sub_x;
-        let mut overhang = [0; 2];
-        for (index, block) in row.chunks_exact_mut(width).enumerate() {
+        let (width, [old, new]) = (32 >> sub_x, &FADES[usize::from(sub_x)]);
+        let mut previous: Option<*const i16> = None;
+        for block in row.chunks_exact_mut(width).map(<[i16]>::as_mut_ptr) {
             let offsets = random.next(8);
-            let start =
-                |offset: usize, halved: u8| if halved == 1 { 6 + offset } else { 9 + 2 * offset };
+            let start = |offset: usize, halved: u8| {
+                (9 - 3 * usize::from(halved)) + (offset << (1 - halved))
+            };
             let source =
-                &self.template.row(start(offsets % 16, sub_y) + y)[start(offsets / 16, sub_x)..];
-            block.copy_from_slice(&source[..width]);
-            if self.grain.overlaps && index > 0 {
-                for x in 0..2 >> sub_x {
-                    block[x] = self.template.fade(overhang[x], block[x], x, sub_x);
-                }
+                self.template.row(start(offsets % 16, sub_y) + y).add(start(offsets / 16, sub_x));
+            block.cast::<[i16; 16]>().write(source.cast::<[i16; 16]>().read());
+            if width > 16 {
+                block.add(16).cast::<[i16; 16]>().write(source.add(16).cast::<[i16; 16]>().read());
             }
-            overhang = [source[width], source[width + 1]];
+            if let Some(previous) = previous.filter(|_| self.grain.overlaps) {
+                across(2 >> sub_x, |x| {
+                    let weights =
+                        Pairs::new(u8::load(old.as_ptr().add(x)), u8::load(new.as_ptr().add(x)));
+                    let own = i16::load(source.add(x));
+                    let faded =
+                        self.template.fade(i16::load(previous.add(width + x)), own, weights);
+                    let overlaps = Lanes::splat(2 >> sub_x).exceeds(Lanes::indices());
+                    i16::store(block.add(x), overlaps.select(faded, own));
+                });
+            }
+            previous = Some(source);
         }
     }
 
+    #[inline(never)]
     unsafe fn add<S: Sample>(&self, luma: Rows<S>, source: Rows<S>, target: Rows<S>) {
         let Subsampling { x: sub_x, y: sub_y } = self.subsampling;
         let size = self.luma_size.subsampled(self.subsampling);
@@ -161,13 +172,23 @@ impl Noise<'_> {
         let [min, max] = self.range.map(Lanes::splat);
         let gains: &[i16; 4096] = self.gains.first_chunk().unwrap();
         for y in 0..size.height {
-            let (stripe, within) = (y >> (5 - sub_y), y % (32 >> sub_y));
+            let (stripe, within) = (y >> (5 - sub_y), y & (31 >> sub_y));
             self.stripe_row(stripe, within, &mut noise);
             if self.grain.overlaps && stripe > 0 && within < 2 >> sub_y {
                 self.stripe_row(stripe - 1, within + (32 >> sub_y), &mut above);
-                for (new, &old) in noise.iter_mut().zip(&above) {
-                    *new = self.template.fade(old, *new, within, sub_y);
-                }
+                let [old, new] =
+                    FADES[usize::from(sub_y)].map(|weights| i16::from(weights[within]));
+                across(size.width, |x| {
+                    let [above, own] = [above.as_mut_ptr().add(x), noise.as_mut_ptr().add(x)];
+                    i16::store(
+                        own,
+                        self.template.fade(
+                            i16::load(above),
+                            i16::load(own),
+                            Pairs::splat(old, new),
+                        ),
+                    );
+                });
             }
 
             let luma_row = luma.at(0, y << sub_y);

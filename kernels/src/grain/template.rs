@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 use super::Grain;
 use super::tables::GAUSSIAN;
 use crate::Subsampling;
+use crate::lanes::{Lanes, Pairs, Sample, Wide, across, unroll};
 
 /// RandomRegister (7.18.3.2).
 pub struct Random(pub u16);
@@ -18,7 +19,8 @@ impl Random {
     }
 }
 
-const STRIDE: usize = 82;
+/// 82 samples, and room for lanes that overshoot.
+const STRIDE: usize = 88;
 
 pub struct Template {
     values: Vec<i16>,
@@ -32,6 +34,7 @@ fn round_shift(value: i32, bits: u8) -> i32 {
 
 impl Template {
     /// Chroma grain is correlated with `luma`.
+    #[inline(never)]
     pub fn new(
         grain: &Grain,
         plane: usize,
@@ -43,50 +46,83 @@ impl Template {
         let (width, height) = (if sub_x == 1 { 44 } else { 82 }, if sub_y == 1 { 38 } else { 73 });
         let (mut values, max) = (vec![0; height * STRIDE], (128 << (depth - 8)) - 1);
         let mut random = Random(grain.seed ^ [0, 0xb524, 0x49d8][plane]);
-        for value in values.chunks_exact_mut(STRIDE).flat_map(|row| &mut row[..width]) {
-            *value = round_shift(GAUSSIAN[random.next(11)].into(), 12 - depth + grain.scale_shift)
-                as i16;
-        }
-
-        let side = 2 * grain.lag + 1;
-        let (own, rest) = grain.planes[plane].coefficients.split_at(side * side / 2);
-        let luma = luma.filter(|_| !grain.planes[0].points.is_empty());
-        for y in 3..height {
-            for x in 3..width - 3 {
-                let mut sum = 0;
-                for (row, weights) in own.chunks(side).enumerate() {
-                    let earlier = &values[(y + row - grain.lag) * STRIDE + x - grain.lag..];
-                    sum += weights
-                        .iter()
-                        .zip(earlier)
-                        .map(|(&a, &b)| i32::from(a) * i32::from(b))
-                        .sum::<i32>();
-                }
-                if let Some(luma) = luma {
-                    // Without subsampling, a sample is counted twice over.
-                    let at = |down: u8, across: u8| {
-                        let (y, x) = (((y - 3) << sub_y) + 3, ((x - 3) << sub_x) + 3);
-                        i32::from(luma.row(y + usize::from(down))[x + usize::from(across)])
-                    };
-                    let four = at(0, 0) + at(0, sub_x) + at(sub_y, 0) + at(sub_y, sub_x);
-                    sum += round_shift(four, 2) * i32::from(rest[0]);
-                }
-                let value = &mut values[y * STRIDE + x];
-                *value = (i32::from(*value) + round_shift(sum, grain.coefficient_shift))
-                    .clamp(!max, max) as i16;
+        for row in values.chunks_exact_mut(STRIDE) {
+            for value in &mut row[..width] {
+                *value =
+                    round_shift(GAUSSIAN[random.next(11)].into(), 12 - depth + grain.scale_shift)
+                        as i16;
             }
         }
-        Self { values, max }
+
+        // The filter's weights, padded to the largest lag: three rows above, then those to the left.
+        let mut weights = [[0; 8]; 4];
+        let (side, skipped) = (2 * grain.lag + 1, 3 - grain.lag);
+        let (own, rest) = grain.planes[plane].coefficients.split_at(side * side / 2);
+        for (index, &weight) in own.iter().enumerate() {
+            weights[skipped + index / side][skipped + index % side] = i16::from(weight);
+        }
+        let luma = luma.filter(|_| !grain.planes[0].points.is_empty());
+        let mut template = Self { values, max };
+        for y in 3..height {
+            let mut sums = [0; STRIDE];
+            // SAFETY: rows are padded for whole lanes, and `sums` is as long as a row.
+            across(width - 6, |x| unsafe {
+                let mut sum = template.weigh_rows_above(x, y, &weights);
+                if let Some(luma) = luma {
+                    let luma = luma.subsampled(x, y - 3, subsampling);
+                    sum = sum + Pairs::new(luma, luma).dot(Pairs::splat(rest[0].into(), 0));
+                }
+                sum.store(sums.as_mut_ptr().add(x));
+            });
+            // Only this part has to go one sample at a time.
+            let row = &mut template.values[y * STRIDE..][..width - 3];
+            let [w0, w1, w2] = [0, 1, 2].map(|i| i32::from(weights[3][i]));
+            let [mut a, mut b, mut c] = [0, 1, 2].map(|i| i32::from(row[i]));
+            for (value, above) in row[3..].iter_mut().zip(sums) {
+                let change = round_shift(above + w0 * a + w1 * b + w2 * c, grain.coefficient_shift);
+                (a, b, c) = (b, c, (i32::from(*value) + change).clamp(!max, max));
+                *value = c as i16;
+            }
+        }
+        template
     }
 
-    pub fn row(&self, y: usize) -> &[i16] {
-        &self.values[y * STRIDE..]
+    /// For the samples from `x + 3` on in row `y`.
+    #[inline(always)]
+    unsafe fn weigh_rows_above(&self, x: usize, y: usize, weights: &[[i16; 8]; 4]) -> Wide {
+        let mut sum = Wide::splat(0);
+        for (row, weights) in weights[..3].iter().enumerate() {
+            let at = |tap: usize| i16::load(self.row(y + row - 3).add(x + tap));
+            unroll!(i in 0..4 => {
+                let weights = Pairs::splat(weights[2 * i], weights[2 * i + 1]);
+                sum = sum + Pairs::new(at(2 * i), at(2 * i + 1)).dot(weights);
+            });
+        }
+        sum
     }
 
-    /// Mixes the grain of two blocks, `distance` samples into the new one.
-    pub fn fade(&self, old: i16, new: i16, distance: usize, halved: u8) -> i16 {
-        let weights = if halved == 1 { [23, 22] } else { [[27, 17], [17, 27]][distance % 2] };
-        round_shift(i32::from(old) * weights[0] + i32::from(new) * weights[1], 5)
-            .clamp(!self.max, self.max) as i16
+    /// Luma grain under the chroma at `x`, `y`, counted from where filtering starts.
+    #[inline(always)]
+    unsafe fn subsampled(&self, x: usize, y: usize, by: Subsampling) -> Lanes {
+        let at = |down: u8| self.row((y << by.y) + 3 + usize::from(down)).add((x << by.x) + 3);
+        match by.x {
+            0 => i16::load(at(0)),
+            // Without vertical subsampling, a row is added to itself.
+            _ => {
+                (i16::load_pair_sums(at(0)) + i16::load_pair_sums(at(by.y)) + Lanes::splat(2)) >> 2
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn row(&self, y: usize) -> *const i16 {
+        self.values.as_ptr().wrapping_add(y * STRIDE)
+    }
+
+    /// Mixes the grain of two blocks.
+    #[inline(always)]
+    pub fn fade(&self, old: Lanes, new: Lanes, weights: Pairs) -> Lanes {
+        let mixed = Pairs::new(old, new).dot(weights).round_shift(5).narrow();
+        mixed.clamp(Lanes::splat(!self.max as i16), Lanes::splat(self.max as i16))
     }
 }

@@ -1,5 +1,7 @@
 //! The masks that weigh one prediction against another, in 64ths.
 
+use alloc::vec::Vec;
+
 use super::tables::INTRA_WEIGHTS;
 use crate::lanes::{Lanes, Sample};
 use crate::{Size, Subsampling, Surface};
@@ -18,11 +20,13 @@ pub enum IntraShape {
 pub struct Mask {
     /// The extra row is for lanes that overshoot.
     weights: [u8; 129 * STRIDE],
+    /// MasterMask by direction, each made when first needed.
+    masters: [Vec<u8>; 6],
 }
 
 impl Default for Mask {
     fn default() -> Self {
-        Self { weights: [0; _] }
+        Self { weights: [0; _], masters: Default::default() }
     }
 }
 
@@ -79,37 +83,47 @@ impl Wedge {
 }
 
 impl Mask {
-    #[inline(never)]
-    fn fill(&mut self, size: Size, weight: &dyn Fn(usize, usize) -> u8) {
-        for (y, row) in self.weights.chunks_exact_mut(STRIDE).take(size.height).enumerate() {
-            row.iter_mut()
-                .take(size.width)
-                .enumerate()
-                .for_each(|(x, entry)| *entry = weight(y, x));
-        }
-    }
-
     /// 7.11.3.11, for a luma block whose sides are 8 to 32.
+    #[inline(never)]
     pub fn set_wedge(&mut self, size: Size, index: u8, sign: bool) {
         let (wedge, x, y) = Wedge::from_codebook(size, index);
-        let (left, top) = (32 - x * size.width / 8, 32 - y * size.height / 8);
-        let master = |y: usize, x: usize| wedge.master(top + y, left + x);
-        let border =
-            (0..size.width).map(|x| master(0, x)).chain((1..size.height).map(|y| master(y, 0)));
+        let (mask, master) = (self.surface().rows::<u8>(), &mut self.masters[wedge as usize]);
+        if master.is_empty() {
+            master.extend((0..64 * 64).map(|index| wedge.master(index / 64, index % 64)));
+        }
+        let master = &master[64 * (32 - y * size.height / 8) + 32 - x * size.width / 8..];
         let count = size.width + size.height - 1;
-        let flip_sign = border.map(usize::from).sum::<usize>() + count / 2 < 32 * count;
-        self.fill(size, &|y, x| if sign == flip_sign { master(y, x) } else { 64 - master(y, x) });
+        let border = |i: usize| master[if i < size.width { i } else { 64 * (i + 1 - size.width) }];
+        let flip_sign =
+            (0..count).map(|i| usize::from(border(i))).sum::<usize>() + count / 2 < 32 * count;
+        let far_end = Lanes::splat(if sign == flip_sign { 0 } else { 64 });
+        // SAFETY: a block of this size lies within the master and within the mask.
+        unsafe {
+            mask.paint(size, |y| {
+                move |x| u8::load(master.as_ptr().add(64 * y + x)).abs_diff(far_end)
+            })
+        };
     }
 
     /// 7.11.3.13, for a block of any plane whose sides are at most 32.
+    #[inline(never)]
     pub fn set_intra(&mut self, size: Size, shape: IntraShape) {
-        let step = 32 / size.width.max(size.height);
-        self.fill(size, &|y, x| match shape {
-            IntraShape::Flat => 32,
-            IntraShape::Vertical => INTRA_WEIGHTS[y * step],
-            IntraShape::Horizontal => INTRA_WEIGHTS[x * step],
-            IntraShape::Smooth => INTRA_WEIGHTS[y.min(x) * step],
-        });
+        // The weights fall with distance, so the nearer edge's is the larger.
+        let (len, mut line) = (size.width.max(size.height), [0; 32]);
+        (0..len).for_each(|i| line[i] = INTRA_WEIGHTS[i * (32 / len)]);
+        let [across, down] = match shape {
+            IntraShape::Flat => [[32; 32]; 2],
+            IntraShape::Vertical => [[0; 32], line],
+            IntraShape::Horizontal => [line, [0; 32]],
+            IntraShape::Smooth => [line; 2],
+        };
+        // SAFETY: a block of this size lies within the mask and within `across`.
+        unsafe {
+            let (across, mask) = (across.as_ptr(), self.surface().rows::<u8>());
+            mask.paint(size, |y| {
+                move |x| u8::load(across.add(x)).max(Lanes::splat(down[y].into()))
+            });
+        }
     }
 
     pub(super) fn surface(&mut self) -> Surface {

@@ -122,7 +122,7 @@ impl Rounding {
     #[inline(always)]
     fn limit<S: Sample>(self, values: Lanes) -> Lanes {
         match S::DEEP {
-            true => values.clamp(Lanes::splat(self.min), Lanes::splat(self.max)),
+            true => values.clamp_rarely(Lanes::splat(self.min), Lanes::splat(self.max)),
             false => S::clip(values, Lanes::splat(255)),
         }
     }

@@ -1,7 +1,7 @@
 //! Block inter prediction (7.11.3.4), from references of the same size and of other sizes.
 
 use super::tables::SUBPEL_FILTERS;
-use super::{Reference, Rounding, Target, first_round};
+use super::{Reference, Rounding, Target, compound_offset, extra_bits, first_round};
 use crate::lanes::{Lanes, Pairs, Sample, Wide, unroll};
 use crate::surface::{Rows, Scratch, for_depth};
 use crate::{Size, Surface};
@@ -150,9 +150,12 @@ impl Reference {
             [false, false] if !target.is_compound => {
                 return for_depth!(source, copy(source.rows(), target.surface.rows(), size));
             }
+            [false, false] => {
+                return for_depth!(source, refine(source.rows(), target.surface.rows(), size));
+            }
             // With one pass to do, the other only scales. The first still rounds.
-            [_, false] if !target.is_compound => pass.rounding.bias += 1 << first_shift >> 1,
-            [_, false] => {}
+            [true, false] if !target.is_compound => pass.rounding.bias += 1 << first_shift >> 1,
+            [true, false] => {}
             [false, true] => (pass.tap_step, pass.taps) = (source.stride, vertical),
             [true, true] => {
                 let middle = middle.surface(size.width, 16);
@@ -233,4 +236,11 @@ impl Reference {
 
 unsafe fn copy<S: Sample>(source: Rows<S>, target: Rows<S>, size: Size) {
     target.paint(size, |y| move |x| source.load(x, y));
+}
+
+/// A compound prediction from a whole-sample position.
+unsafe fn refine<S: Sample>(source: Rows<S>, target: Rows<i16>, size: Size) {
+    let gain = Lanes::splat(1 << extra_bits(source.depth()));
+    let offset = Lanes::splat(compound_offset(source.depth()) as i16);
+    target.paint(size, |y| move |x| source.load(x, y) * gain - offset);
 }

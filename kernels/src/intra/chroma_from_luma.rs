@@ -26,6 +26,7 @@ impl LumaDetail {
     /// # Safety
     ///
     /// That luma is readable, and `size` is at most 32x32.
+    #[inline(never)]
     pub unsafe fn measure(
         &mut self,
         luma: Surface,
@@ -91,6 +92,7 @@ unsafe fn subsample<S: Sample>(
     }
 }
 
+#[inline(never)]
 unsafe fn predict<S: Sample>(
     luma: &LumaDetail,
     block: Rows<S>,

@@ -3,7 +3,7 @@
 use super::tables::FILTER_TAPS;
 use crate::Size;
 use crate::lanes::{LANES, Lanes, Pairs, Sample, unroll};
-use crate::surface::{Rows, Scratch};
+use crate::surface::Rows;
 
 #[inline(never)]
 pub unsafe fn predict<S: Sample>(
@@ -14,9 +14,10 @@ pub unsafe fn predict<S: Sample>(
     corner: i16,
     filter: u8,
 ) {
-    let taps = &FILTER_TAPS[usize::from(filter)];
-    let mut patch = Scratch::<i16, 16>::new();
-    let patch = patch.start();
+    // A copy, which stores to the block cannot be suspected of changing.
+    let taps = FILTER_TAPS[usize::from(filter)];
+    let mut patch = [0; 12];
+    let patch = patch.as_mut_ptr();
     for y in (0..size.height).step_by(2) {
         // `above` is kept up to date with the lower row of each patch.
         let mut corner = if y == 0 { corner } else { *left.add(y - 1) };
@@ -30,13 +31,13 @@ pub unsafe fn predict<S: Sample>(
                 let sum = from_corner + two(1, a, b) + two(3, c, d) + two(5, beside[0], beside[1]);
                 i16::store(patch.add(group * LANES), (sum >> 4).narrow().clamp(Lanes::splat(0), block.max()));
             });
-            let [upper, lower] = patch.cast::<[[i16; 4]; 2]>().read();
             unroll!(group in 0..4usize.div_ceil(LANES) => {
-                S::store_up_to(block.at(x + group, y), Lanes::from_fn(|lane| upper[(group + lane) % 4]), 4);
-                S::store_up_to(block.at(x + group, y + 1), Lanes::from_fn(|lane| lower[(group + lane) % 4]), 4);
+                let [upper, lower] = [group, 4 + group].map(|first| i16::load(patch.add(first)));
+                S::store_up_to(block.at(x + group, y), upper, 4);
+                S::store_up_to(block.at(x + group, y + 1), lower, 4);
+                i16::store_up_to(above.add(x + group), lower, 4);
             });
-            above.add(x).cast::<[i16; 4]>().write(lower);
-            (corner, beside) = (d, [upper[3], lower[3]]);
+            (corner, beside) = (d, [*patch.add(3), *patch.add(7)]);
         }
     }
 }

@@ -23,6 +23,18 @@ impl Lanes {
         self.max(min).min(max)
     }
 
+    /// For values that are nearly always in range, which a single lane can see with one test.
+    #[inline(always)]
+    pub fn clamp_rarely(self, min: Self, max: Self) -> Self {
+        #[cfg(not(target_feature = "simd128"))]
+        if (self - min).0 as u32 <= (max - min).0 as u32 {
+            return self;
+        } else {
+            backend::rarely();
+        }
+        self.clamp(min, max)
+    }
+
     #[inline(always)]
     pub fn abs_diff(self, other: Self) -> Self {
         (self - other).abs()
@@ -55,6 +67,24 @@ pub fn across(count: usize, mut step: impl FnMut(usize)) {
     }
 }
 
+/// Like [`across`], but a single lane takes four steps at a time, which share their loads.
+#[inline(always)]
+pub fn across_fours(count: usize, mut step: impl FnMut(usize)) {
+    let mut index = 0;
+    loop {
+        step(index);
+        if LANES == 1 {
+            step(index + 1);
+            step(index + 2);
+            step(index + 3);
+        }
+        index += LANES.max(4);
+        if index >= count {
+            break;
+        }
+    }
+}
+
 /// A `for` loop over at most 16 values that is always unrolled, so that indices become constants
 /// and arrays stay in registers.
 macro_rules! unroll {
@@ -66,7 +96,7 @@ macro_rules! unroll {
         unroll!(@ $index, $count, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
     };
     (@ $index:ident, $count:expr, $body:expr, $($value:literal)*) => {{
-        const { assert!($count <= 16) };
+        const { assert!(usize::saturating_sub($count, 16) == 0) };
         $(if const { usize::saturating_sub($count, $value) > 0 } {
             let $index = core::convert::identity::<usize>($value);
             $body;

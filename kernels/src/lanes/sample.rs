@@ -25,7 +25,7 @@ pub trait Sample: Copy + Into<i16> + 'static {
     /// Clip1 for values that go straight to a store, which may do part of the job.
     #[inline(always)]
     fn clip(values: Lanes, max: Lanes) -> Lanes {
-        values.clamp(Lanes::splat(0), max)
+        values.clamp_rarely(Lanes::splat(0), max)
     }
 
     /// The columns of a square of samples whose rows are `row(0)`, `row(1)` and so on.

@@ -28,6 +28,11 @@ operator!(Mul::mul(a: Wide, b: Wide) = Wide(a.0.wrapping_mul(b.0)));
 operator!(Shl::shl(a: Wide, bits: u32) = Wide(a.0 << bits));
 operator!(Shr::shr(a: Wide, bits: u32) = Wide(a.0 >> bits));
 
+/// Keeps the branch that calls this from becoming a selection.
+#[cold]
+#[inline]
+pub fn rarely() {}
+
 impl Lanes {
     #[inline(always)]
     pub fn splat(value: i16) -> Self {

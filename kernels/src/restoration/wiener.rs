@@ -2,7 +2,7 @@
 
 use super::STRIP;
 use crate::Size;
-use crate::lanes::{Lanes, Pairs, Sample, Wide, across};
+use crate::lanes::{Lanes, Pairs, Sample, Wide, across_fours};
 use crate::surface::{Rows, Scratch};
 
 /// One direction's taps (7.17.5), times `gain`.
@@ -53,16 +53,30 @@ pub unsafe fn restore<S: Sample>(
             rows.copy_from_nonoverlapping(rows.add(BAND * STRIP), 6 * STRIP);
         }
         let (from, newest) = (source.offset(-3, y as isize - 3).row(0), rows.add(slot * STRIP));
-        across(size.width, |x| {
-            let sum = horizontal.apply(|tap| S::load(from.add(x).add(tap)));
-            i16::store(newest.add(x), ((sum + first_bias) >> 5).narrow().clamp(low, high));
-        });
+        across_fours(
+            size.width,
+            #[inline(always)]
+            |x| {
+                let sum = horizontal.apply(|tap| S::load(from.add(x).add(tap)));
+                i16::store(
+                    newest.add(x),
+                    ((sum + first_bias) >> 5).narrow().clamp_rarely(low, high),
+                );
+            },
+        );
         if y >= 6 {
             let (oldest, to) = (newest.sub(6 * STRIP), target.at(0, y - 6));
-            across(size.width, |x| {
-                let sum = vertical.apply(|tap| i16::load(oldest.add(x).add(tap * STRIP)));
-                S::store(to.add(x), S::clip(((sum + second_bias) >> 11).narrow(), target.max()));
-            });
+            across_fours(
+                size.width,
+                #[inline(always)]
+                |x| {
+                    let sum = vertical.apply(|tap| i16::load(oldest.add(x).add(tap * STRIP)));
+                    S::store(
+                        to.add(x),
+                        S::clip(((sum + second_bias) >> 11).narrow(), target.max()),
+                    );
+                },
+            );
         }
     }
 }

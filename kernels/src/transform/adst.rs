@@ -1,7 +1,8 @@
 //! The inverse ADST (7.13.2.4 to 7.13.2.9).
 
-use super::arithmetic::{Arithmetic, Points};
+use super::arithmetic::Arithmetic;
 use super::dct::Kernel;
+use super::points::Points;
 use crate::lanes::unroll;
 
 /// The quickest kernel that covers `used` inputs, and how many it reads.
@@ -31,11 +32,12 @@ unsafe fn adst4<A: Arithmetic>(input: *const A, _: usize, output: *mut A, _: A::
 
 #[inline(always)]
 unsafe fn permute_input<A: Arithmetic, const N: usize, const USED: usize>(
+    zeros: &mut [A; N],
     input: *const A,
     limit: A::Limit,
-) -> Points<A, 0, N> {
-    let mut t = Points::zeros(limit);
-    unroll!(i in 0..USED => t.set(if i % 2 == 0 { i + 1 } else { N - 1 - i }, *input.add(i)));
+) -> Points<'_, A, 0, N> {
+    let mut t = Points::new(zeros, limit);
+    unroll!(i in 0..USED => t.set(if i.is_multiple_of(2) { i + 1 } else { N - 1 - i }, *input.add(i)));
     t
 }
 
@@ -54,7 +56,8 @@ unsafe fn adst8<A: Arithmetic, const USED: usize>(
     output: *mut A,
     limit: A::Limit,
 ) {
-    let mut t = permute_input::<A, 8, USED>(input, limit);
+    let zeros = &mut [A::zero(); 8];
+    let mut t = permute_input::<A, 8, USED>(zeros, input, limit);
     unroll!(i in 0..4 => t.rotate_and_flip(2 * i, 2 * i + 1, 60 - 16 * i));
     unroll!(i in 0..4 => t.hadamard(i, 4 + i, 0));
     unroll!(i in 0..2 => t.rotate_and_flip(4 + 3 * i, 5 + i, 48 - 32 * i));
@@ -69,7 +72,8 @@ unsafe fn adst16<A: Arithmetic, const USED: usize>(
     output: *mut A,
     limit: A::Limit,
 ) {
-    let mut t = permute_input::<A, 16, USED>(input, limit);
+    let zeros = &mut [A::zero(); 16];
+    let mut t = permute_input::<A, 16, USED>(zeros, input, limit);
     unroll!(i in 0..8 => t.rotate_and_flip(2 * i, 2 * i + 1, 62 - 8 * i));
     unroll!(i in 0..8 => t.hadamard(i, 8 + i, 0));
     unroll!(i in 0..2 => {

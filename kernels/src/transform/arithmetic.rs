@@ -1,4 +1,4 @@
-//! The two kinds of arithmetic that transforms run in, and their butterflies (7.13.2.1).
+//! The two kinds of arithmetic that transforms run in.
 
 use crate::lanes::{LANES, Lanes, Pairs, Wide};
 
@@ -22,11 +22,11 @@ pub const fn cos128(angle: usize) -> i16 {
 }
 
 /// Adding these to an angle turns its cosine into its sine, and into minus its sine.
-const TO_SINE: usize = 192;
-const TO_MINUS_SINE: usize = 64;
+pub const TO_SINE: usize = 192;
+pub const TO_MINUS_SINE: usize = 64;
 
 /// By angle: its cosine in the low half and minus its sine in the high half.
-static ROTATIONS: [i32; 256] = {
+pub static ROTATIONS: [i32; 256] = {
     let (mut pairs, mut angle) = ([0; 256], 0);
     while angle < 256 {
         pairs[angle] = (cos128(angle + TO_MINUS_SINE) as i32) << 16 | cos128(angle) as u16 as i32;
@@ -49,6 +49,8 @@ static COSINES: [i16; 256] = {
 pub trait Arithmetic: Copy {
     /// Whether to spend code on versions for inputs that end in zeros.
     const SPECIALISED: bool;
+    /// Whether butterflies are calls. Eight wide lanes take long enough to hide the cost.
+    const COMPACT: bool = !Self::SPECIALISED && LANES > 1;
     /// What sums are clamped to.
     type Limit: Copy;
 
@@ -62,13 +64,19 @@ pub trait Arithmetic: Copy {
     fn round_shift(self, bits: u32) -> Self;
     /// Round2(self * factor, 12), for a factor below 4096.
     fn scale(self, factor: i16) -> Self;
-    /// Round2(a * cos128(angle) - b * sin128(angle), 12).
-    fn project(a: Self, b: Self, angle: usize) -> Self;
+    /// Round2(a * cos128(angle) - b * sin128(angle), 12), given the angle's entry of `ROTATIONS`.
+    fn project(a: Self, b: Self, rotation: &i32) -> Self;
     /// Round2 by 12 bits of a weighted sum.
     fn combine(values: [Self; 4], weights: [i16; 4]) -> Self;
     fn transpose(tile: [Self; LANES]) -> [Self; LANES];
     /// The result of the second pass, rounded to what is added to a sample.
     fn residual(self) -> Lanes;
+
+    /// The sum and the difference.
+    #[inline(always)]
+    fn hadamard(self, other: Self, limit: Self::Limit) -> (Self, Self) {
+        (self.plus(other).clamp(limit), self.minus(other).clamp(limit))
+    }
 
     /// [`Self::project`] where `b` is zero.
     #[inline(always)]
@@ -129,9 +137,8 @@ impl Arithmetic for Unclamped {
     }
 
     #[inline(always)]
-    fn project(a: Self, b: Self, angle: usize) -> Self {
-        let weights = Pairs::splat_from(&ROTATIONS[angle % 256]);
-        Self(Pairs::new(a.0, b.0).dot(weights).round_shift(12).narrow())
+    fn project(a: Self, b: Self, rotation: &i32) -> Self {
+        Self(Pairs::new(a.0, b.0).dot(Pairs::splat_from(rotation)).round_shift(12).narrow())
     }
 
     #[inline(always)]
@@ -210,8 +217,8 @@ impl Arithmetic for Clamped {
     }
 
     #[inline(always)]
-    fn project(a: Self, b: Self, angle: usize) -> Self {
-        Self((a.times(cos128(angle)) - b.times(cos128(angle + TO_SINE))).round_shift(12))
+    fn project(a: Self, b: Self, rotation: &i32) -> Self {
+        Self((a.times(*rotation as i16) + b.times((rotation >> 16) as i16)).round_shift(12))
     }
 
     #[inline(always)]
@@ -230,62 +237,5 @@ impl Arithmetic for Clamped {
     fn residual(self) -> Lanes {
         // More than any sample can show, and little enough to add to one in 16 bits.
         self.round_shift(4).clamp(1 << 13).0.narrow()
-    }
-}
-
-/// The array T, or a part of it that starts at index `FIRST`. `None` is a value known to be zero.
-///
-/// Transforms are fully unrolled, so all of that is settled at compile time.
-pub struct Points<A: Arithmetic, const FIRST: usize, const N: usize> {
-    values: [Option<A>; N],
-    limit: A::Limit,
-}
-
-impl<A: Arithmetic, const FIRST: usize, const N: usize> Points<A, FIRST, N> {
-    #[inline(always)]
-    pub fn zeros(limit: A::Limit) -> Self {
-        Self { values: [None; N], limit }
-    }
-
-    #[inline(always)]
-    pub fn set(&mut self, index: usize, value: A) {
-        self.values[index - FIRST] = Some(value);
-    }
-
-    #[inline(always)]
-    pub fn get(&self, index: usize) -> A {
-        self.values[index - FIRST].unwrap_or(A::zero())
-    }
-
-    /// B(a, b, angle, 0).
-    #[inline(always)]
-    pub fn rotate(&mut self, a: usize, b: usize, angle: usize) {
-        let (x, y) = match (self.values[a - FIRST], self.values[b - FIRST]) {
-            (None, None) => return,
-            (Some(a), None) => (a.scale_by_cosine(angle), a.scale_by_cosine(angle + TO_SINE)),
-            (None, Some(b)) => (b.scale_by_cosine(angle + TO_MINUS_SINE), b.scale_by_cosine(angle)),
-            (Some(a), Some(b)) => (A::project(a, b, angle), A::project(a, b, angle + TO_SINE)),
-        };
-        self.set(a, x);
-        self.set(b, y);
-    }
-
-    /// B(a, b, angle, 1).
-    #[inline(always)]
-    pub fn rotate_and_flip(&mut self, a: usize, b: usize, angle: usize) {
-        self.rotate(a, b, angle);
-        (self.values[a - FIRST], self.values[b - FIRST]) =
-            (self.values[b - FIRST], self.values[a - FIRST]);
-    }
-
-    /// H(a, b, flip), where `flip` counts if it is odd.
-    #[inline(always)]
-    pub fn hadamard(&mut self, a: usize, b: usize, flip: usize) {
-        let (a, b) = if flip % 2 == 1 { (b, a) } else { (a, b) };
-        if self.values[a - FIRST].is_some() || self.values[b - FIRST].is_some() {
-            let (x, y) = (self.get(a), self.get(b));
-            self.set(a, x.plus(y).clamp(self.limit));
-            self.set(b, x.minus(y).clamp(self.limit));
-        }
     }
 }

@@ -4,7 +4,8 @@
 //! the DCT of its even inputs, a network of butterflies on its odd inputs, and a last stage that
 //! joins the two. Each function takes a `SPARSITY`: only the first `N >> SPARSITY` inputs are read.
 
-use super::arithmetic::{Arithmetic, Points, cos128};
+use super::arithmetic::{Arithmetic, cos128};
+use super::points::Points;
 use crate::lanes::unroll;
 
 pub const SQRT_HALF: i16 = cos128(32);
@@ -48,11 +49,12 @@ const fn brev(bits: u32, value: usize) -> usize {
 /// The upper half of T for a DCT of `2 * HALF` points, after the permutation of 7.13.2.2.
 #[inline(always)]
 unsafe fn odd_inputs<A: Arithmetic, const HALF: usize, const SPARSITY: usize>(
+    zeros: &mut [A; HALF],
     input: *const A,
     step: usize,
     limit: A::Limit,
-) -> Points<A, HALF, HALF> {
-    let mut t = Points::zeros(limit);
+) -> Points<'_, A, HALF, HALF> {
+    let mut t = Points::new(zeros, limit);
     unroll!(i in 0..16 => if 2 * i + 1 < (2 * HALF) >> SPARSITY {
         t.set(brev(HALF.ilog2() + 1, 2 * i + 1), *input.add((2 * i + 1) * step));
     });
@@ -66,12 +68,21 @@ unsafe fn join<A: Arithmetic, const HALF: usize>(
     output: *mut A,
     limit: A::Limit,
 ) {
+    if A::COMPACT {
+        return join_in_a_loop(t.values(), output, limit);
+    }
     unroll!(pair in 0..HALF / 2 => unroll!(k in 0..2 => {
         let (low, high) = (2 * pair + k, 2 * HALF - 1 - 2 * pair - k);
-        let (even, odd) = (*output.add(low), t.get(high));
-        *output.add(low) = even.plus(odd).clamp(limit);
-        *output.add(high) = even.minus(odd).clamp(limit);
+        (*output.add(low), *output.add(high)) = (*output.add(low)).hadamard(t.get(high), limit);
     }));
+}
+
+#[inline(never)]
+unsafe fn join_in_a_loop<A: Arithmetic>(odd: &[A], output: *mut A, limit: A::Limit) {
+    for (low, &value) in odd.iter().rev().enumerate() {
+        let high = 2 * odd.len() - 1 - low;
+        (*output.add(low), *output.add(high)) = (*output.add(low)).hadamard(value, limit);
+    }
 }
 
 #[inline(always)]
@@ -81,7 +92,8 @@ unsafe fn dct4<A: Arithmetic, const SPARSITY: usize>(
     output: *mut A,
     limit: A::Limit,
 ) {
-    let mut t = Points::<A, 0, 4>::zeros(limit);
+    let zeros = &mut [A::zero(); 4];
+    let mut t = Points::<A, 0, 4>::new(zeros, limit);
     unroll!(i in 0..4 >> SPARSITY => t.set(brev(2, i), *input.add(i * step)));
     t.rotate_and_flip(0, 1, 32);
     t.rotate(2, 3, 48);
@@ -96,7 +108,8 @@ unsafe fn dct8<A: Arithmetic, const SPARSITY: usize>(
     output: *mut A,
     limit: A::Limit,
 ) {
-    let mut t = odd_inputs::<A, 4, SPARSITY>(input, step, limit);
+    let zeros = &mut [A::zero(); 4];
+    let mut t = odd_inputs::<A, 4, SPARSITY>(zeros, input, step, limit);
     unroll!(i in 0..2 => t.rotate(4 + i, 7 - i, 56 - 32 * i));
     unroll!(i in 0..2 => t.hadamard(4 + 2 * i, 5 + 2 * i, i));
     t.rotate_and_flip(6, 5, 32);
@@ -112,7 +125,8 @@ unsafe fn dct16<A: Arithmetic, const SPARSITY: usize>(
     limit: A::Limit,
 ) {
     dct8::<A, SPARSITY>(input, 2 * step, output, limit);
-    let mut t = odd_inputs::<A, 8, SPARSITY>(input, step, limit);
+    let zeros = &mut [A::zero(); 8];
+    let mut t = odd_inputs::<A, 8, SPARSITY>(zeros, input, step, limit);
     unroll!(i in 0..4 => t.rotate(8 + i, 15 - i, 12 + 16 * brev(2, 3 - i)));
     unroll!(i in 0..4 => t.hadamard(8 + 2 * i, 9 + 2 * i, i));
     unroll!(i in 0..2 => t.rotate_and_flip(14 - i, 9 + i, 48 + 64 * i));
@@ -129,7 +143,8 @@ unsafe fn dct32<A: Arithmetic, const SPARSITY: usize>(
     limit: A::Limit,
 ) {
     dct16::<A, SPARSITY>(input, 2 * step, output, limit);
-    let mut t = odd_inputs::<A, 16, SPARSITY>(input, step, limit);
+    let zeros = &mut [A::zero(); 16];
+    let mut t = odd_inputs::<A, 16, SPARSITY>(zeros, input, step, limit);
     unroll!(i in 0..8 => t.rotate(16 + i, 31 - i, 6 + 8 * brev(3, 7 - i)));
     unroll!(i in 0..8 => t.hadamard(16 + 2 * i, 17 + 2 * i, i));
     unroll!(i in 0..2 => unroll!(j in 0..2 => {
@@ -151,7 +166,8 @@ unsafe fn dct64<A: Arithmetic, const SPARSITY: usize>(
     limit: A::Limit,
 ) {
     dct32::<A, SPARSITY>(input, 2 * step, output, limit);
-    let mut t = odd_inputs::<A, 32, SPARSITY>(input, step, limit);
+    let zeros = &mut [A::zero(); 32];
+    let mut t = odd_inputs::<A, 32, SPARSITY>(zeros, input, step, limit);
     unroll!(i in 0..16 => t.rotate(32 + i, 63 - i, 63 - 4 * brev(4, i)));
     unroll!(i in 0..16 => t.hadamard(32 + 2 * i, 33 + 2 * i, i));
     unroll!(i in 0..4 => unroll!(j in 0..2 => {

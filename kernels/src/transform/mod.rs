@@ -8,6 +8,7 @@ mod adst;
 mod arithmetic;
 mod dct;
 mod lossless;
+mod points;
 mod shape;
 
 use arithmetic::{Arithmetic, Clamped, Unclamped};
@@ -53,7 +54,9 @@ impl Coefficients {
 
     /// Whether these have the same values as `other`, and bounds that are no tighter.
     pub fn covers(&self, other: &Self) -> bool {
-        self.values == other.values && other.extent & !self.extent == 0 && self.magnitude >= other.magnitude
+        self.values == other.values
+            && other.extent & !self.extent == 0
+            && self.magnitude >= other.magnitude
     }
 
     /// # Safety

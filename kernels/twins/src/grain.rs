@@ -20,18 +20,29 @@ fn clamp_grain(value: i32, depth: u8) -> i32 {
 }
 
 fn generate(grain: &Grain, plane: usize, sub: Subsampling, depth: u8, luma: &Grid) -> Grid {
-    let (width, height, lag) = ([82, 44][usize::from(sub.x)], [73, 38][usize::from(sub.y)], grain.lag as i32);
+    let (width, height, lag) =
+        ([82, 44][usize::from(sub.x)], [73, 38][usize::from(sub.y)], grain.lag as i32);
     let mut register = u32::from(grain.seed) ^ [0, 0xb524, 0x49d8][plane];
-    let mut white = || round2(GAUSSIAN[get_random_number(&mut register, 11)].into(), (12 - depth + grain.scale_shift).into());
+    let mut white = || {
+        round2(
+            GAUSSIAN[get_random_number(&mut register, 11)].into(),
+            (12 - depth + grain.scale_shift).into(),
+        )
+    };
     let mut out: Grid = (0..height).map(|_| (0..width).map(|_| white()).collect()).collect();
     for (x, y) in places(Size::new(width - 6, height - 3)) {
         let mut sum = 0;
-        let offsets = places(Size::new(2 * grain.lag + 1, grain.lag + 1)).map(|(dx, dy)| (dx - lag, dy - lag));
+        let offsets = places(Size::new(2 * grain.lag + 1, grain.lag + 1))
+            .map(|(dx, dy)| (dx - lag, dy - lag));
         for ((dx, dy), &coefficient) in offsets.zip(grain.planes[plane].coefficients) {
             if (dx, dy) == (0, 0) {
                 if plane > 0 && !grain.planes[0].points.is_empty() {
                     let covered = places(Size::new(1 << sub.x, 1 << sub.y));
-                    let all = covered.map(|(j, i)| luma[((y << sub.y) + 3 + i) as usize][((x << sub.x) + 3 + j) as usize]).sum();
+                    let all = covered
+                        .map(|(j, i)| {
+                            luma[((y << sub.y) + 3 + i) as usize][((x << sub.x) + 3 + j) as usize]
+                        })
+                        .sum();
                     sum += round2(all, (sub.x + sub.y).into()) * i32::from(coefficient);
                 }
                 break;
@@ -56,27 +67,46 @@ fn scale_lut(points: &[[u8; 2]], depth: u8) -> impl Fn(i32) -> i32 {
     }
     move |index| {
         let (shift, x) = (u32::from(depth - 8), (index >> (depth - 8)) as usize);
-        table[x] + if x == 255 { 0 } else { round2((table[x + 1] - table[x]) * (index - ((x as i32) << shift)), shift) }
+        table[x]
+            + if x == 255 {
+                0
+            } else {
+                round2((table[x + 1] - table[x]) * (index - ((x as i32) << shift)), shift)
+            }
     }
 }
 
 /// noiseImage for one plane.
-fn noise_image(grain: &Grain, template: &Grid, luma: Size, sub: Subsampling, depth: u8) -> impl Fn(usize, usize) -> i32 + use<> {
+fn noise_image(
+    grain: &Grain,
+    template: &Grid,
+    luma: Size,
+    sub: Subsampling,
+    depth: u8,
+) -> impl Fn(usize, usize) -> i32 + use<> {
     let overlaps = grain.overlaps;
-    let mix = move |old: i32, new: i32, distance: usize, halved: u8| match (overlaps, halved, distance) {
-        (true, 0, 0) => clamp_grain(round2(old * 27 + new * 17, 5), depth),
-        (true, 0, 1) => clamp_grain(round2(old * 17 + new * 27, 5), depth),
-        (true, 1, 0) => clamp_grain(round2(old * 23 + new * 22, 5), depth),
-        _ => new,
-    };
+    let mix =
+        move |old: i32, new: i32, distance: usize, halved: u8| match (overlaps, halved, distance) {
+            (true, 0, 0) => clamp_grain(round2(old * 27 + new * 17, 5), depth),
+            (true, 0, 1) => clamp_grain(round2(old * 17 + new * 27, 5), depth),
+            (true, 1, 0) => clamp_grain(round2(old * 23 + new * 22, 5), depth),
+            _ => new,
+        };
     let mut stripes = vec![vec![vec![0; luma.width + 34]; 34]; luma.height.div_ceil(32)];
     for (number, stripe) in stripes.iter_mut().enumerate() {
-        let mut register = u32::from(grain.seed) ^ (((number * 37 + 178) & 255) << 8 | (number * 173 + 105) & 255) as u32;
+        let mut register = u32::from(grain.seed)
+            ^ (((number * 37 + 178) & 255) << 8 | (number * 173 + 105) & 255) as u32;
         for x in (0..luma.width).step_by(32) {
             let rand = get_random_number(&mut register, 8);
-            let offset = |offset: usize, halved: u8| if halved == 1 { 6 + offset } else { 9 + offset * 2 };
-            for (j, i) in places(Size::new(34 >> sub.x, 34 >> sub.y)).map(|(j, i)| (j as usize, i as usize)) {
-                let (new, entry) = (template[offset(rand & 15, sub.y) + i][offset(rand >> 4, sub.x) + j], &mut stripe[i][(x >> sub.x) + j]);
+            let offset =
+                |offset: usize, halved: u8| if halved == 1 { 6 + offset } else { 9 + offset * 2 };
+            for (j, i) in
+                places(Size::new(34 >> sub.x, 34 >> sub.y)).map(|(j, i)| (j as usize, i as usize))
+            {
+                let (new, entry) = (
+                    template[offset(rand & 15, sub.y) + i][offset(rand >> 4, sub.x) + j],
+                    &mut stripe[i][(x >> sub.x) + j],
+                );
                 *entry = if x > 0 { mix(*entry, new, j, sub.x) } else { new };
             }
         }
@@ -84,20 +114,31 @@ fn noise_image(grain: &Grain, template: &Grid, luma: Size, sub: Subsampling, dep
     move |x, y| {
         let (number, i) = (y >> (5 - sub.y), y % (32 >> sub.y));
         let new = stripes[number][i][x];
-        if number > 0 && i < 2 { mix(stripes[number - 1][i + (32 >> sub.y)][x], new, i, sub.y) } else { new }
+        if number > 0 && i < 2 {
+            mix(stripes[number - 1][i + (32 >> sub.y)][x], new, i, sub.y)
+        } else {
+            new
+        }
     }
 }
 
 pub fn check(random: &mut Random) -> Outcome {
-    let (size, depth, chroma) = (Size::new(1 + random.below(110), 1 + random.below(80)), random.depth(), random.subsampling());
+    let (size, depth, chroma) = (
+        Size::new(1 + random.below(110), 1 + random.below(80)),
+        random.depth(),
+        random.subsampling(),
+    );
     let points = [(); 3].map(|()| {
-        let mut points: Vec<[u8; 2]> = (0..random.within(0..=10)).map(|_| [(); 2].map(|()| random.within(0..=255) as u8)).collect();
+        let mut points: Vec<[u8; 2]> = (0..random.within(0..=10))
+            .map(|_| [(); 2].map(|()| random.within(0..=255) as u8))
+            .collect();
         points.sort();
         points.dedup_by_key(|point| point[0]);
         points
     });
     let largest = random.pick(&[10, 127]);
-    let coefficients = [(); 3].map(|()| [(); 25].map(|()| random.within(-largest - 1..=largest) as i8));
+    let coefficients =
+        [(); 3].map(|()| [(); 25].map(|()| random.within(-largest - 1..=largest) as i8));
     let grain = Grain {
         planes: [0, 1, 2].map(|plane| {
             let mix = [128, 128, 256].map(|limit| random.within(-limit..=limit - 1) as i16);
@@ -113,29 +154,63 @@ pub fn check(random: &mut Random) -> Outcome {
         restricted_range: random.one_in(2),
         identity_matrix: random.one_in(2),
     };
-    let (subsamplings, room) = ([Subsampling::default(), chroma, chroma], Size::new(size.width.next_multiple_of(32), size.height));
-    let [mut sources, mut actual] = [(); 2].map(|()| subsamplings.map(|sub| Picture::random(random, room.subsampled(sub), depth)));
+    let (subsamplings, room) = (
+        [Subsampling::default(), chroma, chroma],
+        Size::new(size.width.next_multiple_of(32), size.height),
+    );
+    let [mut sources, mut actual] = [(); 2]
+        .map(|()| subsamplings.map(|sub| Picture::random(random, room.subsampled(sub), depth)));
     let expected = actual.clone();
     // SAFETY: the planes are whole blocks across.
-    unsafe { grain.apply(&sources.each_mut().map(Picture::surface), &actual.each_mut().map(Picture::surface), size, chroma) };
+    unsafe {
+        grain.apply(
+            &sources.each_mut().map(Picture::surface),
+            &actual.each_mut().map(Picture::surface),
+            size,
+            chroma,
+        )
+    };
 
     let luma_grain = generate(&grain, 0, subsamplings[0], depth, &Vec::new());
     for (plane, (mut expected, sub)) in expected.into_iter().zip(subsamplings).enumerate() {
-        let noise = noise_image(&grain, &generate(&grain, plane, sub, depth, &luma_grain), size, sub, depth);
+        let noise = noise_image(
+            &grain,
+            &generate(&grain, plane, sub, depth, &luma_grain),
+            size,
+            sub,
+            depth,
+        );
         let from_luma = plane > 0 && grain.chroma_scaling_from_luma;
         let scaling = scale_lut(&points[if from_luma { 0 } else { plane }], depth);
         let [luma_mult, mult, offset] = grain.planes[plane].mix.map(i32::from);
         let top = if plane == 0 || grain.identity_matrix { 235 } else { 240 };
-        let (min, max) = if grain.restricted_range { (16 << (depth - 8), top << (depth - 8)) } else { (0, expected.max()) };
+        let (min, max) = if grain.restricted_range {
+            (16 << (depth - 8), top << (depth - 8))
+        } else {
+            (0, expected.max())
+        };
         expected.fill(0, 0, size.subsampled(sub), |x, y| {
-            let (own, luma) = (sources[plane].get(x, y), |x: i32| sources[0].get(x.min(size.width as i32 - 1), y << sub.y));
+            let (own, luma) = (sources[plane].get(x, y), |x: i32| {
+                sources[0].get(x.min(size.width as i32 - 1), y << sub.y)
+            });
             let luma = if sub.x == 1 { round2(luma(2 * x) + luma(2 * x + 1), 1) } else { luma(x) };
-            let merged = (((luma * luma_mult + own * mult) >> 6) + (offset << (depth - 8))).clamp(0, sources[0].max());
-            let scaled = scaling(if plane == 0 || from_luma { luma } else { merged }) * noise(x as usize, y as usize);
-            if points[plane].is_empty() && !from_luma { own } else { (own + round2(scaled, grain.scaling_shift.into())).clamp(min, max) }
+            let merged = (((luma * luma_mult + own * mult) >> 6) + (offset << (depth - 8)))
+                .clamp(0, sources[0].max());
+            let scaled = scaling(if plane == 0 || from_luma { luma } else { merged })
+                * noise(x as usize, y as usize);
+            if points[plane].is_empty() && !from_luma {
+                own
+            } else {
+                (own + round2(scaled, grain.scaling_shift.into())).clamp(min, max)
+            }
         });
-        expected.allow_overshoot(&actual[plane], size.subsampled(sub).width, size.subsampled(sub).height);
-        actual[plane].compare(&expected, || format!("plane {plane}, {size:?}, {chroma:?}, {grain:?}"))?;
+        expected.allow_overshoot(
+            &actual[plane],
+            size.subsampled(sub).width,
+            size.subsampled(sub).height,
+        );
+        actual[plane]
+            .compare(&expected, || format!("plane {plane}, {size:?}, {chroma:?}, {grain:?}"))?;
     }
     Ok(())
 }

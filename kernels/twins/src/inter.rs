@@ -1,7 +1,9 @@
 //! Inter prediction (7.11.3).
 
 use avifill_kernels::inter::tables::{OVERLAP_MASKS, SUBPEL_FILTERS, WARP_FILTERS};
-use avifill_kernels::inter::{Compound, Filter, IntraShape, Mask, Motion, Overlap, Reference, Target, Warp, blend_overlap};
+use avifill_kernels::inter::{
+    Compound, Filter, IntraShape, Mask, Motion, Overlap, Reference, Target, Warp, blend_overlap,
+};
 use avifill_kernels::{Size, Subsampling};
 
 use crate::picture::{Picture, places};
@@ -34,9 +36,15 @@ impl Source {
         let size = Size::new(1 + random.below(100), 1 + random.below(100));
         let is_scaled = random.one_in(4);
         let mut motion = |len: usize| Motion {
-            start: random.within(-30..=len as i32 + 9) << 10 | if random.one_in(3) { 0 } else { random.within(0..=1023) },
+            start: random.within(-30..=len as i32 + 9) << 10
+                | if random.one_in(3) { 0 } else { random.within(0..=1023) },
             step: if is_scaled { random.within(64..=2048) } else { 1024 },
-            filter: random.pick(&[Filter::Regular, Filter::Smooth, Filter::Sharp, Filter::Bilinear]),
+            filter: random.pick(&[
+                Filter::Regular,
+                Filter::Smooth,
+                Filter::Sharp,
+                Filter::Bilinear,
+            ]),
         };
         let mut movement = Movement::Translation([motion(size.width), motion(size.height)]);
         if warps {
@@ -44,13 +52,20 @@ impl Source {
             let shear = [(); 4].map(|()| 64 * random.within(-93..=93) as i16);
             let matrix = [0, 0, 65536, 0, 0, 65536].map(|base| base + random.within(-8000..=8000));
             let matrix = std::array::from_fn(|i| if i < 2 { 200 * matrix[i] } else { matrix[i] });
-            movement = Movement::Warp(Warp { matrix, shear }, [8 * random.below(8), 8 * random.below(8)], random.subsampling());
+            movement = Movement::Warp(
+                Warp { matrix, shear },
+                [8 * random.below(8), 8 * random.below(8)],
+                random.subsampling(),
+            );
         }
         Self { picture: Picture::random(random, size, depth), movement }
     }
 
     fn sample(&self, x: i32, y: i32) -> i32 {
-        self.picture.get(x.clamp(0, self.picture.size.width as i32 - 1), y.clamp(0, self.picture.size.height as i32 - 1))
+        self.picture.get(
+            x.clamp(0, self.picture.size.width as i32 - 1),
+            y.clamp(0, self.picture.size.height as i32 - 1),
+        )
     }
 
     /// One sample of 7.11.3.4 or 7.11.3.5.
@@ -59,11 +74,19 @@ impl Source {
         match self.movement {
             Movement::Translation([across, down]) => {
                 let taps = |motion: Motion, len: usize, position: i32| {
-                    let set = if len <= 4 { [4, 5, 4, 3] } else { [0, 1, 2, 3] }[motion.filter as usize];
+                    let set =
+                        if len <= 4 { [4, 5, 4, 3] } else { [0, 1, 2, 3] }[motion.filter as usize];
                     SUBPEL_FILTERS[set][(position >> 6) as usize & 15]
                 };
                 let (x, y) = (across.start + c * across.step, down.start + r * down.step);
-                let row = |y: i32| round2(filter(taps(across, size.width, x), 2, |t| self.sample((x >> 10) + t - 3, y)), round0);
+                let row = |y: i32| {
+                    round2(
+                        filter(taps(across, size.width, x), 2, |t| {
+                            self.sample((x >> 10) + t - 3, y)
+                        }),
+                        round0,
+                    )
+                };
                 round2(filter(taps(down, size.height, y), 2, |t| row((y >> 10) + t - 3)), round1)
             }
             Movement::Warp(Warp { matrix, shear }, [left, top], subsampling) => {
@@ -76,9 +99,15 @@ impl Source {
                 let (i1, i2) = (r % 8 - 4, c % 8 - 4);
                 let row = |i1: i32| {
                     let taps = taps((x4 & 0xffff) + alpha * i2 + beta * i1);
-                    round2(filter(taps, 1, |t| self.sample((x4 >> 16) + i2 - 3 + t, (y4 >> 16) + i1)), round0)
+                    round2(
+                        filter(taps, 1, |t| self.sample((x4 >> 16) + i2 - 3 + t, (y4 >> 16) + i1)),
+                        round0,
+                    )
                 };
-                round2(filter(taps((y4 & 0xffff) + gamma * i2 + delta * i1), 1, |t| row(i1 + t - 3)), round1)
+                round2(
+                    filter(taps((y4 & 0xffff) + gamma * i2 + delta * i1), 1, |t| row(i1 + t - 3)),
+                    round1,
+                )
             }
         }
     }
@@ -92,7 +121,9 @@ impl Source {
         unsafe {
             match &self.movement {
                 Movement::Translation(motions) => reference.translate(target, size, *motions),
-                Movement::Warp(warp, place, subsampling) => reference.warp(target, size, *place, *subsampling, warp),
+                Movement::Warp(warp, place, subsampling) => {
+                    reference.warp(target, size, *place, *subsampling, warp)
+                }
             }
         }
     }
@@ -100,13 +131,15 @@ impl Source {
 
 /// Sides from `smallest` up, the large ones rarely.
 fn block_size(random: &mut Random, smallest: usize) -> Size {
-    let [width, height] = [(); 2].map(|()| random.pick(&[2, 4, 4, 8, 8, 8, 16, 16, 32, 64, 128]).max(smallest));
+    let [width, height] =
+        [(); 2].map(|()| random.pick(&[2, 4, 4, 8, 8, 8, 16, 16, 32, 64, 128]).max(smallest));
     Size::new(width, height)
 }
 
 fn check_single(random: &mut Random, warps: bool) -> Outcome {
     let (size, depth) = (block_size(random, if warps { 8 } else { 2 }), random.depth());
-    let (mut source, mut actual) = (Source::random(random, depth, warps), Picture::random(random, size, depth));
+    let (mut source, mut actual) =
+        (Source::random(random, depth, warps), Picture::random(random, size, depth));
     let mut expected = actual.clone();
     expected.fill(0, 0, size, |x, y| source.predict(size, false, x, y));
     // SAFETY: the picture has this size.
@@ -124,7 +157,8 @@ pub fn check_warp(random: &mut Random) -> Outcome {
 
 /// A luma mask's weight for a subsampled plane (7.11.3.14).
 fn subsampled(mask: &impl Fn(i32, i32) -> i32, by: Subsampling, x: i32, y: i32) -> i32 {
-    let covered = places(Size::new(1 << by.x, 1 << by.y)).map(|(dx, dy)| mask((x << by.x) + dx, (y << by.y) + dy));
+    let covered = places(Size::new(1 << by.x, 1 << by.y))
+        .map(|(dx, dy)| mask((x << by.x) + dx, (y << by.y) + dy));
     round2(covered.sum(), (by.x + by.y).into())
 }
 
@@ -136,9 +170,11 @@ fn wedge(random: &mut Random, mask: &mut Mask) -> (Size, impl Fn(i32, i32) -> i3
 }
 
 pub fn check_compound(random: &mut Random) -> Outcome {
-    let (kind, depth, mut mask) = (random.pick(&["distance", "difference", "wedge"]), random.depth(), Mask::default());
+    let (kind, depth, mut mask) =
+        (random.pick(&["distance", "difference", "wedge"]), random.depth(), Mask::default());
     let ((wedge_size, wedge), subsampling) = (wedge(random, &mut mask), random.subsampling());
-    let size = if kind == "wedge" { wedge_size.subsampled(subsampling) } else { block_size(random, 4) };
+    let size =
+        if kind == "wedge" { wedge_size.subsampled(subsampling) } else { block_size(random, 4) };
     let mut sources = [(); 2].map(|()| {
         let warps = size.width.min(size.height) >= 8 && random.one_in(4);
         Source::random(random, depth, warps)
@@ -148,7 +184,8 @@ pub fn check_compound(random: &mut Random) -> Outcome {
     let (mut expected, post_round) = (actual.clone(), 7 - rounding(depth, true).0);
     expected.fill(0, 0, size, |x, y| {
         let [a, b] = sources.each_ref().map(|source| source.predict(size, true, x, y));
-        let by_difference = (38 + round2((a - b).abs(), u32::from(depth - 8) + post_round) / 16).min(64);
+        let by_difference =
+            (38 + round2((a - b).abs(), u32::from(depth - 8) + post_round) / 16).min(64);
         let m = match kind {
             "distance" => return round2(weight * a + (16 - weight) * b, 4 + post_round),
             "difference" if inverted => 64 - by_difference,
@@ -161,7 +198,10 @@ pub fn check_compound(random: &mut Random) -> Outcome {
     let mut halves = Compound::new(size);
     // SAFETY: both halves are predicted first, and the picture has their size.
     unsafe {
-        sources.iter_mut().enumerate().for_each(|(index, source)| source.run_kernel(halves.half(index), size));
+        sources
+            .iter_mut()
+            .enumerate()
+            .for_each(|(index, source)| source.run_kernel(halves.half(index), size));
         match kind {
             "distance" => halves.mix(actual.surface(), weight as u8),
             "difference" => {
@@ -171,18 +211,26 @@ pub fn check_compound(random: &mut Random) -> Outcome {
             _ => halves.mix_by(actual.surface(), &mask, subsampling),
         }
     }
-    actual.compare(&expected, || format!("by {kind}, {size:?}, {:?}, {:?}", sources[0].movement, sources[1].movement))
+    actual.compare(&expected, || {
+        format!("by {kind}, {size:?}, {:?}, {:?}", sources[0].movement, sources[1].movement)
+    })
 }
 
 pub fn check_blend(random: &mut Random) -> Outcome {
-    let (kind, depth, mut mask) = (random.pick(&["wedge", "intra", "above", "left"]), random.depth(), Mask::default());
+    let (kind, depth, mut mask) =
+        (random.pick(&["wedge", "intra", "above", "left"]), random.depth(), Mask::default());
     let ((luma_size, wedge), subsampling) = (wedge(random, &mut mask), random.subsampling());
     let size = match (kind, random.pick(&[2, 4, 8, 16, 32])) {
         ("above", len) => Size::new(random.pick(&[4, 8, 64]), len),
         ("left", len) => Size::new(len, random.pick(&[4, 8, 64])),
         _ => luma_size.subsampled(subsampling),
     };
-    let shape = random.pick(&[IntraShape::Flat, IntraShape::Vertical, IntraShape::Horizontal, IntraShape::Smooth]);
+    let shape = random.pick(&[
+        IntraShape::Flat,
+        IntraShape::Vertical,
+        IntraShape::Horizontal,
+        IntraShape::Smooth,
+    ]);
     let [mut actual, mut other] = [(); 2].map(|()| Picture::random(random, size, depth));
     let mut expected = actual.clone();
     expected.fill(0, 0, size, |x, y| {
@@ -204,7 +252,12 @@ pub fn check_blend(random: &mut Random) -> Outcome {
                 mask.set_intra(size, shape);
                 mask.blend(block, other, size, Subsampling::default());
             }
-            _ => blend_overlap(block, other, size, if kind == "above" { Overlap::Above } else { Overlap::Left }),
+            _ => blend_overlap(
+                block,
+                other,
+                size,
+                if kind == "above" { Overlap::Above } else { Overlap::Left },
+            ),
         }
     }
     actual.compare(&expected, || format!("{kind}, {size:?}, {subsampling:?}, {shape:?}"))

@@ -51,8 +51,16 @@ fn round2_signed(value: i32, bits: u32) -> i32 {
     value.signum() * round2(value.abs(), bits)
 }
 
-fn expect<T: PartialEq + std::fmt::Debug>(actual: T, expected: T, case: impl Fn() -> String) -> Outcome {
-    if actual == expected { Ok(()) } else { Err(format!("{}: {actual:?}, not {expected:?}", case())) }
+fn expect<T: PartialEq + std::fmt::Debug>(
+    actual: T,
+    expected: T,
+    case: impl Fn() -> String,
+) -> Outcome {
+    if actual == expected {
+        Ok(())
+    } else {
+        Err(format!("{}: {actual:?}, not {expected:?}", case()))
+    }
 }
 
 fn run(index: usize, first_seed: u32) -> Outcome {

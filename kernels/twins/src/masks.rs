@@ -38,9 +38,15 @@ fn master_masks() -> Vec<[[i32; 64]; 64]> {
 pub fn wedge(size: Size, index: u8, sign: bool) -> impl Fn(i32, i32) -> i32 {
     let Size { width: w, height: h } = size;
     let straight = match h.cmp(&w) {
-        std::cmp::Ordering::Greater => [(HORIZONTAL, 4, 2), (HORIZONTAL, 4, 4), (HORIZONTAL, 4, 6), (VERTICAL, 4, 4)],
-        std::cmp::Ordering::Less => [(VERTICAL, 2, 4), (VERTICAL, 4, 4), (VERTICAL, 6, 4), (HORIZONTAL, 4, 4)],
-        std::cmp::Ordering::Equal => [(HORIZONTAL, 4, 2), (HORIZONTAL, 4, 6), (VERTICAL, 2, 4), (VERTICAL, 6, 4)],
+        std::cmp::Ordering::Greater => {
+            [(HORIZONTAL, 4, 2), (HORIZONTAL, 4, 4), (HORIZONTAL, 4, 6), (VERTICAL, 4, 4)]
+        }
+        std::cmp::Ordering::Less => {
+            [(VERTICAL, 2, 4), (VERTICAL, 4, 4), (VERTICAL, 6, 4), (HORIZONTAL, 4, 4)]
+        }
+        std::cmp::Ordering::Equal => {
+            [(HORIZONTAL, 4, 2), (HORIZONTAL, 4, 6), (VERTICAL, 2, 4), (VERTICAL, 6, 4)]
+        }
     };
     let codebook = [
         [(OBLIQUE27, 4, 4), (OBLIQUE63, 4, 4), (OBLIQUE117, 4, 4), (OBLIQUE153, 4, 4)],
@@ -50,7 +56,10 @@ pub fn wedge(size: Size, index: u8, sign: bool) -> impl Fn(i32, i32) -> i32 {
     ];
     let (direction, x, y) = codebook.as_flattened()[usize::from(index)];
     let (master, left, top) = (master_masks()[direction], 32 - ((x * w) >> 3), 32 - ((y * h) >> 3));
-    let sum = (0..w).map(|i| master[top][left + i]).chain((1..h).map(|i| master[top + i][left])).sum::<i32>();
+    let sum = (0..w)
+        .map(|i| master[top][left + i])
+        .chain((1..h).map(|i| master[top + i][left]))
+        .sum::<i32>();
     let flip_sign = (sum as usize + (w + h - 1) / 2) / (w + h - 1) < 32;
     move |j, i| {
         let weight = master[top + i as usize][left + j as usize];
@@ -59,7 +68,9 @@ pub fn wedge(size: Size, index: u8, sign: bool) -> impl Fn(i32, i32) -> i32 {
 }
 
 pub fn intra(size: Size, shape: IntraShape) -> impl Fn(i32, i32) -> i32 {
-    let weight = move |i: i32| i32::from(INTRA_WEIGHTS[i as usize * (128 / size.width.max(size.height)) / 4]);
+    let weight = move |i: i32| {
+        i32::from(INTRA_WEIGHTS[i as usize * (128 / size.width.max(size.height)) / 4])
+    };
     move |j, i| match shape {
         IntraShape::Vertical => weight(i),
         IntraShape::Horizontal => weight(j),

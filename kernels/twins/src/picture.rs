@@ -20,7 +20,8 @@ impl Picture {
         let len = (size.width + 2 * BORDER as usize) * (size.height + 2 * BORDER as usize);
         let mut picture = Self { words: vec![0; len + 2 * OVERREAD], size, depth };
         let (style, max) = (random.below(6), picture.max());
-        let (base, roughness) = (random.within(0..=max), random.pick(&[2, 3, 8, 40]) << (depth - 8));
+        let (base, roughness) =
+            (random.within(0..=max), random.pick(&[2, 3, 8, 40]) << (depth - 8));
         let patches: Vec<i32> = (0..61).map(|_| random.below(3 * roughness) as i32).collect();
         for y in -BORDER..size.height as i32 + BORDER {
             for x in -BORDER..size.width as i32 + BORDER {
@@ -50,7 +51,11 @@ impl Picture {
 
     pub fn get(&self, x: i32, y: i32) -> i32 {
         let index = self.index(x, y);
-        if self.depth > 8 { self.words[index].into() } else { self.words[index / 2].to_ne_bytes()[index % 2].into() }
+        if self.depth > 8 {
+            self.words[index].into()
+        } else {
+            self.words[index / 2].to_ne_bytes()[index % 2].into()
+        }
     }
 
     /// With Clip1.
@@ -66,7 +71,13 @@ impl Picture {
     }
 
     /// Sets each sample of the block at `left`, `top` from its place in the block.
-    pub fn fill(&mut self, left: i32, top: i32, size: Size, mut value: impl FnMut(i32, i32) -> i32) {
+    pub fn fill(
+        &mut self,
+        left: i32,
+        top: i32,
+        size: Size,
+        mut value: impl FnMut(i32, i32) -> i32,
+    ) {
         for (x, y) in places(size) {
             self.set(left + x, top + y, value(x, y));
         }
@@ -90,7 +101,9 @@ impl Picture {
         }
         let all = Size::new(self.stride(), self.size.height + 2 * BORDER as usize);
         for (x, y) in places(all).map(|(x, y)| (x - BORDER, y - BORDER)) {
-            expect(self.get(x, y), expected.get(x, y), || format!("{}, {} bits, at {x}, {y}", case(), self.depth))?;
+            expect(self.get(x, y), expected.get(x, y), || {
+                format!("{}, {} bits, at {x}, {y}", case(), self.depth)
+            })?;
         }
         Err(format!("{}: a write outside the plane", case()))
     }

@@ -53,7 +53,8 @@ impl Random {
     /// With no side above `1 << largest`.
     pub fn tx_size(&mut self, largest: u8) -> TxSize {
         loop {
-            let [log2_width, log2_height] = [(); 2].map(|()| 2 + self.below(usize::from(largest) - 1) as u8);
+            let [log2_width, log2_height] =
+                [(); 2].map(|()| 2 + self.below(usize::from(largest) - 1) as u8);
             if log2_width.abs_diff(log2_height) <= 2 {
                 return TxSize { log2_width, log2_height };
             }

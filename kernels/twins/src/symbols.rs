@@ -29,11 +29,13 @@ impl<'a> Decoder<'a> {
 
     /// `stored` is in the kernels' form: inverted, with the counter in place of the last entry.
     pub fn symbol(&mut self, stored: &mut [u16], count: usize) -> usize {
-        let mut cdf: Vec<u32> = stored[..count - 1].iter().map(|&entry| 32768 - u32::from(entry)).collect();
+        let mut cdf: Vec<u32> =
+            stored[..count - 1].iter().map(|&entry| 32768 - u32::from(entry)).collect();
         cdf.push(32768);
         let (mut previous, mut symbol) = (self.range, 0);
         let current = loop {
-            let current = (((self.range >> 8) * ((32768 - cdf[symbol]) >> 6)) >> 1) + 4 * (count - symbol - 1) as u32;
+            let current = (((self.range >> 8) * ((32768 - cdf[symbol]) >> 6)) >> 1)
+                + 4 * (count - symbol - 1) as u32;
             if self.value >= current {
                 break current;
             }
@@ -47,7 +49,11 @@ impl<'a> Decoder<'a> {
             let uses = stored[count - 1];
             let rate = 3 + u32::from(uses > 15) + u32::from(uses > 31) + count.ilog2().min(2);
             for i in 0..count - 1 {
-                let adapted = if i < symbol { cdf[i] - (cdf[i] >> rate) } else { cdf[i] + ((32768 - cdf[i]) >> rate) };
+                let adapted = if i < symbol {
+                    cdf[i] - (cdf[i] >> rate)
+                } else {
+                    cdf[i] + ((32768 - cdf[i]) >> rate)
+                };
                 stored[i] = (32768 - adapted) as u16;
             }
             stored[count - 1] += u16::from(uses < 32);
@@ -68,7 +74,8 @@ pub fn fill_cdf(random: &mut Random, cdf: &mut [u16], count: usize) {
 }
 
 pub fn random_data(random: &mut Random, longest: usize) -> Vec<u8> {
-    let (len, constant) = (random.below(longest), random.pick(&[None, None, None, None, Some(0), Some(255)]));
+    let (len, constant) =
+        (random.below(longest), random.pick(&[None, None, None, None, Some(0), Some(255)]));
     (0..len).map(|_| constant.unwrap_or_else(|| random.bits() as u8)).collect()
 }
 
@@ -86,7 +93,11 @@ pub fn check(random: &mut Random) -> Outcome {
         match count {
             0 => expect(reader.literal(5), twin.literal(5), case)?,
             1 => expect(reader.sign(), -(twin.literal(1) as i32), case)?,
-            _ => expect(reader.symbol(&mut cdfs[count], count - 1), twin.symbol(&mut expected, count), case)?,
+            _ => expect(
+                reader.symbol(&mut cdfs[count], count - 1),
+                twin.symbol(&mut expected, count),
+                case,
+            )?,
         }
         expect(cdfs[count], expected, case)?;
         let max_bits = 8 * data.len() as isize - twin.position as isize;

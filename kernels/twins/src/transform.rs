@@ -14,7 +14,12 @@ fn clamp(value: i32, bits: u8) -> i32 {
 }
 
 fn weigh(terms: &[(i32, i32)]) -> i32 {
-    round2(terms.iter().fold(0i32, |sum, (value, weight)| sum.wrapping_add(value.wrapping_mul(*weight))), 12)
+    round2(
+        terms
+            .iter()
+            .fold(0i32, |sum, (value, weight)| sum.wrapping_add(value.wrapping_mul(*weight))),
+        12,
+    )
 }
 
 /// The array T, the clamping range r, and cos128.
@@ -22,7 +27,8 @@ struct Points<'a>(Vec<i32>, u8, &'a [i32]);
 
 impl Points<'_> {
     fn b(&mut self, a: usize, b: usize, angle: usize, flip: usize) {
-        let (cos, sin, x, y) = (self.2[angle % 256], self.2[(angle + 192) % 256], self.0[a], self.0[b]);
+        let (cos, sin, x, y) =
+            (self.2[angle % 256], self.2[(angle + 192) % 256], self.0[a], self.0[b]);
         (self.0[a], self.0[b]) = (weigh(&[(x, cos), (y, -sin)]), weigh(&[(x, sin), (y, cos)]));
         if flip == 1 {
             self.0.swap(a, b);
@@ -31,7 +37,8 @@ impl Points<'_> {
 
     fn h(&mut self, a: usize, b: usize, flip: usize) {
         let (a, b) = if flip == 1 { (b, a) } else { (a, b) };
-        (self.0[a], self.0[b]) = (clamp(self.0[a] + self.0[b], self.1), clamp(self.0[a] - self.0[b], self.1));
+        (self.0[a], self.0[b]) =
+            (clamp(self.0[a] + self.0[b], self.1), clamp(self.0[a] - self.0[b], self.1));
     }
 
     /// Steps 1 to 31 of 7.13.2.3, in order.
@@ -78,9 +85,15 @@ impl Points<'_> {
         if n == 2 {
             let first = [(t[0], 1321), (t[2], 3803), (t[3], 2482)];
             let second = [(t[0], 2482), (t[2], -1321), (t[3], -3803)];
-            let with = |terms: &[(i32, i32)], weight: i32| weigh(&[terms, &[(t[1], weight)]].concat());
+            let with =
+                |terms: &[(i32, i32)], weight: i32| weigh(&[terms, &[(t[1], weight)]].concat());
             let third = weigh(&[(t[0] - t[2] + t[3], 3344)]);
-            self.0 = vec![with(&first, 3344), with(&second, 3344), third, with(&[first, second].concat(), -3344)];
+            self.0 = vec![
+                with(&first, 3344),
+                with(&second, 3344),
+                third,
+                with(&[first, second].concat(), -3344),
+            ];
             return;
         }
         self.0 = (0..len).map(|i| t[if i & 1 == 1 { i - 1 } else { len - i - 1 }]).collect();
@@ -115,10 +128,13 @@ impl Points<'_> {
             Kind::Adst | Kind::FlippedAdst => self.adst(n),
             Kind::Identity => {
                 let factor = [5793, 8192, 11586, 16384][n as usize - 2];
-                self.0.iter_mut().for_each(|value| *value = ((i64::from(*value) * factor + 2048) >> 12) as i32);
+                self.0
+                    .iter_mut()
+                    .for_each(|value| *value = ((i64::from(*value) * factor + 2048) >> 12) as i32);
             }
             Kind::Hadamard => {
-                let [mut a, mut c, mut d, mut b] = [0, 1, 2, 3].map(|i| self.0[i] >> hadamard_shift);
+                let [mut a, mut c, mut d, mut b] =
+                    [0, 1, 2, 3].map(|i| self.0[i] >> hadamard_shift);
                 (a, d) = (a + c, d - b);
                 let e = (a - d) >> 1;
                 (b, c) = (e - b, e - c);
@@ -131,7 +147,11 @@ impl Points<'_> {
 
 /// 7.13.3, and step 3 of 7.12.3.
 fn reconstruct(picture: &mut Picture, dequant: &[[i32; 64]; 64], size: TxSize, kinds: TxType) {
-    let cosines: Vec<i32> = (0..256).map(|angle| (4096.0 * (f64::from(angle) * std::f64::consts::PI / 128.0).cos()).round() as i32).collect();
+    let cosines: Vec<i32> = (0..256)
+        .map(|angle| {
+            (4096.0 * (f64::from(angle) * std::f64::consts::PI / 128.0).cos()).round() as i32
+        })
+        .collect();
     let (width, height) = (size.samples().width, size.samples().height);
     let (row_shift, column_shift) = match (width.min(height), width.max(height)) {
         _ if kinds == TxType::LOSSLESS => (0, 0),
@@ -140,12 +160,20 @@ fn reconstruct(picture: &mut Picture, dequant: &[[i32; 64]; 64], size: TxSize, k
         _ => (1, 4),
     };
     let column_range = (picture.depth + 6).max(16);
-    let halve = |&value: &i32| if width == 2 * height || height == 2 * width { round2(value * 2896, 12) } else { value };
-    let row = |i: usize| Points(dequant[i][..width].iter().map(halve).collect(), picture.depth + 8, &cosines).run(kinds.rows, 2);
+    let halve = |&value: &i32| {
+        if width == 2 * height || height == 2 * width { round2(value * 2896, 12) } else { value }
+    };
+    let row = |i: usize| {
+        Points(dequant[i][..width].iter().map(halve).collect(), picture.depth + 8, &cosines)
+            .run(kinds.rows, 2)
+    };
     let rows: Vec<_> = (0..height).map(row).collect();
     for j in 0..width {
-        let column = rows.iter().map(|row| clamp(round2(row[j], row_shift), column_range)).collect();
-        for (i, value) in Points(column, column_range, &cosines).run(kinds.columns, 0).into_iter().enumerate() {
+        let column =
+            rows.iter().map(|row| clamp(round2(row[j], row_shift), column_range)).collect();
+        for (i, value) in
+            Points(column, column_range, &cosines).run(kinds.columns, 0).into_iter().enumerate()
+        {
             let x = if kinds.rows == Kind::FlippedAdst { width - j - 1 } else { j } as i32;
             let y = if kinds.columns == Kind::FlippedAdst { height - i - 1 } else { i } as i32;
             picture.set(x, y, picture.get(x, y) + round2(value, column_shift));
@@ -164,12 +192,15 @@ pub fn check(random: &mut Random) -> Outcome {
     let depth = random.depth();
     // The values share a budget, often the very most that 16-bit arithmetic is trusted with.
     let budget = random.pick(&[300, 7_500, 7_500, 31_000, 31_000, 60_000, 1 << 30]);
-    let [rows, columns] = [size.coded().height, size.coded().width].map(|len| (len >> random.below(6)).max(1));
-    let (count, same_sign, limit) = (random.pick(&[1, 2, 5, 30, 400]), random.one_in(2), 1 << (7 + depth));
+    let [rows, columns] =
+        [size.coded().height, size.coded().width].map(|len| (len >> random.below(6)).max(1));
+    let (count, same_sign, limit) =
+        (random.pick(&[1, 2, 5, 30, 400]), random.one_in(2), 1 << (7 + depth));
     let mut dequant = [[0; 64]; 64];
     for _ in 0..count {
         let value = &mut dequant[random.below(rows)][random.below(columns)];
-        *value = (*value + budget / count * if same_sign { 1 } else { random.pick(&[-1, 1]) }).clamp(-limit, limit - 1);
+        *value = (*value + budget / count * if same_sign { 1 } else { random.pick(&[-1, 1]) })
+            .clamp(-limit, limit - 1);
     }
 
     let mut actual = Picture::random(random, size.samples(), depth);
@@ -178,7 +209,10 @@ pub fn check(random: &mut Random) -> Outcome {
     let mut coefficients = Coefficients::from_fn(size, |row, column| dequant[row][column]);
     // SAFETY: the picture has the transform's size.
     unsafe { coefficients.add_to(actual.surface(), size, kinds) };
-    let case = || format!("{size:?}, {kinds:?}, {count} values in {columns}x{rows} summing to {budget}");
+    let case =
+        || format!("{size:?}, {kinds:?}, {count} values in {columns}x{rows} summing to {budget}");
     actual.compare(&expected, case)?;
-    expect(coefficients.covers(&Coefficients::default()), true, || format!("cleared after {}", case()))
+    expect(coefficients.covers(&Coefficients::default()), true, || {
+        format!("cleared after {}", case())
+    })
 }

@@ -61,6 +61,7 @@ impl From<TxfmSize> for Transform {
     }
 }
 
+#[inline(always)]
 pub fn in_samples(cells: Size) -> Size {
     Size::new(4 * cells.width, 4 * cells.height)
 }
@@ -110,6 +111,7 @@ impl<'a> Block<'a> {
         self.work.planes[part.plane].samples.at(4 * x, 4 * y)
     }
 
+    #[inline(always)]
     pub fn is_lossless(&self) -> bool {
         self.header.segmentation.lossless[self.modes.seg_id.get()]
     }
@@ -118,8 +120,8 @@ impl<'a> Block<'a> {
     #[inline(always)]
     pub fn surroundings(&self, part: &Part, x: usize, y: usize, decoded: Size) -> Surroundings {
         let (tiling, Subsampling { x: sub_x, y: sub_y }) = (&self.tile.tiling, part.subsampling);
-        let [left, right] = [tiling.col_start, tiling.col_end].map(|x| x as usize >> sub_x);
-        let [top, bottom] = [tiling.row_start, tiling.row_end].map(|y| y as usize >> sub_y);
+        let [left, right] = [tiling.col_start as usize >> sub_x, tiling.col_end as usize >> sub_x];
+        let [top, bottom] = [tiling.row_start as usize >> sub_y, tiling.row_end as usize >> sub_y];
         let origin = self.samples(part, x, y);
         let superblock_row = (y << sub_y) >> self.f.sb_shift;
         let above = if superblock_row << self.f.sb_shift == y << sub_y {
@@ -145,10 +147,12 @@ impl<'a> Block<'a> {
             TileStateRef::Frame => &self.f.lf.lvl,
             TileStateRef::Local => &*local,
         };
-        std::array::from_fn(|index| levels[self.modes.seg_id.get()][index][reference][mode_type])
+        let level = |index: usize| levels[self.modes.seg_id.get()][index][reference][mode_type];
+        [level(0), level(1), level(2), level(3)]
     }
 
     /// Tells the loop filter of an area that is tiled by `transform`.
+    #[inline(always)]
     pub fn add_edges(
         &mut self,
         part: &Part,

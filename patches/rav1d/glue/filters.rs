@@ -77,6 +77,7 @@ impl Frame for Parameters<'_> {
         (0..1 << cdef.n_bits).any(|index| cdef.y_strength[index] | cdef.uv_strength[index] != 0)
     }
 
+    #[optimize(speed)]
     fn cdef_run(&self, x: usize, y: usize) -> Run {
         // rav1d keeps these by 128x128 area.
         let area = &self.f.lf.mask[y / 128 * self.f.sb128w as usize + x / 128];

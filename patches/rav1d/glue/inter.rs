@@ -11,6 +11,7 @@ use crate::src::levels::{
 };
 use crate::src::tables::dav1d_txfm_dimensions;
 
+#[optimize(speed)]
 pub fn reconstruct_inter(
     f: &Rav1dFrameData,
     t: &mut Rav1dTaskContext,

@@ -24,6 +24,7 @@ enum Prediction {
     Palette,
 }
 
+#[optimize(speed)]
 pub fn reconstruct_intra(
     f: &Rav1dFrameData,
     t: &mut Rav1dTaskContext,

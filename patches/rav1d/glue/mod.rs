@@ -6,6 +6,7 @@
 mod block;
 mod filters;
 mod grain;
+pub mod headers;
 mod inter;
 mod intra;
 pub mod libc;

@@ -49,6 +49,7 @@ impl<'a> Block<'a> {
     /// Reads the transform block at `x`, `y`, adds it to the frame, and returns its type.
     /// `luma_type` matters only for the chroma of inter blocks.
     #[inline(never)]
+    #[optimize(speed)]
     pub fn add_residual(
         &mut self,
         part: &Part,

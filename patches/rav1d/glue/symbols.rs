@@ -54,6 +54,7 @@ pub use {
 };
 
 #[inline(never)]
+#[optimize(speed)]
 pub fn rav1d_msac_decode_bool_adapt(context: &mut MsacContext, cdf: &mut [u16; 2]) -> bool {
     context.reader.flag(cdf)
 }

@@ -67,9 +67,9 @@ pub const PICTURE_ALLOCATOR: Dav1dPicAllocator = Dav1dPicAllocator {
     release_picture_callback: Some(release_picture),
 };
 
-/// Rows a multiple of 1024 bytes apart would all compete for the same few cache sets.
+/// An odd number of cache lines, so that the rows of a block do not compete for a few cache sets.
 fn stride_for(row_bytes: usize) -> usize {
-    if row_bytes.is_multiple_of(1024) { row_bytes + MARGIN } else { row_bytes }
+    row_bytes | 64
 }
 
 fn attach_planes(picture: &mut Dav1dPicture) -> Option<()> {

@@ -171,52 +171,83 @@ pub fn to_rgba(k: &Coefficients, rows: [&[i16]; 3], out: &mut [u32]) {
     scalar::to_rgba(k, tails(rows), tail);
 }
 
+/// Wasm has no gather, so the indexes of both lookups go through memory, a batch at a time.
 pub fn to_managed_rgba(k: &Coefficients, gamut: &Gamut, rows: [&[i16]; 3], out: &mut [u32]) {
-    let factors = Factors::new(k, INDEX_POINT);
-    let matrix = gamut.matrix.0.map(|row| row.map(|factor| f32x4_splat(factor)));
-    let bytes = &gamut.bytes.0[..ByteTable::SIZE];
+    const BATCH: usize = 8;
     let (body, tail) = out.as_chunks_mut::<8>();
-    for (out, samples) in body.iter_mut().zip(in_eights(rows)) {
-        // Wasm has no gather, so the indexes of both lookups go through memory.
-        let mut indexes = [[0u16; 8]; 3];
-        for (indexes, signal) in indexes.iter_mut().zip(factors.rgb::<INDEX_POINT>(samples)) {
-            store(
-                indexes,
-                i16x8_min(i16x8_max(signal, i16x8_splat(0)), i16x8_splat(UnitTable::STEPS as i16)),
-            );
+    let (factors, mut samples) = (Factors::new(k, INDEX_POINT), in_eights(rows));
+    let mut indexes = [[[0u16; 8]; 3]; BATCH];
+    for out in body.chunks_mut(BATCH) {
+        let indexes = &mut indexes[..out.len()];
+        for (indexes, samples) in indexes.iter_mut().zip(&mut samples) {
+            let [red, green, blue] = factors.rgb::<INDEX_POINT>(samples);
+            store(&mut indexes[0], curve_offsets(red));
+            store(&mut indexes[1], curve_offsets(green));
+            store(&mut indexes[2], curve_offsets(blue));
         }
-        for (half, out) in out.as_chunks_mut::<4>().0.iter_mut().enumerate() {
-            let light = |channel: usize| {
-                let at = |lane: usize| {
-                    gamut.curves[channel].0
-                        [usize::from(indexes[channel][4 * half + lane]) % UnitTable::SIZE]
-                };
-                f32x4(at(0), at(1), at(2), at(3))
-            };
-            let (red, green, blue) = (light(0), light(1), light(2));
-            let encode = |[r, g, b]: [v128; 3]| {
-                let sum = f32x4_add(
-                    f32x4_add(f32x4_mul(r, red), f32x4_mul(g, green)),
-                    f32x4_mul(b, blue),
-                );
-                let clamped = f32x4_pmin(f32x4_splat(1.0), f32x4_pmax(f32x4_splat(0.0), sum));
-                let index = f32x4_add(
-                    f32x4_mul(clamped, f32x4_splat(ByteTable::SCALE)),
-                    f32x4_splat(ROUNDER),
-                );
-                let at = |bits: u32| bytes[bits as usize % ByteTable::SIZE];
-                [
-                    at(u32x4_extract_lane::<0>(index)),
-                    at(u32x4_extract_lane::<1>(index)),
-                    at(u32x4_extract_lane::<2>(index)),
-                    at(u32x4_extract_lane::<3>(index)),
-                ]
-            };
-            let (red, green, blue) = (encode(matrix[0]), encode(matrix[1]), encode(matrix[2]));
-            let pixel =
-                |lane: usize| u32::from_le_bytes([red[lane], green[lane], blue[lane], 0xff]);
-            *out = [pixel(0), pixel(1), pixel(2), pixel(3)];
-        }
+        change_gamut(gamut, indexes);
+        encode(&gamut.bytes, indexes, out);
     }
     scalar::to_managed_rgba(k, gamut, tails(rows), tail);
+}
+
+/// Signals as byte offsets into a [`UnitTable`].
+#[inline(always)]
+fn curve_offsets(signal: v128) -> v128 {
+    i16x8_shl(i16x8_min(i16x8_max(signal, i16x8_splat(0)), i16x8_splat(UnitTable::STEPS as i16)), 2)
+}
+
+/// Turns offsets from [`curve_offsets`] into indexes of a [`ByteTable`].
+#[inline(never)]
+fn change_gamut(gamut: &Gamut, indexes: &mut [[[u16; 8]; 3]]) {
+    let curves = [&*gamut.curves[0].0, &*gamut.curves[1].0, &*gamut.curves[2].0];
+    for eight in indexes {
+        let light = |channel: usize, first: usize| {
+            let at = |lane: usize| {
+                curves[channel]
+                    .as_ptr()
+                    .wrapping_byte_add(eight[channel][first + lane].into())
+                    .cast()
+            };
+            // SAFETY: `curve_offsets` keeps every offset inside its table.
+            unsafe {
+                let two = v128_load32_lane::<1>(v128_load32_zero(at(0)), at(1));
+                v128_load32_lane::<3>(v128_load32_lane::<2>(two, at(2)), at(3))
+            }
+        };
+        let low = [light(0, 0), light(1, 0), light(2, 0)];
+        let high = [light(0, 4), light(1, 4), light(2, 4)];
+        let mix = |channel: usize| {
+            let row = &gamut.matrix.0[channel];
+            u16x8_narrow_i32x4(byte_indexes(row, low), byte_indexes(row, high))
+        };
+        store(&mut eight[0], mix(0));
+        store(&mut eight[1], mix(1));
+        store(&mut eight[2], mix(2));
+    }
+}
+
+#[inline(always)]
+fn byte_indexes(row: &[f32; 3], light: [v128; 3]) -> v128 {
+    let term = |channel: usize| f32x4_mul(light[channel], f32x4_splat(row[channel]));
+    let sum = f32x4_add(f32x4_add(term(0), term(1)), term(2));
+    let clamped = f32x4_pmin(f32x4_splat(1.0), f32x4_pmax(f32x4_splat(0.0), sum));
+    let rounded =
+        f32x4_add(f32x4_mul(clamped, f32x4_splat(ByteTable::SCALE)), f32x4_splat(ROUNDER));
+    v128_and(rounded, u32x4_splat(ByteTable::SIZE as u32 - 1))
+}
+
+#[inline(never)]
+fn encode(table: &ByteTable, indexes: &[[[u16; 8]; 3]], out: &mut [[u32; 8]]) {
+    let bytes = &table.0[..ByteTable::SIZE];
+    for (out, eight) in out.iter_mut().zip(indexes) {
+        let out: &mut [[u8; 4]; 8] = bytemuck::cast_mut(out);
+        let mut pixel = |lane: usize| {
+            // SAFETY: `byte_indexes` masks every index to the table's size.
+            let byte =
+                |channel: usize| unsafe { *bytes.get_unchecked(usize::from(eight[channel][lane])) };
+            out[lane] = [byte(0), byte(1), byte(2), 0xff];
+        };
+        (0..8).for_each(&mut pixel);
+    }
 }

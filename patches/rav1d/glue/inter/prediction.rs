@@ -68,6 +68,7 @@ impl Block<'_> {
     }
 
     /// Predicts `size` samples for the place `x`, `y` in the plane (7.11.3.3).
+    #[optimize(speed)]
     fn translate(
         &self,
         part: &Part,

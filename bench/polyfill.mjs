@@ -1,5 +1,6 @@
 // A page of photographs in browsers without AVIF, and a grid spread over workers.
 
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { openBrowser } from '../tests/support/browser.mjs';
@@ -14,43 +15,50 @@ const PHOTOGRAPHS = [
   'libheif/example.avif',
 ].map(readCorpus);
 const GRID = readCorpus('microsoft/Summer_in_Tomsk_720p_5x4_grid.avif');
-const ROUNDS = 5;
-
-/** Runs in the page before the polyfill. A chain of timers finds the longest time between turns. */
-function startMeters() {
-  const meters = { longestGap: 0, longTasks: 0 };
-  new PerformanceObserver((list) => {
-    meters.longTasks += list.getEntries().length;
-  }).observe({ entryTypes: ['longtask'] });
-  let last = 0;
-  setInterval(() => {
-    if (last) meters.longestGap = Math.max(meters.longestGap, performance.now() - last);
-    last = performance.now();
-  });
-  Object.assign(window, { meters });
-}
+const ROUNDS = 3;
 
 /** Runs in the page. */
-async function measurePage() {
-  const { agent, meters } = /** @type {any} */ (window);
+async function timeImages() {
   const images = Array.from(document.images);
-  await agent.until(() => images.every(({ dataset }) => dataset.loadedAt));
+  while (!images.every(({ dataset }) => dataset.loadedAt)) {
+    await new Promise((resume) => setTimeout(resume, 100));
+  }
   const visible = images.filter((image) => image.getBoundingClientRect().top < innerHeight);
   /** @param {HTMLImageElement[]} some */
   const latest = (some) => Math.max(...some.map(({ dataset }) => Number(dataset.loadedAt)));
-  return {
-    count: visible.length,
-    visible: latest(visible),
-    all: latest(images),
-    gap: meters.longestGap,
-    long: meters.longTasks,
-  };
+  return { visible: latest(visible), all: latest(images) };
+}
+
+/**
+ * Traces `action`, and adds the page's longest main-thread task to its result: by the clock, and by
+ * processor time, which other programs cannot inflate. That counts the browser's own tasks too.
+ * @template {object} T
+ * @param {Awaited<ReturnType<typeof openBrowser>>} browser
+ * @param {() => Promise<T>} action
+ */
+async function withLongestTask({ devtools, devtoolsEvents }, action) {
+  /** @type {{ pid: number, tid: number, dur?: number, tdur?: number, args?: { name?: string } }[]} */
+  const trace = [];
+  devtoolsEvents.on('Tracing.dataCollected', ({ value }) => trace.push(...value));
+  await devtools('Tracing.start', { categories: '-*,toplevel' });
+  const result = await action();
+  await Promise.all([once(devtoolsEvents, 'Tracing.tracingComplete'), devtools('Tracing.end')]);
+  devtoolsEvents.removeAllListeners();
+
+  const threads = trace.filter(({ args }) => args?.name === 'CrRendererMain');
+  const tasks = trace.filter((task) =>
+    threads.some(({ pid, tid }) => pid === task.pid && tid === task.tid),
+  );
+  if (!tasks.some(({ tdur }) => tdur)) throw new Error('the trace has no main-thread tasks');
+  /** @param {'dur' | 'tdur'} key */
+  const longest = (key) => tasks.reduce((most, task) => Math.max(most, task[key] ?? 0), 0) / 1000;
+  return { ...result, clock: longest('dur'), processor: longest('tdur') };
 }
 
 /** @param {import('../tests/support/browser.mjs').BrowserName} name */
 async function pageOfPhotographs(name) {
   const browser = await openBrowser(name);
-  /** @type {Awaited<ReturnType<typeof measurePage>>[]} */
+  /** @type {Record<string, number>[]} */
   const runs = [];
   try {
     for (let round = 0; round < ROUNDS; round++) {
@@ -58,40 +66,39 @@ async function pageOfPhotographs(name) {
         const { url } = browser.server.file(PHOTOGRAPHS[i % PHOTOGRAPHS.length]);
         return `<img src="${url}" alt="A photograph" onload="this.dataset.loadedAt = performance.now()">`;
       });
-      await browser.visit(`<script>(${startMeters})()</script><script src="/dist/avifill.polyfill.js"></script>
-        <style>body { margin: 0 } img { float: left; width: 400px; height: 300px }</style>${images.join('')}`);
-      runs.push(await browser.evaluate(measurePage));
+      const load = async () => {
+        await browser.visit(`<script src="/dist/avifill.polyfill.js"></script>
+          <style>body { margin: 0 } img { float: left; width: 400px; height: 300px }</style>
+          ${images.join('')}`);
+        return browser.evaluate(timeImages);
+      };
+      runs.push(await withLongestTask(browser, load));
     }
   } finally {
     await browser.close();
   }
-  /** @param {'visible' | 'all' | 'gap'} key */
-  const typical = (key) => median(runs.map((run) => run[key])).toFixed(0);
-  const longTasks = runs.reduce((sum, { long }) => sum + long, 0);
-  return [
-    name,
-    `${typical('visible')} (${runs[0].count} images)`,
-    typical('all'),
-    typical('gap'),
-    String(longTasks),
+  const column = (/** @type {string} */ key) => runs.map((run) => run[key]);
+  const figures = [
+    median(column('visible')),
+    median(column('all')),
+    Math.max(...column('clock')),
+    Math.max(...column('processor')),
   ];
+  return [name, ...figures.map((figure) => figure.toFixed(0))];
 }
 
 /**
- * Runs in the page. Returns the best of three, the first of which warms the workers up.
+ * Runs in the page. Times the second of two decodes, the first of which starts the workers.
  * @param {string} url
  * @param {number} workers
  */
 async function decodeGrid(url, workers) {
   const bytes = await (await fetch(url)).arrayBuffer();
   avifill.configure({ workers });
-  let best = Infinity;
-  for (let round = 0; round < 3; round++) {
-    const start = performance.now();
-    await avifill.decode(bytes);
-    best = Math.min(best, performance.now() - start);
-  }
-  return best;
+  await avifill.decode(bytes);
+  const start = performance.now();
+  await avifill.decode(bytes);
+  return performance.now() - start;
 }
 
 /** @param {import('../tests/support/browser.mjs').BrowserName} name */
@@ -102,7 +109,7 @@ async function gridOverWorkers(name) {
   try {
     await browser.visit('<script src="/dist/avifill.polyfill.js" data-manual></script>');
     const { url } = browser.server.file(GRID);
-    for (let round = 0; round < 3; round++) {
+    for (let round = 0; round < ROUNDS; round++) {
       for (const workers of [1, 2])
         times[workers - 1].push(await browser.evaluate(decodeGrid, url, workers));
     }
@@ -115,11 +122,11 @@ async function gridOverWorkers(name) {
 
 console.log(`## The polyfill\n\nOn ${machine()}.\n`);
 console.log(
-  `A page of 50 photographs, in milliseconds from the start of navigation; median of ${ROUNDS}.`,
+  'A page of 50 photographs with four in view, in milliseconds: the median time from the',
 );
-console.log('The longest pause between timer ticks is an upper bound on the longest task.\n');
+console.log(`start of navigation, and the longest main-thread task, over ${ROUNDS} visits.\n`);
 printTable(
-  ['Browser', 'Visible ones shown', 'All shown', 'Longest pause', 'Tasks over 50 ms, all runs'],
+  ['Browser', 'Visible ones shown', 'All shown', 'Longest task', 'Longest task, processor time'],
   [await pageOfPhotographs('chromium-no-avif'), await pageOfPhotographs('chromium-69')],
 );
 

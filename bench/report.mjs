@@ -1,6 +1,6 @@
 // What the browser benchmarks print with.
 
-import { availableParallelism, cpus } from 'node:os';
+import { availableParallelism, cpus, loadavg } from 'node:os';
 
 /** @param {number[]} values */
 export function median(values) {
@@ -8,7 +8,7 @@ export function median(values) {
 }
 
 export function machine() {
-  return `${availableParallelism()} cores of ${cpus()[0].model}`;
+  return `${availableParallelism()} cores of ${cpus()[0].model}, at a load average of ${loadavg()[0].toFixed(1)}`;
 }
 
 /**

@@ -29,11 +29,10 @@ export function leaseEngine(): Lease {
   return lease(leastBusy()!);
 }
 
-/** Another engine than `owner`, if one has time for one of `spare` jobs. */
-export function leaseHelper(owner: Engine, spare: number): Lease | undefined {
-  const member = owner.inWorker && spare > 1 ? leastBusy(owner) : undefined;
-  // The last jobs are left to the owner, which would otherwise only wait for them.
-  return member && member.leases < Math.min(JOBS_PER_HELPER, spare - 1) ? lease(member) : undefined;
+/** Another engine than `owner`, if one has time for a job. */
+export function leaseHelper(owner: Engine): Lease | undefined {
+  const member = owner.inWorker ? leastBusy(owner) : undefined;
+  return member && member.leases < JOBS_PER_HELPER ? lease(member) : undefined;
 }
 
 /** Lets files that are open finish, and gives new ones engines with the current settings. */

@@ -19,6 +19,8 @@ const { trap } = new WebAssembly.Instance(new WebAssembly.Module(TRAP)).exports;
 const { instantiate } = WebAssembly;
 const memories = [];
 let trapNextStep = false;
+/** Files and tasks. */
+let unclosed = 0;
 WebAssembly.instantiate = async (module) => {
   const { exports } = await instantiate(module);
   memories.push(exports.memory);
@@ -27,7 +29,13 @@ WebAssembly.instantiate = async (module) => {
     trapNextStep = false;
     return trap();
   }
-  return { exports: { ...exports, task_step: step } };
+  const counted = Object.entries({
+    file_open: 1,
+    task_open: 1,
+    file_close: -1,
+    task_close: -1,
+  }).map(([name, change]) => [name, (...args) => ((unclosed += change), exports[name](...args))]);
+  return { exports: { ...exports, ...Object.fromEntries(counted), task_step: step } };
 };
 
 beforeEach(() => configure({ workers: 0, workerUrl: undefined }));
@@ -130,13 +138,16 @@ test('memory levels off over 1,000 decodes, failures and aborts', async () => {
     },
   ];
   const sizes = [];
+  unclosed = 0;
   const instances = memories.length;
-  for (let i = 0; i < 1000; i++) {
+  for (let i = 0; i < 2000; i++) {
     await rounds[i % rounds.length]();
     sizes.push(memories.at(-1).buffer.byteLength);
   }
   assert.equal(memories.length, instances + 1);
-  assert.equal(sizes[999], sizes[199]);
+  // The allocator takes some hundreds of rounds to settle. A leak of a kilobyte a round would show.
+  assert.ok(sizes[1999] - sizes[999] < 1_000_000, `${sizes[999]} grew to ${sizes[1999]}`);
+  await until(() => unclosed === 0);
 });
 
 test('a large heap is given back when it falls idle', async () => {

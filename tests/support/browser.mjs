@@ -1,6 +1,7 @@
 // Drives any of the browsers the same way: the page polls a loopback server for functions to run,
 // and posts back their results.
 
+import { EventEmitter } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { json } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -98,10 +99,11 @@ export async function openBrowser(name) {
       deviceScaleFactor: 1,
       mobile: false,
     });
+  const devtoolsEvents = new EventEmitter();
   try {
     await evaluate(() => true);
     if (name.startsWith('chromium')) {
-      devtools = await connectDevTools(program.child);
+      devtools = await connectDevTools(program.child, devtoolsEvents);
       await resize(800, 600);
     }
     if (name === 'chromium-no-avif')
@@ -115,6 +117,7 @@ export async function openBrowser(name) {
     name,
     server,
     devtools,
+    devtoolsEvents,
     evaluate,
     resize,
     close,

@@ -1,11 +1,12 @@
 // The DevTools protocol over a pipe, in the dialect that Chromium 69 already spoke.
 
 /**
- * Returns a function that calls a method on the browser's page.
+ * Returns a function that calls a method on the browser's page. Its events go to `events`.
  * @param {import('node:child_process').ChildProcess} child
+ * @param {import('node:events').EventEmitter} events
  * @returns {Promise<(method: string, params?: object) => Promise<any>>}
  */
-export async function connectDevTools(child) {
+export async function connectDevTools(child, events) {
   const input = /** @type {import('node:stream').Writable} */ (child.stdio[3]);
   const output = /** @type {import('node:stream').Readable} */ (child.stdio[4]);
   /** @type {Map<number, (message: any) => void>} */
@@ -17,6 +18,7 @@ export async function connectDevTools(child) {
   function receive(text) {
     const message = JSON.parse(text);
     if (message.method === 'Target.receivedMessageFromTarget') receive(message.params.message);
+    else if (message.method) events.emit(message.method, message.params);
     else waiting.get(message.id)?.(message);
   }
   output.setEncoding('utf8').on('data', (text) => {

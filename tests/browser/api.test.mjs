@@ -144,6 +144,23 @@ inBrowsers(['chromium', 'firefox', 'webkit', ...OLD], (browser) => {
     assert.deepEqual(requestsFor(browser, /icc\.wasm/), ['/dist/avifill.icc.wasm']);
   });
 
+  test('the cells of a grid are spread over the workers', async () => {
+    await browser.visit(`${API}<canvas></canvas>`);
+    const { helpers, colors } = await browser.evaluate(async () => {
+      const { postMessage } = Worker.prototype;
+      const helpers = new Set();
+      Worker.prototype.postMessage = function (request) {
+        if (request[0] === 'runJob') helpers.add(this);
+        postMessage.call(this, request);
+      };
+      const canvas = document.querySelector('canvas');
+      avifill.configure({ workers: 3 });
+      await avifill.render(await (await fetch('/fixtures/grid.avif')).blob(), canvas).done;
+      return { helpers: helpers.size, colors: agent.quadrants(canvas) };
+    });
+    assert.deepEqual([helpers, colors], [2, QUADRANTS]);
+  });
+
   test('iterators, errors and aborts cross the worker boundary', async () => {
     await browser.visit(API);
     const seen = await browser.evaluate(async () => {

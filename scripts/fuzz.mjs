@@ -37,5 +37,7 @@ for (const target of chosen.length > 0 ? chosen : all) {
     '-malloc_limit_mb=256',
     '-print_final_stats=1',
   ];
-  await run('cargo', ['+nightly', 'fuzz', 'run', target, '--', ...flags], { cwd: ROOT });
+  // The other targets exercise safe Rust, and run several times as fast without a sanitiser.
+  const sanitizer = `--sanitizer=${target === 'decode' ? 'address' : 'none'}`;
+  await run('cargo', ['+nightly', 'fuzz', 'run', sanitizer, target, '--', ...flags], { cwd: ROOT });
 }

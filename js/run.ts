@@ -15,6 +15,7 @@ export class Run {
   private readonly loans = new Set<Promise<void>>();
   private opened = false;
   private closed = false;
+  private hasReserved = false;
 
   /** Without a request, the run asks for the file's info. */
   constructor(
@@ -88,6 +89,10 @@ export class Run {
       loan.catch(ignore);
       this.loans.add(loan);
     }
+    if (this.loans.size === 0 || this.hasReserved) return;
+    this.hasReserved = true;
+    // Without the memory now, there may still be when the picture is read.
+    this.file.engine.call('reserve', this.id).catch(ignore);
   }
 
   private async lendTo(helper: Lease): Promise<void> {

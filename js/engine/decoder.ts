@@ -30,15 +30,22 @@ export interface TaskRequest extends Omit<DecodeOptions, 'signal' | 'onProgress'
   png?: boolean | undefined;
 }
 
+interface Running extends TaskRequest {
+  pointer: number;
+  /** A buffer made ready for the picture. */
+  reserved?: Uint8Array<ArrayBuffer> | undefined;
+}
+
 export type Decoder = Awaited<ReturnType<typeof createDecoder>>;
 
 const PIXEL_ARRAYS = { rgba8: Uint8ClampedArray, rgba16: Uint16Array, rgbaFloat: Float32Array };
+const PAGE_BYTES = 4096;
 const INT32_MAX = 2 ** 31 - 1;
 
 export async function createDecoder(module: Code) {
   const { exports: core, put, view, json } = await instantiate<Exports>(module);
   const files = new Map<number, number>();
-  const tasks = new Map<number, TaskRequest & { pointer: number }>();
+  const tasks = new Map<number, Running>();
 
   function parse(length: number): RawAnswer {
     const answer = json(length) as RawAnswer;
@@ -47,10 +54,11 @@ export async function createDecoder(module: Code) {
     return answer;
   }
 
-  function readPart(task: number, length: number): ArrayBuffer {
-    const part = allocate(length);
+  function readPart(task: Running, length: number): ArrayBuffer {
+    const part = task.reserved?.length === length ? task.reserved : allocate(length);
+    task.reserved = undefined;
     for (let filled = 0; filled < length;) {
-      const piece = view(core.task_read(task));
+      const piece = view(core.task_read(task.pointer));
       if (piece.length === 0) throw new Error('a part ended early');
       part.set(piece, filled);
       filled += piece.length;
@@ -92,7 +100,8 @@ export async function createDecoder(module: Code) {
     },
 
     step(id: number): Answer {
-      const { pointer, format = 'rgba8', png } = tasks.get(id)!;
+      const task = tasks.get(id)!;
+      const { pointer, format = 'rgba8', png } = task;
       const answer = parse(core.task_step(pointer));
       const { picture, planes, metadata, profile, parts } = answer;
       if (!parts) return answer;
@@ -101,7 +110,7 @@ export async function createDecoder(module: Code) {
       const sampleArray = planes && planes.depth > 8 ? Uint16Array : Uint8Array;
       const PartArray = picture && format !== 'planes' ? PIXEL_ARRAYS[format] : sampleArray;
       for (const [name, length] of Object.entries(parts)) {
-        result[name] = new PartArray(readPart(pointer, length));
+        result[name] = new PartArray(readPart(task, length));
       }
       if (picture && png) result.data = encodePng(picture as Picture);
       return profile ? { profile } : { result };
@@ -125,6 +134,13 @@ export async function createDecoder(module: Code) {
     },
 
     lend: (id: number): Uint8Array => view(core.task_lend(tasks.get(id)!.pointer)).slice(),
+
+    /** The system maps memory page by page as it is first written: best done while others decode. */
+    reserve(id: number): void {
+      const task = tasks.get(id)!;
+      task.reserved = allocate(core.task_picture_bytes(task.pointer));
+      for (let at = 0; at < task.reserved.length; at += PAGE_BYTES) task.reserved[at] = 1;
+    },
 
     runJob(job: Uint8Array): Uint8Array {
       put(job);

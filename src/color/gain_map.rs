@@ -1,6 +1,6 @@
 //! Gain maps (ISO 21496-1): any rendition between the base and the alternate one.
 
-use super::sampler::{RUN, Sampler};
+use super::sampler::{RUN, Sampler, round_to_levels};
 use super::table::UnitTable;
 use super::transfer::{PQ_PEAK, REFERENCE_WHITE, power, stops};
 use super::{Pixel, unit};
@@ -48,6 +48,7 @@ impl Gain {
     pub fn apply(&self, x: u32, y: u32, pixels: &mut [Pixel]) {
         let values = &mut [[0.0; 4]; RUN][..pixels.len()];
         self.map.read(x, y, values);
+        round_to_levels(values, self.map.image.max_sample() as f32);
         for (index, (channel, factors)) in self.channels.iter().enumerate() {
             for (pixel, value) in pixels.iter_mut().zip(&*values) {
                 pixel[index] = (pixel[index] + channel.base_offset) * factors.at(value[index])

@@ -3,6 +3,7 @@
 use super::gain_map::{Gain, peak_luminance};
 use super::matrix::Matrix;
 use super::profile::{Curves, Profiles};
+use super::sampler::round_to_levels;
 use super::table::UnitTable;
 use super::tone_map::{NOMINAL_PEAK, Scaling};
 use super::transfer::{PQ_PEAK, REFERENCE_WHITE, stops};
@@ -12,6 +13,9 @@ use crate::input::Poll;
 use alloc::{boxed::Box, vec::Vec};
 
 pub struct LightPath {
+    /// A gain map was made from its base as an RGB image, whose largest level is this. Near black,
+    /// its offsets magnify anything finer.
+    levels: Option<f32>,
     curves: Curves,
     stages: Vec<Stage>,
 }
@@ -33,7 +37,7 @@ impl LightPath {
             return Ok(None);
         }
         let profile = profiles.get(image.tags.icc, image.cicp(), image.chroma.is_none())?;
-        let mut path = Self { curves: profile.curves, stages: Vec::new() };
+        let mut path = Self { levels: None, curves: profile.curves, stages: Vec::new() };
         let mut space = profile.to_connection_space;
 
         let mut peak = match profile.code_points {
@@ -50,6 +54,7 @@ impl LightPath {
         };
         if target.space != ColorSpace::Source {
             if let Some(map) = &image.gain_map {
+                path.levels = Some(image.max_sample() as f32);
                 let alternate = map.alternate.cicp.unwrap_or_default();
                 let is_described =
                     map.alternate.icc.is_some() || alternate.primaries != Cicp::UNSPECIFIED;
@@ -101,6 +106,9 @@ impl LightPath {
 
     /// The pixels start at `x` and `y` in the image.
     pub fn apply(&self, x: u32, y: u32, pixels: &mut [Pixel]) {
+        if let Some(max) = self.levels {
+            round_to_levels(pixels, max);
+        }
         self.curves.to_linear(pixels);
         for stage in &self.stages {
             match stage {

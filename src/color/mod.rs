@@ -9,6 +9,7 @@ pub mod icc_tables;
 mod light;
 pub mod matrix;
 mod pipeline;
+mod planar;
 mod primaries;
 pub mod profile;
 mod rows;

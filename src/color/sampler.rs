@@ -1,7 +1,8 @@
 //! Reads any image as straight R′G′B′A in floating point.
 
+use super::planar::Planar;
 use super::yuv::Yuv;
-use super::{Pixel, unit};
+use super::{Pixel, nearest, unit};
 use crate::error::Result;
 use crate::image::{Image, plane::Plane};
 
@@ -32,12 +33,16 @@ impl Sampler {
     pub fn read(&self, x: u32, y: u32, pixels: &mut [Pixel]) {
         let image = &self.image;
         let samples = &mut [0; RUN][..pixels.len()];
-        image.luma.read(x, y, samples);
-        for (pixel, &sample) in pixels.iter_mut().zip(&*samples) {
-            *pixel = [f32::from(sample) - self.yuv.zero[0], 0.0, 0.0, 1.0];
-        }
-        for (channel, plane) in (1..3).zip(image.chroma.iter().flatten()) {
-            self.read_chroma(plane, channel, x, y, pixels);
+        if Planar::suits(image) {
+            self.read_planar(x, y, pixels);
+        } else {
+            image.luma.read(x, y, samples);
+            for (pixel, &sample) in pixels.iter_mut().zip(&*samples) {
+                *pixel = [f32::from(sample) - self.yuv.zero[0], 0.0, 0.0, 1.0];
+            }
+            for (channel, plane) in (1..3).zip(image.chroma.iter().flatten()) {
+                self.read_chroma(plane, channel, x, y, pixels);
+            }
         }
         self.yuv.to_rgb(pixels);
 
@@ -54,6 +59,19 @@ impl Sampler {
         }
     }
 
+    fn read_planar(&self, x: u32, y: u32, pixels: &mut [Pixel]) {
+        let (mut planar, [luma_zero, chroma_zero, _]) = (Planar::EMPTY, self.yuv.zero);
+        let [luma, u, v] = planar.read(&self.image, x, y, pixels.len());
+        let whole = (1u32 << self.image.depth) as f32;
+        let (luma_scale, chroma_scale, offset) =
+            (whole / 32768.0, whole / 65536.0, whole / 2.0 - chroma_zero);
+        for (pixel, (&luma, (&u, &v))) in pixels.iter_mut().zip(luma.iter().zip(u.iter().zip(v))) {
+            let chroma = |sample: i16| f32::from(sample) * chroma_scale + offset;
+            *pixel = [f32::from(luma) * luma_scale - luma_zero, chroma(u), chroma(v), 1.0];
+        }
+    }
+
+    /// For the depths that only a derived image has.
     fn read_chroma(&self, plane: &Plane, channel: usize, x: u32, y: u32, pixels: &mut [Pixel]) {
         let (horizontal, vertical) = self.image.subsampling;
         let taps = |x: u32| chroma_taps(x, horizontal, plane.width);
@@ -72,5 +90,13 @@ impl Sampler {
             let (near, far) = taps(x);
             pixel[channel] = (3 * column(near) + column(far)) as f32 * (1.0 / 16.0) - zero;
         }
+    }
+}
+
+/// Rounds to the levels of an RGB image whose largest is `max`.
+pub fn round_to_levels(pixels: &mut [Pixel], max: f32) {
+    for [red, green, blue, _] in pixels {
+        let round = |value: f32| f32::from(nearest(unit(value) * max)) / max;
+        [*red, *green, *blue] = [round(*red), round(*green), round(*blue)];
     }
 }

@@ -228,6 +228,12 @@ impl Still {
         Output::image(image, backdrop, stamp, &self.request, profiles)
     }
 
+    /// The size of the finished picture, if it is to be RGBA.
+    pub fn picture_bytes(&self) -> Option<u64> {
+        let pixels = u64::from(self.display_size.0) * u64::from(self.display_size.1);
+        self.request.format.map(|format| 4 * pixels * format.words_per_pixel() as u64)
+    }
+
     pub fn plan(&self, input: &Input, gaps: &mut Vec<Span>) {
         let asked = self.request.layer.map(|layer| layer.saturating_add(1));
         self.main.plan(

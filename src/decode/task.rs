@@ -211,6 +211,11 @@ impl Task {
         still.main.lend(file.input())
     }
 
+    pub(crate) fn picture_bytes(&self) -> Option<u64> {
+        let State::Still(still) = &self.state else { return None };
+        still.picture_bytes()
+    }
+
     pub(crate) fn collect(&mut self, result: &[u8]) {
         if let State::Still(still) = &mut self.state {
             still.main.collect(result);

@@ -154,6 +154,11 @@ extern "C" fn task_lend(task: usize) -> usize {
 }
 
 #[unsafe(no_mangle)]
+extern "C" fn task_picture_bytes(task: usize) -> f64 {
+    with_task(task, |running| running.task.picture_bytes().unwrap_or(0) as f64)
+}
+
+#[unsafe(no_mangle)]
 extern "C" fn job_run() -> usize {
     answer(job::run(INBOX.take()))
 }

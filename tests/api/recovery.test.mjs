@@ -145,8 +145,8 @@ test('memory levels off over 1,000 decodes, failures and aborts', async () => {
     sizes.push(memories.at(-1).buffer.byteLength);
   }
   assert.equal(memories.length, instances + 1);
-  // The allocator takes some hundreds of rounds to settle. A leak of a kilobyte a round would show.
-  assert.ok(sizes[1999] - sizes[999] < 1_000_000, `${sizes[999]} grew to ${sizes[1999]}`);
+  // The allocator takes some hundreds of rounds to settle.
+  assert.equal(sizes[1999], sizes[999]);
   await until(() => unclosed === 0);
 });
 

@@ -55,14 +55,16 @@ function assertLight({ data }, expected) {
 
 const base = encode({ width: 64, height: 64, seed: 2 });
 const map = encode({ width: 64, height: 64, chroma: '400', seed: 3 });
-const baseLight = ordinaryRgb(base).map((pixel) => pixel.map(TO_LINEAR[13]));
+const baseLight = Array.from(base.planes[0], (_, at) =>
+  [2, 0, 1].map((plane) => TO_LINEAR[13](base.planes[plane][at] / 255)),
+);
 
 function gainMapFile(
   metadata,
   { baseProperties = [], mapProperties = [], alternate = nclx(9, 16, 9), gain = map } = {},
 ) {
   const items = [
-    image(1, base, { colr: nclx(1, 13, 6), properties: baseProperties }),
+    image(1, base, { colr: nclx(1, 13, 0), properties: baseProperties }),
     image(2, gain, { hidden: true, properties: mapProperties }),
     tmap(3, [64, 64], [1, 2], metadata, { properties: [alternate] }),
   ];
@@ -184,7 +186,7 @@ withEachBuild(() => {
 
   test('gain maps inside the cells of a grid apply', async () => {
     const cell = (id) => [
-      image(id + 1, base, { colr: nclx(1, 13, 6) }),
+      image(id + 1, base, { colr: nclx(1, 13, 0) }),
       image(id + 2, map),
       tmap(id, [64, 64], [id + 1, id + 2], metadata),
     ];

@@ -135,7 +135,8 @@ pub fn check(random: &mut Random) -> Outcome {
             let side = |area: &Area| [area.transform.width, area.transform.height][pass];
             let offset = [x as usize - own.x, y as usize - own.y][pass];
             let level = if own.levels[pass] > 0 { own.levels[pass] } else { previous.levels[pass] };
-            if level > 0 && offset.is_multiple_of(side(own)) && (offset == 0 || own.has_inner_edges) {
+            if level > 0 && offset.is_multiple_of(side(own)) && (offset == 0 || own.has_inner_edges)
+            {
                 let len = (4 * side(own).min(side(previous))).min(if chroma { 6 } else { 16 });
                 for i in 0..4 {
                     filter_samples(

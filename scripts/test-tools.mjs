@@ -15,7 +15,7 @@ const CODECS = [
 const BROWSERS = ['chromium', 'firefox-esr', 'webkit2gtk-driver', 'xvfb', 'xauth'];
 
 export async function ensureTestTools() {
-  await ensureDebianPackages(['gcc', ...CODECS, ...BROWSERS]);
+  await ensureDebianPackages(['g++', ...CODECS, ...BROWSERS]);
   ensureOldBrowser('chromium-69');
   ensureOldBrowser('chromium-78');
 }

@@ -11,7 +11,7 @@ import { encodePng } from './png.js';
 
 type Exports = Record<
   | `file_${'open' | 'supply' | 'end' | 'info' | 'close'}`
-  | `task_${'open' | 'step' | 'read' | 'profile' | 'lend' | 'collect' | 'close'}`
+  | `task_${'open' | 'step' | 'read' | 'profile' | 'lend' | 'picture_bytes' | 'collect' | 'close'}`
   | 'job_run',
   (...numbers: number[]) => number
 >;

@@ -43,9 +43,9 @@ export async function prepareCargo() {
   /**
    * @param {Build} build
    * @param {string[]} command
-   * @param {{ quick?: boolean, env?: NodeJS.ProcessEnv }} [options]
+   * @param {{ quick?: boolean, env?: NodeJS.ProcessEnv, folder?: string }} [options]
    */
-  function cargo(build, command, { quick = false, env } = {}) {
+  function cargo(build, command, { quick = false, env, folder = WORK } = {}) {
     const features = build['target-features'].map((name) => `-Ctarget-feature=+${name}`);
     const rustflags = [
       '-Ctarget-cpu=mvp',
@@ -55,7 +55,7 @@ export async function prepareCargo() {
     ];
     const args = [
       ...command,
-      ...['--release', '--target', TARGET, '--target-dir', WORK, '-Zbuild-std=std,panic_abort'],
+      ...['--release', '--target', TARGET, '--target-dir', folder, '-Zbuild-std=std,panic_abort'],
       // No backtraces and no unwinding.
       '-Zbuild-std-features=',
       ...profile(build, quick).flatMap((setting) => ['--config', `profile.release.${setting}`]),
@@ -90,7 +90,12 @@ export async function prepareCargo() {
     lint(build, selection) {
       const driver = join(toolchain.cargo, '..', 'clippy-driver');
       const env = { RUSTC_WRAPPER: driver, CLIPPY_ARGS: '-Dwarnings__CLIPPY_HACKERY__' };
-      return cargo(build, ['check', ...selection], { env, quick: true });
+      // Cargo locks its folder, and this may run beside a build.
+      return cargo(build, ['check', ...selection], {
+        env,
+        quick: true,
+        folder: join(WORK, 'lint'),
+      });
     },
   };
 }

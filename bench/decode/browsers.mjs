@@ -4,9 +4,8 @@ import { join } from 'node:path';
 import { ROOT } from '../../scripts/setup.mjs';
 import { sendFile } from '../../scripts/static-files.mjs';
 import { openBrowser } from '../../tests/support/browser.mjs';
-import { readCorpus } from '../../tests/support/corpus.mjs';
 import { printTable } from '../report.mjs';
-import { PHOTOGRAPHS, columnMeans, ms, race, times } from './measure.mjs';
+import { PHOTOGRAPHS, columnMeans, ms, race, readPhotograph, times } from './measure.mjs';
 
 const ROUNDS = 4;
 const PEER_FILES = [
@@ -65,7 +64,7 @@ async function measure(name) {
     const rows = [];
     for (const path of PHOTOGRAPHS) {
       rows.push(
-        await browser.evaluate(raceOver, browser.server.file(readCorpus(path)).url, ROUNDS),
+        await browser.evaluate(raceOver, browser.server.file(readPhotograph(path)).url, ROUNDS),
       );
     }
     const [simd, baseline, icodec, jSquash] = columnMeans(rows);

@@ -1,5 +1,7 @@
 // The files, and how contenders are timed.
 
+import { readCorpus } from '../../tests/support/corpus.mjs';
+
 export const FOX = 'link-u/fox.profile0.8bpc.yuv420.avif';
 export const UHD = 'microsoft/Summer_Nature_4k.avif';
 export const PHOTOGRAPHS = [
@@ -14,6 +16,17 @@ export const PHOTOGRAPHS = [
   'libheif/example.avif',
   'apple/animals_00_singlelayer.avif',
 ];
+
+/**
+ * icodec refuses a file with no `pixi` box, as example.avif is. There one takes the place of the
+ * `colr` box, which only repeats the sequence header, so that every contender gets the same bytes.
+ * @param {string} path
+ */
+export function readPhotograph(path) {
+  const file = readCorpus(path);
+  if (!file.includes('pixi')) file.write('pixi\0\0\0\0\x03\x08\x08\x08', file.indexOf('colr'));
+  return file;
+}
 
 export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 9);
 

@@ -5,13 +5,13 @@ import { readCorpus } from '../../tests/support/corpus.mjs';
 import { printTable } from '../report.mjs';
 import { CONTENDERS } from './contenders.mjs';
 import { nativeDecode, primaryItem, trackSamples } from './dav1d.mjs';
-import { PHOTOGRAPHS, ROUNDS, columnMeans, ms, race, shortName, times } from './measure.mjs';
+import { PHOTOGRAPHS, ROUNDS, columnMeans, ms, race, readPhotograph, shortName, times } from './measure.mjs';
 
 export async function photographs() {
   const decoders = await Promise.all(Object.values(CONTENDERS).map(({ load }) => load()));
   const { decode } = await loadBuild(true);
   const rows = [];
-  for (const file of PHOTOGRAPHS.map(readCorpus)) {
+  for (const file of PHOTOGRAPHS.map(readPhotograph)) {
     const toRgba = decoders.map((decoder) => () => decoder(file));
     const toPlanes = [() => decode(file, { format: 'planes' }), nativeDecode(primaryItem(file))];
     rows.push(await race([...toRgba, ...toPlanes], ROUNDS));

@@ -177,7 +177,7 @@ impl Band {
                 false => (self.row(y), self.row(y)),
             };
             spare.copy_from(from, Size::new(self.size.width, 1));
-            spare.repeat_ends(self.size.width, 4, 4);
+            spare.repeat_ends(self.size.width, 4, 8);
             upscaling.row(spare, to, width);
         }
     }

@@ -38,6 +38,9 @@ const TAPS: [[[i8; 2]; 6]; 8] = {
     taps
 };
 
+/// Cdef_Uv_Dir for 4:2:2.
+static SQUEEZED_DIRECTIONS: [u8; 8] = [7, 0, 2, 4, 5, 6, 6, 6];
+
 /// Strengths as the frame header gives them, for 8 bits.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Strength {
@@ -159,7 +162,7 @@ impl Cdef {
                 if strength.primary != 0 {
                     block.direction = found.directions[index] as usize % 8;
                     if size.width != size.height {
-                        block.direction = [7, 0, 2, 4, 5, 6, 6, 6][block.direction];
+                        block.direction = SQUEEZED_DIRECTIONS[block.direction].into();
                     }
                     if !is_chroma {
                         block.primary =

@@ -72,7 +72,13 @@ impl Treatment {
     /// 7.11.2.10. An edge is never both filtered and upsampled.
     #[inline(always)]
     fn upsamples(self, slant: usize) -> bool {
-        slant < 40 && self.span <= [0, 16, 8][self.filter as usize]
+        slant < 40
+            && self.span
+                <= match self.filter {
+                    EdgeFilter::Off => 0,
+                    EdgeFilter::Normal => 16,
+                    EdgeFilter::BesideSmooth => 8,
+                }
     }
 
     /// Readies `len` raw entries, of which the first `filtered` may be smoothed, for lines that
@@ -102,8 +108,8 @@ impl Treatment {
             fill(halves.add(len), 1 + overhang, last);
             source.upsampled = 1;
         } else if strength > 0 && filtered > 0 {
-            let [outer, inner, centre] =
-                [[0, 4, 8], [0, 5, 6], [2, 4, 4]][strength - 1].map(Lanes::splat);
+            static KERNELS: [[i16; 3]; 3] = [[0, 4, 8], [0, 5, 6], [2, 4, 4]];
+            let [outer, inner, centre] = KERNELS[strength - 1].map(Lanes::splat);
             let smooth = spare.start();
             across(filtered, |i| {
                 let sum = (at(i, -2) + at(i, 2)) * outer

@@ -21,7 +21,7 @@ impl Upscaling {
     /// # Safety
     ///
     /// With the width rounded up to a multiple of 8, `target` is writable and the positions lie in
-    /// `source`, whose end samples are repeated four times on each side.
+    /// `source`, whose end samples are repeated four times before it and eight after.
     pub(crate) unsafe fn row(self, source: Surface, target: Surface, width: usize) {
         unsafe fn row<S: Sample>(this: Upscaling, source: Rows<S>, target: Rows<S>, width: usize) {
             across(width, |x| {

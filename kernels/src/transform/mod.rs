@@ -15,7 +15,7 @@ use arithmetic::{Arithmetic, Clamped, Unclamped};
 pub use shape::{Kind, TxClass, TxSize, TxType};
 
 use crate::Surface;
-use crate::lanes::{LANES, Lanes, Sample, across};
+use crate::lanes::{LANES, Lanes, Sample, across, across_fours, unroll};
 use crate::surface::{Rows, Scratch, for_depth};
 
 /// The distance between columns of coefficients.
@@ -94,6 +94,7 @@ impl Coefficients {
         let middle = middle.start();
         let strip = |x: usize| middle.add(x / LANES * 32);
 
+        let row_shift = size.row_shift();
         let halves = size.log2_width.abs_diff(size.log2_height) == 1;
         across(used_rows, |y| {
             for x in 0..row_pass.inputs {
@@ -101,13 +102,17 @@ impl Coefficients {
                 *input.add(x) = if halves { value.scale(dct::SQRT_HALF) } else { value };
             }
             row_pass.run(input, output);
-            across(width, |x| {
-                let finish = |i: usize| {
-                    (*output.add(x + i)).round_shift(size.row_shift()).clamp(column_pass.limit)
-                };
-                let tile = A::transpose(core::array::from_fn(finish));
-                strip(x).add(y).cast::<[A; LANES]>().write(tile);
-            });
+            across_fours(
+                width,
+                #[inline(always)]
+                |x| {
+                    let finish = |i: usize| {
+                        (*output.add(x + i)).round_shift(row_shift).clamp(column_pass.limit)
+                    };
+                    let tile = A::transpose(core::array::from_fn(finish));
+                    strip(x).add(y).cast::<[A; LANES]>().write(tile);
+                },
+            );
         });
 
         across(width, |x| {
@@ -184,10 +189,10 @@ unsafe fn add_columns<S: Sample>(
     let max = block.max();
     let add = |y: usize| S::clip(block.load(0, y) + residual(y), max);
     for y in (0..height).step_by(4) {
-        if width == 4 {
-            (y..y + 4).for_each(|y| S::store_up_to(block.at(0, y), add(y), 4));
+        if LANES > 4 && width == 4 {
+            unroll!(i in 0..4 => S::store_up_to(block.at(0, y + i), add(y + i), 4));
         } else {
-            (y..y + 4).for_each(|y| S::store(block.at(0, y), add(y)));
+            unroll!(i in 0..4 => S::store(block.at(0, y + i), add(y + i)));
         }
     }
 }

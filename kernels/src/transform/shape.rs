@@ -31,7 +31,8 @@ impl TxSize {
     #[inline(always)]
     pub(super) fn row_shift(self) -> u32 {
         // By the logarithm of the area, from 4x4 on.
-        [0, 0, 1, 1, 2, 1, 2, 1, 2][usize::from(self.log2_width + self.log2_height - 4)]
+        static SHIFTS: [u8; 9] = [0, 0, 1, 1, 2, 1, 2, 1, 2];
+        SHIFTS[usize::from(self.log2_width + self.log2_height - 4)].into()
     }
 }
 

@@ -85,13 +85,9 @@ impl Frame for Parameters<'_> {
             return Run::default();
         };
         let coded_cells = area.noskip_mask[y / 8 % 16][x / 64 % 2].get();
-        let blocks = (0..8).fold(0, |blocks, block| {
-            blocks | u8::from(coded_cells >> (2 * block) & 3 != 0) << block
-        });
-        let strength = |packed: u8| Strength {
-            primary: packed >> 2,
-            secondary: [0, 1, 2, 4][usize::from(packed % 4)],
-        };
+        let blocks = either_of_each_pair(coded_cells);
+        let strength =
+            |packed: u8| Strength { primary: packed >> 2, secondary: (1 << (packed % 4)) >> 1 };
         let cdef = &self.f.frame_hdr().cdef;
         Run {
             blocks,
@@ -114,4 +110,12 @@ impl Frame for Parameters<'_> {
             _ => None,
         }
     }
+}
+
+/// Bit `i` of the result is set if bit `2 * i` or `2 * i + 1` of `bits` is.
+fn either_of_each_pair(bits: u16) -> u8 {
+    let ones = (bits | bits >> 1) & 0x5555;
+    let twos = (ones | ones >> 1) & 0x3333;
+    let fours = (twos | twos >> 2) & 0x0f0f;
+    (fours | fours >> 4) as u8
 }

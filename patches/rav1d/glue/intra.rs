@@ -109,7 +109,7 @@ impl Block<'_> {
     /// 7.11.2.8.
     #[inline(always)]
     fn edge_filter(&self, part: &Part) -> EdgeFilter {
-        let (x, y) = (self.x % 32 >> part.subsampling.x, self.y % 32 >> part.subsampling.y);
+        let (x, y) = ((self.x % 32) >> part.subsampling.x, (self.y % 32) >> part.subsampling.y);
         let smooth = match part.plane {
             0 => sm_flag(self.above, x) | sm_flag(self.left, y),
             _ => sm_uv_flag(self.above, x) | sm_uv_flag(self.left, y),
@@ -139,13 +139,13 @@ impl Block<'_> {
         // Luma is known as far as the last transform block that starts inside the frame.
         let (sub, step) = (part.subsampling, luma_transform.cells);
         let known = |inside: usize, shift: u8, step: usize| {
-            ((inside << shift) + step - 1 & !(step - 1)) >> shift
+            (((inside << shift) + step - 1) & !(step - 1)) >> shift
         };
         let known = Size::new(
             known(part.inside.width, sub.x, step.width),
             known(part.inside.height, sub.y, step.height),
         );
-        let luma = self.work.planes[0].samples.at(4 * part.x << sub.x, 4 * part.y << sub.y);
+        let luma = self.work.planes[0].samples.at((4 * part.x) << sub.x, (4 * part.y) << sub.y);
         // SAFETY: that luma is in the frame, and only blocks up to 32x32 may have this mode.
         unsafe {
             self.work.luma_detail.measure(luma, sub, in_samples(known), in_samples(part.size))

@@ -3,6 +3,8 @@
 //! These are sound only for rav1d's use of them. On one thread, taking a lock that is held would
 //! deadlock or panic with the real ones, and rav1d does neither, so guards never alias.
 
+#![allow(clippy::mut_from_ref, reason = "that is what a lock does")]
+
 use std::cell::UnsafeCell;
 use std::ops::Deref;
 

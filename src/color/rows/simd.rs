@@ -152,7 +152,10 @@ pub fn to_rgba(k: &Coefficients, rows: [&[i16]; 3], out: &mut [u32]) {
     let opaque = i16x8_splat(255);
     let (body, tail) = out.as_chunks_mut::<8>();
     for (out, samples) in body.iter_mut().zip(in_eights(rows)) {
-        let [red, green, blue] = factors.rgb::<POINT>(samples);
+        // The last bit is shifted out between the two narrowings, or LLVM merges them into a long
+        // chain of minimums and shuffles.
+        let [red, green, blue] = factors.rgb::<{ POINT - 1 }>(samples);
+        let [red, green, blue] = [i16x8_shr(red, 1), i16x8_shr(green, 1), i16x8_shr(blue, 1)];
         let (red_blue, green_alpha) =
             (u8x16_narrow_i16x8(red, blue), u8x16_narrow_i16x8(green, opaque));
         let [low, high] = interleave(

@@ -84,10 +84,14 @@ impl Block<'_> {
             false => self.reference(part, source.reference),
         };
         let motion = |axis: usize, position: usize, vector: i16, subsampling: u8| {
-            let sixteenths = 16 * position as i32 + (2 * i32::from(vector) >> subsampling);
+            let sixteenths = 16 * position as i32 + ((2 * i32::from(vector)) >> subsampling);
             let filter = if is_copy { Rav1dFilterMode::Bilinear } else { source.filters[1 - axis] };
-            let filter = [Filter::Regular, Filter::Smooth, Filter::Sharp, Filter::Bilinear]
-                [filter as usize % 4];
+            let filter = match filter {
+                Rav1dFilterMode::Regular8Tap => Filter::Regular,
+                Rav1dFilterMode::Smooth8Tap => Filter::Smooth,
+                Rav1dFilterMode::Sharp8Tap => Filter::Sharp,
+                _ => Filter::Bilinear,
+            };
             let scaling = &self.f.svc[source.reference][axis];
             if is_copy || scaling.scale == 0 {
                 return Motion { start: sixteenths << 6, step: 1 << 10, filter };
@@ -244,7 +248,7 @@ impl Context<'_> {
             };
             Source::of(self.neighbour(block, across, down), filters)
         };
-        let size = Size::new(4 * part.size.width >> wide, 4 * part.size.height >> tall);
+        let size = Size::new((4 * part.size.width) >> wide, (4 * part.size.height) >> tall);
         for piece in 0..4 {
             let (x, y) = (piece % 2, piece / 2);
             if x <= wide && y <= tall {
@@ -309,8 +313,8 @@ impl Context<'_> {
                 };
                 let (size, x, y) = (
                     luma.subsampled(part.subsampling),
-                    4 * x >> part.subsampling.x,
-                    4 * y >> part.subsampling.y,
+                    (4 * x) >> part.subsampling.x,
+                    (4 * y) >> part.subsampling.y,
                 );
                 let other = spare_surface(&mut spare, size.width, target.depth);
                 block.translate(part, other.into(), [4 * part.x + x, 4 * part.y + y], size, source);

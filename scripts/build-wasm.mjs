@@ -26,7 +26,8 @@ async function build(names, { dev = false, names: keepNames = false }) {
     const settings = BUILDS[name];
     const output = join(ROOT, 'dist', `avifill.${name}.wasm`);
     const module = await cargo.compile(settings, 'avifill', dev);
-    const write = () => (dev ? writeFileSync(output, module) : optimise(settings, module, output, keepNames));
+    const write = () =>
+      dev ? writeFileSync(output, module) : optimise(settings, module, output, keepNames);
     await unlessUpToDate(output, [module, JSON.stringify([settings, dev, keepNames])], write);
     audit(output, dev || keepNames ? Infinity : settings['gzip-budget']);
   }
@@ -38,7 +39,8 @@ async function lint(names) {
   for (const name of names) {
     const { features } = BUILDS[name];
     await cargo.lint(BUILDS[name], ['--no-default-features', `--features=${features}`]);
-    if (features.includes('av1')) await cargo.lint(BUILDS[name], ['-p', 'avifill-kernels', '--all-features']);
+    if (features.includes('av1'))
+      await cargo.lint(BUILDS[name], ['-p', 'avifill-kernels', '--all-features']);
   }
 }
 

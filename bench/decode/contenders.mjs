@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { ROOT } from '../../scripts/setup.mjs';
 import { loadBuild } from '../../tests/av1/builds.mjs';
 
-/** @typedef {(bytes: Uint8Array) => unknown} Decode */
+/** @typedef {(bytes: Uint8Array<ArrayBuffer>) => unknown} Decode */
 
 /** @param {boolean} simd */
 async function loadAvifill(simd) {

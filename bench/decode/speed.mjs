@@ -5,7 +5,16 @@ import { readCorpus } from '../../tests/support/corpus.mjs';
 import { printTable } from '../report.mjs';
 import { CONTENDERS } from './contenders.mjs';
 import { nativeDecode, primaryItem, trackSamples } from './dav1d.mjs';
-import { PHOTOGRAPHS, ROUNDS, columnMeans, ms, race, readPhotograph, shortName, times } from './measure.mjs';
+import {
+  PHOTOGRAPHS,
+  ROUNDS,
+  columnMeans,
+  ms,
+  race,
+  readPhotograph,
+  shortName,
+  times,
+} from './measure.mjs';
 
 export async function photographs() {
   const decoders = await Promise.all(Object.values(CONTENDERS).map(({ load }) => load()));

@@ -23,7 +23,9 @@ const RAV1D = join(WORK, 'rav1d');
  */
 export async function unlessUpToDate(product, inputs, work) {
   const stamp = join(WORK, `${basename(product)}.stamp`);
-  const digest = inputs.reduce((hash, input) => hash.update(input), createHash('sha256')).digest('hex');
+  const digest = inputs
+    .reduce((hash, input) => hash.update(input), createHash('sha256'))
+    .digest('hex');
   if ([product, stamp].every(fs.existsSync) && fs.readFileSync(stamp, 'utf8') === digest) return;
   fs.rmSync(stamp, { force: true });
   await work();
@@ -65,8 +67,12 @@ async function patchRav1d(toolchain) {
 export async function stageWorkspace(toolchain) {
   fs.mkdirSync(WORK, { recursive: true });
   await patchRav1d(toolchain);
-  const [manifest, lock] = ['Cargo.toml', 'Cargo.lock'].map((name) => fs.readFileSync(join(ROOT, name)));
-  const folders = ['src', 'kernels', 'tests', 'examples'].filter((name) => fs.existsSync(join(ROOT, name)));
+  const [manifest, lock] = ['Cargo.toml', 'Cargo.lock'].map((name) =>
+    fs.readFileSync(join(ROOT, name)),
+  );
+  const folders = ['src', 'kernels', 'tests', 'examples'].filter((name) =>
+    fs.existsSync(join(ROOT, name)),
+  );
   await unlessUpToDate(STAGE, [ROOT, manifest, lock, ...folders], () => {
     fs.rmSync(STAGE, { recursive: true, force: true });
     fs.mkdirSync(STAGE);

@@ -19,11 +19,11 @@ function landscape(x, y, time, plane) {
   return 0.45 + 0.15 * Math.sin(u / 60 + v / 45 + plane) + texture + 0.03 * grain + 0.004 * time;
 }
 
-/** Lines of repeating glyphs in a few flat colours, scrolling. */
+/** Scrolling glyphs in flat colours, at an odd pitch so that copies fall between chroma samples. */
 function screen(x, y, time, plane) {
   const row = y + 4 * time;
-  const glyph = Math.floor(5 * noiseAt(x / 16, row / 16));
-  const ink = noiseAt(glyph * 16 + (x % 16) / 2, (row % 16) / 2) > 0.55;
+  const glyph = Math.floor(5 * noiseAt(x / 17, row / 19));
+  const ink = noiseAt(glyph * 16 + (x % 17) / 2, (row % 19) / 2) > 0.55;
   return noiseAt(plane, ink ? glyph : 9 + Math.floor(row / 64));
 }
 

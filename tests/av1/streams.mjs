@@ -39,6 +39,7 @@ export const STREAMS = {
   }),
   'tiny frames': aom('', { width: 7, height: 3 }),
   'palettes and intra block copy': aom('--tune-content=screen --cpu-used=2', SCREEN),
+  'intra block copy, 10 bits': aom('--tune-content=screen', { ...SCREEN, frames: 1, depth: 10 }),
   'screen content, 10 bits, 4:4:4': aom('--tune-content=screen', {
     ...SCREEN,
     depth: 10,

@@ -22,7 +22,7 @@ export const CONTENDERS = {
     async load() {
       const { avif } = await import('icodec/node');
       await avif.loadDecoder();
-      return (bytes) => avif.decode(/** @type {Uint8Array<ArrayBuffer>} */ (bytes));
+      return (bytes) => avif.decode(bytes);
     },
   },
   jSquash: {

@@ -1,12 +1,18 @@
 // Both decoder builds at once, each behind a copy of the API of its own.
 
+import { createRequire } from 'node:module';
+
+const require = createRequire(import.meta.url);
+
 /**
  * @param {boolean} simd
  * @param {import('avifill').Configuration} [settings]
  * @returns {Promise<typeof import('avifill')>}
  */
 export async function loadBuild(simd, settings) {
-  const api = await import(`${import.meta.resolve('avifill')}?${Math.random()}`);
+  // The CommonJS build is one file, so loading it again shares nothing.
+  delete require.cache[require.resolve('avifill')];
+  const api = require('avifill');
   api.configure({ simd, ...settings });
   return api;
 }

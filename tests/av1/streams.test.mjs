@@ -9,6 +9,14 @@ import { STREAMS, asAvif, encode, temporalUnits } from './streams.mjs';
 
 const builds = { simd: await loadBuild(true), baseline: await loadBuild(false) };
 
+test('each build has settings of its own', async () => {
+  const stream = STREAMS['tiny frames'];
+  const file = asAvif(stream.video, temporalUnits(encode(stream)));
+  const broken = await loadBuild(true, { wasm: new Uint8Array(8) });
+  await assert.rejects(rawFrames(broken, file));
+  await assert.doesNotReject(rawFrames(builds.simd, file));
+});
+
 for (const [name, stream] of Object.entries(STREAMS)) {
   test(name, async () => {
     const path = encode(stream);

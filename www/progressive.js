@@ -32,6 +32,7 @@ async function load() {
 
   /** @type {(loaded: number, total?: number) => void} */
   function onProgress(loaded, total = loaded) {
+    if (signal.aborted) return;
     for (const { start, length, element } of ranges) {
       element.style.left = `${(100 * start) / total}%`;
       element.style.width = `${(100 * length) / total}%`;

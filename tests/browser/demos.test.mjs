@@ -11,6 +11,7 @@ inBrowsers(['chromium', 'chromium-69'], (browser) => {
     await visit('progressive');
     const statuses = await browser.evaluate(async () => {
       document.querySelector('#bandwidth').value = '10000000';
+      await agent.until(() => document.querySelectorAll('#steps li').length === 3);
       const statuses = [];
       for (const layer of [0, 2]) {
         document.querySelector('#layer').value = layer;
@@ -21,7 +22,7 @@ inBrowsers(['chromium', 'chromium-69'], (browser) => {
       return statuses;
     });
     const [[preview, total], [loaded, , requests]] = statuses;
-    assert.ok(preview < total / 10);
+    assert.ok(preview < total / 10, `${statuses}`);
     assert.deepEqual([loaded, requests], [total, 2]);
   });
 

@@ -85,7 +85,7 @@ export function outlinesOf(report, chain) {
   if ('grid' in last && last.grid) {
     const cellId = report.references.find(({ type, from }) => type === 'dimg' && from === last.id)
       ?.to[0];
-    const { width = 0, height = 0 } = report.items.find(({ id }) => id === cellId) ?? {};
+    const { width = 0, height = 0 } = report.items.find(({ id }) => id === cellId)?.geometry ?? {};
     const [right, bottom] = [last.grid.columns * width, last.grid.rows * height];
     for (let x = 0; x < right; x += width)
       outlines.push({ from: [x, 0], to: [x + width, bottom], kind: 'cell' });

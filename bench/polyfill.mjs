@@ -102,14 +102,14 @@ async function decodeGrid(url, workers) {
 }
 
 /** @param {import('../tests/support/browser.mjs').BrowserName} name */
-async function gridOverWorkers(name) {
+async function gridOverWorkers(name, rounds) {
   const browser = await openBrowser(name);
   /** @type {number[][]} */
   const times = [[], []];
   try {
     await browser.visit('<script src="/dist/avifill.polyfill.js" data-manual></script>');
     const { url } = browser.server.file(GRID);
-    for (let round = 0; round < ROUNDS; round++) {
+    for (let round = 0; round < rounds; round++) {
       for (const workers of [1, 2])
         times[workers - 1].push(await browser.evaluate(decodeGrid, url, workers));
     }
@@ -130,10 +130,10 @@ printTable(
   [await pageOfPhotographs('chromium-no-avif'), await pageOfPhotographs('chromium-69')],
 );
 
-console.log('The 5×4 grid of 6400×2880 pixels to RGBA, in milliseconds.\n');
+console.log('The 5×4 grid of 6400×2880 pixels to RGBA: median milliseconds of alternating runs.\n');
 printTable(
   ['Browser', 'One worker', 'Two workers', 'Speed-up'],
-  [await gridOverWorkers('chromium'), await gridOverWorkers('chromium-69')],
+  [await gridOverWorkers('chromium', 15), await gridOverWorkers('chromium-69', ROUNDS)],
 );
 
 printTable(

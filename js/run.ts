@@ -83,7 +83,7 @@ export class Run {
 
   /** Spreads coded images, such as the cells of a grid, over workers that have time for them. */
   private lend(spare: number): void {
-    for (let helper; spare-- > 0 && (helper = leaseHelper(this.file.engine));) {
+    for (let helper; spare > 0 && (helper = leaseHelper(this.file.engine, --spare > 1));) {
       const loan = this.lendTo(helper).then(() => void this.loans.delete(loan));
       // A loan that fails stays in the set, and fails the step that waits for it.
       loan.catch(ignore);

@@ -29,10 +29,13 @@ export function leaseEngine(): Lease {
   return lease(leastBusy()!);
 }
 
-/** Another engine than `owner`, if one has time for a job. */
-export function leaseHelper(owner: Engine): Lease | undefined {
+/**
+ * Another engine than `owner`, if one has time for a job. The last jobs must not queue, or their
+ * owner would finish first and wait.
+ */
+export function leaseHelper(owner: Engine, mayQueue: boolean): Lease | undefined {
   const member = owner.inWorker ? leastBusy(owner) : undefined;
-  return member && member.leases < JOBS_PER_HELPER ? lease(member) : undefined;
+  return member && member.leases < (mayQueue ? JOBS_PER_HELPER : 1) ? lease(member) : undefined;
 }
 
 /** Lets files that are open finish, and gives new ones engines with the current settings. */

@@ -110,6 +110,12 @@ impl Task {
                 return Ok(Step::Output(output));
             }
             self.state = self.start(file)?;
+            // Others can start on their cells while we decode our first.
+            if let State::Still(still) = &self.state
+                && let spare @ 1.. = still.main.spare()
+            {
+                return Ok(Step::Busy { spare });
+            }
         }
         let profiles = &Profiles { input: file.input, baked: &self.baked };
         match &mut self.state {

@@ -101,7 +101,10 @@ async function decodeGrid(url, workers) {
   return performance.now() - start;
 }
 
-/** @param {import('../tests/support/browser.mjs').BrowserName} name */
+/**
+ * @param {import('../tests/support/browser.mjs').BrowserName} name
+ * @param {number} rounds
+ */
 async function gridOverWorkers(name, rounds) {
   const browser = await openBrowser(name);
   /** @type {number[][]} */

@@ -110,3 +110,15 @@ test('the classic scripts are ES2017 with no eval, and the polyfill is at most 1
   const { length } = gzipSync(readFileSync(installed('dist/avifill.polyfill.js')));
   assert.ok(length <= 12_000, `${length} bytes`);
 });
+
+test('the inspector, by import, by require and as a command', async () => {
+  const count = "inspect('grid.avif').then(({ items }) => console.log(items.length));";
+  app.write({
+    'inspect.mjs': `import { inspect } from 'avifill/inspect'; ${count}`,
+    'inspect.cjs': `const { inspect } = require('avifill/inspect'); ${count}`,
+  });
+  // A grid of four by three cells.
+  assert.deepEqual([await app.node('inspect.mjs'), await app.node('inspect.cjs')], ['13', '13']);
+  const printed = await app.run('npx', '--offline', 'avifill', 'inspect', 'grid.avif', '--json');
+  assert.equal(JSON.parse(printed).items.length, 13);
+});

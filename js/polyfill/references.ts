@@ -58,7 +58,12 @@ export class References {
         element,
         widespread: !!style.parentRule,
         read: () => style.getPropertyValue(name),
-        write: (value) => style.setProperty(name, value, style.getPropertyPriority(name)),
+        write(value) {
+          // Chromium misses an edit of an imported sheet while one of its parent is still pending.
+          if (style.parentRule?.parentStyleSheet?.ownerRule)
+            getComputedStyle(element).getPropertyValue(name);
+          style.setProperty(name, value, style.getPropertyPriority(name));
+        },
         rewrite: (value, map) =>
           value.replace(CSS_URL, (whole, double?: string, single?: string, bare?: string) => {
             const written = (double ?? single ?? bare ?? '').replace(/\\(.)/g, '$1');

@@ -7,12 +7,12 @@ import {
   BLUE,
   fixture,
   GREEN,
-  hashPlanes,
   QUADRANTS,
   quadrantsOf,
   RED,
   referenceHash,
 } from '../support/fixtures.mjs';
+import { yuvHash } from '../support/pixels.mjs';
 
 for (const workers of [0, 3]) {
   describe(`with ${workers} workers`, () => {
@@ -35,7 +35,7 @@ for (const workers of [0, 3]) {
 
     test('a grid is put together right', async () => {
       const planes = await decode(fixture('grid'), { format: 'planes' });
-      assert.equal(hashPlanes(planes), referenceHash(fixture('grid')));
+      assert.equal(yuvHash(planes), referenceHash(fixture('grid')));
     });
 
     test('frames come once each, with their timing', async () => {
@@ -128,7 +128,7 @@ for (const workers of [0, 3]) {
       await assert.rejects(steps.next(), isReason);
       assert.equal((await steps.next()).done, true);
       assert.equal(
-        hashPlanes(await file.decode({ format: 'planes' })),
+        yuvHash(await file.decode({ format: 'planes' })),
         referenceHash(fixture('layered')),
       );
       file.close();

@@ -10,11 +10,11 @@ import { collect, streamOf } from '../support/async.mjs';
 import {
   fixture,
   fixturePath,
-  hashPlanes,
   QUADRANTS,
   quadrantsOf,
   referenceHash,
 } from '../support/fixtures.mjs';
+import { yuvHash } from '../support/pixels.mjs';
 
 const still = fixture('still');
 const layered = fixture('layered');
@@ -57,7 +57,7 @@ test('the result does not depend on how the bytes were split', async () => {
     const largest = 2 ** (2 + (seed % 15));
     const file = await open(streamOf(layered, () => Math.floor(random() * largest)));
     const steps = await collect(file.refinements({ format: 'planes' }));
-    assert.equal(hashPlanes(steps.at(-1)), expected, `seed ${seed}`);
+    assert.equal(yuvHash(steps.at(-1)), expected, `seed ${seed}`);
     assert.ok(
       Buffer.from((await file.decode()).data).equals(Buffer.from(whole.data)),
       `seed ${seed}`,
@@ -82,7 +82,7 @@ test('the caller may reuse its buffer once open has resolved', async () => {
   const bytes = Buffer.from(layered);
   const file = await open(bytes);
   bytes.fill(0);
-  assert.equal(hashPlanes(await file.decode({ format: 'planes' })), referenceHash(layered));
+  assert.equal(yuvHash(await file.decode({ format: 'planes' })), referenceHash(layered));
   file.close();
 });
 

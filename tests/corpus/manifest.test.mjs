@@ -4,8 +4,9 @@ import assert from 'node:assert/strict';
 import { before, describe, test } from 'node:test';
 import { configure, decode, open } from 'avifill';
 import { PNG } from 'pngjs';
+import { collect } from '../support/async.mjs';
 import { manifest, needsCorpus, readCorpus } from '../support/corpus.mjs';
-import { assertClose, collect, hash, yuvHash } from '../support/pixels.mjs';
+import { assertClose, hash, yuvHash } from '../support/pixels.mjs';
 
 /** The `either` files that we refuse: one as browsers do, and two in the experimental `mini` form. */
 const REFUSED = /clap_irot_imir_non_essential|simple_osm_tile/;

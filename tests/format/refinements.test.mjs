@@ -3,12 +3,13 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { decode, open } from 'avifill';
+import { collect } from '../support/async.mjs';
 import { encode, flat, runWithFiles } from '../support/av1.mjs';
 import { a1op, bytes } from '../support/boxes.mjs';
 import { assertFails } from '../support/builds.mjs';
 import { auxiliary, avif, grid, image } from '../support/files.mjs';
 import { encodeLayered, layeredImage } from '../support/layers.mjs';
-import { collect, hash, pixelAt, yuvHash } from '../support/pixels.mjs';
+import { hash, pixelAt, yuvHash } from '../support/pixels.mjs';
 
 const coded = encodeLayered();
 const sizes = coded.layers.map((layer) => layer.length);

@@ -3,11 +3,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { decode, open } from 'avifill';
+import { collect } from '../support/async.mjs';
 import { encode } from '../support/av1.mjs';
 import { ALPHA, DEPTH, box, bytes, clap, fullBox, irot, u32, u64, u8 } from '../support/boxes.mjs';
 import { assertFails } from '../support/builds.mjs';
 import { TIFF, avif, exif, image, table, track } from '../support/files.mjs';
-import { collect } from '../support/pixels.mjs';
 
 // Each frame's first sample is its number times ten; the rest tell x from y.
 const numbered = (options) =>

@@ -6,13 +6,8 @@ import { decode, open, render } from 'avifill';
 import { layeredFile, sequenceFile } from '../../scripts/samples/container.mjs';
 import { collect, until } from '../support/async.mjs';
 import { manifest, needsCorpus, readCorpus } from '../support/corpus.mjs';
-import {
-  fixture,
-  fixtureFrame,
-  fixtureLayers,
-  hashPlanes,
-  referenceHash,
-} from '../support/fixtures.mjs';
+import { fixture, fixtureFrame, fixtureLayers, referenceHash } from '../support/fixtures.mjs';
+import { yuvHash } from '../support/pixels.mjs';
 import { dam, startServer } from '../support/server.mjs';
 
 const ALLOWANCE = 16_000;
@@ -40,7 +35,7 @@ test('decode makes one plain GET, and reports its progress', async () => {
     format: 'planes',
     onProgress: (...report) => reports.push(report),
   });
-  assert.equal(hashPlanes(planes), expected);
+  assert.equal(yuvHash(planes), expected);
   assert.deepEqual(
     exchanges.map(({ range }) => range),
     [undefined],
@@ -55,7 +50,7 @@ test('open reads only the metadata, and the rest takes one more request', async 
   assert.equal(file.info.layerCount, 3);
   assert.ok(sent() <= ALLOWANCE);
   const steps = await collect(file.refinements({ format: 'planes' }));
-  assert.equal(hashPlanes(steps.at(-1)), expected);
+  assert.equal(yuvHash(steps.at(-1)), expected);
   assert.deepEqual([exchanges.length, sent()], [2, layered.length]);
   file.close();
 });
@@ -77,7 +72,7 @@ test('calls made at once share one download', async () => {
   const results = await Promise.all(
     [1, 2, 2].map((layer) => file.decode({ layer, format: 'planes' })),
   );
-  assert.equal(hashPlanes(results[2]), expected);
+  assert.equal(yuvHash(results[2]), expected);
   assert.equal(sent(), layered.length);
   file.close();
 });
@@ -87,7 +82,7 @@ test('a size hint is met by a small layer, but never by a full-size one of low q
   assert.equal((await decode(url, { sizeHint: { width: 300, height: 200 } })).width, 320);
   assert.ok(sent() <= ends[0] + ALLOWANCE);
   const planes = await decode(url, { sizeHint: { width: 321, height: 200 }, format: 'planes' });
-  assert.equal(hashPlanes(planes), expected);
+  assert.equal(yuvHash(planes), expected);
 });
 
 test('open jumps to metadata that follows the data', async () => {
@@ -96,7 +91,7 @@ test('open jumps to metadata that follows the data', async () => {
   assert.equal(file.info.width, 640);
   assert.equal(exchanges.length, 2);
   assert.ok(sent() <= ALLOWANCE + 1000);
-  assert.equal(hashPlanes(await file.decode({ format: 'planes' })), expected);
+  assert.equal(yuvHash(await file.decode({ format: 'planes' })), expected);
   file.close();
 });
 
@@ -186,7 +181,7 @@ test(
       const file = await open(full.url);
       const steps = await collect(file.refinements({ format: 'planes' }));
       file.close();
-      assert.equal(hashPlanes(steps.at(-1)), frames[0].yuv, path);
+      assert.equal(yuvHash(steps.at(-1)), frames[0].yuv, path);
       assert.ok(full.exchanges.length <= 2, `${path}: ${full.exchanges.length} requests in all`);
       assert.ok(full.sent() <= readCorpus(path).length, path);
     }

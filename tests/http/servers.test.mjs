@@ -10,11 +10,11 @@ import { collect, until } from '../support/async.mjs';
 import {
   fixture,
   fixtureLayers,
-  hashPlanes,
   QUADRANTS,
   quadrantsOf,
   referenceHash,
 } from '../support/fixtures.mjs';
+import { yuvHash } from '../support/pixels.mjs';
 import { answerFor, dam, startServer } from '../support/server.mjs';
 
 const { size, layers, ends } = fixtureLayers();
@@ -109,7 +109,7 @@ for (const [name, quirkFor] of Object.entries(SERVERS)) {
       const file = await open(url);
       const steps = await collect(file.refinements({ format: 'planes' }));
       file.close();
-      assert.equal(hashPlanes(steps.at(-1)), expected);
+      assert.equal(yuvHash(steps.at(-1)), expected);
       assert.ok(exchanges.length <= 24, `${exchanges.length} requests`);
       for (const { request } of exchanges) {
         assert.match(request.headers.range ?? 'bytes=0-', /^bytes=\d+-\d*$/);
@@ -117,7 +117,7 @@ for (const [name, quirkFor] of Object.entries(SERVERS)) {
       }
 
       const whole = server.file(bytes, { quirk: quirkFor(bytes) });
-      assert.equal(hashPlanes(await decode(whole.url, { format: 'planes' })), expected);
+      assert.equal(yuvHash(await decode(whole.url, { format: 'planes' })), expected);
       const cut = bytes.subarray(0, 70_000);
       const truncated = server.file(cut, { quirk: quirkFor(cut) });
       await assert.rejects(decode(truncated.url, { layer: 2 }), { code: 'truncated' });
@@ -178,7 +178,7 @@ test('a dropped connection is resumed where it stopped', async () => {
     quirk: (answer, exchange) => (exchange.index === 0 ? gate.quirk(answer, exchange) : undefined),
   });
   const onProgress = (loaded) => loaded === 40_000 && exchanges[0].response.destroy();
-  assert.equal(hashPlanes(await decode(url, { format: 'planes', onProgress })), expected);
+  assert.equal(yuvHash(await decode(url, { format: 'planes', onProgress })), expected);
   assert.deepEqual(exchanges[1].range, { start: 40_000, end: layered.length });
 });
 
@@ -193,7 +193,7 @@ test('a connection that keeps dropping fails after the last good layer, and can 
   await assert.rejects(collect(steps), { code: 'network' });
   assert.ok(exchanges.length <= 8, `${exchanges.length} requests`);
   healthy = true;
-  assert.equal(hashPlanes(await file.decode({ format: 'planes' })), expected);
+  assert.equal(yuvHash(await file.decode({ format: 'planes' })), expected);
   file.close();
 });
 
@@ -210,7 +210,7 @@ test('redirects are followed, and other statuses are named', async () => {
   const redirect = server.route('.avif', (_, response) =>
     response.writeHead(302, { Location: target.url }).end(),
   );
-  assert.equal(hashPlanes(await decode(redirect, { layer: 2, format: 'planes' })), expected);
+  assert.equal(yuvHash(await decode(redirect, { layer: 2, format: 'planes' })), expected);
   for (const status of [404, 500]) {
     const { url, exchanges } = server.file('', { quirk: () => ({ status }) });
     await assert.rejects(open(url), {
@@ -270,7 +270,7 @@ test('a fetch of your own sees every request', async () => {
   const withToken = (url, init) =>
     fetch(url, { ...init, headers: { ...init.headers, 'X-Token': 'yes' } });
   assert.equal(
-    hashPlanes(await decode(url, { layer: 2, format: 'planes', fetch: withToken })),
+    yuvHash(await decode(url, { layer: 2, format: 'planes', fetch: withToken })),
     expected,
   );
 });

@@ -3,11 +3,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { decode, open } from 'avifill';
-import { streamOf } from '../support/async.mjs';
+import { collect, streamOf } from '../support/async.mjs';
 import { flat, seeded } from '../support/av1.mjs';
 import { withEachBuild } from '../support/builds.mjs';
 import { avif, image } from '../support/files.mjs';
-import { collect, hash } from '../support/pixels.mjs';
+import { hash } from '../support/pixels.mjs';
 import { makeSeeds } from './seeds.mjs';
 
 const seeds = Object.entries(makeSeeds());

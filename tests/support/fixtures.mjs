@@ -2,11 +2,11 @@
 
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { createHash } from 'node:crypto';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { hash } from './pixels.mjs';
 
 export const RED = [200, 40, 40, 255];
 export const GREEN = [40, 160, 60, 255];
@@ -46,17 +46,7 @@ export function assertColors(actual, expected, tolerance = 3) {
 }
 
 /**
- * The hash of the Y, U and V planes, as the corpus manifest defines it.
- * @param {Partial<Record<'y' | 'u' | 'v', Uint8Array | Uint16Array>>} planes
- */
-export function hashPlanes({ y, u, v }) {
-  const hash = createHash('sha256');
-  for (const plane of [y, u, v]) if (plane) hash.update(plane);
-  return hash.digest('hex');
-}
-
-/**
- * The same hash of libavif's planes for an opaque still.
+ * The `yuvHash` of libavif's planes for an opaque still.
  * @param {Uint8Array} file
  */
 export function referenceHash(file) {
@@ -65,7 +55,7 @@ export function referenceHash(file) {
     writeFileSync(join(cwd, 'in.avif'), file);
     execFileSync('avifdec', ['in.avif', 'out.y4m'], { cwd });
     const y4m = readFileSync(join(cwd, 'out.y4m'));
-    return hashPlanes({ y: y4m.subarray(y4m.indexOf('FRAME\n') + 'FRAME\n'.length) });
+    return hash(y4m.subarray(y4m.indexOf('FRAME\n') + 'FRAME\n'.length));
   } finally {
     rmSync(cwd, { recursive: true });
   }

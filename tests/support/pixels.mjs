@@ -35,9 +35,3 @@ export function assertClose(actual, expected, levels, label = '') {
 export function pixelAt({ width, data }, x, y) {
   return [...data.subarray(4 * (y * width + x), 4 * (y * width + x + 1))];
 }
-
-export async function collect(iterator) {
-  const all = [];
-  for await (const element of iterator) all.push(element);
-  return all;
-}

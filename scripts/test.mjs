@@ -1,8 +1,8 @@
 // `npm test`: sets up, builds, and runs every test. With arguments, it runs only the JavaScript
 // test files whose path contains one of them: `npm test -- http polyfill`.
 
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { spawnSync } from 'node:child_process';
 import { ROOT } from './setup.mjs';
 import { ensureTestTools } from './test-tools.mjs';
@@ -27,6 +27,7 @@ const passes = (program, args) =>
 
 const rustPasses = filters.length > 0 || passes('cargo', ['test', '--workspace', '--all-features']);
 const FAILURES = join(ROOT, 'target', 'failed-test-files.txt');
+mkdirSync(dirname(FAILURES), { recursive: true });
 const FLAGS = [
   ...['--test', '--test-concurrency=2'],
   // The time limit is for each file, and is there only to turn a hang into a failure.

@@ -15,7 +15,6 @@ export class Run {
   private readonly loans = new Set<Promise<void>>();
   private opened = false;
   private closed = false;
-  private hasReserved = false;
 
   /** Without a request, the run asks for the file's info. */
   constructor(
@@ -83,16 +82,12 @@ export class Run {
 
   /** Spreads coded images, such as the cells of a grid, over workers that have time for them. */
   private lend(spare: number): void {
-    for (let helper; spare > 0 && (helper = leaseHelper(this.file.engine, --spare > 1));) {
+    for (let helper; spare > 0 && (helper = leaseHelper(this.file.engine, spare)); spare--) {
       const loan = this.lendTo(helper).then(() => void this.loans.delete(loan));
       // A loan that fails stays in the set, and fails the step that waits for it.
       loan.catch(ignore);
       this.loans.add(loan);
     }
-    if (this.loans.size === 0 || this.hasReserved) return;
-    this.hasReserved = true;
-    // Without the memory now, there may still be when the picture is read.
-    this.file.engine.call('reserve', this.id).catch(ignore);
   }
 
   private async lendTo(helper: Lease): Promise<void> {

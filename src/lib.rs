@@ -43,7 +43,7 @@ mod wasm;
 
 pub use color::{ColorSpace, PixelFormat};
 #[cfg(feature = "av1")]
-pub use decode::{File, Need, Output, Request, Results, Step, Task};
+pub use decode::{File, Need, Output, Placement, Request, Results, Step, Task};
 pub use error::{Code, Error};
 pub use input::Span;
 #[cfg(feature = "inspect")]

@@ -1,4 +1,5 @@
-//! Whole decodes. A file that arrives in random pieces must end as it does when given at once.
+//! Whole decodes. A file that arrives in random pieces, and whose picture leaves in patches, must
+//! end as it does when given and taken at once.
 
 #![no_main]
 
@@ -25,6 +26,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     request.size_hint = Some((below(256) as u32, 1)).filter(|hint| hint.0 < 40);
 
     let at_once = avifill_fuzz::run_whole(bytes, request);
+    request.takes_patches = true;
     let in_pieces =
         avifill_fuzz::run(&mut avifill_fuzz::new_file(), request, |file, Span { start, .. }| {
             if start >= bytes.len() as u64 {

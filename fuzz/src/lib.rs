@@ -1,6 +1,6 @@
 //! What the fuzz targets share: driving a task to its end, and wrapping bytes in a sound file.
 
-use avifill::{Code, File, Limits, Request, Span, Step, Task};
+use avifill::{Code, File, Limits, Output, Request, Span, Step, Task};
 use std::hash::{DefaultHasher, Hasher};
 
 /// Small pictures keep the runs short.
@@ -22,6 +22,7 @@ pub fn run(
     mut supply: impl FnMut(&mut File, Span),
 ) -> (u64, Option<Code>) {
     let (mut task, mut last, mut work) = (Task::new(request), 0, 0);
+    let mut patched = Vec::new();
     // A sequence can have millions of frames.
     while work < 64 {
         match task.step(file) {
@@ -30,11 +31,18 @@ pub fn run(
                 supply(file, need.first);
             }
             Ok(Step::Output(mut output)) => {
-                let mut hasher = DefaultHasher::new();
-                while let bytes @ [_, ..] = output.read() {
-                    hasher.write(bytes);
-                }
+                let (mut hasher, bytes) = (DefaultHasher::new(), read_all(&mut output));
+                hasher.write(if bytes.is_empty() { &patched } else { &bytes });
                 (last, work) = (hasher.finish(), work + 1);
+            }
+            Ok(Step::Patch(place, mut output)) => {
+                patched.resize(place.picture_bytes as usize, 0);
+                let starts = (place.offset as usize..).step_by(place.stride as usize);
+                for (row, start) in
+                    read_all(&mut output).chunks(place.row_bytes as usize).zip(starts)
+                {
+                    patched[start..][..row.len()].copy_from_slice(row);
+                }
             }
             Ok(Step::Profile(_)) => task.add_profile(&[]),
             Ok(Step::Done) => return (last, None),
@@ -43,6 +51,14 @@ pub fn run(
         }
     }
     (0, Some(Code::Limit))
+}
+
+fn read_all(output: &mut Output) -> Vec<u8> {
+    let mut all = Vec::new();
+    while let bytes @ [_, ..] = output.read() {
+        all.extend_from_slice(bytes);
+    }
+    all
 }
 
 pub fn run_whole(bytes: &[u8], request: Request) -> (u64, Option<Code>) {

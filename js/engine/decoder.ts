@@ -11,18 +11,22 @@ import { encodePng } from './png.js';
 
 type Exports = Record<
   | `file_${'open' | 'supply' | 'end' | 'info' | 'close'}`
-  | `task_${'open' | 'step' | 'read' | 'profile' | 'lend' | 'picture_bytes' | 'collect' | 'close'}`
+  | `task_${'open' | 'step' | 'read' | 'profile' | 'lend' | 'collect' | 'close'}`
   | 'job_run',
   (...numbers: number[]) => number
 >;
 
 interface RawAnswer extends Answer {
   error?: { code: AvifErrorCode; message: string; offset?: number };
+  patch?: Placement;
   picture?: object;
   planes?: { depth: number };
   metadata?: object;
   parts?: Record<string, number>;
 }
+
+/** Where the rows of a patch go in the finished picture. */
+type Placement = Record<'offset' | 'rowBytes' | 'stride' | 'pictureBytes', number>;
 
 export interface TaskRequest extends Omit<DecodeOptions, 'signal' | 'onProgress' | 'fetch'> {
   kind: TaskKind;
@@ -32,14 +36,13 @@ export interface TaskRequest extends Omit<DecodeOptions, 'signal' | 'onProgress'
 
 interface Running extends TaskRequest {
   pointer: number;
-  /** A buffer made ready for the picture. */
-  reserved?: Uint8Array<ArrayBuffer> | undefined;
+  /** The finished picture, as far as patches have filled it. */
+  patched?: Uint8Array<ArrayBuffer> | undefined;
 }
 
 export type Decoder = Awaited<ReturnType<typeof createDecoder>>;
 
 const PIXEL_ARRAYS = { rgba8: Uint8ClampedArray, rgba16: Uint16Array, rgbaFloat: Float32Array };
-const PAGE_BYTES = 4096;
 const INT32_MAX = 2 ** 31 - 1;
 
 export async function createDecoder(module: Code) {
@@ -55,8 +58,7 @@ export async function createDecoder(module: Code) {
   }
 
   function readPart(task: Running, length: number): ArrayBuffer {
-    const part = task.reserved?.length === length ? task.reserved : allocate(length);
-    task.reserved = undefined;
+    const part = allocate(length);
     for (let filled = 0; filled < length;) {
       const piece = view(core.task_read(task.pointer));
       if (piece.length === 0) throw new Error('a part ended early');
@@ -64,6 +66,15 @@ export async function createDecoder(module: Code) {
       filled += piece.length;
     }
     return part.buffer;
+  }
+
+  function readPatch(task: Running, { offset, rowBytes, stride, pictureBytes }: Placement): void {
+    if (task.patched?.length !== pictureBytes) task.patched = allocate(pictureBytes);
+    for (let rows; (rows = view(core.task_read(task.pointer))).length > 0;) {
+      for (let start = 0; start < rows.length; start += rowBytes, offset += stride) {
+        task.patched.set(rows.subarray(start, start + rowBytes), offset);
+      }
+    }
   }
 
   return {
@@ -102,7 +113,8 @@ export async function createDecoder(module: Code) {
     step(id: number): Answer {
       const task = tasks.get(id)!;
       const { pointer, format = 'rgba8', png } = task;
-      const answer = parse(core.task_step(pointer));
+      let answer;
+      while ((answer = parse(core.task_step(pointer))).patch) readPatch(task, answer.patch);
       const { picture, planes, metadata, profile, parts } = answer;
       if (!parts) return answer;
 
@@ -111,6 +123,10 @@ export async function createDecoder(module: Code) {
       const PartArray = picture && format !== 'planes' ? PIXEL_ARRAYS[format] : sampleArray;
       for (const [name, length] of Object.entries(parts)) {
         result[name] = new PartArray(readPart(task, length));
+      }
+      if (picture && !parts.data) {
+        result.data = new PartArray(task.patched!.buffer);
+        task.patched = undefined;
       }
       if (picture && png) result.data = encodePng(picture as Picture);
       return profile ? { profile } : { result };
@@ -134,13 +150,6 @@ export async function createDecoder(module: Code) {
     },
 
     lend: (id: number): Uint8Array => view(core.task_lend(tasks.get(id)!.pointer)).slice(),
-
-    /** The system maps memory page by page as it is first written: best done while others decode. */
-    reserve(id: number): void {
-      const task = tasks.get(id)!;
-      task.reserved = allocate(core.task_picture_bytes(task.pointer));
-      for (let at = 0; at < task.reserved.length; at += PAGE_BYTES) task.reserved[at] = 1;
-    },
 
     runJob(job: Uint8Array): Uint8Array {
       put(job);

@@ -84,7 +84,12 @@ export class Engine {
   private send<T>(request: Request): Promise<T> {
     return new Promise((resolve, reject) => {
       if (this.failure) throw this.failure;
-      this.port!.send(request);
+      // A job's result is a whole image that is only passing through, so it is not copied.
+      const [method, , outcome] = request;
+      this.port!.send(
+        request,
+        method === 'collect' ? [(outcome as Uint8Array<ArrayBuffer>).buffer] : [],
+      );
       this.pending.push({ resolve, reject });
     });
   }

@@ -18,8 +18,8 @@ interface Member {
 const IDLE_MS = 2000;
 /** On this thread, a heap up to this size is kept for the next file. */
 const KEPT_HEAP_BYTES = 32 << 20;
-/** One job at work and one waiting, so that a helper never idles between jobs. */
-const JOBS_PER_HELPER = 2;
+/** Jobs are lent between their owner's steps, and a helper can finish two during one. */
+const JOBS_PER_HELPER = 3;
 
 let members: Member[] = [];
 let workersRefused = false;
@@ -30,12 +30,12 @@ export function leaseEngine(): Lease {
 }
 
 /**
- * Another engine than `owner`, if one has time for a job. The last jobs must not queue, or their
- * owner would finish first and wait.
+ * Another engine than `owner`, if one has time for one of its `spare` jobs. Queues
+ * shorten towards the end, so that the owner and its helpers finish together.
  */
-export function leaseHelper(owner: Engine, mayQueue: boolean): Lease | undefined {
+export function leaseHelper(owner: Engine, spare: number): Lease | undefined {
   const member = owner.inWorker ? leastBusy(owner) : undefined;
-  return member && member.leases < (mayQueue ? JOBS_PER_HELPER : 1) ? lease(member) : undefined;
+  return member && member.leases < Math.min(spare + 1, JOBS_PER_HELPER) ? lease(member) : undefined;
 }
 
 /** Lets files that are open finish, and gives new ones engines with the current settings. */

@@ -37,8 +37,8 @@ function startWorker(receive: (reply: Reply) => void, die: (reason?: string) => 
   worker.on('error', (error) => die(error.message));
   worker.on('exit', (code) => die(`exit code ${code}`));
   return {
-    send(request) {
-      worker.postMessage(request);
+    send(request, transfer) {
+      worker.postMessage(request, transfer);
       if (unanswered++ === 0) worker.ref();
     },
     close() {

@@ -3,7 +3,7 @@ import type { ByteSource } from '../sources/source.js';
 
 /** The near end of a connection to a decoder. */
 export interface Port {
-  send(request: Request): void;
+  send(request: Request, transfer: ArrayBuffer[]): void;
   close(): void;
 }
 

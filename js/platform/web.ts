@@ -54,7 +54,7 @@ function startWorker(receive: (reply: Reply) => void, die: (reason?: string) => 
     onDeath((event as ErrorEvent).message);
   };
   return {
-    send: (request) => worker.postMessage(request),
+    send: (request, transfer) => worker.postMessage(request, transfer),
     close() {
       onDeath = ignore;
       worker.onmessage = null;

@@ -24,6 +24,11 @@ pub struct Format {
 }
 
 impl Format {
+    /// The name of a `seq_level_idx`; 31 has none, and sets no limits (AV1 A.3).
+    pub fn level_name(index: u8) -> Option<String> {
+        (index != 31).then(|| format!("{}.{}", 2 + index / 4, index % 4))
+    }
+
     /// The `codecs` parameter of the media type (AV1 ISOBMFF binding 5).
     pub fn codecs(&self, cicp: Cicp) -> String {
         let tier = if self.high_tier { "H" } else { "M" };

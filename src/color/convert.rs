@@ -9,13 +9,15 @@ use super::transfer::{SRGB_KNEE, SRGB_SLOPE, srgb_above_knee};
 use super::{Pixel, PixelFormat, Target, nearest, unit};
 use crate::image::Image;
 use crate::input::Poll;
-use alloc::{boxed::Box, vec, vec::Vec};
+use alloc::{boxed::Box, rc::Rc, vec, vec::Vec};
 use bytemuck::cast_slice_mut;
+use core::cell::RefCell;
 
 pub struct Converter {
     source: Sampler,
-    words_per_pixel: usize,
-    route: Route,
+    pub words_per_pixel: usize,
+    /// Shared, because its tables take longer to make than a small image takes to convert.
+    route: Rc<RefCell<Route>>,
 }
 
 enum Route {
@@ -51,13 +53,24 @@ impl Converter {
             };
             Route::Float { light, packing, pixels: vec![[0.0; 4]; RUN] }
         });
+        let route = Rc::new(RefCell::new(route));
         Ok(Self { source, words_per_pixel: target.format.words_per_pixel(), route })
+    }
+
+    /// For an image of the same format and colour, without a gain map.
+    pub fn for_alike(&self, image: Image) -> Self {
+        let source = Sampler { image, yuv: self.source.yuv.clone() };
+        Self { source, words_per_pixel: self.words_per_pixel, route: self.route.clone() }
+    }
+
+    pub fn image(&self) -> &Image {
+        &self.source.image
     }
 
     /// Fills `words` with the pixels of row `y` from `x` on.
     pub fn convert(&mut self, x: u32, y: u32, words: &mut [u32]) {
         for (x, words) in (x..).step_by(RUN).zip(words.chunks_mut(RUN * self.words_per_pixel)) {
-            match &mut self.route {
+            match &mut *self.route.borrow_mut() {
                 Route::Fixed(path) => path.convert(&self.source.image, x, y, words),
                 Route::Float { light, packing, pixels } => {
                     let pixels = &mut pixels[..words.len() / self.words_per_pixel];

@@ -5,6 +5,7 @@ use super::yuv::Yuv;
 use super::{Pixel, nearest, unit};
 use crate::error::Result;
 use crate::image::{Image, plane::Plane};
+use alloc::rc::Rc;
 
 /// The most pixels that are converted in one go, so that all scratch stays in the first-level cache.
 pub const RUN: usize = 512;
@@ -21,12 +22,12 @@ pub fn chroma_taps(position: u32, is_subsampled: bool, length: u32) -> (u32, u32
 
 pub struct Sampler {
     pub image: Image,
-    pub yuv: Yuv,
+    pub yuv: Rc<Yuv>,
 }
 
 impl Sampler {
     pub fn new(image: Image) -> Result<Self> {
-        Ok(Self { yuv: Yuv::new(&image)?, image })
+        Ok(Self { yuv: Rc::new(Yuv::new(&image)?), image })
     }
 
     /// Fills up to [`RUN`] pixels from one row.

@@ -54,10 +54,8 @@ impl Animation {
         let mut cursors = Vec::new();
         for sequence in [Some(sequence), tracks.alpha_of(sequence)].into_iter().flatten() {
             limits.check_pixels(sequence.size.0, sequence.size.1, sequence.offset)?;
-            let configuration =
-                sequence.description.configuration.map(|it| it.obus.into()).unwrap_or_default();
             let stream = Stream::new(
-                configuration,
+                sequence.description.configuration_obus(),
                 0,
                 limits.max_pixels.min(u32::MAX.into()) as u32,
                 input,

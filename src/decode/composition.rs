@@ -18,8 +18,10 @@ pub struct Composition {
     /// Indexes of `parts`, in file order. Those before `next` have reached the goal, or are lent.
     order: Vec<usize>,
     next: usize,
-    /// Parts are lent from the end; those from here on have been considered.
+    /// Parts are lent in order, so that a picture fills from one end. Those before this have
+    /// been considered.
     unlent: usize,
+    begun: usize,
     loans: usize,
     /// How many layers each part should have.
     goal: u32,
@@ -30,6 +32,8 @@ pub struct Composition {
 #[derive(Default)]
 struct Part {
     layers: Layers,
+    /// Here or on loan.
+    is_begun: bool,
     is_lent: bool,
 }
 
@@ -50,7 +54,17 @@ impl Composition {
         sort_by_key(&mut order, |&index| recipe.coded[index].data.offset(0));
         let parts = (0..count).map(|_| Part::default()).collect();
         let goal = if count > Self::MOST_LIVE { ALL } else { goal };
-        Self { recipe, parts, order, next: 0, unlent: count, loans: 0, goal, honours_selection }
+        Self {
+            recipe,
+            parts,
+            order,
+            next: 0,
+            unlent: 0,
+            begun: 0,
+            loans: 0,
+            goal,
+            honours_selection,
+        }
     }
 
     pub fn goal(&self) -> u32 {
@@ -72,11 +86,25 @@ impl Composition {
 
     /// How many parts have reached the goal, out of how many.
     pub fn tally(&self) -> (usize, usize) {
-        (self.next, self.parts.len())
+        (self.next.saturating_sub(self.loans), self.parts.len())
     }
 
     pub fn image(&self, coded: usize) -> Option<&Image> {
         self.parts[coded].layers.latest.as_ref().filter(|_| self.is_presentable(coded))
+    }
+
+    pub fn has_finished(&self, coded: usize) -> bool {
+        self.parts[coded].layers.is_finished
+    }
+
+    /// Frees a finished image that nothing will read again.
+    pub fn release(&mut self, coded: usize) {
+        self.parts[coded].layers.latest = None;
+    }
+
+    /// The first image speaks for the colour of the whole, in ways that a job does not report.
+    fn leader(&self) -> usize {
+        self.recipe.root().outlook.coded
     }
 
     fn is_presentable(&self, index: usize) -> bool {
@@ -102,7 +130,14 @@ impl Composition {
 
     /// Decodes at most one frame.
     pub fn advance(&mut self, input: &Input) -> Poll<Advance> {
-        if let Some(index) = self.next_part() {
+        // No patch can be made without the leader, which some writers put last in the file.
+        let leader = Some(self.leader()).filter(|&leader| {
+            self.goal == ALL
+                && !self.has_finished(leader)
+                && self.recipe.coded[leader].is_at_hand(input)
+        });
+        if let Some(index) = leader.or_else(|| self.next_part()) {
+            self.begin(index);
             self.parts[index].layers.advance(&self.recipe.coded[index], input)?;
         }
         Ok(match self.next_part() {
@@ -110,6 +145,10 @@ impl Composition {
             None if self.loans > 0 => Advance::Waiting,
             None => Advance::Reached,
         })
+    }
+
+    fn begin(&mut self, index: usize) {
+        self.begun += usize::from(!core::mem::replace(&mut self.parts[index].is_begun, true));
     }
 
     /// Appends the missing bytes of the first `layers` layers, or of all of them.
@@ -122,24 +161,23 @@ impl Composition {
     }
 
     pub fn is_at_hand(&self, input: &Input) -> bool {
-        self.recipe.coded.iter().all(|coded| coded.data.require(input, coded.data.all()).is_ok())
+        self.recipe.coded.iter().all(|coded| coded.is_at_hand(input))
     }
 
-    /// How many parts may be lent, apart from the one that is ours to do next.
+    /// How many parts may be lent, apart from one for us to do next.
     pub fn spare(&self) -> usize {
-        if self.goal == ALL { self.unlent.saturating_sub(self.next + 1) } else { 0 }
+        if self.goal == ALL { (self.parts.len() - self.begun).saturating_sub(1) } else { 0 }
     }
 
     pub fn lend(&mut self, input: &Input) -> Option<Vec<u8>> {
         while self.spare() > 0 {
-            let index = self.order[self.unlent - 1];
-            // The first image speaks for the colour of the whole, in ways that a job does not report.
-            if self.parts[index].layers.has_started() || index == self.recipe.root().outlook.coded {
-                self.unlent -= 1;
+            let index = *self.order.get(self.unlent)?;
+            if self.parts[index].is_begun || index == self.leader() {
+                self.unlent += 1;
                 continue;
             }
             let job = job::describe(index, &self.recipe.coded[index], input)?;
-            self.unlent -= 1;
+            self.begin(index);
             self.parts[index].is_lent = true;
             self.loans += 1;
             return Some(job);

@@ -7,6 +7,7 @@ use crate::color::profile::Profiles;
 use crate::color::{Tags, Target, gain_map::peak_luminance};
 use crate::error::Result;
 use crate::image::plane::Plane;
+use crate::image::view::Area;
 use crate::image::{GainMap, Image, grid, overlay, sample_transform, scale};
 use crate::input::Poll;
 use crate::model::recipe::{Operation, Step};
@@ -28,12 +29,36 @@ pub fn evaluate(
     let mut outcomes: Vec<Option<Outcome>> = Vec::new();
     for step in &composition.recipe.steps {
         let outcome = match reconstruct(step, &outcomes, composition, target, profiles)? {
-            Some(outcome) => finish(step, outcome, &outcomes)?,
+            Some(outcome) => finish(step, outcome, step.alpha.and_then(|at| outcomes[at].clone()))?,
             None => None,
         };
         outcomes.push(outcome);
     }
     Ok(outcomes.pop().flatten().map(|outcome| outcome.image))
+}
+
+/// A step of the kind of recipe that a [`super::patchwork::Patchwork`] is made for. The image has
+/// the size and view of the whole, but the planes of a grid hold only `window`.
+pub fn evaluate_window(composition: &Composition, step: &Step, window: &Area) -> Result<Image> {
+    let steps = &composition.recipe.steps;
+    let evaluate = |index: usize| evaluate_window(composition, &steps[index], window);
+    let image = match &step.operation {
+        Operation::Decode(coded) => composition.image(*coded).expect("a decoded cell").clone(),
+        Operation::Grid(layout) => {
+            let mut cells = Vec::new();
+            for place in grid::places(layout, steps[step.inputs[0]].outlook.size, window) {
+                cells.push((place, evaluate(step.inputs[place as usize])?));
+            }
+            grid::assemble_window(layout, cells, window, step.offset)?
+        }
+        Operation::GainMap(metadata) => {
+            with_gain_map(evaluate(step.inputs[0])?, None, metadata, step.tags)?
+        }
+        _ => evaluate(step.inputs[0])?,
+    };
+    let whole = |image| Outcome { image, has_holes: false };
+    let alpha = step.alpha.map(evaluate).transpose()?.map(whole);
+    Ok(finish(step, whole(image), alpha)?.expect("the alpha is there").image)
 }
 
 /// The image before the item's own transforms and alpha (HEIF 6.3).
@@ -104,15 +129,15 @@ fn with_gain_map(
 fn finish(
     step: &Step,
     Outcome { mut image, has_holes }: Outcome,
-    outcomes: &[Option<Outcome>],
+    alpha: Option<Outcome>,
 ) -> Result<Option<Outcome>> {
     if step.tags_describe_result {
         image.tags = step.tags.or(image.tags);
     }
-    let Some(alpha) = step.alpha else {
+    if step.alpha.is_none() {
         return Ok(Some(Outcome { image: image.transformed(&step.transforms), has_holes }));
-    };
-    let Some(alpha) = outcomes[alpha].clone() else { return Ok(None) };
+    }
+    let Some(alpha) = alpha else { return Ok(None) };
     let has_holes = (has_holes, alpha.has_holes);
     // The item's alpha lies over what its input became, not over that input's planes.
     let (mut image, alpha) =

@@ -36,7 +36,7 @@ fn describe_sequence(file: Opened, tracks: &Tracks, json: &mut Json) -> Poll<()>
     let sequence = tracks.master();
     let (description, timeline) = (&sequence.description, &sequence.timeline);
     file.limits.check_pixels(sequence.size.0, sequence.size.1, sequence.offset)?;
-    let configuration = description.configuration.map(|it| it.obus.into()).unwrap_or_default();
+    let configuration = description.configuration_obus();
     let needs_header = description.tags.cicp.is_none() || description.configuration.is_none();
     let preamble = probe(file, &configuration, &sequence.samples.span(0).into(), needs_header)?;
     let format = description.configuration.map(|it| it.format).unwrap_or_default();

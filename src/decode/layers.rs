@@ -24,7 +24,7 @@ impl Layers {
         Self { latest: Some(image), count: 1, is_finished: true, ..Self::default() }
     }
 
-    pub fn has_started(&self) -> bool {
+    fn has_started(&self) -> bool {
         self.is_finished || self.progress.position > 0
     }
 

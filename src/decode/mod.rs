@@ -10,12 +10,13 @@ mod layers;
 mod listing;
 mod metadata;
 mod output;
+mod patchwork;
 mod request;
 mod still;
 mod stream;
 mod task;
 
 pub use file::File;
-pub use output::Output;
+pub use output::{Output, Placement};
 pub use request::{Request, Results};
 pub use task::{Need, Step, Task};

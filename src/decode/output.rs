@@ -1,6 +1,7 @@
 //! A result: a little JSON that describes it, and bytes that are produced as they are read.
 
 use super::Request;
+use crate::color::Target;
 use crate::color::profile::Profiles;
 use crate::image::{Image, chroma_name, plane::Plane, raster::Raster};
 use crate::input::Poll;
@@ -32,6 +33,34 @@ pub struct Stamp {
     pub duration: f64,
 }
 
+/// Where the rows of a patch go among the bytes of the finished picture.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Placement {
+    pub offset: u64,
+    pub row_bytes: u64,
+    pub stride: u64,
+    pub picture_bytes: u64,
+}
+
+impl Placement {
+    pub(super) fn new(
+        [x, y]: [u32; 2],
+        size: (u32, u32),
+        whole: (u32, u32),
+        target: Target,
+    ) -> Self {
+        let bytes = |pixels: u32| u64::from(pixels) * 4 * target.format.words_per_pixel() as u64;
+        let stride = bytes(whole.0);
+        Self {
+            offset: u64::from(y) * stride + bytes(x),
+            row_bytes: bytes(size.0),
+            stride,
+            picture_bytes: u64::from(whole.1) * stride,
+        }
+    }
+}
+
 impl Output {
     const BATCH: usize = 1 << 17;
 
@@ -59,6 +88,14 @@ impl Output {
         Self::new(kind, &|_| {}, parts, false)
     }
 
+    pub(super) fn patch(placement: Placement, raster: Raster) -> Self {
+        let fields = |json: &mut Json| {
+            json.field("offset", placement.offset).field("rowBytes", placement.row_bytes);
+            json.field("stride", placement.stride).field("pictureBytes", placement.picture_bytes);
+        };
+        Self::new("patch", &fields, alloc::vec![("data", Part::Pixels(Box::new(raster)))], false)
+    }
+
     pub(super) fn image(
         image: Image,
         backdrop: Option<Image>,
@@ -66,18 +103,36 @@ impl Output {
         request: &Request,
         profiles: &Profiles,
     ) -> Poll<Self> {
-        let (kind, (width, height), parts) = if request.format.is_some() {
+        let parts = if request.format.is_some() {
             let mut raster = Raster::new(image.clone(), request.target(), profiles)?;
             if let Some(backdrop) = backdrop {
                 raster = raster.over(Raster::new(backdrop, request.target(), profiles)?)?;
             }
-            ("picture", raster.size(), alloc::vec![("data", Part::Pixels(Box::new(raster)))])
+            alloc::vec![("data", Part::Pixels(Box::new(raster)))]
         } else {
             let names = ["y", "u", "v", "alpha"].into_iter().enumerate();
             let parts = names.filter_map(|(index, name)| {
                 Some((name, Part::Plane(image.plane(index)?.clone(), 0)))
             });
-            ("planes", image.luma.size(), parts.collect())
+            parts.collect()
+        };
+        Ok(Self::describing(&image, stamp, request, parts))
+    }
+
+    /// Ends a picture whose pixels have all been given as patches.
+    pub(super) fn patched(image: &Image, stamp: Stamp, request: &Request) -> Self {
+        Self::describing(image, stamp, request, Vec::new())
+    }
+
+    fn describing(
+        image: &Image,
+        stamp: Stamp,
+        request: &Request,
+        parts: Vec<(&str, Part)>,
+    ) -> Self {
+        let (kind, (width, height)) = match request.format {
+            Some(_) => ("picture", image.view.size()),
+            None => ("planes", image.luma.size()),
         };
         let fields = |json: &mut Json| {
             json.field("width", width).field("height", height);
@@ -94,7 +149,7 @@ impl Output {
                 .field("frame", stamp.frame);
             json.field("timestamp", stamp.timestamp).field("duration", stamp.duration);
         };
-        Ok(Self::new(kind, &fields, parts, stamp.is_complete))
+        Self::new(kind, &fields, parts, stamp.is_complete)
     }
 
     /// What this is and the length of each part, as JSON; see docs/wasm-interface.md.

@@ -30,6 +30,8 @@ pub struct Request {
     pub frame: Option<u32>,
     pub layer: Option<u32>,
     pub size_hint: Option<(u32, u32)>,
+    /// The caller can put a picture together from [`super::Step::Patch`]es.
+    pub takes_patches: bool,
 }
 
 impl Default for Request {
@@ -43,6 +45,7 @@ impl Default for Request {
             frame: None,
             layer: None,
             size_hint: None,
+            takes_patches: false,
         }
     }
 }

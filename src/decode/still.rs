@@ -3,6 +3,7 @@
 use super::composition::{ALL, Advance, Composition};
 use super::evaluate::evaluate;
 use super::output::{Output, Stamp};
+use super::patchwork::Patchwork;
 use super::{Request, Results, Step};
 use crate::color::PixelFormat;
 use crate::color::profile::Profiles;
@@ -24,6 +25,9 @@ pub struct Still {
     previews: Vec<Composition>,
     /// The preview last shown, which fills the holes of a grid.
     backdrop: Option<Image>,
+    patchwork: Option<Patchwork>,
+    /// The last step gave a patch.
+    is_patching: bool,
     due: Due,
     /// How many cells the last partial picture had.
     cells_shown: usize,
@@ -73,13 +77,20 @@ impl Still {
             Some(layer) => layer.saturating_add(1),
             None => ALL,
         };
+        // Layers and thumbnails may have to be scaled, which takes the whole image.
+        let is_unscaled =
+            goal == ALL && request.layer.is_none() && !recipe.is_layered() && !is_thumbnail;
+        let patchwork = (request.takes_patches && request.format.is_some() && is_unscaled)
+            .then(|| Patchwork::new(&recipe, request.refines()));
         Ok(Self {
             request,
+            patchwork: patchwork.flatten(),
             main: Composition::new(recipe, goal, request.layer.is_none()),
             is_thumbnail,
             display_size,
             previews,
             backdrop: None,
+            is_patching: false,
             due: Due::Nothing,
             cells_shown: 0,
             seeks_small_layer,
@@ -92,6 +103,8 @@ impl Still {
             if let Some(error) = &self.failure {
                 return Err(error.clone().into());
             } else if let Some(step) = self.step_preview(profiles)? {
+                return Ok(step);
+            } else if let Some(step) = self.step_patch(profiles)? {
                 return Ok(step);
             }
             match self.main.advance(profiles.input) {
@@ -107,6 +120,13 @@ impl Still {
                 Err(stall) => return Err(stall),
             }
         }
+        if self.due == Due::Last {
+            if let Some(step) = self.step_patch(profiles)? {
+                return Ok(step);
+            } else if let Some(image) = self.patchwork.as_ref().and_then(Patchwork::picture) {
+                return Ok(Step::Output(Output::patched(image, self.stamp(), &self.request)));
+            }
+        }
         if matches!(self.due, Due::Now | Due::Last) {
             let image = evaluate(&self.main, self.request.target(), profiles)?;
             let output = image.map(|image| self.present(image, profiles)).transpose()?;
@@ -116,6 +136,18 @@ impl Still {
             }
         }
         Ok(Step::Busy { spare: self.main.spare() })
+    }
+
+    fn step_patch(&mut self, profiles: &Profiles) -> Poll<Option<Step>> {
+        self.patchwork.take_if(|patchwork| !patchwork.is_possible(&self.main));
+        let Some(patchwork) = &mut self.patchwork else { return Ok(None) };
+        let patch = patchwork.next(&mut self.main, self.request.target(), profiles)?;
+        let ends_a_run = core::mem::replace(&mut self.is_patching, patch.is_some());
+        Ok(match patch {
+            Some((placement, output)) => Some(Step::Patch(placement, output)),
+            // Lent cells that came back meanwhile go before a new one, or they pile up at the end.
+            None => ends_a_run.then(|| Step::Busy { spare: self.main.spare() }),
+        })
     }
 
     /// Every part has reached the goal: decides whether to show that, and whether to go on.
@@ -224,14 +256,12 @@ impl Still {
         };
         let backdrop =
             self.backdrop.clone().filter(|_| !is_complete && format == Some(PixelFormat::Rgba8));
-        let stamp = Stamp { is_complete, layer: self.main.layer_count() - 1, ..Stamp::default() };
-        Output::image(image, backdrop, stamp, &self.request, profiles)
+        Output::image(image, backdrop, self.stamp(), &self.request, profiles)
     }
 
-    /// The size of the finished picture, if it is to be RGBA.
-    pub fn picture_bytes(&self) -> Option<u64> {
-        let pixels = u64::from(self.display_size.0) * u64::from(self.display_size.1);
-        self.request.format.map(|format| 4 * pixels * format.words_per_pixel() as u64)
+    fn stamp(&self) -> Stamp {
+        let (is_complete, layer) = (self.due == Due::Last, self.main.layer_count() - 1);
+        Stamp { is_complete, layer, ..Stamp::default() }
     }
 
     pub fn plan(&self, input: &Input, gaps: &mut Vec<Span>) {

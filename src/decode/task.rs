@@ -3,7 +3,7 @@
 use super::animation::Animation;
 use super::file::{File, Opened};
 use super::still::Still;
-use super::{Output, Request, Results, metadata};
+use super::{Output, Placement, Request, Results, metadata};
 use crate::color::profile::{Baked, Profiles};
 use crate::error::{Error, Result};
 use crate::input::{Poll, Span, Stall, merge};
@@ -23,6 +23,9 @@ pub enum Step {
     Waiting,
     /// An ICC profile that must be baked and given to [`Task::add_profile`].
     Profile(Output),
+    /// Rows for a rectangle of the finished picture. If there are any, they cover it, and the
+    /// [`Step::Output`] that ends it has no bytes.
+    Patch(Placement, Output),
     Output(Output),
     Done,
 }
@@ -215,11 +218,6 @@ impl Task {
     pub(crate) fn lend(&mut self, file: &File) -> Option<Vec<u8>> {
         let State::Still(still) = &mut self.state else { return None };
         still.main.lend(file.input())
-    }
-
-    pub(crate) fn picture_bytes(&self) -> Option<u64> {
-        let State::Still(still) = &self.state else { return None };
-        still.picture_bytes()
     }
 
     pub(crate) fn collect(&mut self, result: &[u8]) {

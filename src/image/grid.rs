@@ -1,10 +1,11 @@
 //! Grids (HEIF 6.6.2.3). Cells are joined as planes, so that chroma upsampling leaves no seams.
 
 use super::plane::{Canvas, Plane};
+use super::view::Area;
 use super::{ALPHA, GainMap, Image};
 use crate::boxes::derivation::Grid;
 use crate::error::Result;
-use alloc::{rc::Rc, vec::Vec};
+use alloc::{rc::Rc, vec, vec::Vec};
 
 pub fn check_layout(
     grid: &Grid,
@@ -28,10 +29,7 @@ pub type Cell = (u32, Image);
 
 /// Joins at least one cell. The places of those that have not arrived are left transparent.
 pub fn assemble(grid: &Grid, mut cells: Vec<Cell>, offset: u64) -> Result<Image> {
-    let first = &cells[0].1;
-    if cells.iter().any(|(_, cell)| !cell.has_layout_of(first) || cell.depth != first.depth) {
-        bail!(Malformed at offset, "the cells of the grid differ in depth or chroma format");
-    }
+    check_formats(&cells, offset)?;
     if cells.iter().any(|(_, cell)| !cell.is_untransformed()) {
         map_all(&mut cells, |cell| cell.upright()?.without_subsampling())?;
     }
@@ -54,23 +52,7 @@ pub fn assemble(grid: &Grid, mut cells: Vec<Cell>, offset: u64) -> Result<Image>
         reduce(grid.size.0, first.luma.width, first.size.0),
         reduce(grid.size.1, first.luma.height, first.size.1),
     );
-    let join = |index: usize| -> Result<Plane> {
-        let (is_wide, cell_size) = (first.luma.is_wide, first.plane_size(index, first.luma.size()));
-        let mut canvas = Canvas::new(first.plane_size(index, size), is_wide, 0)?;
-        for (place, cell) in &cells {
-            let plane = match cell.plane(index) {
-                Some(plane) => plane.clone(),
-                None => Canvas::new(cell_size, is_wide, first.max_sample() as u16)?.finish(),
-            };
-            let (column, row) = (place % grid.columns, place / grid.columns);
-            canvas.paste(
-                &plane,
-                column.saturating_mul(cell_size.0),
-                row.saturating_mul(cell_size.1),
-            );
-        }
-        Ok(canvas.finish())
-    };
+    let join = |index: usize| join_planes(grid, &cells, index, &[0..size.0, 0..size.1]);
     let mut image =
         Image { alpha: None, ..first.clone() }.map_planes(&mut |index, _| join(index))?;
     let is_partial = cells.len() < (grid.rows * grid.columns) as usize;
@@ -79,6 +61,64 @@ pub fn assemble(grid: &Grid, mut cells: Vec<Cell>, offset: u64) -> Result<Image>
     }
     image.gain_map = join_gain_maps(grid, &cells, offset)?;
     Ok(image.standing_for(grid.size))
+}
+
+/// Whether [`assemble_window`] gives the samples that [`assemble`] does.
+pub fn has_windows(grid: &Grid, first: &Image) -> bool {
+    first.luma.size() == first.size && !splits_chroma(grid, first)
+}
+
+/// The places of the cells that a window needs: the first, which speaks for the colour of all,
+/// and those under the window.
+pub fn places(grid: &Grid, cell: (u32, u32), [x, y]: &Area) -> Vec<u32> {
+    let mut places = vec![0];
+    for row in y.start / cell.1..y.end.div_ceil(cell.1) {
+        for column in x.start / cell.0..x.end.div_ceil(cell.0) {
+            places.extend(Some(row * grid.columns + column).filter(|&place| place > 0));
+        }
+    }
+    places
+}
+
+/// An image with the size of the grid, whose planes hold only `window`. The cells are those at
+/// [`places`], and have no alpha, transform or gain map.
+pub fn assemble_window(
+    grid: &Grid,
+    mut cells: Vec<Cell>,
+    window: &Area,
+    offset: u64,
+) -> Result<Image> {
+    check_formats(&cells, offset)?;
+    map_all(&mut cells, Image::at_full_size)?;
+    let image = cells[0].1.map_planes(&mut |index, _| join_planes(grid, &cells, index, window))?;
+    Ok(image.standing_for(grid.size))
+}
+
+fn check_formats(cells: &[Cell], offset: u64) -> Result<()> {
+    let first = &cells[0].1;
+    if cells.iter().any(|(_, cell)| !cell.has_layout_of(first) || cell.depth != first.depth) {
+        bail!(Malformed at offset, "the cells of the grid differ in depth or chroma format");
+    }
+    Ok(())
+}
+
+/// Plane `index` of cells of one size, as far as it lies in an area of their luma.
+fn join_planes(grid: &Grid, cells: &[Cell], index: usize, [x, y]: &Area) -> Result<Plane> {
+    let first = &cells[0].1;
+    let (is_wide, cell_size) = (first.luma.is_wide, first.plane_size(index, first.luma.size()));
+    let origin = first.plane_size(index, (x.start, y.start));
+    let size = first.plane_size(index, (x.end - x.start, y.end - y.start));
+    let mut canvas = Canvas::new(size, is_wide, 0)?;
+    for (place, cell) in cells {
+        let plane = match cell.plane(index) {
+            Some(plane) => plane.clone(),
+            None => Canvas::new(cell_size, is_wide, first.max_sample() as u16)?.finish(),
+        };
+        let x = i64::from(place % grid.columns) * i64::from(cell_size.0) - i64::from(origin.0);
+        let y = i64::from(place / grid.columns) * i64::from(cell_size.1) - i64::from(origin.1);
+        canvas.paste(&plane, x, y);
+    }
+    Ok(canvas.finish())
 }
 
 fn map_all(cells: &mut [Cell], map: fn(Image) -> Result<Image>) -> Result<()> {

@@ -125,12 +125,21 @@ impl Canvas {
         &mut cast_slice_mut(&mut self.words)[y as usize * stride..][..stride]
     }
 
-    /// Copies as much of `plane` as fits. Its samples are as wide as ours.
-    pub fn paste(&mut self, plane: &Plane, x: u32, y: u32) {
-        let start = (x.min(self.size.0) as usize) << u8::from(self.is_wide);
-        let length = plane.row_bytes().min(self.stride() - start);
-        for row in 0..plane.height.min(self.size.1.saturating_sub(y)) {
-            self.row(y + row)[start..][..length].copy_from_slice(&plane.row(row)[..length]);
+    /// Copies the part of `plane` that falls on the canvas. Its samples are as wide as ours.
+    pub fn paste(&mut self, plane: &Plane, x: i64, y: i64) {
+        let overlap = |start: i64, length: u32, own: u32| {
+            let clamp = |position: i64| position.clamp(0, own.into()) as u32;
+            clamp(start)..clamp(start + i64::from(length))
+        };
+        let columns = overlap(x, plane.width, self.size.0);
+        if columns.is_empty() {
+            return;
+        }
+        let (shift, left) = (u8::from(self.is_wide), (i64::from(columns.start) - x) as u32);
+        let bytes = (columns.start as usize) << shift..(columns.end as usize) << shift;
+        for row in overlap(y, plane.height, self.size.1) {
+            let source = plane.row_from(left, (i64::from(row) - y) as u32);
+            self.row(row)[bytes.clone()].copy_from_slice(&source[..bytes.len()]);
         }
     }
 

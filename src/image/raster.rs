@@ -30,7 +30,11 @@ impl Raster {
 
     /// The planes of `image` are at its full size.
     pub fn new(image: Image, target: Target, profiles: &Profiles) -> Poll<Self> {
-        let (view, words_per_pixel) = (image.view, target.format.words_per_pixel());
+        Self::with(Converter::new(image, target, profiles)?)
+    }
+
+    pub fn with(converter: Converter) -> Poll<Self> {
+        let (view, words_per_pixel) = (converter.image().view, converter.words_per_pixel);
         let (width, height) = view.size();
         let row_words = u64::from(width) * words_per_pixel as u64;
         let rows = if view.is_transposed {
@@ -40,7 +44,7 @@ impl Raster {
         };
         let rows_per_strip = rows.max(1).min(height);
         Ok(Self {
-            converter: Converter::new(image, target, profiles)?,
+            converter,
             view,
             words_per_pixel,
             strip: filled(0, row_words * u64::from(rows_per_strip))?,

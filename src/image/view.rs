@@ -3,6 +3,10 @@
 use super::plane::Plane;
 use crate::boxes::property::Aperture;
 use crate::error::Result;
+use core::ops::Range;
+
+/// A rectangle, as its columns and its rows.
+pub type Area = [Range<u32>; 2];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Transform {
@@ -86,6 +90,21 @@ impl View {
             axis.length = end - axis.start;
         }
         self
+    }
+
+    /// What is shown of `area`, as a view of a source cut down to `window`, and where in the
+    /// output that starts.
+    pub fn within(mut self, area: &Area, window: &Area) -> Option<(Self, [u32; 2])> {
+        let mut corner = [0; 2];
+        for (index, axis) in self.axes.iter_mut().enumerate() {
+            let axis_end = axis.start + axis.length;
+            let (start, end) = (axis.start.max(area[index].start), axis_end.min(area[index].end));
+            axis.length = end.checked_sub(start).filter(|&length| length > 0)?;
+            corner[index ^ usize::from(self.is_transposed)] =
+                if axis.is_reversed { axis_end - end } else { start - axis.start };
+            axis.start = start - window[index].start;
+        }
+        Some((self, corner))
     }
 
     pub fn apply(self, plane: &Plane) -> Result<Plane> {

@@ -5,6 +5,7 @@ use super::subject::{Entry, Subject, TrackFacts};
 use super::summaries::{exif, icc, xmp};
 use super::units::Sequence;
 use super::{browsers, rules};
+use crate::av1::Format;
 use crate::boxes::movie::{FOREVER, Track};
 use crate::boxes::property::{Property, Value};
 use crate::image::view::View;
@@ -13,7 +14,7 @@ use crate::json::Json;
 use crate::model::description::Description;
 use crate::model::recipe::Operation;
 use crate::model::roles::Roles;
-use alloc::{format, string::String};
+use alloc::string::String;
 
 pub fn write(file: &Subject, findings: &Findings) -> String {
     let mut json = Json::default();
@@ -136,11 +137,7 @@ fn write_coding(description: &Description, sequence: Option<&Sequence>, json: &m
         return;
     };
     json.key("av1").object(|json| {
-        let level = if format.level == 31 {
-            "unconstrained".into()
-        } else {
-            format!("{}.{}", 2 + format.level / 4, format.level % 4)
-        };
+        let level = Format::level_name(format.level).unwrap_or("unconstrained".into());
         json.field(
             "profile",
             ["Main", "High", "Professional"]

@@ -5,7 +5,6 @@ use super::sample_groups::{Descriptions, Membership};
 use super::trace::{Fields, Trace};
 use super::tree::{Node, Tree};
 use super::units::{Sequence, Survey, Unit, Walker};
-use crate::boxes::derivation::{Grid, Overlay, SampleTransform, ToneMap};
 use crate::boxes::file_type::FileType;
 use crate::boxes::fragment::{TrackFragment, parse_fragment};
 use crate::boxes::meta::Meta;
@@ -215,10 +214,6 @@ fn describe<'a>(properties: impl Iterator<Item = &'a Property>) -> Description {
     description
 }
 
-fn configuration_of(description: &Description) -> Extents {
-    description.configuration.map(|it| it.obus.into()).unwrap_or_default()
-}
-
 impl ItemFacts {
     fn new(items: &Items, item: &Item, survey: &mut Survey, budget: &mut Budget) -> Self {
         let mut facts = Self {
@@ -230,22 +225,16 @@ impl ItemFacts {
             fields: Fields::default(),
         };
         let mut walker = Walker::default();
-        facts.configuration = walker.read(configuration_of(&facts.description), survey, true);
+        facts.configuration = walker.read(facts.description.configuration_obus(), survey, true);
         let Ok(data) = &facts.data else { return facts };
         if item.is_av1() {
             facts.unit = walker.read(data.clone(), survey, true);
         } else if item.is_derived()
-            && let Ok(payload) = data.read(survey.input, Span::at(0, data.len().min(1 << 20)))
+            && let Ok(payload) = data.read(survey.input, Operation::payload(data))
         {
             let (kind, inputs) = (item.info.kind, item.targets(b"dimg").count());
             let r = &mut Reader::new(&payload, 0, kind).traced(survey.trace);
-            facts.operation = Some(match &kind.0 {
-                b"grid" => Grid::parse(r).map(Operation::Grid),
-                b"iovl" => Overlay::parse(r, inputs).map(Operation::Overlay),
-                b"sato" => SampleTransform::parse(r, inputs).map(Operation::SampleTransform),
-                b"tmap" => ToneMap::parse(r).map(Operation::GainMap),
-                _ => Ok(Operation::Identity),
-            });
+            facts.operation = Some(Operation::parse(r, kind, inputs));
             facts.fields = survey.trace.take();
         }
         facts
@@ -278,7 +267,7 @@ impl TrackFacts {
             describe(track.entries.iter().take(1).flat_map(|entry| &entry.properties));
         let samples = Samples::new(track, fragments, &Limits::default());
         let mut walker = Walker::default();
-        let configuration = walker.read(configuration_of(&description), survey, true);
+        let configuration = walker.read(description.configuration_obus(), survey, true);
         let mut units = Vec::<Unit>::new();
         for (samples, index) in samples
             .iter()

@@ -55,7 +55,7 @@ impl Coded {
         }
         Ok(Self {
             data,
-            configuration: description.configuration.map(|it| it.obus.into()).unwrap_or_default(),
+            configuration: description.configuration_obus(),
             size: description.size,
             operating_point,
             selected_layer,
@@ -65,6 +65,10 @@ impl Coded {
             layer_ends,
             max_pixels: 0,
         })
+    }
+
+    pub fn is_at_hand(&self, input: &Input) -> bool {
+        self.data.require(input, self.data.all()).is_ok()
     }
 
     /// How many pictures decoding gives, up to the one that is shown in the end.

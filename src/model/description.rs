@@ -1,5 +1,6 @@
 //! What the properties of an item or a sample entry add up to.
 
+use super::extents::Extents;
 use crate::boxes::FourCc;
 use crate::boxes::property::{Configuration, Property, Value};
 use crate::color::Tags;
@@ -49,6 +50,11 @@ impl Description {
             bail!(Malformed at property.offset, "an image has more than one 'colr' box of type '{kind}'");
         }
         Ok(())
+    }
+
+    /// The OBUs in `av1C`.
+    pub fn configuration_obus(&self) -> Extents {
+        self.configuration.map(|it| it.obus.into()).unwrap_or_default()
     }
 }
 

@@ -5,6 +5,7 @@ use super::description::Description;
 use super::extents::Extents;
 use super::items::{Item, Items};
 use crate::av1::Format;
+use crate::boxes::FourCc;
 use crate::boxes::derivation::{Grid, Overlay, SampleTransform, ToneMap};
 use crate::color::Tags;
 use crate::color::gain_map::weight;
@@ -25,6 +26,23 @@ pub enum Operation {
     SampleTransform(SampleTransform),
     /// The map is the second input, and is left out where it would have no effect.
     GainMap(ToneMap),
+}
+
+impl Operation {
+    /// The part of a derived item's data that is read: enough for an overlay of 65,535 images.
+    pub fn payload(data: &Extents) -> Span {
+        Span::at(0, data.len().min(1 << 20))
+    }
+
+    pub fn parse(r: &mut Reader, kind: FourCc, inputs: usize) -> Result<Self> {
+        match &kind.0 {
+            b"grid" => Grid::parse(r).map(Self::Grid),
+            b"iovl" => Overlay::parse(r, inputs).map(Self::Overlay),
+            b"sato" => SampleTransform::parse(r, inputs).map(Self::SampleTransform),
+            b"tmap" => ToneMap::parse(r).map(Self::GainMap),
+            _ => Ok(Self::Identity),
+        }
+    }
 }
 
 pub struct Step {
@@ -125,9 +143,6 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    /// Enough for the payload of an overlay of 65,535 images.
-    const LONGEST_PAYLOAD: u64 = 1 << 20;
-
     fn add(&mut self, item: &Item, role: Role) -> Poll<usize> {
         let (id, offset) = (item.info.id, item.info.offset);
         let slot = self.context.items.position(id).unwrap_or(0);
@@ -313,15 +328,13 @@ impl Builder<'_> {
             return Ok(Operation::Identity);
         }
         let data = Extents::of_item(items, item, input, &mut self.budget)?;
-        let payload = data.read(input, Span::at(0, data.len().min(Self::LONGEST_PAYLOAD)))?;
+        let payload = data.read(input, Operation::payload(&data))?;
         let r = &mut Reader::new(&payload, data.offset(0), kind);
-        Ok(match &kind.0 {
-            b"grid" => Operation::Grid(Grid::parse(r)?),
-            b"iovl" => Operation::Overlay(Overlay::parse(r, inputs)?),
-            b"sato" => Operation::SampleTransform(SampleTransform::parse(r, inputs)?),
+        match Operation::parse(r, kind, inputs) {
             // With metadata that we cannot use, the base is still a good picture.
-            _ => ToneMap::parse(r).map_or(Operation::Identity, Operation::GainMap),
-        })
+            Err(_) if kind == b"tmap" => Ok(Operation::Identity),
+            operation => Ok(operation?),
+        }
     }
 }
 

@@ -105,6 +105,7 @@ extern "C" fn task_open(
         frame: given(frame),
         layer: given(layer.into()),
         size_hint: Some((hint_width, hint_height)).filter(|&hint| hint != (0, 0)),
+        takes_patches: true,
     };
     TASKS.with_borrow_mut(|tasks| {
         tasks.add(Running { file, task: Task::new(request), output: None })
@@ -122,7 +123,7 @@ extern "C" fn task_step(task: usize) -> usize {
             }
             Ok(Step::Waiting) => point_at(b"{\"waiting\":true}"),
             Ok(Step::Done) => point_at(b"{\"done\":true}"),
-            Ok(Step::Output(output) | Step::Profile(output)) => {
+            Ok(Step::Output(output) | Step::Profile(output) | Step::Patch(_, output)) => {
                 point_at(running.output.insert(output).description().as_bytes())
             }
             Err(error) => answer_error(&error),
@@ -151,11 +152,6 @@ extern "C" fn task_lend(task: usize) -> usize {
         with_task(task, |running| with_file(running.file, |file| running.task.lend(file)))
             .unwrap_or_default(),
     )
-}
-
-#[unsafe(no_mangle)]
-extern "C" fn task_picture_bytes(task: usize) -> f64 {
-    with_task(task, |running| running.task.picture_bytes().unwrap_or(0) as f64)
 }
 
 #[unsafe(no_mangle)]

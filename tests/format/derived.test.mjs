@@ -23,56 +23,18 @@ import {
   overlay,
   sampleTransform,
 } from '../support/files.mjs';
-import { assertClose, pixelAt } from '../support/pixels.mjs';
-
-/** A picture is a list of rows of pixels. */
-const rowsOf = ({ width, height }, levels) =>
-  Array.from({ length: height }, (_, y) =>
-    Array.from({ length: width }, (_, x) =>
-      levels.slice(4 * (y * width + x), 4 * (y * width + x + 1)),
-    ),
-  );
-const rgbRows = (coded) =>
-  rowsOf(
-    coded,
-    Array.from(coded.planes[0], (green, at) => [
-      coded.planes[2][at],
-      green,
-      coded.planes[1][at],
-      255,
-    ]).flat(),
-  );
-const turn = (rows, turns = 1) =>
-  turns
-    ? turn(
-        rows[0].map((_, x) => rows.map((row) => row.at(-1 - x))),
-        turns - 1,
-      )
-    : rows;
-const mirror = (rows, axis) => (axis ? rows.map((row) => row.toReversed()) : rows.toReversed());
-const cut = (rows, [x, y, width, height]) =>
-  rows.slice(y, y + height).map((row) => row.slice(x, x + width));
-const beside = (left, right) => left.map((row, y) => [...row, ...right[y]]);
-const withAlpha = (rows, alpha) =>
-  rows.map((row, y) => row.map((pixel, x) => [...pixel.slice(0, 3), alpha[y][x][0]]));
-const greyRows = (coded) =>
-  rowsOf(
-    coded,
-    [...coded.planes[0]].flatMap((value) => [value, value, value, 255]),
-  );
-
-async function assertShows(items, rows, tolerance = 0, options = {}) {
-  const source = avif({ items });
-  const picture = await decode(source, options);
-  assert.deepEqual([picture.width, picture.height], [rows[0].length, rows.length]);
-  assertClose(picture.data, rows.flat(2), tolerance);
-  const deep = await decode(source, { ...options, format: 'rgba16' });
-  assertClose(
-    Array.from(deep.data, (value) => value / 257),
-    rows.flat(2),
-    tolerance,
-  );
-}
+import { pixelAt } from '../support/pixels.mjs';
+import {
+  assertShows,
+  beside,
+  cut,
+  greyRows,
+  mirror,
+  rgbRows,
+  rowsOf,
+  turn,
+  withAlpha,
+} from '../support/rows.mjs';
 
 const [a, b, c] = [1, 2, 3].map((seed) => encode({ width: 12, height: 8, seed }));
 const mask = encode({ width: 12, height: 8, chroma: '400', seed: 4 });

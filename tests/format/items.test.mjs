@@ -31,15 +31,12 @@ import {
   sampleTransform,
   track,
   xmp,
+  without,
 } from '../support/files.mjs';
 import { matrixProfile } from '../support/icc.mjs';
 
 const [coded, other] = [1, 2].map((seed) => encode({ seed }));
 const { data } = coded;
-const without = (item, type) => ({
-  ...item,
-  properties: item.properties.filter((property) => property.type !== type),
-});
 const [header, frame] = splitObus(data);
 
 async function assertDecodes(source, expected = coded, options = {}) {

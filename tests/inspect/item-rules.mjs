@@ -36,6 +36,7 @@ import {
   sampleTransform,
   toneMap,
   xmp,
+  without,
 } from '../support/files.mjs';
 import { encodeLayered, layeredImage } from '../support/layers.mjs';
 import {
@@ -49,7 +50,6 @@ import {
   still,
   swapping,
   withItems,
-  without,
 } from './rule-cases.mjs';
 
 const having = (...properties) => still({ properties });

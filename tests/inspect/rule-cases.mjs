@@ -21,10 +21,6 @@ export const edited = (edit) => still({}, { edit });
 export const withItems = (others, rest) => avif({ items: [image(1, colour), ...others], ...rest });
 export const sequence = (options, rest, others = []) =>
   avif({ items: [image(50, moving)], tracks: [track(1, moving, options), ...others], ...rest });
-export const without = (item, type) => ({
-  ...item,
-  properties: item.properties.filter((property) => property.type !== type),
-});
 /** An item with a property swapped for another of its type. */
 export const swapping = (item, other) => ({
   ...item,

@@ -3,6 +3,7 @@
 import { encode } from '../support/av1.mjs';
 import {
   ALPHA,
+  auxC,
   Chunk,
   a1op,
   bytes,
@@ -128,6 +129,17 @@ export function makeSeeds() {
         image(2, small),
         image(3, small),
         auxiliary(4, grey, 3),
+      ],
+    }),
+    'patched-grid': avif({
+      items: [
+        grid(1, [2, 2], [29, 17], [2, 3, 4, 5], { properties: [irot(1)] }),
+        grid(6, [2, 2], [29, 17], [7, 8, 9, 10], {
+          properties: [auxC(ALPHA)],
+          references: { auxl: [1] },
+        }),
+        ...[5, 4, 3, 2].map((id) => image(id, small)),
+        ...[7, 8, 9, 10].map((id) => image(id, grey)),
       ],
     }),
     overlay: avif({

@@ -75,6 +75,11 @@ export function derived(
   };
 }
 
+export const without = (item, type) => ({
+  ...item,
+  properties: item.properties.filter((property) => property.type !== type),
+});
+
 export const grid = (id, [columns, rows], size, cells, options) =>
   derived(id, 'grid', size, cells, bytes(u8(0, 1, rows - 1, columns - 1), u32(...size)), options);
 

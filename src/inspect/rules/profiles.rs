@@ -30,13 +30,7 @@ struct Stream {
 
 impl Bounds {
     fn excess(&self, Stream { format, size: (width, height), .. }: Stream) -> Option<String> {
-        let level = |index: u8| {
-            if index == 31 {
-                "31 (unconstrained)".into()
-            } else {
-                format!("{}.{}", 2 + index / 4, index % 4)
-            }
-        };
+        let level = |index| Format::level_name(index).unwrap_or("31 (unconstrained)".into());
         if format.profile > self.highest_profile {
             Some(format!("uses AV1 profile {}", format.profile))
         } else if u64::from(width) * u64::from(height) > self.pixels

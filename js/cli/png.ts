@@ -1,7 +1,8 @@
 // A PNG for keeping: unlike the polyfill's, it is compressed, and may have 16 bits.
 
 import { deflateSync } from 'node:zlib';
-import { crc32, SIGNATURE } from '../engine/png.js';
+import { crc32 } from '../engine/checksums.js';
+import { SIGNATURE } from '../engine/png.js';
 import type { Picture } from '../types.js';
 
 const PAETH = 4;

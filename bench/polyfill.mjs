@@ -2,6 +2,7 @@
 
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { openBrowser } from '../tests/support/browser.mjs';
 import { readCorpus } from '../tests/support/corpus.mjs';
@@ -15,7 +16,9 @@ const PHOTOGRAPHS = [
   'libheif/example.avif',
 ].map(readCorpus);
 const GRID = readCorpus('microsoft/Summer_in_Tomsk_720p_5x4_grid.avif');
-const ROUNDS = 3;
+const ROUNDS = 5;
+/** A new browser keeps both cores busy for a while. */
+const START_UP_MS = 3000;
 
 /** Runs in the page. */
 async function timeImages() {
@@ -55,28 +58,34 @@ async function withLongestTask({ devtools, devtoolsEvents }, action) {
   return { ...result, clock: longest('dur'), processor: longest('tdur') };
 }
 
-/** @param {import('../tests/support/browser.mjs').BrowserName} name */
-async function pageOfPhotographs(name) {
+/**
+ * In a browser of its own, so that no earlier page's garbage is collected on its time.
+ * @param {import('../tests/support/browser.mjs').BrowserName} name
+ */
+async function firstVisit(name) {
   const browser = await openBrowser(name);
-  /** @type {Record<string, number>[]} */
-  const runs = [];
   try {
-    for (let round = 0; round < ROUNDS; round++) {
-      const images = Array.from({ length: 50 }, (_, i) => {
-        const { url } = browser.server.file(PHOTOGRAPHS[i % PHOTOGRAPHS.length]);
-        return `<img src="${url}" alt="A photograph" onload="this.dataset.loadedAt = performance.now()">`;
-      });
-      const load = async () => {
-        await browser.visit(`<script src="/dist/avifill.polyfill.js"></script>
-          <style>body { margin: 0 } img { float: left; width: 400px; height: 300px }</style>
-          ${images.join('')}`);
-        return browser.evaluate(timeImages);
-      };
-      runs.push(await withLongestTask(browser, load));
-    }
+    await sleep(START_UP_MS);
+    const images = Array.from({ length: 50 }, (_, i) => {
+      const { url } = browser.server.file(PHOTOGRAPHS[i % PHOTOGRAPHS.length]);
+      return `<img src="${url}" alt="A photograph" onload="this.dataset.loadedAt = performance.now()">`;
+    });
+    return await withLongestTask(browser, async () => {
+      await browser.visit(`<script src="/dist/avifill.polyfill.js"></script>
+        <style>body { margin: 0 } img { float: left; width: 400px; height: 300px }</style>
+        ${images.join('')}`);
+      return browser.evaluate(timeImages);
+    });
   } finally {
     await browser.close();
   }
+}
+
+/** @param {import('../tests/support/browser.mjs').BrowserName} name */
+async function pageOfPhotographs(name) {
+  /** @type {Record<string, number>[]} */
+  const runs = [];
+  while (runs.length < ROUNDS) runs.push(await firstVisit(name));
   const column = (/** @type {string} */ key) => runs.map((run) => run[key]);
   const figures = [
     median(column('visible')),
@@ -127,7 +136,7 @@ console.log(`## The polyfill\n\nOn ${machine()}.\n`);
 console.log(
   'A page of 50 photographs with four in view, in milliseconds: the median time from the',
 );
-console.log(`start of navigation, and the longest main-thread task, over ${ROUNDS} visits.\n`);
+console.log(`start of navigation, and the longest main-thread task, over ${ROUNDS} first visits.\n`);
 printTable(
   ['Browser', 'Visible ones shown', 'All shown', 'Longest task', 'Longest task, processor time'],
   [await pageOfPhotographs('chromium-no-avif'), await pageOfPhotographs('chromium-69')],
@@ -136,7 +145,7 @@ printTable(
 console.log('The 5×4 grid of 6400×2880 pixels to RGBA: median milliseconds of alternating runs.\n');
 printTable(
   ['Browser', 'One worker', 'Two workers', 'Speed-up'],
-  [await gridOverWorkers('chromium', 15), await gridOverWorkers('chromium-69', ROUNDS)],
+  [await gridOverWorkers('chromium', 25), await gridOverWorkers('chromium-69', ROUNDS)],
 );
 
 printTable(

@@ -29,7 +29,7 @@ export function distanceFromView(element: Element): number {
   if (!isConnected(element)) return 0;
   if (element.getClientRects().length === 0) return Infinity;
   const { top, bottom, left, right } = element.getBoundingClientRect();
-  return Math.max(0, top - innerHeight, -bottom, left - innerWidth, -right);
+  return Math.max(0, top - (innerHeight - 1), -bottom, left - (innerWidth - 1), -right);
 }
 
 export function setAttribute(element: Element, name: string, value: string | null): void {

@@ -52,6 +52,8 @@ export async function prepareCargo() {
       ...features,
       '-Zunstable-options',
       '-Cpanic=immediate-abort',
+      // Optimised for size, a function would still take in almost anything marked `#[inline]`.
+      '-Cllvm-args=-inlinehint-threshold=50',
     ];
     const args = [
       ...command,

@@ -101,8 +101,8 @@ impl<'a> Neighbours<'a> {
         let balance = |word: u64| {
             2 * (word & (EACH << 7)).count_ones() as i32 - (word & (EACH << 6)).count_ones() as i32
         };
-        let side = |side: &Side| balance(side.read()[0]) + balance(side.read()[1]);
-        let sum = side(&self.0[0]) + side(&self.0[1]);
+        let ([a, b], [c, d]) = (self.0[0].read(), self.0[1].read());
+        let sum = balance(a) + balance(b) + balance(c) + balance(d);
         usize::from(sum != 0) + usize::from(sum > 0)
     }
 

@@ -178,14 +178,26 @@ unsafe fn store_square<S: Sample>(
     y: usize,
     rows: [Lanes; LANES],
 ) {
-    let store = |count: usize| {
-        for (i, row) in rows.into_iter().enumerate() {
-            if i < 4 || size.height > 4 {
-                S::store_up_to(block.at(x, y + i), row, count);
-            }
+    if size.width == 4 {
+        store_rows::<S, 4>(block, size, x, y, rows)
+    } else {
+        store_rows::<S, 8>(block, size, x, y, rows)
+    }
+}
+
+#[inline(always)]
+unsafe fn store_rows<S: Sample, const COUNT: usize>(
+    block: Rows<S>,
+    size: Size,
+    x: usize,
+    y: usize,
+    rows: [Lanes; LANES],
+) {
+    for (i, row) in rows.into_iter().enumerate() {
+        if i < 4 || size.height > 4 {
+            S::store_up_to(block.at(x, y + i), row, COUNT);
         }
-    };
-    if size.width == 4 { store(4) } else { store(8) }
+    }
 }
 
 #[inline(always)]

@@ -45,7 +45,7 @@ pub enum EdgeFilter {
 /// # Safety
 ///
 /// `block` is writable, and the samples that `around` describes are readable.
-#[inline]
+#[inline(always)]
 pub unsafe fn predict(block: Surface, size: Size, mode: Mode, around: &Surroundings) {
     for_depth!(block, predict_rows(block.rows(), size, mode, around));
 }

@@ -1,13 +1,30 @@
 export type Root = Document | ShadowRoot;
 
+/** A walk pauses after this long, so that a huge document or stylesheet causes no long task. */
+export const SLICE_MS = 10;
+
+/** Images of our own, whose failure is an answer and needs no rescue. */
+export const trials = new WeakSet<EventTarget>();
+
 /** Resolves to whether the browser itself can show an image. */
 export function loadsNatively(url: string): Promise<boolean> {
-  // Of the ways to make an image, this is the one that the polyfill does not hook.
-  const image = document.createElementNS('http://www.w3.org/1999/xhtml', 'img') as HTMLImageElement;
+  const image = new Image();
+  trials.add(image);
   return new Promise((resolve) => {
     image.onload = image.onerror = (event) => resolve((event as Event).type === 'load');
     image.src = url;
   });
+}
+
+/** A transparent picture with the proportions that an image's attributes promise. */
+export function blankFor(image: HTMLImageElement): string {
+  const [width, height] = ['width', 'height'].map((name) =>
+    parseInt(image.getAttribute(name) ?? ''),
+  );
+  // Safari makes an empty picture 300 by 150.
+  const size =
+    width! > 0 && height! > 0 ? `width='${width}' height='${height}'` : "width='1' height='1'";
+  return `data:image/svg+xml,${encodeURIComponent(`<svg xmlns='http://www.w3.org/2000/svg' ${size}/>`)}`;
 }
 
 /** An absolute URL without its fragment; empty if there is none. */

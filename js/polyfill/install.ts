@@ -1,14 +1,15 @@
 import { ignore } from '../errors.js';
 import { ofType, validate } from '../validate.js';
 import { needsNoHelp, probe, scopeFor } from './abilities.js';
-import { batched, resolveUrl } from './dom.js';
+import { batched, isConnected, resolveUrl } from './dom.js';
+import { Gate } from './gate.js';
 import { addHooks } from './hooks.js';
 import { Images } from './images.js';
 import type { PlayAsPng } from './play.js';
 import { References } from './references.js';
 import { Registry } from './registry.js';
-import { relockSource } from './srcset.js';
-import { examineStylesheets } from './stylesheets.js';
+import { relockSource, restoreImage } from './srcset.js';
+import { examineStylesheets, forgetRules } from './stylesheets.js';
 import { Watcher } from './watcher.js';
 
 export interface InstallOptions {
@@ -40,25 +41,30 @@ export function installWith(
 function start(loadPlayer: () => Promise<PlayAsPng>, forced: boolean): () => void {
   let active = true;
   let references: References | undefined;
-  /** One event can pass several of our listeners, and we send some ourselves. */
-  const handled = new WeakSet<Event>();
   const probed = probe(forced);
+  const gate = new Gate(admit);
 
   const registry = new Registry(() => {
     // Even a browser that passed every probe has now turned out to need help.
     watcher.watch(document);
     return loadPlayer();
   });
-  const images = new Images(probed, registry, sendError);
+  const images = new Images(probed, registry, gate);
   const watcher: Watcher = new Watcher({
+    arrival(element) {
+      // An image may leave the document again before its event.
+      if (isImage(element)) gate.guard(element);
+      if (element.shadowRoot) gate.guardDescendants(element.shadowRoot);
+    },
     element(element) {
       const image =
         element.localName === 'source' ? element.parentNode?.querySelector('img') : element;
       if (isImage(image)) images.examine(image);
-      if (element.shadowRoot) listen(element.shadowRoot);
       references?.examine(element);
     },
-    root: (root) => references && examineStylesheets(root, references),
+    root(root) {
+      if (references && !examineStylesheets(root, references)) watcher.visitRoots();
+    },
     change() {
       registry.schedule();
       registry.sweep();
@@ -66,30 +72,36 @@ function start(loadPlayer: () => Promise<PlayAsPng>, forced: boolean): () => voi
   });
   // The hooks must be there before the page's next script runs, and so before the probes answer.
   const removeHooks = addHooks({
-    onElement(element) {
-      if (isImage(element)) listen(element);
+    onNode(node) {
+      if (isImage(node)) adopt(node);
+      else if (node.firstChild && !isConnected(node)) {
+        for (const image of Array.from((node as ParentNode).querySelectorAll('img'))) adopt(image);
+      }
     },
     onShadowRoot(root) {
-      listen(root);
+      gate.guardDescendants(root);
       if (references) watcher.watch(root);
     },
-    onDecodeFailure: (image) => images.recover(image),
+    onNewRules(sheet, appended) {
+      if (!appended) forgetRules(sheet);
+      watcher.visitRoots();
+    },
+    isPending: (image) => images.isPending(image),
+    isBlank: (image) => images.isBlank(image),
+    decode: (image, native) => images.decode(image, native),
   });
 
-  function listen(target: EventTarget): void {
-    for (const type of ['load', 'error']) target.addEventListener(type, onLoadOrError, true);
+  function adopt(image: HTMLImageElement): void {
+    gate.guard(image);
+    // A clone carries our edits, but nobody keeps its picture alive.
+    restoreImage(image);
   }
 
-  function onLoadOrError(event: Event): void {
-    const target = event.target as Element;
-    if (!active || handled.has(event)) return;
-    handled.add(event);
-    let admitted = true;
-    if (isImage(target)) admitted = images.admit(target, event);
-    else if (target.localName === 'image' && event.type === 'error')
-      admitted = holdSvgError(target);
-    else if (/^(link|style)$/.test(target.localName)) watcher.visitRoots();
-    if (!admitted) event.stopImmediatePropagation();
+  function admit(target: Element, event: Event): boolean {
+    if (isImage(target)) return images.admit(target, event);
+    if (target.localName === 'image' && event.type === 'error') return holdSvgError(target);
+    if (/^(link|style)$/.test(target.localName)) watcher.visitRoots();
+    return true;
   }
 
   /** Keeps the error of an SVG `<image>` from the page until we know that it stands. */
@@ -97,11 +109,13 @@ function start(loadPlayer: () => Promise<PlayAsPng>, forced: boolean): () => voi
     const url = resolveUrl((element as SVGImageElement).href.baseVal);
     void probed.then((abilities) => {
       const scope = active && url && scopeFor(abilities, url, false);
-      if (!scope) return sendError(element);
+      if (!scope) return gate.sendError(element);
+      // A change of `href.baseVal` shows in no mutation record.
+      references?.examine(element);
       const done = () => void Promise.resolve().then(() => leave());
       const fail = () => {
         done();
-        sendError(element);
+        gate.sendError(element);
       };
       const leave = registry.join(
         { url, scope, init: {} },
@@ -109,12 +123,6 @@ function start(loadPlayer: () => Promise<PlayAsPng>, forced: boolean): () => voi
       );
     });
     return false;
-  }
-
-  function sendError(target: Element): void {
-    const event = new Event('error');
-    handled.add(event);
-    target.dispatchEvent(event);
   }
 
   function onViewChange({ type }: Event): void {
@@ -128,9 +136,6 @@ function start(loadPlayer: () => Promise<PlayAsPng>, forced: boolean): () => voi
     for (const image of watcher.find('img')) if (images.followCandidate(image)) followCandidates();
   });
 
-  // An element's error reaches the window, but its load stops at the document.
-  listen(window);
-  listen(document);
   for (const type of ['scroll', 'resize']) addEventListener(type, onViewChange, true);
 
   void probed.then((abilities) => {
@@ -147,9 +152,7 @@ function start(loadPlayer: () => Promise<PlayAsPng>, forced: boolean): () => voi
     active = false;
     current = undefined;
     removeHooks();
-    for (const target of [window, document]) {
-      for (const type of ['load', 'error']) target.removeEventListener(type, onLoadOrError, true);
-    }
+    gate.remove();
     for (const type of ['scroll', 'resize']) removeEventListener(type, onViewChange, true);
     registry.close();
     for (const image of watcher.find('img')) images.release(image);

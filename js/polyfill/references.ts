@@ -23,6 +23,10 @@ interface Claim {
 
 const CSS_URL = /url\(\s*(?:"((?:\\.|[^"\\])*)"|'((?:\\.|[^'\\])*)'|((?:\\.|[^)\\\s])*))\s*\)/gi;
 
+export const NAMES_IMAGE = /(url|image-set)\(/i;
+/** With a `var()` in one of these, its longhands read as empty. */
+const SHORTHANDS = ['background', 'border-image', 'list-style', 'mask', '-webkit-mask'];
+
 export class References {
   private readonly claims = new WeakMap<object, Map<string, Claim>>();
 
@@ -35,7 +39,10 @@ export class References {
 
   examine(element: Element): void {
     const { localName, style } = element as HTMLElement;
-    if (style && (this.claims.has(style) || element.getAttribute('style')?.includes('url('))) {
+    if (
+      style &&
+      (this.claims.has(style) || NAMES_IMAGE.test(element.getAttribute('style') ?? ''))
+    ) {
       this.examineStyle(style, element, document.baseURI);
     }
     const names =
@@ -53,7 +60,8 @@ export class References {
   /** Edits declarations where they stand, so the cascade stays as it is. */
   examineStyle(style: CSSStyleDeclaration, element: Element, base: string): void {
     const claimed = this.claims.get(style)?.keys() ?? [];
-    for (const name of new Set([...Array.from(style), ...claimed])) {
+    const unsplit = SHORTHANDS.filter((name) => style.getPropertyValue(name).includes('var('));
+    for (const name of new Set([...Array.from(style), ...unsplit, ...claimed])) {
       this.claim(style, name, {
         element,
         widespread: !!style.parentRule,

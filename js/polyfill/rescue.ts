@@ -1,10 +1,14 @@
 import { ignore } from '../errors.js';
+import { looksLikeAvif } from './abilities.js';
+import { blankFor, isConnected } from './dom.js';
+import type { Gate } from './gate.js';
 import type { Registry } from './registry.js';
 import {
   describeCandidates,
   holdersOf,
   isEdited,
   restoreCandidates,
+  restoreImage,
   substituteCandidates,
   unlockSources,
 } from './srcset.js';
@@ -26,6 +30,9 @@ export class Rescue implements Viewer {
   announced = false;
   /** Whether we have kept an `error` from the page. */
   owesError = false;
+  mayBeBlank = false;
+  /** The URL of the picture that keeps the image's place until there is a real one. */
+  blank: string | undefined;
   private settle: (shown: boolean) => void = ignore;
   private leave: (() => void) | undefined;
   private wanted: Wanted | undefined;
@@ -40,7 +47,7 @@ export class Rescue implements Viewer {
     readonly element: HTMLImageElement,
     readonly url: string,
     private readonly registry: Registry,
-    private readonly sendError: (target: Element) => void,
+    private readonly gate: Gate,
   ) {
     this.outcome = new Promise((resolve) => (this.settle = resolve));
     this.candidates = describeCandidates(element);
@@ -54,17 +61,26 @@ export class Rescue implements Viewer {
 
   start(wanted = this.wanted): void {
     this.wanted = wanted;
-    if (wanted && !this.ended) this.leave ??= this.registry.join(wanted, this);
+    if (!wanted || this.ended) return;
+    this.leave ??= this.registry.join(wanted, this);
+    if (looksLikeAvif(this.url)) this.expect();
+  }
+
+  /** A broken image shrinks to its alternative text, where one that is loading keeps its size. */
+  expect(): void {
+    if (!this.mayBeBlank || this.picture || !isConnected(this.element)) return;
+    this.picture = this.blank = blankFor(this.element);
+    this.edit();
   }
 
   /** Call when the element is back in the document. */
   resume(): void {
-    if (this.animated) this.start();
+    if (this.animated || !this.picture) this.start();
   }
 
   /** Whether `url`, which an event was about, is the file's or that of one of our pictures. */
   concerns(url: string): boolean {
-    return url === this.url || (!!this.picture && /^(blob:|data:image\/png)/.test(url));
+    return url === this.url || (!!this.picture && /^(blob:|data:image\/(png|svg))/.test(url));
   }
 
   /** Returns whether the page should see the event. */
@@ -99,7 +115,7 @@ export class Rescue implements Viewer {
       this.expectsEcho = !!this.picture;
       this.end();
     }
-    if (this.owesError && !this.expectsEcho) this.sendError(this.element);
+    if (this.owesError && !this.expectsEcho) this.gate.sendError(this.element);
   }
 
   dismiss(forGood: boolean): void {
@@ -112,7 +128,7 @@ export class Rescue implements Viewer {
     this.ended = true;
     this.observer.disconnect();
     this.dismiss(false);
-    for (const holder of holdersOf(this.element)) restoreCandidates(holder);
+    restoreImage(this.element);
     this.settle(false);
   }
 

@@ -28,7 +28,9 @@ export async function fetchIfWanted(
     response = await get({ credentials: 'same-origin' });
   } catch (error) {
     if (scope === 'sequences') return undefined;
-    const hint = 'another origin must send CORS headers';
+    const hint = url.startsWith('blob:')
+      ? 'a blob: URL must not be revoked before its image has loaded'
+      : 'another origin must send CORS headers';
     throw new AvifError('network', `could not fetch it (${describe(error)}); ${hint}`);
   }
 

@@ -2,12 +2,13 @@
 // the browser goes on applying `sizes`, densities and media queries by its own rules.
 
 import { resolveUrl, setAttribute } from './dom.js';
+import { isComplete } from './hooks.js';
 
 /** Holds the page's own `srcset`. An attribute, so that a clone of the element has it too. */
 const ORIGINAL = 'data-avifill-srcset';
-/** Marks a `<source>` whose `type` we have removed. */
+/** Holds the `type` that we have removed from a `<source>`. */
 const UNLOCKED = 'data-avifill-source';
-const AVIF_TYPE = 'image/avif';
+const AVIF_TYPE = /^\s*image\/avif\s*(;|$)/i;
 /** A URL, which may hold commas but not end in one, and its descriptors. */
 const CANDIDATE = /([^\s,](?:\S*[^\s,])?)([^,]*)/g;
 
@@ -53,6 +54,11 @@ export function restoreCandidates(holder: Element, overwritten = false): void {
   if (!overwritten) setAttribute(holder, 'srcset', original || null);
 }
 
+/** Undoes our edits of an image and its sources. */
+export function restoreImage(image: HTMLImageElement): void {
+  for (const holder of holdersOf(image)) restoreCandidates(holder);
+}
+
 /** What the page has asked the image to show, whatever we have done to it since. */
 export function describeCandidates(image: HTMLImageElement): string {
   const sets = holdersOf(image).map(
@@ -61,27 +67,33 @@ export function describeCandidates(image: HTMLImageElement): string {
   return [image.getAttribute('src'), ...sets].join('\n');
 }
 
-/** Whether a `<picture>` offers nothing but AVIF. Such an image fails without an event. */
+/** Whether a `<picture>` offers nothing that the browser will take. Such an image fails without an event. */
 export function hasNoFallback(image: HTMLImageElement): boolean {
-  return !image.src && !image.srcset && sourcesOf(image).every(({ type }) => type === AVIF_TYPE);
+  if (image.src || image.srcset) return false;
+  return sourcesOf(image).every(isAvif) || (isComplete(image) && !image.currentSrc);
 }
 
 /** Lets the browser choose the AVIF sources that it has passed over. Returns whether any exist. */
 export function unlockSources(image: HTMLImageElement): boolean {
-  const locked = sourcesOf(image).filter(({ type }) => type === AVIF_TYPE);
+  const locked = sourcesOf(image).filter(isAvif);
   const usable = locked.some(
     ({ srcset, media }) => srcset && (!media || matchMedia(media).matches),
   );
   if (!usable) return false;
   for (const source of locked) {
-    source.setAttribute(UNLOCKED, '');
+    source.setAttribute(UNLOCKED, source.type);
     source.removeAttribute('type');
   }
   return true;
 }
 
 export function relockSource(source: Element): void {
-  if (!source.hasAttribute(UNLOCKED)) return;
+  const type = source.getAttribute(UNLOCKED);
+  if (type === null) return;
   source.removeAttribute(UNLOCKED);
-  source.setAttribute('type', AVIF_TYPE);
+  source.setAttribute('type', type);
+}
+
+function isAvif({ type }: HTMLSourceElement): boolean {
+  return AVIF_TYPE.test(type);
 }

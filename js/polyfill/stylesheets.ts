@@ -1,16 +1,46 @@
 // Finds the style rules that name images and apply to some element, since a browser loads no others.
 
-import type { Root } from './dom.js';
-import type { References } from './references.js';
+import { SLICE_MS, type Root } from './dom.js';
+import { NAMES_IMAGE, type References } from './references.js';
 
-/** A selector without these matches the elements that the rule applies to now or may at a touch. */
-const TRANSIENT =
-  /::[\w-]+(\([^)]*\))?|:(before|after|first-l\w+|hover|active|focus[\w-]*|checked|target|visited)\b/g;
+/**
+ * A selector without its pseudo-classes and pseudo-elements matches the elements that the rule
+ * applies to now or may at a touch. The group is an escape or a string, which stays.
+ */
+const PSEUDO = /(\\.|"(?:\\.|[^"\\])*")|(?:::[\w-]+|:not)\([^()\\]*\)|::?[\w-]+(?![\w(-])/g;
 
-/** The rules of a list that are worth looking at again, and how long the list was. */
-const digests = new WeakMap<CSSRuleList, { length: number; rules: CSSRule[] }>();
+/** The rules of a list that are worth looking at again, among the first `length`. */
+interface Digest {
+  rules: CSSRule[];
+  length: number;
+  /** While this is in its place, the list has only been added to. */
+  last?: CSSRule | undefined;
+}
 
-export function examineStylesheets(root: Root, references: References): void {
+const digests = new WeakMap<CSSRuleList, Digest>();
+
+export function forgetRules({ cssRules }: CSSStyleSheet): void {
+  digests.delete(cssRules);
+}
+
+/** Returns false if it ran out of time, and should be called again. */
+export function examineStylesheets(root: Root, references: References): boolean {
+  const deadline = Date.now() + SLICE_MS;
+  let finished = true;
+
+  function digest(list: CSSRuleList): CSSRule[] {
+    let known = digests.get(list);
+    if (!known || list[known.length - 1] !== known.last) {
+      digests.set(list, (known = { rules: [], length: 0 }));
+    }
+    while (known.length < list.length && finished) {
+      const rule = (known.last = list[known.length++]!);
+      if (mayNameImage(rule)) known.rules.push(rule);
+      finished = Date.now() <= deadline;
+    }
+    return known.rules;
+  }
+
   function examineSheet(sheet: CSSStyleSheet | null): void {
     let rules;
     try {
@@ -26,9 +56,8 @@ export function examineStylesheets(root: Root, references: References): void {
       const { styleSheet, cssRules, media, style, selectorText, keyText } = rule as Partial<
         CSSImportRule & CSSStyleRule & CSSKeyframeRule
       >;
-      if (!isActive(media)) continue;
-      if (styleSheet) examineSheet(styleSheet);
-      if (cssRules) examineRules(cssRules, base);
+      if (styleSheet && isActive(media)) examineSheet(styleSheet);
+      if (cssRules && digest(cssRules).length > 0 && isActive(media)) examineRules(cssRules, base);
       const element = style && (selectorText ?? keyText) && firstMatch(root, selectorText);
       if (element) references.examineStyle(style, element, base);
     }
@@ -37,15 +66,14 @@ export function examineStylesheets(root: Root, references: References): void {
   for (const sheet of [...Array.from(root.styleSheets ?? []), ...(root.adoptedStyleSheets ?? [])]) {
     examineSheet(sheet);
   }
+  return finished;
 }
 
-function digest(list: CSSRuleList): CSSRule[] {
-  let known = digests.get(list);
-  if (known?.length !== list.length) {
-    const rules = Array.from(list).filter(({ cssText }) => /url\(|^@import/.test(cssText));
-    digests.set(list, (known = { length: list.length, rules }));
-  }
-  return known.rules;
+/** A rule that holds others may hold thousands, so those are looked at one by one. */
+function mayNameImage(rule: CSSRule): boolean {
+  const { styleSheet, cssRules, style } = rule as Partial<CSSImportRule & CSSStyleRule>;
+  if (styleSheet !== undefined || (style ? cssRules?.length : cssRules)) return true;
+  return NAMES_IMAGE.test(style?.cssText ?? '');
 }
 
 function isActive(media: MediaList | undefined): boolean {
@@ -56,7 +84,7 @@ function isActive(media: MediaList | undefined): boolean {
 function firstMatch(root: Root, selector: string | undefined): Element | null {
   try {
     if (selector && !/:host|&|::slotted/.test(selector)) {
-      return root.querySelector(selector.replace(TRANSIENT, ''));
+      return root.querySelector(selector.replace(PSEUDO, '$1'));
     }
   } catch {
     // What is left of the selector is not valid by itself.

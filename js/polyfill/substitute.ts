@@ -10,6 +10,8 @@ export interface Viewer {
   element: Element;
   /** Whether the pictures may also show on other elements, as those of a style rule do. */
   widespread?: boolean;
+  /** The file is AVIF, and so pictures should follow. */
+  expect?(): void;
   show(substitute: Substitute): void;
   /** `keepPicture` means that what has been shown is still the best there is. */
   fail(keepPicture: boolean): void;
@@ -62,6 +64,7 @@ export class Substitute {
     let unused = await fetchIfWanted(this.wanted, get);
     if (!unused) return this.fail();
     try {
+      for (const viewer of this.viewers) viewer.expect?.();
       const playAsPng = await loadPlayer();
       if (this.closed) return;
 

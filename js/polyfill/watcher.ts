@@ -1,16 +1,16 @@
 // Walks the document and its open shadow roots, now and whenever they change.
 
-import { batched, isConnected, type Root } from './dom.js';
+import { batched, isConnected, SLICE_MS, type Root } from './dom.js';
 
 export interface Visitor {
+  /** Called at once, before an image can have failed; `element` follows later. */
+  arrival(element: Element): void;
   element(element: Element): void;
   root(root: Root): void;
   /** Something in the page has changed. */
   change(): void;
 }
 
-/** A walk pauses after this long, so that a huge document causes no long task. */
-const SLICE_MS = 10;
 /** Matching stylesheets against the page costs more than looking at an element. */
 const ROOT_DELAY_MS = 50;
 
@@ -73,6 +73,7 @@ export class Watcher {
   }
 
   private enqueue(element: Element): void {
+    this.visitor.arrival(element);
     this.unvisited.add(element);
     this.visitElements();
   }

@@ -128,6 +128,12 @@ inBrowsers(WITHOUT_AVIF, (browser) => {
     }
   });
 
+  test('an AVIF source may have parameters in its type, and follow one that nobody knows', async () => {
+    const sources = `<source type="image/x-unknown" srcset="/missing">
+      <source type='image/avif; codecs="av01"' srcset="/fixtures/still.avif">`;
+    assert.deepEqual(await show(`<picture>${sources}<img ${LOGGED}></picture>`), STILL);
+  });
+
   test('a picture follows its media queries when the window changes', async (t) => {
     t.after(() => browser.resize(800, 600));
     const source = '<source media="(max-width: 500px)" srcset="/fixtures/green.avif">';
@@ -189,6 +195,99 @@ inBrowsers(WITHOUT_AVIF, (browser) => {
       return images.map((image) => [image instanceof Image, image.events, agent.quadrants(image)]);
     }, LOGGED);
     assert.deepEqual(results, Array(6).fill([true, ['load'], QUADRANTS]));
+  });
+
+  test('images that are parsed or copied outside the document get one load and no error', async () => {
+    const markup = `<p><img src="/fixtures/still.avif" ${LOGGED}></p>`;
+    await show(`${markup}<template>${markup}</template>`);
+    const results = await browser.evaluate(async (markup) => {
+      const parents = [
+        Object.assign(document.createElement('div'), { innerHTML: markup }),
+        document.importNode(document.querySelector('template').content, true),
+        document.createRange().createContextualFragment(markup),
+        document.querySelector('p').cloneNode(true),
+      ];
+      // The way that three.js loads a texture.
+      const texture = document.createElementNS('http://www.w3.org/1999/xhtml', 'img');
+      texture.onload = texture.onerror = ({ type }) =>
+        (texture.events = (texture.events || []).concat(type));
+      texture.src = '/fixtures/still.avif';
+      const images = [texture, ...parents.map((parent) => parent.querySelector('img'))];
+      await agent.until(() => images.every((image) => image.events));
+      return images.map((image) => [image.events, image.naturalWidth && agent.quadrants(image)]);
+    }, markup);
+    assert.deepEqual(results, Array(5).fill([['load'], QUADRANTS]));
+  });
+
+  test('an image that leaves the document before it has loaded still gets one load', async () => {
+    await show(`<img src="/fixtures/green.avif" ${LOGGED}>`);
+    const seen = await browser.evaluate(async (logged) => {
+      document.body.innerHTML = `<img src="/fixtures/still.avif" ${logged}>`;
+      const [image] = document.images;
+      image.remove();
+      await agent.until(() => image.events);
+      return [image.events, image.naturalWidth];
+    }, LOGGED);
+    assert.deepEqual(seen, [['load'], 64]);
+  });
+
+  test('until its picture is ready, an image is loading and keeps its place', async () => {
+    const files = ['.avif', ''].map((ending, index) => {
+      const held = dam(100);
+      const name = `/slow-${index}${ending}`;
+      // The browser gets the whole file, so that it fails; the polyfill's request is held up.
+      const quirk = (answer, { request }) =>
+        /image/.test(request.headers.accept) ? answer : held.quirk(answer);
+      return { held, url: browser.server.file(fixture('still'), { name, quirk }).url };
+    });
+    await browser.visit(`${SCRIPT}
+      <img src="${files[0].url}" alt="Text" width="200" height="100" ${LOGGED}>
+      <img src="${files[1].url}" alt="Text" width="400" height="200" style="width: 200px; height: auto" ${LOGGED}>`);
+    const look = (selector) =>
+      browser.evaluate(async (selector) => {
+        const images = Array.from(document.images);
+        await agent.until(() => images.every(({ currentSrc }) => currentSrc.startsWith(selector)));
+        for (const image of images)
+          image.decoded = image.decoded || image.decode().then(() => (image.isDecoded = true));
+        if (selector === 'blob:') await Promise.all(images.map(({ decoded }) => decoded));
+        await new Promise((resume) => setTimeout(resume, 200));
+        return images.map((image) => [
+          image.offsetWidth,
+          image.offsetHeight,
+          image.complete,
+          image.naturalWidth,
+          !!image.isDecoded,
+          image.events || [],
+        ]);
+      }, selector);
+    assert.deepEqual(await look('data:'), Array(2).fill([200, 100, false, 0, false, []]));
+    for (const { held } of files) held.allow();
+    assert.deepEqual(await look('blob:'), [
+      [200, 100, true, 64, true, ['load']],
+      [200, 150, true, 64, true, ['load']],
+    ]);
+  });
+
+  test('an image is complete only when it has loaded or failed', async () => {
+    await browser.visit(SCRIPT);
+    const seen = await browser.evaluate(() =>
+      Promise.all(
+        ['/fixtures/still.avif', '/missing.avif'].map(async (src) => {
+          const image = document.body.appendChild(Object.assign(new Image(), { src }));
+          const event = new Promise((resolve) => (image.onload = image.onerror = resolve));
+          const channel = new MessageChannel();
+          while (!image.complete) {
+            channel.port2.postMessage(0);
+            await new Promise((resume) => (channel.port1.onmessage = resume));
+          }
+          return [image.naturalWidth, (await event).type];
+        }),
+      ),
+    );
+    assert.deepEqual(seen, [
+      [64, 'load'],
+      [0, 'error'],
+    ]);
   });
 
   test('a clone follows its own src', async () => {
@@ -298,6 +397,17 @@ inBrowsers(WITHOUT_AVIF, (browser) => {
   test('a broken image of another kind gives its error, and costs no decoder', async () => {
     assert.deepEqual(await show(`<img src="/missing.jpg" ${LOGGED}>`), BROKEN);
     assert.deepEqual([await warnings(), requestsFor(browser, /wasm|api/)], [[], []]);
+  });
+
+  test('a file that failed before a late install gives no second error', async () => {
+    await browser.visit(`<img src="/missing.avif" ${LOGGED}>`);
+    await browser.evaluate(async () => {
+      await agent.until(() => document.images[0].events);
+      (await import('/dist/polyfill.js')).install();
+      await agent.until(() => agent.warnings.length > 0 && document.images[0].complete);
+      await new Promise((resume) => setTimeout(resume, 200));
+    });
+    assert.deepEqual(await settledImage(browser), BROKEN);
   });
 
   test('install can come late, and can be undone', async () => {

@@ -47,6 +47,40 @@ inBrowsers(WITHOUT_AVIF, (browser) => {
     assert.deepEqual(requestsFor(browser, /cropped|alpha/), []);
   });
 
+  test('shorthands with variables, escaped selectors, and the end of a long sheet', async () => {
+    const still = '/fixtures/still.avif';
+    const filler = Array.from({ length: 20_000 }, (_, i) => `.filler-${i} { margin: ${i}px }`);
+    await browser.visit(`${SCRIPT}${ROW}<style>
+        :root { --tint: red }
+        #short { background: var(--tint) url(${still}) }
+        .md\\:hover\\:picture:not(:focus) { background: url(${still}) }
+        @media (min-width: 1px) { ${filler.join('')} #last { background: url(${still}) } }
+      </style>
+      <body><div id="short"></div><div style="background: var(--tint) URL(${still})"></div>
+      <div class="md:hover:picture"></div><div id="last"></div>`);
+    await assertShows(...Array(4).fill(QUADRANTS));
+  });
+
+  test('rules that a script inserts or swaps are noticed with no change to the document', async () => {
+    await browser.visit(`${SCRIPT}${ROW}<style>p {} #a { background: url(/fixtures/still.avif) }</style>
+      <body><div id="a"></div><div id="b"></div>`);
+    await assertShows(QUADRANTS);
+    await browser.evaluate(() => {
+      document.styleSheets[1].insertRule('#b { background: url(/fixtures/grid.avif) }', 2);
+    });
+    await assertShows(QUADRANTS, QUADRANTS);
+    await browser.evaluate(() => {
+      document.styleSheets[1].deleteRule(2);
+      document.styleSheets[1].insertRule('#b { background: url(/fixtures/green.avif) }', 2);
+    });
+    await assertShows(QUADRANTS, ALL_GREEN);
+    await browser.evaluate(() => {
+      document.styleSheets[1].deleteRule(0);
+      document.styleSheets[1].insertRule('div#b { background: url(/fixtures/still.avif) }', 0);
+    });
+    await assertShows(QUADRANTS, QUADRANTS);
+  });
+
   test('styles that change later are followed, and the cascade is kept', async () => {
     await browser.visit(`${SCRIPT}${ROW}<style>
         .still { background: url(/fixtures/still.avif) }

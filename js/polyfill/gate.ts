@@ -8,7 +8,7 @@ export class Gate {
   private open = false;
   /** One event can pass several of our listeners, and we send some ourselves. */
   private readonly handled = new WeakSet<Event>();
-  private readonly guarded = new WeakSet<HTMLImageElement>();
+  private readonly guarded = new WeakSet<Element>();
 
   /** `admit` returns whether the page should see an event. */
   constructor(private readonly admit: (target: Element, event: Event) => boolean) {
@@ -22,7 +22,7 @@ export class Gate {
   }
 
   /** Guards an image wherever it goes, in the document or out of it. */
-  guard(image: HTMLImageElement): void {
+  guard(image: HTMLImageElement | SVGImageElement): void {
     if (this.guarded.has(image)) return;
     this.guarded.add(image);
     this.guardDescendants(image);

@@ -1,7 +1,7 @@
 import { ignore } from '../errors.js';
 import { ofType, validate } from '../validate.js';
-import { needsNoHelp, probe, scopeFor } from './abilities.js';
-import { batched, isConnected, resolveUrl } from './dom.js';
+import { needsNoHelp, probe } from './abilities.js';
+import { batched, isConnected } from './dom.js';
 import { Gate } from './gate.js';
 import { addHooks } from './hooks.js';
 import { Images } from './images.js';
@@ -10,6 +10,7 @@ import { References } from './references.js';
 import { Registry } from './registry.js';
 import { relockSource, restoreImage } from './srcset.js';
 import { examineStylesheets, forgetRules } from './stylesheets.js';
+import { SvgEvents } from './svg-events.js';
 import { Watcher } from './watcher.js';
 
 export interface InstallOptions {
@@ -50,6 +51,7 @@ function start(loadPlayer: () => Promise<PlayAsPng>, forced: boolean): () => voi
     return loadPlayer();
   });
   const images = new Images(probed, registry, gate);
+  const svgEvents = new SvgEvents(probed, registry, gate);
   const watcher: Watcher = new Watcher({
     arrival(element) {
       // An image may leave the document again before its event.
@@ -74,6 +76,7 @@ function start(loadPlayer: () => Promise<PlayAsPng>, forced: boolean): () => voi
   const removeHooks = addHooks({
     onNode(node) {
       if (isImage(node)) adopt(node);
+      else if (node instanceof SVGImageElement) gate.guard(node);
       else if (node.firstChild && !isConnected(node)) {
         for (const image of Array.from((node as ParentNode).querySelectorAll('img'))) adopt(image);
       }
@@ -99,30 +102,13 @@ function start(loadPlayer: () => Promise<PlayAsPng>, forced: boolean): () => voi
 
   function admit(target: Element, event: Event): boolean {
     if (isImage(target)) return images.admit(target, event);
-    if (target.localName === 'image' && event.type === 'error') return holdSvgError(target);
+    if (target instanceof SVGImageElement) {
+      // A change of `href.baseVal` shows in no mutation record.
+      if (isConnected(target)) references?.examine(target);
+      return svgEvents.admit(target, event, !!references?.showsPicture(target));
+    }
     if (/^(link|style)$/.test(target.localName)) watcher.visitRoots();
     return true;
-  }
-
-  /** Keeps the error of an SVG `<image>` from the page until we know that it stands. */
-  function holdSvgError(element: Element): false {
-    const url = resolveUrl((element as SVGImageElement).href.baseVal);
-    void probed.then((abilities) => {
-      const scope = active && url && scopeFor(abilities, url, false);
-      if (!scope) return gate.sendError(element);
-      // A change of `href.baseVal` shows in no mutation record.
-      references?.examine(element);
-      const done = () => void Promise.resolve().then(() => leave());
-      const fail = () => {
-        done();
-        gate.sendError(element);
-      };
-      const leave = registry.join(
-        { url, scope, init: {} },
-        { element, show: done, fail, dismiss: done },
-      );
-    });
-    return false;
   }
 
   function onViewChange({ type }: Event): void {

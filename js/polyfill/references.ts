@@ -16,6 +16,7 @@ interface Slot {
 }
 
 interface Claim {
+  original: string;
   /** The value as we last saw or left it. Any other means that the page has changed it. */
   value: string;
   release(): void;
@@ -55,6 +56,12 @@ export class References {
         rewrite: (value, map) => map(resolveUrl(value)) ?? value,
       });
     }
+  }
+
+  /** Whether one of the element's attributes holds a picture of ours. */
+  showsPicture(element: Element): boolean {
+    const claims = [...(this.claims.get(element)?.values() ?? [])];
+    return claims.some(({ value, original }) => value !== original);
   }
 
   /** Edits declarations where they stand, so the cascade stays as it is. */
@@ -98,6 +105,7 @@ export class References {
     const pictures = new Map<string, string | undefined>();
     const leavers: (() => void)[] = [];
     const claim: Claim = {
+      original,
       value: original,
       release() {
         claims.delete(name);

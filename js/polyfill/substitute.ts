@@ -1,7 +1,7 @@
 import { describe, ignore, type AvifError } from '../errors.js';
 import { responseBody } from '../sources/stream.js';
 import type { Playback } from '../types.js';
-import { distanceFromView, loadsNatively } from './dom.js';
+import { batched, distanceFromView, loadsNatively } from './dom.js';
 import type { PlayAsPng } from './play.js';
 import { fetchIfWanted, type Wanted } from './sniff.js';
 
@@ -23,6 +23,9 @@ const OUT_OF_SIGHT_POLL_MS = 250;
 
 /** Turns false where the page's content security policy allows no blob: images. */
 let blobsAllowed = true;
+
+const recentWarnings = new Set<string>();
+const forgetWarnings = batched(1000, () => recentWarnings.clear());
 
 /** The stand-in for one file: a series of pictures that any browser can show. */
 export class Substitute {
@@ -108,14 +111,21 @@ export class Substitute {
   private fail(error?: unknown): void {
     if (this.closed) return;
     const name = this.wanted.url.replace(/^(data:.{32}).*/, '$1…');
-    // A format string of our own, since a URL may hold "%c".
-    if (error) console.warn('%s', `avifill cannot show ${name}: ${describe(error)}`);
+    if (error) warnOnce(`avifill cannot show ${name}: ${describe(error)}`);
     const keepPicture =
       !!this.picture && (this.complete || (error as AvifError | undefined)?.code === 'network');
     if (keepPicture) this.complete = true;
     else this.close();
     for (const viewer of this.viewers) viewer.fail(keepPicture);
   }
+}
+
+/** Places that name the same file may come to it one after another. */
+function warnOnce(line: string): void {
+  // A format string of our own, since a URL may hold "%c".
+  if (!recentWarnings.has(line)) console.warn('%s', line);
+  recentWarnings.add(line);
+  forgetWarnings();
 }
 
 /** A URL for the picture that the browser has already loaded, so that showing it cannot flicker. */

@@ -26,7 +26,12 @@ export class Watcher {
     if (this.stopped || this.roots.has(root)) return;
     this.roots.add(root);
     // Any attribute may change which style rules apply.
-    this.observer.observe(root, { childList: true, subtree: true, attributes: true });
+    this.observer.observe(root, {
+      childList: true,
+      subtree: true,
+      attributes: true,
+      characterData: true,
+    });
     this.enqueueDescendants(root);
     this.visitRoots();
   }
@@ -54,7 +59,8 @@ export class Watcher {
   }
 
   private onMutations(records: MutationRecord[]): void {
-    for (const { target, addedNodes, attributeName } of records) {
+    for (const { type, target, addedNodes, attributeName } of records) {
+      if (type === 'characterData' && target.parentElement?.localName !== 'style') continue;
       // Our own edits of `srcset` come many times a second, and tell nothing new.
       if (attributeName === 'srcset' && (target as Element).localName === 'img') continue;
       if (attributeName) this.enqueue(target as Element);

@@ -5,7 +5,7 @@ import { test } from 'node:test';
 import { isDeepStrictEqual } from 'node:util';
 import { until } from '../support/async.mjs';
 import { fixture, GREEN, QUADRANTS } from '../support/fixtures.mjs';
-import { inBrowsers, requestsFor, screenColors, SCRIPT, WITHOUT_AVIF } from './pages.mjs';
+import { inBrowsers, LOGGED, requestsFor, screenColors, SCRIPT, WITHOUT_AVIF } from './pages.mjs';
 
 const SIDE = 80;
 const ROW = `<style>
@@ -61,7 +61,7 @@ inBrowsers(WITHOUT_AVIF, (browser) => {
     await assertShows(...Array(4).fill(QUADRANTS));
   });
 
-  test('rules that a script inserts or swaps are noticed with no change to the document', async () => {
+  test('rules that a script inserts, swaps or rewrites are noticed', async () => {
     await browser.visit(`${SCRIPT}${ROW}<style>p {} #a { background: url(/fixtures/still.avif) }</style>
       <body><div id="a"></div><div id="b"></div>`);
     await assertShows(QUADRANTS);
@@ -79,6 +79,34 @@ inBrowsers(WITHOUT_AVIF, (browser) => {
       document.styleSheets[1].insertRule('div#b { background: url(/fixtures/still.avif) }', 0);
     });
     await assertShows(QUADRANTS, QUADRANTS);
+    await browser.evaluate(() => {
+      document.querySelectorAll('style')[1].firstChild.data =
+        'div { background: url(/fixtures/green.avif) }';
+    });
+    await assertShows(ALL_GREEN, ALL_GREEN);
+  });
+
+  test('an SVG image sends one event, however many frames it has and wherever it is made', async () => {
+    await browser.visit(
+      `${SCRIPT}<svg><image href="/fixtures/endless.avif" ${LOGGED}/><image href="/missing.avif" ${LOGGED}/></svg>`,
+    );
+    const seen = await browser.evaluate(async () => {
+      const svg = document.querySelector('svg');
+      const [animated, broken] = svg.children;
+      const made = document.createElementNS(svg.namespaceURI, 'image');
+      made.onload = made.onerror = ({ type }) => (made.events = (made.events || []).concat(type));
+      made.href.baseVal = '/fixtures/still.avif';
+      const frames = new Set();
+      await agent.until(() => frames.add(animated.href.baseVal).size > 4);
+      svg.appendChild(made);
+      await agent.until(() => made.events && broken.events);
+      animated.remove();
+      await agent.until(() => animated.href.baseVal.endsWith('.avif'));
+      made.href.baseVal = '/fixtures/green.avif';
+      await agent.until(() => made.events.length > 1);
+      return [animated.events, broken.events, made.events, agent.warnings.length];
+    });
+    assert.deepEqual(seen, [['load'], ['error'], ['load', 'load'], 1]);
   });
 
   test('styles that change later are followed, and the cascade is kept', async () => {

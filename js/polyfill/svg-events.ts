@@ -1,0 +1,54 @@
+// The events of SVG `<image>` elements. Their `href` is rewritten like any other reference.
+
+import { scopeFor, type Abilities } from './abilities.js';
+import { resolveUrl } from './dom.js';
+import type { Gate } from './gate.js';
+import type { Registry } from './registry.js';
+
+export class SvgEvents {
+  /** The file that an element last failed on, and whether the page has since seen a `load`. */
+  private readonly held = new WeakMap<Element, { url: string | undefined; announced?: boolean }>();
+
+  constructor(
+    private readonly probed: Promise<Abilities>,
+    private readonly registry: Registry,
+    private readonly gate: Gate,
+  ) {}
+
+  /** Returns whether the page should see the event. `isOurs` tells of the picture that it is about. */
+  admit(element: SVGImageElement, event: Event, isOurs: boolean): boolean {
+    const held = this.held.get(element);
+    if (event.type === 'error') {
+      if (!isOurs) this.holdError(element);
+      return false;
+    }
+    if (!isOurs) {
+      this.held.delete(element);
+      return true;
+    }
+    // Each layer and each frame is a new picture to the browser.
+    if (held?.announced) return false;
+    this.held.set(element, { url: held?.url, announced: true });
+    return true;
+  }
+
+  /** Keeps an error from the page until we know that it stands. */
+  private holdError(element: SVGImageElement): void {
+    const url = resolveUrl(element.href.baseVal);
+    if (this.held.get(element)?.url !== url) this.held.set(element, { url });
+    this.gate.guard(element);
+    void this.probed.then((abilities) => {
+      const scope = url && scopeFor(abilities, url, false);
+      if (!scope) return this.gate.sendError(element);
+      const done = () => void Promise.resolve().then(() => leave());
+      const fail = () => {
+        done();
+        this.gate.sendError(element);
+      };
+      const leave = this.registry.join(
+        { url, scope, init: {} },
+        { element, show: done, fail, dismiss: done },
+      );
+    });
+  }
+}

@@ -187,12 +187,12 @@ impl Composition {
 
     /// A job that failed, or came back undone, is done here, where its error has a place in the file.
     pub fn collect(&mut self, result: &[u8]) {
-        let Some((index, image)) = job::read_result(result, &self.recipe.coded) else { return };
+        let Some((index, layers)) = job::read_result(result, &self.recipe.coded) else { return };
         let part = &mut self.parts[index];
         if core::mem::take(&mut part.is_lent) {
             self.loans -= 1;
-            match image {
-                Some(image) => part.layers = Layers::finished(image),
+            match layers {
+                Some(layers) => part.layers = layers,
                 None => self.next = 0,
             }
         }

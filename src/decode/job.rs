@@ -44,11 +44,11 @@ pub fn describe(index: usize, coded: &Coded, input: &Input) -> Option<Vec<u8>> {
 /// On any failure, the result is the job's own header, which hands it back undone.
 pub fn run(job: Vec<u8>) -> Vec<u8> {
     let Some((header, _)) = split(&job) else { return Vec::new() };
-    let result = decode(header, job).and_then(|image| write_result(header, &image));
+    let result = decode(header, job).and_then(|layers| write_result(header, &layers));
     result.unwrap_or_else(|| bytes_of(&header).to_vec())
 }
 
-fn decode(header: Header, job: Vec<u8>) -> Option<Image> {
+fn decode(header: Header, job: Vec<u8>) -> Option<Layers> {
     let [.., operating_point, layer, is_layered, max_pixels, configuration_size] = header;
     let configuration = Span::at(HEADER_SIZE as u64, configuration_size.into());
     let coded = Coded {
@@ -65,17 +65,19 @@ fn decode(header: Header, job: Vec<u8>) -> Option<Image> {
     while !layers.is_finished {
         layers.advance(&coded, &input).ok()?;
     }
-    layers.latest
+    Some(layers)
 }
 
-fn write_result([index, place, ..]: Header, image: &Image) -> Option<Vec<u8>> {
+fn write_result([index, place, ..]: Header, layers: &Layers) -> Option<Vec<u8>> {
+    let image = layers.latest.as_ref()?;
     let Cicp { primaries, transfer, matrix, full_range } = image.coded_cicp;
     let cicp =
         u32::from_le_bytes([primaries as u8, transfer as u8, matrix as u8, full_range.into()]);
     let (x, y) = image.subsampling;
     let layout =
         u32::from_le_bytes([image.depth, image.chroma.is_some().into(), x.into(), y.into()]);
-    let header: Header = [index, place, DONE, image.luma.width, image.luma.height, layout, cicp, 0];
+    let header: Header =
+        [index, place, DONE, image.luma.width, image.luma.height, layout, cicp, layers.count];
 
     let planes = || (0..3).filter_map(|index| image.plane(index));
     let size: u64 = planes().map(|plane| plane.row_bytes() as u64 * u64::from(plane.height)).sum();
@@ -87,9 +89,9 @@ fn write_result([index, place, ..]: Header, image: &Image) -> Option<Vec<u8>> {
     Some(result)
 }
 
-/// Which of `coded` a result is about, and its image unless the job is still undone.
-pub fn read_result(result: &[u8], coded: &[Coded]) -> Option<(usize, Option<Image>)> {
-    let ([index, place, tag, width, height, layout, cicp, _], mut body) = split(result)?;
+/// Which of `coded` a result is about, and its layers unless the job is still undone.
+pub fn read_result(result: &[u8], coded: &[Coded]) -> Option<(usize, Option<Layers>)> {
+    let ([index, place, tag, width, height, layout, cicp, count], mut body) = split(result)?;
     // The task may have moved on to another alternative since it lent the job.
     let coded = coded.get(index as usize).filter(|coded| coded.data.offset(0) as u32 == place)?;
     let [depth, has_chroma, x, y] = layout.to_le_bytes();
@@ -104,12 +106,12 @@ pub fn read_result(result: &[u8], coded: &[Coded]) -> Option<(usize, Option<Imag
         }
         Some(canvas.finish())
     };
-    let mut image = || {
+    let mut layers = || {
         let luma = plane(0, 0)?;
         let chroma = if has_chroma == 1 { Some([plane(x, y)?, plane(x, y)?]) } else { None };
         let cicp = Cicp { primaries, transfer, matrix, full_range: full_range == 1 };
         let image = Image::new(luma, chroma, (x == 1, y == 1), depth, cicp);
-        Some(image.standing_for(coded.size.unwrap_or((width, height))))
+        Some(Layers::finished(image.standing_for(coded.size.unwrap_or((width, height))), count))
     };
-    Some((index as usize, if tag == DONE { image() } else { None }))
+    Some((index as usize, if tag == DONE { layers() } else { None }))
 }

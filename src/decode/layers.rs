@@ -20,8 +20,8 @@ impl Layers {
     /// The decoder pads its pictures to 128 pixels a side, which adds up in a grid of small cells.
     const SMALL: u32 = 128;
 
-    pub fn finished(image: Image) -> Self {
-        Self { latest: Some(image), count: 1, is_finished: true, ..Self::default() }
+    pub fn finished(image: Image, count: u32) -> Self {
+        Self { latest: Some(image), count, is_finished: true, ..Self::default() }
     }
 
     fn has_started(&self) -> bool {

@@ -9,6 +9,7 @@ import { ALPHA, auxC, clap, imir, irot, ispe, nclx } from '../support/boxes.mjs'
 import { assertFails, withEachBuild } from '../support/builds.mjs';
 import { ordinaryRgb, toLevels } from '../support/colour.mjs';
 import { avif, grid, identity, image, toneMap, without } from '../support/files.mjs';
+import { encodeLayered, layeredImage } from '../support/layers.mjs';
 import { assertClose, pixelAt } from '../support/pixels.mjs';
 import { assertShows, cut, greyRows, mirror, rowsOf, turn, withAlpha } from '../support/rows.mjs';
 
@@ -153,4 +154,17 @@ describe('over three workers', () => {
   before(() => configure({ simd: true, workers: 3 }));
   after(() => configure({ workers: 0 }));
   declareTests();
+
+  test('a lent cell keeps its count of layers', async () => {
+    const coded = encodeLayered();
+    const cells = [
+      layeredImage(2, coded, { layer: 0 }),
+      layeredImage(3, coded),
+      layeredImage(4, coded, { layer: 0 }),
+    ];
+    const picture = await decode(
+      avif({ items: [grid(1, [3, 1], [192, 64], [2, 3, 4]), ...cells] }),
+    );
+    assert.equal(picture.layer, 2);
+  });
 });

@@ -2,12 +2,12 @@
 // only when it fails do we step in, before the page hears of it.
 
 import { looksLikeAvif, needsNoHelp, scopeFor, type Abilities } from './abilities.js';
-import { resolveUrl } from './dom.js';
+import { isConnected, resolveUrl } from './dom.js';
 import type { Gate } from './gate.js';
 import { isComplete } from './hooks.js';
 import type { Registry } from './registry.js';
 import { Rescue } from './rescue.js';
-import { hasNoFallback, restoreImage, unlockSources } from './srcset.js';
+import { hasNoFallback, isCandidate, restoreImage, unlockSources } from './srcset.js';
 
 export class Images {
   /** Known a moment after the start. */
@@ -59,6 +59,7 @@ export class Images {
 
     const tried = isComplete(image) && (image.currentSrc || image.loading !== 'lazy');
     if (tried) this.beginUnlessHopeless(image, image.naturalWidth > 0);
+    else if (this.isDoomed(image)) this.beginUnlessHopeless(image, false);
   }
 
   /**
@@ -109,6 +110,13 @@ export class Images {
   private rescueOf(image: HTMLImageElement): Rescue | undefined {
     const rescue = this.rescues.get(image);
     return rescue?.ended ? undefined : rescue;
+  }
+
+  /** WebKit admits to failure only after the last byte, which is too late to show any layers. */
+  private isDoomed(image: HTMLImageElement): boolean {
+    const url = resolveUrl(image.currentSrc);
+    if (this.abilities?.still !== false || !/^[^?]*\.avifs?(\?|$)/i.test(url)) return false;
+    return isConnected(image) && image.loading !== 'lazy' && isCandidate(image, url);
   }
 
   private beginUnlessHopeless(image: HTMLImageElement, loaded: boolean): void {

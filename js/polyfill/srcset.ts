@@ -26,6 +26,12 @@ export function isEdited(holder: Element): boolean {
   return holder.hasAttribute(ORIGINAL);
 }
 
+/** `currentSrc` may still name what the image showed before. */
+export function isCandidate(image: HTMLImageElement, url: string): boolean {
+  const words = describeCandidates(image).split(/,?\s+/);
+  return words.some((word) => resolveUrl(word) === url);
+}
+
 /** Puts `picture` wherever the image's candidates name `url`. */
 export function substituteCandidates(image: HTMLImageElement, url: string, picture: string): void {
   let foundInSource = false;

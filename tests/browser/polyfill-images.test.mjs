@@ -11,16 +11,20 @@ import {
   RED,
   YELLOW,
 } from '../support/fixtures.mjs';
+import { spoilAvifImages } from '../support/hide-avif.mjs';
 import { dam, startServer } from '../support/server.mjs';
 import { inBrowsers, LOGGED, requestsFor, SCRIPT, settledImage, WITHOUT_AVIF } from './pages.mjs';
 
 const STILL = { events: ['load'], size: [64, 48], colors: QUADRANTS };
 const ALL_GREEN = Array(4).fill(GREEN);
 const BROKEN = { events: ['error'], size: [0, 0], colors: [] };
-const other = await startServer();
-after(other.close);
+const origins = [await startServer(), await startServer(spoilAvifImages)];
+after(() => origins.forEach(({ close }) => close()));
 
-inBrowsers(WITHOUT_AVIF, (browser) => {
+inBrowsers([...WITHOUT_AVIF, 'webkit-hidden-avif', 'firefox-hidden-avif'], (browser) => {
+  const isSimulated = !WITHOUT_AVIF.includes(browser.name);
+  const other = origins[Number(isSimulated)];
+  const inChromium = { skip: isSimulated && 'needs a browser that really lacks AVIF, or DevTools' };
   const show = async (html) => (await browser.visit(SCRIPT + html), settledImage(browser));
   const warnings = () => browser.evaluate(() => agent.warnings);
 
@@ -105,7 +109,7 @@ inBrowsers(WITHOUT_AVIF, (browser) => {
     );
   });
 
-  test('a picture with a working fallback is left alone', async () => {
+  test('a picture with a working fallback is left alone', inChromium, async () => {
     const png = browser.server.file(toPng(paint(8, 8, () => BLUE)), {
       name: '.png',
       type: 'image/png',
@@ -134,7 +138,7 @@ inBrowsers(WITHOUT_AVIF, (browser) => {
     assert.deepEqual(await show(`<picture>${sources}<img ${LOGGED}></picture>`), STILL);
   });
 
-  test('a picture follows its media queries when the window changes', async (t) => {
+  test('a picture follows its media queries when the window changes', inChromium, async (t) => {
     t.after(() => browser.resize(800, 600));
     const source = '<source media="(max-width: 500px)" srcset="/fixtures/green.avif">';
     assert.deepEqual(
@@ -276,7 +280,9 @@ inBrowsers(WITHOUT_AVIF, (browser) => {
           const image = document.body.appendChild(Object.assign(new Image(), { src }));
           const event = new Promise((resolve) => (image.onload = image.onerror = resolve));
           const channel = new MessageChannel();
-          while (!image.complete) {
+          for (let polls = 1; !image.complete; polls++) {
+            // Firefox gets no further while the page keeps its thread busy.
+            if (polls % 50 === 0) await new Promise((resume) => setTimeout(resume, 5));
             channel.port2.postMessage(0);
             await new Promise((resume) => (channel.port1.onmessage = resume));
           }
@@ -316,7 +322,9 @@ inBrowsers(WITHOUT_AVIF, (browser) => {
       window.rerender = rerender;
     });
     assert.deepEqual(await settledImage(browser), STILL);
-    assert.equal(requestsFor(browser, /still/).length, requests);
+    // WebKit asks for `src` the moment that `srcset` is gone.
+    if (!browser.name.startsWith('webkit'))
+      assert.equal(requestsFor(browser, /still/).length, requests);
 
     const rounds = await browser.evaluate(async () => {
       let rounds = 0;
@@ -392,6 +400,22 @@ inBrowsers(WITHOUT_AVIF, (browser) => {
       assert.equal(lines.length, 1, url);
       assert.match(lines[0], reason);
     }
+  });
+
+  test('a slow PNG that is named .avif loads as usual', async () => {
+    const held = dam(10);
+    const { url } = browser.server.file(toPng(paint(8, 8, () => BLUE)), {
+      ...held,
+      type: 'image/png',
+    });
+    await browser.visit(`${SCRIPT}<img src="${url}" ${LOGGED}>`);
+    await browser.evaluate(() => new Promise((resume) => setTimeout(resume, 300)));
+    held.allow();
+    assert.deepEqual(await settledImage(browser), {
+      events: ['load'],
+      size: [8, 8],
+      colors: Array(4).fill(BLUE),
+    });
   });
 
   test('a broken image of another kind gives its error, and costs no decoder', async () => {

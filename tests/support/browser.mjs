@@ -6,6 +6,7 @@ import { readFileSync } from 'node:fs';
 import { json } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connectDevTools } from './devtools.mjs';
+import { HIDE_DATA_URLS, spoilAvifImages } from './hide-avif.mjs';
 import { launch } from './launch.mjs';
 import { startServer } from './server.mjs';
 
@@ -13,7 +14,7 @@ import { startServer } from './server.mjs';
 
 /** Only a hang should reach this, however loaded the machine. */
 const PATIENCE_MS = Number(process.env.BROWSER_PATIENCE_MS ?? 120_000);
-const AGENT = readFileSync(new URL('agent.js', import.meta.url));
+const AGENT = readFileSync(new URL('agent.js', import.meta.url), 'utf8');
 const SCRIPT_HEADERS = {
   'Content-Type': 'text/javascript; charset=utf-8',
   'Cache-Control': 'no-store',
@@ -21,7 +22,8 @@ const SCRIPT_HEADERS = {
 
 /** @param {BrowserName} name */
 export async function openBrowser(name) {
-  const server = await startServer();
+  const hidesAvif = name.endsWith('-hidden-avif');
+  const server = await startServer(hidesAvif ? spoilAvifImages : undefined);
   /** @type {Map<number, (reply: { value?: any, error?: string }) => void>} */
   const waiting = new Map();
   /** @type {{ script: string, onDelivery?: (value?: unknown) => void }[]} */
@@ -38,7 +40,9 @@ export async function openBrowser(name) {
     poll = undefined;
     command.onDelivery?.();
   }
-  server.route('/agent.js', (_, response) => response.writeHead(200, SCRIPT_HEADERS).end(AGENT));
+  server.route('/agent.js', (_, response) =>
+    response.writeHead(200, SCRIPT_HEADERS).end((hidesAvif ? HIDE_DATA_URLS : '') + AGENT),
+  );
   server.route('/agent/next', (request, response) => {
     if (!request.url?.includes(`page=${pageId}&`))
       return response.writeHead(200, SCRIPT_HEADERS).end();

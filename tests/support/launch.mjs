@@ -8,8 +8,8 @@ import { delimiter, join } from 'node:path';
 import { ensureOldBrowser } from '../../scripts/old-browsers.mjs';
 
 /**
- * `chromium-no-avif` is current Chromium with its AVIF turned off.
- * @typedef {'chromium' | 'chromium-no-avif' | 'chromium-69' | 'chromium-78' | 'firefox' | 'webkit'} BrowserName
+ * `chromium-no-avif` is current Chromium with its AVIF turned off; hide-avif.mjs explains the last two.
+ * @typedef {'chromium' | 'chromium-no-avif' | 'chromium-69' | 'chromium-78' | 'firefox' | 'webkit' | 'firefox-hidden-avif' | 'webkit-hidden-avif'} BrowserName
  */
 
 const FIREFOX_PREFERENCES = {
@@ -61,8 +61,9 @@ function miniBrowser() {
  * @param {string} url
  */
 function commandFor(name, profile, url) {
-  if (name === 'webkit') return [onPath('xvfb-run'), '--auto-servernum', miniBrowser(), url];
-  if (name === 'firefox') {
+  if (name.startsWith('webkit'))
+    return [onPath('xvfb-run'), '--auto-servernum', miniBrowser(), url];
+  if (name.startsWith('firefox')) {
     const lines = Object.entries(FIREFOX_PREFERENCES).map(
       ([key, value]) => `user_pref("${key}", ${JSON.stringify(value)});\n`,
     );

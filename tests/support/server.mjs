@@ -31,8 +31,11 @@ import { requestedRange, sendFile, sendSiteFile } from '../../scripts/static-fil
  *   what a server does differently from a faultless one
  */
 
-/** Besides its routes, it serves www/, /dist/ and /fixtures/. */
-export async function startServer() {
+/**
+ * Besides its routes, it serves www/, /dist/ and /fixtures/.
+ * @param {Handler} [prepare] sees every request first
+ */
+export async function startServer(prepare) {
   /** @type {Map<string, Handler>} */
   const routes = new Map();
   /** @type {string[]} */
@@ -42,6 +45,7 @@ export async function startServer() {
   const server = createServer((request, response) => {
     const path = (request.url ?? '').replace(/\?.*/, '');
     log.push(path);
+    prepare?.(request, response);
     const handler = routes.get(path);
     if (handler) return void handler(request, response);
     if (path.startsWith('/fixtures/'))

@@ -1,0 +1,26 @@
+// WebKit and Firefox cannot be told to do without AVIF, so they are kept from ever meeting one:
+// as images, files reach them spoilt, while `fetch` gets them whole.
+
+/** Runs in the page, and fails the polyfill's probes. */
+export const HIDE_DATA_URLS = `(() => {
+  const { set } = Object.getOwnPropertyDescriptor(HTMLImageElement.prototype, 'src');
+  Object.defineProperty(HTMLImageElement.prototype, 'src', {
+    set(url) { set.call(this, /^data:image\\/avif/.test(url) ? 'data:,' : url); },
+  });
+})();`;
+
+/**
+ * @param {import('./server.mjs').Request} request
+ * @param {import('./server.mjs').Response} response
+ */
+export function spoilAvifImages(request, response) {
+  response.setHeader('Vary', 'Accept');
+  if (!request.headers.accept?.startsWith('image/')) return;
+  for (const method of /** @type {const} */ (['write', 'end'])) {
+    const send = /** @type {(...args: any[]) => any} */ (response[method].bind(response));
+    response[method] = (/** @type {any} */ chunk, /** @type {any[]} */ ...rest) => {
+      const startsAvif = Buffer.isBuffer(chunk) && chunk.toString('latin1', 4, 8) === 'ftyp';
+      return send(startsAvif ? Buffer.alloc(chunk.length) : chunk, ...rest);
+    };
+  }
+}

@@ -11,6 +11,8 @@ const UNLOCKED = 'data-avifill-source';
 const AVIF_TYPE = /^\s*image\/avif\s*(;|$)/i;
 /** A URL, which may hold commas but not end in one, and its descriptors. */
 const CANDIDATE = /([^\s,](?:\S*[^\s,])?)([^,]*)/g;
+/** `src` counts as the 1x candidate, unless there is another or the others have widths. */
+const OVERRULES_SRC = /\s(1x|\d+w)\b/;
 
 function sourcesOf(image: HTMLImageElement): HTMLSourceElement[] {
   const parent = image.parentNode as Element | null;
@@ -42,9 +44,10 @@ export function substituteCandidates(image: HTMLImageElement, url: string, pictu
     );
     if (holder !== image) {
       foundInSource ||= edited !== original;
-    } else if (edited === original && (!foundInSource || resolveUrl(image.src) === url)) {
-      // `src` counts as the 1x candidate, unless there is another.
-      edited = original ? `${original}, ${picture}` : picture;
+    } else {
+      const isSrc = resolveUrl(image.src) === url && !OVERRULES_SRC.test(original);
+      const isNowhereElse = edited === original && !foundInSource;
+      if (isSrc || isNowhereElse) edited = edited ? `${edited}, ${picture}` : picture;
     }
     if (edited === original) continue;
     setAttribute(holder, ORIGINAL, original);

@@ -109,6 +109,12 @@ inBrowsers([...WITHOUT_AVIF, 'webkit-hidden-avif', 'firefox-hidden-avif'], (brow
     );
   });
 
+  test('a file that is both `src` and a denser candidate shows', async () => {
+    const still = '/fixtures/still.avif';
+    const { events, colors } = await show(`<img src="${still}" srcset="${still} 2x" ${LOGGED}>`);
+    assert.deepEqual([events, colors], [['load'], QUADRANTS]);
+  });
+
   test('a picture with a working fallback is left alone', inChromium, async () => {
     const png = browser.server.file(toPng(paint(8, 8, () => BLUE)), {
       name: '.png',

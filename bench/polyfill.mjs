@@ -136,7 +136,9 @@ console.log(`## The polyfill\n\nOn ${machine()}.\n`);
 console.log(
   'A page of 50 photographs with four in view, in milliseconds: the median time from the',
 );
-console.log(`start of navigation, and the longest main-thread task, over ${ROUNDS} first visits.\n`);
+console.log(
+  `start of navigation, and the longest main-thread task, over ${ROUNDS} first visits.\n`,
+);
 printTable(
   ['Browser', 'Visible ones shown', 'All shown', 'Longest task', 'Longest task, processor time'],
   [await pageOfPhotographs('chromium-no-avif'), await pageOfPhotographs('chromium-69')],
@@ -145,7 +147,7 @@ printTable(
 console.log('The 5×4 grid of 6400×2880 pixels to RGBA: median milliseconds of alternating runs.\n');
 printTable(
   ['Browser', 'One worker', 'Two workers', 'Speed-up'],
-  [await gridOverWorkers('chromium', 25), await gridOverWorkers('chromium-69', ROUNDS)],
+  [await gridOverWorkers('chromium', 25), await gridOverWorkers('chromium-69', 11)],
 );
 
 printTable(

@@ -81,13 +81,16 @@ export async function colour() {
     const cells = [name];
     for (const { decode } of [await loadBuild(true), await loadBuild(false)]) {
       const actions = [() => decode(file, { colorSpace: 'source' }), () => decode(file)];
-      const [source, srgb] = await race(actions, ROUNDS);
+      // One lucky best time would swamp so small a difference, so each turn is a pair.
+      const pairs = [];
+      while (pairs.length < 2 * ROUNDS) pairs.push(await race(actions, 1));
+      const [source, srgb] = pairs.sort((a, b) => a[1] / a[0] - b[1] / b[0])[ROUNDS];
       cells.push(`${ms(source)} → ${ms(srgb)}`, `${((srgb / source - 1) * 100).toFixed(0)} %`);
     }
     rows.push(cells);
   }
   console.log(
-    '### Display P3 to sRGB\n\n8-bit photographs, without and with conversion, in milliseconds.\n',
+    '### Display P3 to sRGB\n\n8-bit photographs, without and with conversion, in milliseconds: the pair of runs with the median ratio.\n',
   );
   printTable(['File', 'simd', 'Added', 'baseline', 'Added'], rows);
 }

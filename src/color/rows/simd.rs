@@ -220,14 +220,16 @@ fn change_gamut(gamut: &Gamut, indexes: &mut [[[u16; 8]; 3]]) {
         };
         let low = [light(0, 0), light(1, 0), light(2, 0)];
         let high = [light(0, 4), light(1, 4), light(2, 4)];
-        let mix = |channel: usize| {
-            let row = &gamut.matrix.0[channel];
-            u16x8_narrow_i32x4(byte_indexes(row, low), byte_indexes(row, high))
-        };
-        store(&mut eight[0], mix(0));
-        store(&mut eight[1], mix(1));
-        store(&mut eight[2], mix(2));
+        let [red, green, blue] = &gamut.matrix.0;
+        store(&mut eight[0], mix(red, low, high));
+        store(&mut eight[1], mix(green, low, high));
+        store(&mut eight[2], mix(blue, low, high));
     }
+}
+
+#[inline(always)]
+fn mix(row: &[f32; 3], low: [v128; 3], high: [v128; 3]) -> v128 {
+    u16x8_narrow_i32x4(byte_indexes(row, low), byte_indexes(row, high))
 }
 
 #[inline(always)]

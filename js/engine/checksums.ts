@@ -1,5 +1,5 @@
-// The checksums of a PNG file. A byte at a time, they take half as long as decoding the picture
-// did, so both read words. Like WebAssembly's memory, those are little-endian.
+// The checksums of a PNG file. Byte by byte they would rival the decoding itself, so both read
+// words. Like WebAssembly's memory, those are little-endian.
 
 const ADLER_MODULUS = 65521;
 /** The most words whose sums of sums fit in 16 bits. */

@@ -30,8 +30,8 @@ export function leaseEngine(): Lease {
 }
 
 /**
- * Another engine than `owner`, if one has time for one of its `spare` jobs. Queues
- * shorten towards the end, so that the owner and its helpers finish together.
+ * Another engine than `owner`, if one has time for one of its `spare` jobs. Queues shorten towards
+ * the end, so that the owner and its helpers finish together.
  */
 export function leaseHelper(owner: Engine, spare: number): Lease | undefined {
   const member = owner.inWorker ? leastBusy(owner) : undefined;

@@ -10,6 +10,8 @@ export interface Abilities {
   /** Stands for the whole of HEIF: Firefox has stills, but neither grids nor crops. */
   grid: boolean;
   sequence: boolean;
+  /** Where the page's policy forbids these, every probe fails, whatever the browser can do. */
+  dataUrls: boolean;
   /** The page asks us to decode even what the browser can. */
   forced: boolean;
 }
@@ -17,10 +19,18 @@ export interface Abilities {
 /** Which files to take over: any AVIF, or only those that the browser shows without moving. */
 export type Scope = 'any' | 'sequences';
 
+const ONE_PIXEL = 'R0lGODlhAQABAIAAAAAAAP///ywAAAAAAQABAAACAkQBADs=';
+
 export async function probe(forced: boolean): Promise<Abilities> {
-  const test = (base64: string) => loadsNatively(`data:image/avif;base64,${base64}`);
-  const found = await Promise.all([test(still), test(grid), test(sequence)]);
-  return { still: found[0], grid: found[1], sequence: found[2], forced };
+  const test = (base64: string, type = 'avif') =>
+    loadsNatively(`data:image/${type};base64,${base64}`);
+  const found = await Promise.all([
+    test(still),
+    test(grid),
+    test(sequence),
+    test(ONE_PIXEL, 'gif'),
+  ]);
+  return { still: found[0], grid: found[1], sequence: found[2], dataUrls: found[3], forced };
 }
 
 export function needsNoHelp({ still, grid, sequence, forced }: Abilities): boolean {

@@ -115,7 +115,8 @@ export class Images {
   /** WebKit admits to failure only after the last byte, which is too late to show any layers. */
   private isDoomed(image: HTMLImageElement): boolean {
     const url = resolveUrl(image.currentSrc);
-    if (this.abilities?.still !== false || !/^[^?]*\.avifs?(\?|$)/i.test(url)) return false;
+    const lacksAvif = this.abilities?.dataUrls && !this.abilities.still;
+    if (!lacksAvif || !/^[^?]*\.avifs?(\?|$)/i.test(url)) return false;
     return isConnected(image) && image.loading !== 'lazy' && isCandidate(image, url);
   }
 
@@ -148,7 +149,7 @@ export class Images {
       }
       const scope = scopeFor(abilities, url, loaded);
       // A blank relies on the hooks to hide it from the page's scripts.
-      rescue.mayBeBlank = !loaded && !needsNoHelp(abilities);
+      rescue.mayBeBlank = !loaded && abilities.dataUrls && !needsNoHelp(abilities);
       if (scope) rescue.start({ url, scope, init: requestInit(image) });
       else rescue.fail(false);
     });

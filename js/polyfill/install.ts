@@ -76,7 +76,7 @@ function start(loadPlayer: () => Promise<PlayAsPng>, forced: boolean): () => voi
   const removeHooks = addHooks({
     onNode(node) {
       if (isImage(node)) adopt(node);
-      else if (node instanceof SVGImageElement) gate.guard(node);
+      else if (isSvgImage(node)) gate.guard(node);
       else if (node.firstChild && !isConnected(node)) {
         for (const image of Array.from((node as ParentNode).querySelectorAll('img'))) adopt(image);
       }
@@ -102,7 +102,7 @@ function start(loadPlayer: () => Promise<PlayAsPng>, forced: boolean): () => voi
 
   function admit(target: Element, event: Event): boolean {
     if (isImage(target)) return images.admit(target, event);
-    if (target instanceof SVGImageElement) {
+    if (isSvgImage(target)) {
       // A change of `href.baseVal` shows in no mutation record.
       if (isConnected(target)) references?.examine(target);
       return svgEvents.admit(target, event, !!references?.showsPicture(target));
@@ -149,4 +149,9 @@ function start(loadPlayer: () => Promise<PlayAsPng>, forced: boolean): () => voi
 
 function isImage(value: unknown): value is HTMLImageElement {
   return value instanceof HTMLImageElement;
+}
+
+/** Test environments such as jsdom have no `SVGImageElement` class. */
+function isSvgImage(node: Node): node is SVGImageElement {
+  return (node as Element).localName === 'image' && 'href' in node;
 }

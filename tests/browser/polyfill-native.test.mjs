@@ -3,6 +3,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { assertColors, fixture, QUADRANTS } from '../support/fixtures.mjs';
+import { dam } from '../support/server.mjs';
 import { inBrowsers, LOGGED, requestsFor, SCRIPT, settledImage } from './pages.mjs';
 
 inBrowsers(['chromium', 'webkit', 'firefox'], (browser) => {
@@ -19,6 +20,18 @@ inBrowsers(['chromium', 'webkit', 'firefox'], (browser) => {
     ]);
     assert.equal(markup, content);
     assert.equal(unhooked, browser.name !== 'firefox');
+    assert.deepEqual(requestsFor(browser, /^\/dist/), ['/dist/avifill.polyfill.js']);
+  });
+
+  test('a policy that fails the probes does not make a slow image ours', async () => {
+    const held = dam(100);
+    const { url } = browser.server.file(fixture('still'), held);
+    await browser.visit(`${SCRIPT}<img src="${url}" ${LOGGED}>`, {
+      headers: { 'Content-Security-Policy': "img-src 'self'" },
+    });
+    await browser.evaluate(() => new Promise((resume) => setTimeout(resume, 500)));
+    held.allow();
+    assert.deepEqual((await settledImage(browser)).events, ['load']);
     assert.deepEqual(requestsFor(browser, /^\/dist/), ['/dist/avifill.polyfill.js']);
   });
 

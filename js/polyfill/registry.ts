@@ -18,7 +18,7 @@ export class Registry {
   private readonly substitutes = new Map<string, Substitute>();
   private readonly waiting = new Set<Substitute>();
   private readonly loading = new Set<Substitute>();
-  private closed = false;
+  closed = false;
 
   constructor(private readonly loadPlayer: () => Promise<PlayAsPng>) {}
 

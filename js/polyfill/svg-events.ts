@@ -38,7 +38,7 @@ export class SvgEvents {
     if (this.held.get(element)?.url !== url) this.held.set(element, { url });
     this.gate.guard(element);
     void this.probed.then((abilities) => {
-      const scope = url && scopeFor(abilities, url, false);
+      const scope = !this.registry.closed && url && scopeFor(abilities, url, false);
       if (!scope) return this.gate.sendError(element);
       const done = () => void Promise.resolve().then(() => leave());
       const fail = () => {

@@ -34,11 +34,19 @@ export function ask(program, args, options) {
 }
 
 /**
+ * npm runs `prepare` when somebody installs this package from a git URL. They have not asked for
+ * their system to be changed, so the build then only says what is missing.
+ */
+export const mayChangeSystem = process.env.npm_lifecycle_event !== 'prepare';
+
+/**
  * Installs Debian packages, saying so first.
  * @param {string[]} packages
  */
 export async function installDebianPackages(packages) {
-  if (!ask('apt-get', ['--version'])) throw new Error(`please install ${packages.join(', ')}`);
+  if (!mayChangeSystem || !ask('apt-get', ['--version'])) {
+    throw new Error(`please install ${packages.join(', ')}`);
+  }
   console.error(`Installing Debian packages: ${packages.join(' ')}`);
   /** @param {string[]} args */
   const apt = (args) =>

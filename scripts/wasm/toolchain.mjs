@@ -5,7 +5,7 @@
 
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { ask, installDebianPackages } from './run.mjs';
+import { ask, installDebianPackages, mayChangeSystem } from './run.mjs';
 
 /** The first Rust 1.x with `-Cpanic=immediate-abort`. */
 const OLDEST_MINOR_VERSION = 92;
@@ -54,12 +54,13 @@ export async function findToolchain() {
     ask('rustup', ['component', 'add', 'rust-src'], { timeout: 120_000 });
     toolchain = installed();
   }
-  if (!toolchain && ask('apt-get', ['--version'])) {
+  if (!toolchain && mayChangeSystem && ask('apt-get', ['--version'])) {
     await installDebianPackages(DEBIAN_PACKAGES);
     toolchain = installed();
   }
   if (toolchain) return toolchain;
   throw new Error(
-    `the build needs Rust 1.${OLDEST_MINOR_VERSION} or later with the rust-src component: see https://rustup.rs`,
+    `the build needs Rust 1.${OLDEST_MINOR_VERSION} or later with the rust-src component: see https://rustup.rs, ` +
+      `or install the Debian packages ${DEBIAN_PACKAGES.join(' ')}`,
   );
 }

@@ -6,10 +6,14 @@ import { fileURLToPath } from 'node:url';
 
 const besideCheckout = fileURLToPath(new URL('../../../shared/corpus', import.meta.url));
 const folder = resolve(process.env.AVIF_CORPUS ?? besideCheckout);
-const present = existsSync(join(folder, 'manifest.json'));
-const complaint = `no corpus in ${folder}; set AVIF_CORPUS`;
+/** Whether the user has said to do without the corpus, which CI otherwise requires. */
+export const corpusWaived = process.env.AVIF_CORPUS === 'none';
+const present = !corpusWaived && existsSync(join(folder, 'manifest.json'));
+const complaint = corpusWaived
+  ? 'AVIF_CORPUS is none'
+  : `no corpus in ${folder}; set AVIF_CORPUS to its folder, or to none to do without`;
 
-if (!present && process.env.CI) throw new Error(complaint);
+if (!present && !corpusWaived && process.env.CI) throw new Error(complaint);
 if (!present) console.warn(`SKIPPING what needs the corpus: ${complaint}`);
 
 /** Options for a test that needs the corpus. */

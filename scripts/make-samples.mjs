@@ -2,13 +2,15 @@
 
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { layeredFile, sequenceFile } from './samples/container.mjs';
 import { avifenc, encodeLayers } from './samples/encode.mjs';
 import { swappedProfile } from './samples/icc.mjs';
 import { paint } from './samples/raster.mjs';
 import { discs, lake } from './samples/scene.mjs';
 import { gainMapSample, layeredSample } from './samples/showcase.mjs';
 import { ensureDebianPackages, ROOT } from './setup.mjs';
+
+// The tests' file builder has no types, hence the dynamic import.
+const { layeredFile, sequenceFile } = await import(join(ROOT, 'tests/support/simple-files.mjs'));
 
 /** @typedef {import('./samples/raster.mjs').Raster} Raster */
 
@@ -30,7 +32,7 @@ const flat = (width, height, color = [128, 128, 128]) => paint(width, height, ()
 /** @type {(raster: Raster, layers: Parameters<typeof encodeLayers>[1]) => Buffer} */
 const layered = (raster, layers) => layeredFile(raster, encodeLayers(raster, layers));
 
-/** @type {(side: number, colors: number[][], durations: number[]) => Parameters<typeof sequenceFile>[1]} */
+/** @type {(side: number, colors: number[][], durations: number[]) => { data: Buffer, duration: number }[]} */
 const frames = (side, colors, durations) =>
   colors.map((color, i) => ({
     data: encodeLayers(flat(side, side, color), [{ quantizer: 2 }])[0],

@@ -1,6 +1,6 @@
 // Pictures to encode, and the forms that encoders read.
 
-import { crc32, deflateSync } from 'node:zlib';
+import { PNG } from 'pngjs';
 
 /** @typedef {{ width: number, height: number, data: Uint8ClampedArray }} Raster RGBA */
 
@@ -20,27 +20,8 @@ export function paint(width, height, colorAt) {
 
 /** @param {Raster} raster */
 export function toPng({ width, height, data }) {
-  /** @type {(type: string, body: Buffer) => Buffer} */
-  const chunk = (type, body) => {
-    const bytes = Buffer.concat([Buffer.alloc(4), Buffer.from(type), body, Buffer.alloc(4)]);
-    bytes.writeUInt32BE(body.length);
-    bytes.writeUInt32BE(crc32(bytes.subarray(4, -4)), bytes.length - 4);
-    return bytes;
-  };
-  const header = Buffer.from([0, 0, 0, 0, 0, 0, 0, 0, 8, 6, 0, 0, 0]);
-  header.writeUInt32BE(width);
-  header.writeUInt32BE(height, 4);
-  const stride = width * 4;
-  const rows = Buffer.alloc(height * (stride + 1));
-  for (let y = 0; y < height; y++) {
-    rows.set(data.subarray(y * stride, (y + 1) * stride), y * (stride + 1) + 1);
-  }
-  return Buffer.concat([
-    Buffer.from('\x89PNG\r\n\x1a\n', 'latin1'),
-    chunk('IHDR', header),
-    chunk('IDAT', deflateSync(rows, { level: 1 })),
-    chunk('IEND', Buffer.alloc(0)),
-  ]);
+  const png = Object.assign(new PNG({ width, height }), { data: Buffer.from(data) });
+  return PNG.sync.write(png, { deflateLevel: 1, filterType: 0 });
 }
 
 /**

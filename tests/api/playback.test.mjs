@@ -4,7 +4,7 @@ import assert from 'node:assert/strict';
 import { beforeEach, test } from 'node:test';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { render } from 'avifill';
-import { sequenceFile } from '../../scripts/samples/container.mjs';
+import { sequenceFile } from '../support/simple-files.mjs';
 import { until } from '../support/async.mjs';
 import { fixture, fixtureFrame } from '../support/fixtures.mjs';
 

@@ -4,7 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import { sequenceFile } from '../../scripts/samples/container.mjs';
+import { sequenceFile } from '../support/simple-files.mjs';
 import { ROOT } from '../../scripts/setup.mjs';
 import { footage } from './footage.mjs';
 

@@ -194,10 +194,11 @@ inBrowsers(['chromium', 'firefox', 'webkit', ...OLD], (browser) => {
     assert.deepEqual(requestsFor(browser, /wasm|worker/), ['/dist/avifill.baseline.wasm']);
   });
 
-  const deaths = { throws: 'throw new Error("mortal")' };
-  if (!OLD.includes(browser.name)) deaths['ends without a word'] = 'close()';
-  for (const [manner, code] of Object.entries(deaths)) {
-    test(`a worker that ${manner} fails its call, and the next call works`, async () => {
+  for (const [manner, code, options] of [
+    ['throws', 'throw new Error("mortal")', {}],
+    ['ends without a word', 'close()', browser.skipIn(/69|78/, 'noticing this needs Web Locks')],
+  ]) {
+    test(`a worker that ${manner} fails its call, and the next call works`, options, async () => {
       const worker = `importScripts('/dist/avifill.worker.js');
         const answer = onmessage;
         onmessage = (event) => { if (event.data[3] && event.data[3].headroom === 9) ${code}; else answer(event); };`;

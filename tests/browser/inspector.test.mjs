@@ -303,9 +303,8 @@ inBrowsers(['chromium', 'firefox'], (browser) => {
     }
   });
 
-  if (browser.name !== 'chromium') return;
-
-  test('nothing overflows a phone', async () => {
+  const withResize = browser.skipIn(/firefox/, 'resizing the window needs the DevTools protocol');
+  test('nothing overflows a phone', withResize, async () => {
     await browser.resize(360, 740);
     await give(browser, fixture('grid'), `${'long-name'.repeat(9)}.avif`);
     const widths = await browser.evaluate(() =>
@@ -320,7 +319,8 @@ inBrowsers(['chromium', 'firefox'], (browser) => {
     await browser.resize(800, 600);
   });
 
-  test('every corpus file opens, with every tab', needsCorpus, async () => {
+  const { skip } = browser.skipIn(/firefox/, 'slow, and the reports are the same in any browser');
+  test('every corpus file opens, with every tab', { skip: skip || needsCorpus.skip }, async () => {
     for (const { path, expect } of manifest) {
       await give(browser, readCorpus(path), path);
       const seen = await browser.evaluate(() => {

@@ -93,15 +93,14 @@ inBrowsers(['chromium-no-avif', 'chromium-69', 'firefox'], (browser) => {
     assert.deepEqual(widths, [640, 64]);
   });
 
-  // Chromium 69 has no policy that allows WebAssembly and forbids eval.
-  if (browser.name === 'chromium-69') return;
+  const withPolicy = browser.skipIn(/69/, 'it has no policy that allows wasm and forbids eval');
   for (const [policy, scheme] of [
     ["worker-src 'self'", 'blob'],
     ["worker-src 'none'", 'blob'],
     ["img-src 'self' data:", 'data'],
     ["img-src 'self' blob:", 'blob'],
   ]) {
-    test(`under script-src 'self' 'wasm-unsafe-eval'; ${policy}`, async () => {
+    test(`under script-src 'self' 'wasm-unsafe-eval'; ${policy}`, withPolicy, async () => {
       const headers = {
         'Content-Security-Policy': `script-src 'self' 'wasm-unsafe-eval'; ${policy}`,
       };
@@ -120,8 +119,8 @@ inBrowsers(['chromium-no-avif', 'chromium-69', 'firefox'], (browser) => {
     });
   }
 
-  if (browser.name === 'firefox') return;
-  test('without each optional API in turn', async () => {
+  const inTurn = browser.skipIn(/firefox/, 'slow, and covered by the test that removes them all');
+  test('without each optional API in turn', inTurn, async () => {
     for (const remove of [
       ...[...OPTIONAL, 'Worker'].map((name) => removal([name])),
       NO_ASYNC_ITERATOR,

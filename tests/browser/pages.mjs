@@ -2,8 +2,9 @@
 
 import assert from 'node:assert/strict';
 import { after, afterEach, before, describe } from 'node:test';
-import { inflateSync } from 'node:zlib';
+import { PNG } from 'pngjs';
 import { openBrowser } from '../support/browser.mjs';
+import { pixelAt } from '../support/pixels.mjs';
 
 export const WITHOUT_AVIF = ['chromium-69', 'chromium-78', 'chromium-no-avif'];
 export const SCRIPT = '<script src="/dist/avifill.polyfill.js"></script>';
@@ -19,7 +20,11 @@ export function inBrowsers(names, define) {
   const only = process.env.BROWSERS?.split(',') ?? names;
   for (const name of names.filter((name) => only.includes(name))) {
     describe(name, () => {
-      const browser = { name };
+      const browser = {
+        name,
+        /** Options for a test that is left out of some browsers, which shows it as skipped. */
+        skipIn: (pattern, reason) => ({ skip: pattern.test(name) && reason }),
+      };
       before(async () => Object.assign(browser, await openBrowser(name)));
       afterEach(async () => assert.deepEqual(await browser.evaluate(() => agent.errors), []));
       after(() => browser.close());
@@ -47,34 +52,8 @@ export const requestsFor = (browser, pattern) =>
 
 /** The colours on screen at the middle of each quadrant of each box, given as [x, y, side]. */
 export async function screenColors(browser, boxes) {
-  const png = await browser.screenshot();
-  const channels = png[25] === 6 ? 4 : 3;
-  const stride = png.readUInt32BE(16) * channels + 1;
-  const compressed = [];
-  for (let at = 8; at < png.length; at += 12 + png.readUInt32BE(at)) {
-    const isData = png.toString('latin1', at + 4, at + 8) === 'IDAT';
-    if (isData) compressed.push(png.subarray(at + 8, at + 8 + png.readUInt32BE(at)));
-  }
-  const rows = inflateSync(Buffer.concat(compressed));
-  for (let at = 0; at < rows.length; at++) {
-    const column = at % stride;
-    if (column === 0) continue;
-    const before = (distance) => (column > channels ? (rows[at - distance] ?? 0) : 0);
-    const [left, up, corner] = [
-      before(channels),
-      rows[at - stride] ?? 0,
-      before(stride + channels),
-    ];
-    const miss = (guess) => Math.abs(left + up - corner - guess);
-    const paeth =
-      miss(left) <= Math.min(miss(up), miss(corner))
-        ? left
-        : miss(up) <= miss(corner)
-          ? up
-          : corner;
-    rows[at] += [0, left, up, (left + up) >> 1, paeth][rows[at - column]];
-  }
-  const colorAt = (x, y) => [...rows.subarray(y * stride + 1 + x * channels).subarray(0, 3), 255];
+  const picture = PNG.sync.read(await browser.screenshot());
+  const colorAt = (x, y) => pixelAt(picture, x, y);
   return boxes.map(([x, y, side]) =>
     [1, 3].flatMap((row) =>
       [1, 3].map((column) => colorAt(x + (side * column) / 4, y + (side * row) / 4)),

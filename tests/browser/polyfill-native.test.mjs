@@ -68,31 +68,35 @@ inBrowsers(['chromium', 'webkit', 'firefox'], (browser) => {
     assert.deepEqual([still, events], ['', ['load']]);
   });
 
-  if (browser.name !== 'firefox') return;
-  test('a rescued image follows its src, and fails once if the new file is broken', async () => {
-    await browser.visit(`${SCRIPT}<img src="/fixtures/grid.avif" ${LOGGED}>`);
-    await settledImage(browser);
-    const cut = browser.server.file(fixture('grid').subarray(0, -20)).url;
-    for (const [src, event, width] of [
-      ['/fixtures/cropped.avif', 'load', 64],
-      ['/fixtures/green.avif', 'load', 128],
-      [cut, 'error', 0],
-      ['/fixtures/grid.avif', 'load', 256],
-    ]) {
-      await browser.evaluate(
-        (src) => void Object.assign(document.images[0], { events: undefined, src }),
-        src,
-      );
-      const { events, size } = await settledImage(browser);
-      assert.deepEqual([events, size[0]], [[event], width], src);
-    }
-  });
+  const inFirefox = browser.skipIn(/chromium|webkit/, 'it shows grids and crops by itself');
+  test(
+    'a rescued image follows its src, and fails once if the new file is broken',
+    inFirefox,
+    async () => {
+      await browser.visit(`${SCRIPT}<img src="/fixtures/grid.avif" ${LOGGED}>`);
+      await settledImage(browser);
+      const cut = browser.server.file(fixture('grid').subarray(0, -20)).url;
+      for (const [src, event, width] of [
+        ['/fixtures/cropped.avif', 'load', 64],
+        ['/fixtures/green.avif', 'load', 128],
+        [cut, 'error', 0],
+        ['/fixtures/grid.avif', 'load', 256],
+      ]) {
+        await browser.evaluate(
+          (src) => void Object.assign(document.images[0], { events: undefined, src }),
+          src,
+        );
+        const { events, size } = await settledImage(browser);
+        assert.deepEqual([events, size[0]], [[event], width], src);
+      }
+    },
+  );
 
   for (const [name, size] of [
     ['grid', [256, 192]],
     ['cropped', [64, 48]],
   ]) {
-    test(`the ${name} file that Firefox refuses is rescued`, async () => {
+    test(`the ${name} file that Firefox refuses is rescued`, inFirefox, async () => {
       const image = `<img src="/fixtures/${name}.avif" ${LOGGED}>`;
       await browser.visit(image);
       assert.deepEqual((await settledImage(browser)).events, ['error']);

@@ -79,8 +79,8 @@ inBrowsers(['chromium-69', 'chromium-no-avif'], (browser) => {
     await browser.evaluate(() => agent.until(() => meters.mostWorkers > 0 && meters.workers === 0));
   });
 
-  if (browser.name === 'chromium-69') return;
-  test('a lazy image is not fetched until it nears the viewport', async () => {
+  const withLazyLoading = browser.skipIn(/69/, 'it has no lazy loading');
+  test('a lazy image is not fetched until it nears the viewport', withLazyLoading, async () => {
     const { url, exchanges } = browser.server.file(fixture('still'));
     await browser.visit(`${SCRIPT}<img src="/fixtures/green.avif" ${LOGGED}><div style="height: 30000px"></div>
       <img id="lazy" loading="lazy" src="${url}" ${LOGGED}>`);

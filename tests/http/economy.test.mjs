@@ -3,7 +3,7 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 import { decode, open, render } from 'avifill';
-import { layeredFile, sequenceFile } from '../../scripts/samples/container.mjs';
+import { layeredFile, sequenceFile } from '../support/simple-files.mjs';
 import { collect, until } from '../support/async.mjs';
 import { manifest, needsCorpus, readCorpus } from '../support/corpus.mjs';
 import { fixture, fixtureFrame, fixtureLayers, referenceHash } from '../support/fixtures.mjs';

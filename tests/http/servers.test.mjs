@@ -5,7 +5,7 @@ import { after, test } from 'node:test';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { configure, decode, open } from 'avifill';
-import { layeredFile } from '../../scripts/samples/container.mjs';
+import { layeredFile } from '../support/simple-files.mjs';
 import { collect, until } from '../support/async.mjs';
 import {
   fixture,

@@ -146,8 +146,11 @@ export const xmp = (id, master, text) => ({
   references: master && { cdsc: [master] },
 });
 
-/** The `meta` box; the chunks that belong in `mdat` are added to `media`. */
-function meta({ items, primary, groups = [], idat, handler = 'pict' }, media) {
+/**
+ * The `meta` box; the chunks that belong in `mdat` are added to `media`. libavif 0.11 reads an
+ * `iloc` only if it is not `indexed`.
+ */
+function meta({ items, primary, groups = [], idat, handler = 'pict', indexed = true }, media) {
   const isWide = items.some(({ id }) => id > 0xffff);
   const [id, version] = isWide ? [u32, 1] : [u16, 0];
   const located = items
@@ -156,9 +159,10 @@ function meta({ items, primary, groups = [], idat, handler = 'pict' }, media) {
       const extents = item.extents ?? [new Chunk(item.data)];
       for (const extent of extents) if (extent instanceof Chunk) media.add(extent);
       const entry = (extent) =>
-        extent instanceof Chunk
+        (extent instanceof Chunk
           ? u32(1, extent.position, extent.data.length)
-          : u32(extent[2] ?? 1, extent[0], extent[1]);
+          : u32(extent[2] ?? 1, extent[0], extent[1])
+        ).subarray(indexed ? 0 : 4);
       return () =>
         bytes(
           id(item.id),
@@ -215,7 +219,7 @@ function meta({ items, primary, groups = [], idat, handler = 'pict' }, media) {
     0,
     hdlr(handler),
     primary !== null && fullBox('pitm', version, 0, id(primary ?? items[0].id)),
-    fullBox('iloc', 1 + version, 0, u8(0x44, 0x04), id(located.length), located),
+    fullBox('iloc', 1 + version, 0, u8(0x44, indexed ? 4 : 0), id(located.length), located),
     fullBox('iinf', version, 0, id(items.length), infos),
     references.length > 0 && fullBox('iref', version, 0, references),
     box(

@@ -23,6 +23,7 @@ pub mod grain;
 pub mod inter;
 pub mod intra;
 mod lanes;
+mod packing;
 pub mod restoration;
 pub mod stripes;
 pub mod superres;

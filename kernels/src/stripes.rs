@@ -3,6 +3,10 @@
 //! A stripe is 64 luma rows that start 8 above a superblock (7.17). Each stage reads a copy of the
 //! stripe and writes the frame. The copy keeps two deblocked rows above and below, which are just
 //! what both CDEF and restoration want there.
+//!
+//! # Safety
+//!
+//! The private functions have the contract of [`Stripes::filter`], which calls them.
 
 use alloc::vec::Vec;
 

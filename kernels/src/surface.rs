@@ -1,4 +1,10 @@
 //! Where samples are: pointers into planes, and scratch space.
+//!
+//! # Safety
+//!
+//! The methods of [`Rows`] require that the position they are given lies in the allocation that the
+//! rows point into. `load` also reads a whole group of lanes there, and `paint` writes the samples
+//! that it names.
 
 use core::mem::MaybeUninit;
 
@@ -77,6 +83,9 @@ impl Surface {
     /// The extended row is writable.
     #[inline(never)]
     pub(crate) unsafe fn repeat_ends(self, len: usize, before: usize, after: usize) {
+        /// # Safety
+        ///
+        /// As above.
         unsafe fn repeat<S: Sample>(row: Rows<S>, len: usize, before: usize, after: usize) {
             let (first, last) = (row.at(0, 0), row.at(len - 1, 0));
             // Volatile, or these few stores become calls to memset.

@@ -1,4 +1,4 @@
-// Every kernel against its plain twin, inside WebAssembly, as each decoder build compiles it.
+// Every kernel against its reference, inside WebAssembly, as each decoder build compiles it.
 // KERNEL_SEED picks other cases.
 
 import assert from 'node:assert/strict';
@@ -9,7 +9,7 @@ const FIRST_SEED = Number(process.env.KERNEL_SEED ?? 1);
 const cargo = await prepareCargo();
 
 for (const build of ['simd', 'baseline']) {
-  const bytes = await cargo.compile({ ...BUILDS[build], features: [] }, 'avifill-twins', false);
+  const bytes = await cargo.compile({ ...BUILDS[build], features: [] }, 'avifill-reference', false);
   const module = new WebAssembly.Module(bytes);
 
   /** Calls an export that answers with text, on an instance that no trap has spoiled. */

@@ -1,5 +1,9 @@
 //! The direction search (7.15.2). Each lane is a different block, so sums along lines need no
 //! shuffles.
+//!
+//! # Safety
+//!
+//! [`find`] requires 64x8 readable samples.
 
 use crate::lanes::{LANES, Lanes, Pairs, Sample, Wide, across, unroll};
 use crate::surface::{Rows, Scratch};

@@ -1,4 +1,10 @@
 //! The filter (7.15.3) without vectors: `constrain` is a table, so a tap is two loads and an add.
+//!
+//! # Safety
+//!
+//! [`Filter::run`] requires what [`super::Cdef::filter`] does, for one plane. The functions below
+//! it require `source` to be a block in the window, with two initialised samples all round,
+//! `filtered` to have the block's rows at the same stride, and tables made for the samples' depth.
 
 use alloc::vec::Vec;
 
@@ -20,7 +26,7 @@ pub struct Filter {
 
 /// What a block's taps need: each table's entry for a difference of zero, and the primary weights.
 #[derive(Clone, Copy)]
-struct Weighing {
+struct TapTables {
     primary: *const i16,
     secondary: *const i16,
     weights: [i32; 2],
@@ -66,7 +72,7 @@ impl Filter {
         for block in blocks {
             let x = block.index * size.width;
             let (source, target) = (window.add(2 * STRIDE + 2 + x), target.offset(x as isize, 0));
-            let weighing = Weighing {
+            let tables = TapTables {
                 primary: self.table(block.primary),
                 secondary: self.table(block.secondary),
                 weights: if block.has_even_taps(depth) { [3, 3] } else { [4, 2] },
@@ -74,10 +80,10 @@ impl Filter {
             let mut filtered = Scratch::<u16, { 8 * STRIDE }>::new();
             let filtered = filtered.start();
             if let Some(bounds) = block.bounds {
-                filter_at_edge(source, filtered, size, weighing, block.direction, bounds);
+                filter_at_edge(source, filtered, size, tables, block.direction, bounds);
             } else {
                 let kinds = usize::from(block.primary == 0) + 2 * usize::from(block.secondary == 0);
-                KERNELS[block.direction][kinds](source, filtered, size, weighing);
+                KERNELS[block.direction][kinds](source, filtered, size, tables);
             }
             target.paint(size, |y| move |x| i16::load(filtered.add(y * STRIDE + x).cast()));
         }
@@ -94,7 +100,7 @@ fn tabulate(strength: u8, damping: u8, limit: i16) -> Vec<i16> {
     (-limit..limit).map(constrain).collect()
 }
 
-type Kernel = unsafe fn(*const u16, *mut u16, Size, Weighing);
+type Kernel = unsafe fn(*const u16, *mut u16, Size, TapTables);
 
 /// By direction, and then for both kinds of tap, only secondary ones and only primary ones.
 static KERNELS: [[Kernel; 3]; 8] = {
@@ -123,13 +129,13 @@ static KERNELS: [[Kernel; 3]; 8] = {
 unsafe fn filter_sample<const PRIMARY: bool, const SECONDARY: bool>(
     own: usize,
     tap: impl Fn(usize, i8) -> usize,
-    weighing: Weighing,
+    tables: TapTables,
 ) -> u16 {
     let pair = |table: *const i16, index: usize| {
         let pull = |sign: i8| i32::from(*table.byte_sub(own).byte_add(tap(index, sign)));
         pull(1) + pull(-1)
     };
-    let Weighing { primary, secondary, weights } = weighing;
+    let TapTables { primary, secondary, weights } = tables;
     let mut sum = 0;
     if PRIMARY {
         sum += weights[0] * pair(primary, 0) + weights[1] * pair(primary, 1);
@@ -165,7 +171,7 @@ unsafe fn filter<const DIRECTION: usize, const PRIMARY: bool, const SECONDARY: b
     source: *const u16,
     filtered: *mut u16,
     size: Size,
-    weighing: Weighing,
+    tables: TapTables,
 ) {
     const BEFORE: usize = 2 * STRIDE + 2;
     for y in 0..size.height {
@@ -180,7 +186,7 @@ unsafe fn filter<const DIRECTION: usize, const PRIMARY: bool, const SECONDARY: b
                 )
             };
             *filtered.add(index) =
-                filter_sample::<PRIMARY, SECONDARY>((*corner.add(BEFORE)).into(), tap, weighing);
+                filter_sample::<PRIMARY, SECONDARY>((*corner.add(BEFORE)).into(), tap, tables);
         }
     }
 }
@@ -191,7 +197,7 @@ unsafe fn filter_at_edge(
     source: *const u16,
     filtered: *mut u16,
     size: Size,
-    weighing: Weighing,
+    tables: TapTables,
     direction: usize,
     bounds: Bounds,
 ) {
@@ -206,7 +212,7 @@ unsafe fn filter_at_edge(
                 let offset = isize::from(place[0]) * STRIDE as isize + isize::from(place[1]);
                 if inside(0) && inside(1) { usize::from(*source.offset(offset)) } else { own }
             };
-            *filtered.add(y * STRIDE + x) = filter_sample::<true, true>(own, tap, weighing);
+            *filtered.add(y * STRIDE + x) = filter_sample::<true, true>(own, tap, tables);
         }
     }
 }

@@ -3,6 +3,12 @@
 //! A vector holds as many rows of a block as fit. Rows are first interleaved sample by sample in a
 //! window, so that every tap is one load. What pulls a sample up is summed apart from what pulls
 //! it down, which keeps each sum within a byte at 8 bits.
+//!
+//! # Safety
+//!
+//! Both `run` functions require what [`super::Cdef::filter`] does, for one plane. `gather` and
+//! `filter` require a readable vector at each centre and at each offset to either side of it, and
+//! `filter` room for `count` vectors in `filtered`. `scatter` requires `ROWS` writable rows.
 
 use core::arch::wasm32::*;
 
@@ -70,6 +76,7 @@ unsafe fn run<S: Sample, const ROWS: usize>(
     let column_bytes = ROWS * size_of::<S>();
     let mut window = Scratch::<u8, { 12 * STRIDE }>::new();
     let window = window.start();
+    // Row `y` of the window interleaves `ROWS` rows of the source, starting two above the block.
     for y in 0..height + 5 - ROWS {
         unroll!(group in 0..9usize.div_ceil(ROWS) => {
             let from = source.offset((group * ROWS * width) as isize - 2, y as isize - 2);
@@ -90,6 +97,7 @@ unsafe fn run<S: Sample, const ROWS: usize>(
         };
         let offsets = &offsets[block.direction % 8];
         if let Some(bounds) = block.bounds {
+            // At the frame's edge, the same kernel runs on a list of taps that has been mended.
             let mut taps = Scratch::<[v128; 13], 8>::new();
             for y in (0..height).step_by(ROWS) {
                 *taps.start().add(y / ROWS) =

@@ -1,10 +1,17 @@
 //! Filtering the samples across an edge (7.14.6). Each lane is one line across it.
+//!
+//! # Safety
+//!
+//! Every function takes a position on an edge, as `Rows` or as a [`Line`], with the codes of the mi
+//! units that start there. It requires the lines of those units (of two units with vectors) to be
+//! writable for half the filter's size on each side of the edge, and at least four samples. The
+//! sizes come from the transforms on both sides, so that much is always inside the frame.
 
 use super::{Code, LEVEL};
 use crate::lanes::{LANES, Lanes, Mask, Sample, across, unroll};
 use crate::surface::{Rows, Scratch};
 
-/// The thresholds for the cells at hand. Neighbouring edges mostly share them.
+/// The thresholds for the mi units at hand. Neighbouring edges mostly share them.
 pub struct Filter {
     sharpness: u8,
     depth: u8,
@@ -49,13 +56,13 @@ impl Filter {
         }
     }
 
-    /// 7.14.4. A cell with no edge keeps whatever thresholds it had.
+    /// 7.14.4. An mi unit with no edge keeps whatever thresholds it had.
     #[inline(always)]
     fn set_levels(&mut self, codes: [Code; 2]) {
-        let differs = |cell: usize| (codes[cell] != 0) & (codes[cell] & LEVEL != self.levels[cell]);
+        let differs = |unit: usize| (codes[unit] != 0) & (codes[unit] & LEVEL != self.levels[unit]);
         if differs(0) | differs(1) {
             self.levels = codes.map(|code| code & LEVEL);
-            let level = Lanes::from_fours(|cell| self.levels[cell].into());
+            let level = Lanes::from_fours(|unit| self.levels[unit].into());
             let ceiling =
                 Lanes::splat(if self.sharpness > 0 { 9 - i16::from(self.sharpness) } else { 63 });
             let limit =
@@ -105,21 +112,21 @@ impl Filter {
         }
     }
 
-    /// Filters the four lines of each cell, which are `along` samples apart. Returns how many
+    /// Filters the four lines of each mi unit, which are `along` samples apart. Returns how many
     /// samples on each side may have changed.
     #[inline(always)]
     unsafe fn run<S: Sample>(&self, line: Line<S>, along: usize, codes: [Code; 2]) -> usize {
-        let sizes = Lanes::from_fours(|cell| (codes[cell] >> 6).into());
+        let sizes = Lanes::from_fours(|unit| (codes[unit] >> 6).into());
         match codes[0].max(codes[1]) >> 6 {
-            1 => self.cells::<S, 4>(line, along, sizes),
-            2 if self.chroma => self.cells::<S, 6>(line, along, sizes),
-            2 => self.cells::<S, 8>(line, along, sizes),
-            _ => self.cells::<S, 16>(line, along, sizes),
+            1 => self.unit_lines::<S, 4>(line, along, sizes),
+            2 if self.chroma => self.unit_lines::<S, 6>(line, along, sizes),
+            2 => self.unit_lines::<S, 8>(line, along, sizes),
+            _ => self.unit_lines::<S, 16>(line, along, sizes),
         }
     }
 
     #[inline(never)]
-    unsafe fn cells<S: Sample, const LEN: usize>(
+    unsafe fn unit_lines<S: Sample, const LEN: usize>(
         &self,
         line: Line<S>,
         along: usize,
@@ -142,6 +149,7 @@ impl Filter {
         let (p, q) = (|i: isize| line.get(-1 - i), |i: isize| line.get(i));
         let spread = |i: isize, j: isize| p(i).abs_diff(p(j)).max(q(i).abs_diff(q(j)));
 
+        // filterMask: a real edge in the picture, or texture beside it, is left alone.
         let inner = spread(1, 0);
         let step = (p(0).abs_diff(q(0)) << 1) + (p(1).abs_diff(q(1)) >> 1);
         let is_wide = sizes.exceeds(Lanes::splat(1));
@@ -156,6 +164,7 @@ impl Filter {
             return 0;
         }
 
+        // flatMask: only smooth surroundings take a wide filter.
         let flatness = Lanes::splat(1 << (depth - 8));
         let bumps = match LEN {
             4 | 6 => inner.max(spread(2 * isize::from(LEN == 6), 0)),
@@ -215,6 +224,7 @@ unsafe fn wide<S: Sample, const N: usize>(line: Line<S>, active: Mask) {
     unroll!(i in 0..2 * N + 2 => samples[i] = line.get(i as isize - n - 1));
     let at = |index: isize| samples[(index.clamp(-n - 1, n) + n + 1) as usize];
 
+    // The first output's sum. Each later one gains a sample and loses one, and moves the doubled taps.
     let mut sum = Lanes::splat(1 << (shift - 1)) + at(-n - 1) * Lanes::splat(N as i16) + at(-n);
     unroll!(i in 0..N + 1 => sum = sum + at(i as isize - n));
     if doubled == 1 {

@@ -11,10 +11,10 @@ use crate::lanes::{LANES, Sample};
 use crate::surface::{Rows, for_depth};
 use crate::{Size, Surface};
 
-/// Coordinates and sizes here are in cells of 4x4 samples. A superblock has at most this many rows.
+/// Coordinates and sizes here are in mi units of 4x4 samples. A superblock has at most this many rows.
 const ROWS: usize = 32;
 
-/// One side of a cell: the filter level in the low six bits, and above them 1, 2 or 3 for a filter
+/// One side of an mi unit: the filter level in the low six bits, and above them 1, 2 or 3 for a filter
 /// size of 4, 8 or 16. Zero means no filtering.
 type Code = u8;
 const LEVEL: Code = 63;
@@ -36,10 +36,10 @@ pub struct Area {
 /// The edges of one direction.
 #[derive(Default)]
 struct Lines {
-    /// Line after line, with `len` cells in each.
+    /// Line after line, with `len` mi units in each.
     codes: Vec<Code>,
     len: usize,
-    /// For each cell along a line, what lies before the next edge.
+    /// For each mi unit along a line, what lies before the next edge.
     before: Vec<Code>,
 }
 
@@ -58,11 +58,13 @@ impl Lines {
         let mut at = first * self.len + start;
         let before = &mut self.before[start..][..len];
         for (code, before) in self.codes[at..][..len].iter_mut().zip(before) {
+            // 7.14.4 and 7.14.3: the block's own level unless that is 0, and the smaller size.
             let level = if own & LEVEL != 0 { own } else { *before } & LEVEL;
             let size = own.min(*before) & !LEVEL;
             *code = if level != 0 && size != 0 { size | level } else { 0 };
             *before = own;
         }
+        // Inner edges have this area on both sides.
         if own & LEVEL != 0 {
             let mut line = step;
             while line < depth {
@@ -77,7 +79,7 @@ impl Lines {
     }
 
     /// Hands over a line's codes that are not zero, as many at a time as fill the lanes, with the
-    /// first one's cell. Leaves the line empty.
+    /// first one's mi unit. Leaves the line empty.
     #[inline(always)]
     fn drain(&mut self, line: usize, mut visit: impl FnMut(usize, [Code; 2])) {
         const BITS: u32 = 8 * LANES.div_ceil(4) as u32;

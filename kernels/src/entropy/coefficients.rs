@@ -1,10 +1,15 @@
 //! Reading (5.11.39) and dequantising (7.12.3) the coefficients of a transform block.
+//!
+//! # Safety
+//!
+//! `read_levels` and `Values::read` require `levels` to be [`CoefficientReader::levels`], positions
+//! that come from a scan, and a list of found positions with room for one more than the scan has.
 
 use alloc::boxed::Box;
 use core::ops::Range;
 
 use super::scan::{BASE_CONTEXTS, Step, scan};
-use super::{Summary, SymbolReader};
+use super::{LevelContext, SymbolReader};
 use crate::surface::Scratch;
 use crate::transform::{COLUMN, Coefficients, TxClass, TxSize};
 
@@ -83,7 +88,7 @@ impl CoefficientReader {
         block: &CodedBlock,
         quantizer: &Quantizer,
         out: &mut Coefficients,
-    ) -> Summary {
+    ) -> LevelContext {
         let CodedBlock { size, class, .. } = *block;
         let end = read_end(symbols, cdfs, block);
         let shape = usize::from(size.log2_width - 2) * 5 + usize::from(size.log2_height - 2);
@@ -94,6 +99,7 @@ impl CoefficientReader {
         let (context, plane) = (size.context(), usize::from(block.chroma));
         let range_cdfs = &mut cdfs.range[context.min(3)][plane];
 
+        // The last coefficient is never zero, and its context says how far along the scan it is.
         let (last, steps) = steps.split_last().unwrap();
         let log2_area = size.log2_width.min(5) + size.log2_height.min(5);
         let beyond = |eighths: usize| usize::from(8 * steps.len() > eighths << log2_area);
@@ -138,7 +144,7 @@ impl CoefficientReader {
                 None => values.read::<false>(symbols, quantizer, out),
                 Some(_) => values.read::<true>(symbols, quantizer, out),
             };
-            Summary::new(level_sum, dc_sign)
+            LevelContext::new(level_sum, dc_sign)
         }
     }
 }
@@ -178,6 +184,7 @@ unsafe fn read_levels<const NEAR: usize, const FAR: usize, const FARTHER: usize>
     for step in steps.iter().rev() {
         let here = levels.add(step.position.into());
         let level = |offset: usize| usize::from(*here.add(offset));
+        // The low bytes add up to coeff_base's magnitude, and the high bytes to coeff_br's.
         let near = level(1) + level(COLUMN) + level(NEAR);
         let sum = (near + level(FAR) + level(FARTHER)) & 0xff;
         let context = *BASE_CONTEXTS.get_unchecked(usize::from(step.base_row) + sum);

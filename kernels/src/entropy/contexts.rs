@@ -5,9 +5,9 @@ use crate::Size;
 /// One byte for a block: its summed levels up to 63, and above them 0, 1 or 2 for a negative,
 /// zero or positive DC. The format is rav1d's, which resets the contexts at tile edges.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Summary(pub u8);
+pub struct LevelContext(pub u8);
 
-impl Summary {
+impl LevelContext {
     pub const EMPTY: Self = Self(1 << 6);
 
     pub(crate) fn new(level_sum: u32, dc_sign: i32) -> Self {
@@ -17,7 +17,7 @@ impl Summary {
 
 const EACH: u64 = 0x0101_0101_0101_0101;
 
-/// The summaries along one side of a block, within those of 128 luma samples.
+/// The level contexts along one side of a block, within those of 128 luma samples.
 struct Side<'a> {
     words: &'a mut [u64; 4],
     /// In units of four samples. The length is a power of two and divides the start.
@@ -32,16 +32,16 @@ impl Side<'_> {
         !0 >> (64 - 8 * count.min(8)) << (self.start % 8 * 8)
     }
 
-    /// All the summaries with their bits flipped so that an empty one is zero, in two words.
+    /// All the level contexts with their bits flipped so that an empty one is zero, in two words.
     #[inline(always)]
     fn read(&self) -> [u64; 2] {
-        let word = |index: usize| self.words[index % 4] ^ (EACH * u64::from(Summary::EMPTY.0));
+        let word = |index: usize| self.words[index % 4] ^ (EACH * u64::from(LevelContext::EMPTY.0));
         let second = if self.len > 8 { word(self.start / 8 + 1) } else { 0 };
         [word(self.start / 8) & self.mask(self.len), second]
     }
 
     #[inline(always)]
-    fn write(&mut self, summary: Summary, count: usize) {
+    fn write(&mut self, summary: LevelContext, count: usize) {
         self.write_word(summary, 0, count);
         if count > 8 {
             (1..count.div_ceil(8))
@@ -50,14 +50,14 @@ impl Side<'_> {
     }
 
     #[inline(always)]
-    fn write_word(&mut self, summary: Summary, index: usize, count: usize) {
+    fn write_word(&mut self, summary: LevelContext, index: usize, count: usize) {
         let mask = self.mask(count);
         let word = &mut self.words[(self.start / 8 + index) % 4];
         *word ^= (*word ^ (EACH * u64::from(summary.0))) & mask;
     }
 }
 
-/// The summaries that border one block.
+/// The level contexts that border one block.
 pub struct Neighbours<'a>([Side<'a>; 2]);
 
 impl<'a> Neighbours<'a> {
@@ -76,21 +76,31 @@ impl<'a> Neighbours<'a> {
         ])
     }
 
-    /// all_zero's context for a luma transform smaller than its block.
+    /// `fills_block` says whether the transform is as large as its block in this plane.
     #[inline(always)]
-    pub fn luma_context(&self) -> usize {
-        static CONTEXTS: [[u8; 3]; 3] = [[1, 2, 3], [2, 4, 5], [3, 5, 6]];
-        let class = |side: &Side| {
-            let [first, second] = side.read();
-            let any = |bits: u64| usize::from((first | second) & (EACH * bits) != 0);
-            any(63) + any(60)
-        };
-        CONTEXTS[class(&self.0[0])][class(&self.0[1])].into()
+    pub fn all_zero_context(&self, chroma: bool, fills_block: bool) -> usize {
+        match (chroma, fills_block) {
+            (true, _) => self.chroma_context(fills_block),
+            (false, true) => 0,
+            (false, false) => self.luma_context(),
+        }
     }
 
-    /// all_zero's context for a chroma transform.
     #[inline(always)]
-    pub fn chroma_context(&self, fills_block: bool) -> usize {
+    fn luma_context(&self) -> usize {
+        // All that matters of a side's largest level is whether it exceeds 0, and 3.
+        let exceeds = |side: &Side, level: u64| {
+            let [first, second] = side.read();
+            usize::from((first | second) & (EACH * (63 - level)) != 0)
+        };
+        let count = |level: u64| exceeds(&self.0[0], level) + exceeds(&self.0[1], level);
+        // The specification's cases: 1 if neither side has a level, 2 or 3 if one has, and 4 to 6
+        // if both have. Within each, the context rises with every side whose level exceeds 3.
+        (1 << count(0)) + count(3)
+    }
+
+    #[inline(always)]
+    fn chroma_context(&self, fills_block: bool) -> usize {
         let coded = |side: &Side| usize::from(side.read()[0] | side.read()[1] != 0);
         (if fills_block { 7 } else { 10 }) + coded(&self.0[0]) + coded(&self.0[1])
     }
@@ -106,9 +116,9 @@ impl<'a> Neighbours<'a> {
         usize::from(sum != 0) + usize::from(sum > 0)
     }
 
-    /// Leaves a block's summary along the part of it that is `inside` the frame.
+    /// Leaves a block's level context along the part of it that is `inside` the frame.
     #[inline(always)]
-    pub fn record(&mut self, summary: Summary, inside: Size) {
+    pub fn record(&mut self, summary: LevelContext, inside: Size) {
         self.0[0].write(summary, inside.width);
         self.0[1].write(summary, inside.height);
     }

@@ -6,5 +6,5 @@ mod scan;
 mod symbols;
 
 pub use coefficients::{CodedBlock, CoefficientCdfs, CoefficientReader, Quantizer, Weights};
-pub use contexts::{Neighbours, Summary};
+pub use contexts::{LevelContext, Neighbours};
 pub use symbols::SymbolReader;

@@ -51,6 +51,7 @@ impl SymbolReader {
 
     /// Whether more padding has been read than a tile may need (SymbolMaxBits is below -14).
     pub fn has_overrun(&self) -> bool {
+        // Bytes of padding fetched, against the bytes still waiting in the window.
         let fetched_past_words = self.next.addr().wrapping_sub(self.words_end.addr()) as isize;
         let unused_bits = 62 - self.window.trailing_zeros() as isize;
         fetched_past_words - isize::from(self.tail_len) >= (unused_bits + 7) / 8
@@ -89,7 +90,7 @@ impl SymbolReader {
 
     /// Makes `lower..upper` the whole range.
     #[inline(always)]
-    fn zoom(&mut self, lower: u32, upper: u32) {
+    fn renormalize(&mut self, lower: u32, upper: u32) {
         let range = upper - lower;
         let shift = range.leading_zeros() - 16;
         self.range = range << shift;
@@ -109,8 +110,9 @@ impl SymbolReader {
     #[inline(always)]
     fn split(&mut self, probability: u16) -> i32 {
         let bound = self.bound(probability, 1);
+        // The borrow of the comparison, as a mask that picks the share without a branch.
         let set = (self.value().wrapping_sub(bound) as i32 >> 31) as u32;
-        self.zoom(bound & !set, self.range - ((self.range - bound) & set));
+        self.renormalize(bound & !set, self.range - ((self.range - bound) & set));
         set as i32
     }
 
@@ -164,7 +166,7 @@ impl SymbolReader {
         if self.adapts {
             Adaptation::apply::<N>(cdf, symbol);
         }
-        self.zoom(lower, upper);
+        self.renormalize(lower, upper);
         symbol
     }
 
@@ -194,6 +196,7 @@ impl SymbolReader {
         if self.adapts {
             let count = cdf[last];
             let rate = 5 + u32::from(count >> 4);
+            // As in `Adaptation`, four entries to a word. Those before the symbol rise.
             let (keep, step) = (EACH * (0xffff >> rate), 32768 >> rate);
             for (index, four) in cdf.as_chunks_mut::<4>().0.iter_mut().enumerate() {
                 let raised = pack(&ONES_THEN_ZEROS[16 - symbol % 16 + 4 * index..]);
@@ -203,7 +206,7 @@ impl SymbolReader {
             }
             cdf[last] = count + 1 - (count >> 5);
         }
-        self.zoom(lower, upper);
+        self.renormalize(lower, upper);
         symbol
     }
 
@@ -255,7 +258,7 @@ impl SymbolReader {
         }
         // The counter is below 64, so its bound is 0 and is always reached.
         let symbol = reached.trailing_zeros() as usize % 16;
-        self.zoom(bounds[symbol + 1].into(), bounds[symbol].into());
+        self.renormalize(bounds[symbol + 1].into(), bounds[symbol].into());
         symbol
     }
 }

@@ -1,4 +1,9 @@
 //! Film grain synthesis (7.18.3).
+//!
+//! # Safety
+//!
+//! `Noise::add` has the contract of [`Grain::apply`], for one plane. `stripe_row` requires `y` to
+//! be within a stripe or its overlap.
 
 pub mod tables;
 mod template;

@@ -1,4 +1,9 @@
-//! The patch of grain that a plane's noise is cut from (7.18.3.3).
+//! The block of grain that a plane's noise is cut from (7.18.3.3).
+//!
+//! # Safety
+//!
+//! `weigh_rows_above` and `subsampled` require a position in the part of a template that is
+//! filtered.
 
 use alloc::vec;
 use alloc::vec::Vec;

@@ -1,8 +1,13 @@
 //! Mixing two predictions: compound (7.11.3.1), with intra (7.11.3.14) and overlapped (7.11.3.10).
+//!
+//! # Safety
+//!
+//! `mix` and `blend` have the contracts of the public functions that call them.
 
 use super::tables::OVERLAP_MASKS;
 use super::{Mask, Target, compound_offset, extra_bits};
 use crate::lanes::{Lanes, Pairs, Sample, Wide};
+use crate::packing::indexed_by_length;
 use crate::surface::{Rows, Scratch, for_depth};
 use crate::{Size, Subsampling, Surface};
 
@@ -139,7 +144,8 @@ pub enum Overlap {
 ///
 /// `block` is writable and `other` is readable over `size`.
 pub unsafe fn blend_overlap(block: Surface, other: Surface, size: Size, from: Overlap) {
-    let own = |len: usize| OVERLAP_MASKS[len..].as_ptr();
+    static MASKS: [u8; 64] = indexed_by_length(&OVERLAP_MASKS);
+    let own = |len: usize| MASKS[len..].as_ptr();
     let (own, whole) =
         (own(if from == Overlap::Above { size.height } else { size.width }), Lanes::splat(64));
     let weights = |y: usize| {

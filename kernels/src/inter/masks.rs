@@ -1,4 +1,9 @@
 //! The masks that weigh one prediction against another, in 64ths.
+//!
+//! # Safety
+//!
+//! [`Mask::row`] requires its row, and the columns that are then asked for, to lie within 128x128
+//! luma samples.
 
 use alloc::vec::Vec;
 

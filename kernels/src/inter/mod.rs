@@ -1,4 +1,9 @@
 //! Inter prediction (7.11.3): moving samples from a reference, and mixing predictions.
+//!
+//! # Safety
+//!
+//! `area` and `copy_clamped` require the reference to be readable over its size, and room for the
+//! area in `spare` or at `to`.
 
 mod blend;
 mod masks;

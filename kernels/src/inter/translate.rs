@@ -1,8 +1,15 @@
 //! Block inter prediction (7.11.3.4), from references of the same size and of other sizes.
+//!
+//! # Safety
+//!
+//! A [`Pass`] requires its source to be readable at every tap of every sample of its size, and its
+//! target to be writable over that size. `copy` and `refine` are passes with one tap. The other
+//! private functions have the contract of [`Reference::translate`].
 
 use super::tables::SUBPEL_FILTERS;
 use super::{Reference, Rounding, Target, compound_offset, extra_bits, first_round};
 use crate::lanes::{Lanes, Pairs, Sample, Wide, unroll};
+use crate::packing::taps_as_bytes;
 use crate::surface::{Rows, Scratch, for_depth};
 use crate::{Size, Surface};
 
@@ -26,6 +33,9 @@ pub struct Motion {
 
 const WHOLE: i32 = 1024;
 
+/// Every tap is even. With half of each, a sum over 8-bit samples fits 16 bits.
+static HALVED_FILTERS: [[i8; 8]; 6 * 16] = taps_as_bytes(SUBPEL_FILTERS.as_flattened(), 2);
+
 impl Motion {
     /// The halved taps at `position`, for a block that is `len` long this way.
     #[inline(always)]
@@ -35,7 +45,7 @@ impl Motion {
             Filter::Smooth if len <= 4 => 5,
             filter => filter as usize,
         };
-        &SUBPEL_FILTERS[set][(position >> 6) as usize % 16]
+        &HALVED_FILTERS[16 * set + (position >> 6) as usize % 16]
     }
 }
 

@@ -1,4 +1,9 @@
 //! Warped prediction (7.11.3.5).
+//!
+//! # Safety
+//!
+//! `filter_across` requires 15x15 readable samples and `filter_down` 8x8 writable ones. For both,
+//! `columns` has eight rows of 16 values.
 
 use super::tables::WARP_FILTERS;
 use super::{Reference, Rounding, Target, first_round};

@@ -1,6 +1,10 @@
 //! Chroma from luma (7.11.5).
+//!
+//! # Safety
+//!
+//! `subsample` and `predict` have the contracts of the methods that call them.
 
-use super::Surroundings;
+use super::IntraEdges;
 use crate::lanes::{Lanes, Sample, Wide, across};
 use crate::surface::{Rows, for_depth};
 use crate::{Size, Subsampling, Surface};
@@ -9,18 +13,18 @@ const STRIDE: usize = 32;
 
 /// A block's luma at chroma resolution, with three fractional bits.
 #[repr(C, align(16))]
-pub struct LumaDetail {
+pub struct SubsampledLuma {
     values: [i16; 32 * STRIDE],
     average: i16,
 }
 
-impl Default for LumaDetail {
+impl Default for SubsampledLuma {
     fn default() -> Self {
         Self { values: [0; _], average: 0 }
     }
 }
 
-impl LumaDetail {
+impl SubsampledLuma {
     /// Measures luma for a chroma block of `size`, of which only the part `known` has luma.
     ///
     /// # Safety
@@ -66,7 +70,7 @@ impl LumaDetail {
     /// # Safety
     ///
     /// As for [`super::predict`].
-    pub unsafe fn predict(&self, block: Surface, size: Size, alpha: i8, around: &Surroundings) {
+    pub unsafe fn predict(&self, block: Surface, size: Size, alpha: i8, around: &IntraEdges) {
         for_depth!(block, predict(self, block.rows(), size, alpha, around));
     }
 }
@@ -94,11 +98,11 @@ unsafe fn subsample<S: Sample>(
 
 #[inline(never)]
 unsafe fn predict<S: Sample>(
-    luma: &LumaDetail,
+    luma: &SubsampledLuma,
     block: Rows<S>,
     size: Size,
     alpha: i8,
-    around: &Surroundings,
+    around: &IntraEdges,
 ) {
     let (dc, average) = (Lanes::splat(around.average::<S>(size)), Lanes::splat(luma.average));
     let (gain, max) = (Lanes::splat(i16::from(alpha) << 9), block.max());

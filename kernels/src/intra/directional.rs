@@ -2,12 +2,18 @@
 //!
 //! A row predicted from above is two unaligned loads and an interpolation. So is a column predicted
 //! from the left, and those are transposed a square at a time.
+//!
+//! # Safety
+//!
+//! Whatever takes a block requires what [`super::predict`] does. `prepare` requires `raw` to be the
+//! start of an [`Edge`] with `len` entries set. A [`Source`] may be read while its edge lives, at
+//! the positions that its block's angle gives.
 
 use core::array::from_fn;
 
 use super::edges::{Edge, fill};
 use super::tables::DERIVATIVES;
-use super::{EdgeFilter, Surroundings};
+use super::{EdgeFilter, IntraEdges};
 use crate::Size;
 use crate::lanes::{LANES, Lanes, Sample, across};
 use crate::surface::Rows;
@@ -46,7 +52,7 @@ impl Source {
 
 /// What decides how both edges are treated.
 #[derive(Clone, Copy)]
-struct Treatment {
+struct EdgeRules {
     filter: EdgeFilter,
     /// Width plus height.
     span: usize,
@@ -54,7 +60,7 @@ struct Treatment {
     max: i16,
 }
 
-impl Treatment {
+impl EdgeRules {
     /// 7.11.2.9, for an edge that is `slant` degrees off square to the prediction.
     #[inline(always)]
     fn strength(self, slant: usize) -> usize {
@@ -132,39 +138,39 @@ pub unsafe fn predict<S: Sample>(
     size: Size,
     angle: usize,
     filter: EdgeFilter,
-    around: &Surroundings,
+    around: &IntraEdges,
 ) {
     let Size { width, height } = size;
     let span = width + height;
-    let mut treatment =
-        Treatment { filter, span, corner: around.corner::<S>(), max: (1 << block.depth()) - 1 };
+    let mut rules =
+        EdgeRules { filter, span, corner: around.corner::<S>(), max: (1 << block.depth()) - 1 };
     let [above, left, above_spare, left_spare] =
         &mut [Edge::new(), Edge::new(), Edge::new(), Edge::new()];
     let slope = |degrees: usize| DERIVATIVES[degrees] as isize;
     let filtered =
         |known: usize, own: usize, more: usize| if known > 0 { known.min(own) + more } else { 0 };
 
+    // Below 90 degrees only the row above is used, and beyond 180 only the column to the left.
     if angle < 90 {
         let lens = [span, filtered(around.above_len, width, height), width];
         let above =
-            treatment.prepare(around.read_above::<S>(above, span), above_spare, lens, 90 - angle);
+            rules.prepare(around.read_above::<S>(above, span), above_spare, lens, 90 - angle);
         block.paint(size, |y| above.line((y as isize + 1) * slope(angle)));
     } else if angle > 180 {
         let lens = [span, filtered(around.left_len, height, width), height];
-        let left =
-            treatment.prepare(around.read_left::<S>(left, span), left_spare, lens, angle - 180);
+        let left = rules.prepare(around.read_left::<S>(left, span), left_spare, lens, angle - 180);
         paint_columns(block, size, left, slope(270 - angle));
     } else {
         let (above, left) =
             (around.read_above::<S>(above, width), around.read_left::<S>(left, height));
+        // The corner filter (7.11.2.7).
         if filter != EdgeFilter::Off && span >= 24 {
-            let sum = 5 * i32::from(*above + *left) + 6 * i32::from(treatment.corner);
-            treatment.corner = ((sum + 8) >> 4) as i16;
+            let sum = 5 * i32::from(*above + *left) + 6 * i32::from(rules.corner);
+            rules.corner = ((sum + 8) >> 4) as i16;
         }
         let lens = |known: usize, own: usize| [own, filtered(known, own, 0), 0];
-        let above =
-            treatment.prepare(above, above_spare, lens(around.above_len, width), angle - 90);
-        let left = treatment.prepare(left, left_spare, lens(around.left_len, height), 180 - angle);
+        let above = rules.prepare(above, above_spare, lens(around.above_len, width), angle - 90);
+        let left = rules.prepare(left, left_spare, lens(around.left_len, height), 180 - angle);
         paint_from_corner(block, size, [above, left], [slope(180 - angle), slope(angle - 90)]);
     }
 }
@@ -220,6 +226,7 @@ unsafe fn paint_from_corner<S: Sample>(
 ) {
     // Row `y` has `(y + 1) * dx - 1 >> 6` samples from the left edge.
     let from_left = |y: usize| (((y + 1) * dx as usize - 1) >> 6).min(size.width);
+    // First the squares that hold any of those, column by column. Then each row's remainder.
     let mut top = 0;
     for x in (0..from_left(size.height - 1)).step_by(LANES) {
         while from_left(top + LANES - 1) <= x {

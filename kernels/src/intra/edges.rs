@@ -1,4 +1,9 @@
 //! AboveRow and LeftCol (7.11.2.1), as 16-bit values at every depth.
+//!
+//! # Safety
+//!
+//! The methods of [`IntraEdges`] require the samples that it describes to be readable, `S` to suit
+//! their depth, and lengths of at most 128. [`fill`] requires room for all that it sets.
 
 use crate::lanes::{LANES, Lanes, Sample, Wide, across};
 use crate::surface::Scratch;
@@ -6,7 +11,7 @@ use crate::{Size, Surface};
 
 /// The decoded samples that border a block. An edge that runs out repeats its last sample.
 #[derive(Debug, Clone, Copy)]
-pub struct Surroundings {
+pub struct IntraEdges {
     /// The block's first sample in the frame. The left edge is the column before it.
     pub origin: Surface,
     /// The sample above the first, which need not be in the frame's own buffer.
@@ -41,7 +46,7 @@ pub unsafe fn fill(entries: *mut i16, count: usize, value: i16) {
     across(count, |i| i16::store(entries.add(i), Lanes::splat(value)));
 }
 
-impl Surroundings {
+impl IntraEdges {
     #[inline(always)]
     unsafe fn left_sample<S: Sample>(&self, y: usize) -> i16 {
         (*self.origin.rows::<S>().at(0, y).sub(1)).into()

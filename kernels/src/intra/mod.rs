@@ -1,4 +1,9 @@
 //! Intra prediction (7.11.2), palettes (7.11.4) and chroma from luma (7.11.5).
+//!
+//! # Safety
+//!
+//! The private functions have the contract of the public one that calls them. Edges passed as
+//! pointers hold an entry for each column or row of the block, and room for whole lanes.
 
 mod chroma_from_luma;
 mod directional;
@@ -7,9 +12,9 @@ mod recursive;
 mod smooth;
 pub mod tables;
 
-pub use chroma_from_luma::LumaDetail;
+pub use chroma_from_luma::SubsampledLuma;
 use edges::Edge;
-pub use edges::Surroundings;
+pub use edges::IntraEdges;
 
 use crate::lanes::{Lanes, Sample};
 use crate::surface::{Rows, for_depth};
@@ -46,12 +51,12 @@ pub enum EdgeFilter {
 ///
 /// `block` is writable, and the samples that `around` describes are readable.
 #[inline(always)]
-pub unsafe fn predict(block: Surface, size: Size, mode: Mode, around: &Surroundings) {
+pub unsafe fn predict(block: Surface, size: Size, mode: Mode, around: &IntraEdges) {
     for_depth!(block, predict_rows(block.rows(), size, mode, around));
 }
 
 #[inline(never)]
-unsafe fn predict_rows<S: Sample>(block: Rows<S>, size: Size, mode: Mode, around: &Surroundings) {
+unsafe fn predict_rows<S: Sample>(block: Rows<S>, size: Size, mode: Mode, around: &IntraEdges) {
     match mode {
         Mode::Dc => {
             let average = Lanes::splat(around.average::<S>(size));

@@ -1,13 +1,20 @@
 //! Smooth prediction (7.11.2.6), as steps from the far end of each edge.
+//!
+//! # Safety
+//!
+//! Each function requires a writable block whose sides are powers of two from 4 to 64, and edges
+//! with an entry for each of its columns and rows, and room for whole lanes.
 
 use super::tables::SMOOTH_WEIGHTS;
 use crate::Size;
 use crate::lanes::{Lanes, Pairs, Sample, Wide};
+use crate::packing::indexed_by_length;
 use crate::surface::Rows;
 
 #[inline(always)]
 unsafe fn weights(side: usize) -> *const u8 {
-    SMOOTH_WEIGHTS.as_ptr().add(side)
+    static WEIGHTS: [u8; 128] = indexed_by_length(&SMOOTH_WEIGHTS);
+    WEIGHTS.as_ptr().add(side)
 }
 
 #[inline(always)]

@@ -1,4 +1,10 @@
 //! Moving samples between memory and lanes.
+//!
+//! # Safety
+//!
+//! Every load and store requires [`LANES`] samples at its pointer, readable or writable to suit.
+//! `load_pair_sums` requires twice as many, `store_up_to` only those that it stores, and the column
+//! functions that many at each of [`LANES`] rows. Pointers are aligned for one sample.
 
 use super::{LANES, Lanes};
 

@@ -1,4 +1,8 @@
 //! One lane, for WebAssembly 1.0. The methods are documented on their eight-lane counterparts.
+//!
+//! # Safety
+//!
+//! Each `unsafe fn` requires what its counterpart does, but for one lane.
 
 use super::{Sample, operator};
 

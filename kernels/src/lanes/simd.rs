@@ -1,4 +1,9 @@
 //! Eight lanes in `simd128`.
+//!
+//! # Safety
+//!
+//! `Wide::load` and `Wide::store` require eight values at their pointer. `from_palette` requires
+//! four bytes from index `first / 2` on, and `filter_each` eight samples for each lane.
 
 use core::arch::wasm32::*;
 use core::array::from_fn;

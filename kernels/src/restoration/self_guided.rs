@@ -2,6 +2,12 @@
 //!
 //! Where the specification has A, this has its complement 256 - A, here called the blur. A box
 //! filter's output is then the sample itself plus a small correction, which fits 16 bits.
+//!
+//! # Safety
+//!
+//! [`restore`] requires what [`super::Unit::restore`] does, and a width of at most [`STRIP`].
+//! `measure` and `advance` take that width, and a row whose boxes lie in that source. `Terms`
+//! requires lanes below [`ROW`], and gives only what has been set.
 
 use super::STRIP;
 use crate::Size;
@@ -137,6 +143,7 @@ impl<const RADIUS: usize> BoxFilter<RADIUS> {
     #[inline(never)]
     unsafe fn measure<S: Sample>(&mut self, row: Rows<S>, width: usize) {
         let corner = row.offset(-1 - RADIUS as isize, -(RADIUS as isize));
+        // Here a term holds a column's sum and its sum of squares, which the boxes then add across.
         let mut columns = Terms::new();
         across(width + 2 + 2 * RADIUS, |x| {
             let two = |a: Lanes, b: Lanes| Term(a + b, Pairs::new(a, b).dot(Pairs::new(a, b)));
@@ -178,6 +185,7 @@ impl BoxFilter<1> {
     unsafe fn advance<S: Sample>(&mut self, row: Rows<S>, width: usize) {
         self.measure(row.offset(0, 1), width);
         across(width, |x| {
+            // A row weighs 4, 4, 4 for its own output, and 3, 4, 3 for those above and below.
             let sides = self.newest.get(x, 0).plus(self.newest.get(x, 2));
             let inner = sides.plus(self.newest.get(x, 1)).times_four();
             let outer = inner.minus(sides);
@@ -205,6 +213,7 @@ impl BoxFilter<2> {
         }
         self.measure(row.offset(0, 1), width);
         across(width, |x| {
+            // The row below weighs 5, 6, 5.
             let centre = self.newest.get(x, 1);
             let three = self.newest.get(x, 0).plus(centre).plus(self.newest.get(x, 2));
             let below = three.times_four().plus(three).plus(centre);

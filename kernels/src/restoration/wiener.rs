@@ -1,4 +1,8 @@
 //! The Wiener filter (7.17.4). Its taps are symmetric, so opposite samples are added first.
+//!
+//! # Safety
+//!
+//! [`restore`] requires what [`super::Unit::restore`] does, and a width of at most [`STRIP`].
 
 use super::STRIP;
 use crate::Size;

@@ -1,12 +1,20 @@
 //! Super-resolution's horizontal upscaling (7.16).
+//!
+//! # Safety
+//!
+//! The function inside [`Upscaling::row`] has the same contract as it.
 
 pub mod tables;
 
-use tables::NEGATED_FILTERS;
+use tables::UPSCALE_FILTERS;
 
 use crate::Surface;
 use crate::lanes::{Sample, Wide, across};
+use crate::packing::taps_as_bytes;
 use crate::surface::{Rows, for_depth};
+
+/// A tap of 128 fits a byte only when it is negated.
+static NEGATED_FILTERS: [[i8; 8]; 64] = taps_as_bytes(&UPSCALE_FILTERS, -1);
 
 /// Positions in the source, with 14 fractional bits.
 #[derive(Debug, Clone, Copy)]

@@ -1,4 +1,9 @@
 //! The inverse ADST (7.13.2.4 to 7.13.2.9).
+//!
+//! # Safety
+//!
+//! Every function is a [`Kernel`] or a part of one, and has its contract. The distance between
+//! inputs is always 1.
 
 use super::arithmetic::Arithmetic;
 use super::dct::Kernel;

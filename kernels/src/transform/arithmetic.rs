@@ -1,4 +1,8 @@
 //! The two kinds of arithmetic that transforms run in.
+//!
+//! # Safety
+//!
+//! [`Arithmetic::take`] requires [`LANES`] writable values.
 
 use crate::lanes::{LANES, Lanes, Pairs, Wide};
 

@@ -3,6 +3,11 @@
 //! The specification interleaves the steps of all sizes. Sorted by size, they say that a DCT is
 //! the DCT of its even inputs, a network of butterflies on its odd inputs, and a last stage that
 //! joins the two. Each function takes a `SPARSITY`: only the first `N >> SPARSITY` inputs are read.
+//!
+//! # Safety
+//!
+//! Every function is a [`Kernel`] or a part of one, and has its contract. The two `join` functions
+//! also require the lower half of `output` to be initialised.
 
 use super::arithmetic::{Arithmetic, cos128};
 use super::points::Points;
@@ -11,6 +16,10 @@ use crate::lanes::unroll;
 pub const SQRT_HALF: i16 = cos128(32);
 
 /// Takes the inputs and the distance between them, the outputs, and the limit.
+///
+/// # Safety
+///
+/// As many inputs are initialised as `choose` said, and the outputs have room for every point.
 pub type Kernel<A> = unsafe fn(*const A, usize, *mut A, <A as Arithmetic>::Limit);
 
 /// The quickest kernel that covers `used` inputs, and how many it reads.

@@ -1,4 +1,8 @@
 //! The inverse Walsh-Hadamard transform of lossless 4x4 blocks (7.13.2.10).
+//!
+//! # Safety
+//!
+//! [`add`] requires a writable 4x4 block.
 
 use core::array::from_fn;
 

@@ -3,6 +3,12 @@
 //! Lanes run across rows in the first pass and across columns in the second, so a block is
 //! transposed once. Rows and columns that hold only zeros cost nothing in the first pass, and
 //! little in the second.
+//!
+//! # Safety
+//!
+//! Whatever takes a block requires it to be writable over the size given, as
+//! [`Coefficients::add_to`] does. `Pass::run` and `identity` have the contract of a
+//! [`dct::Kernel`].
 
 mod adst;
 mod arithmetic;
@@ -96,6 +102,7 @@ impl Coefficients {
 
         let row_shift = size.row_shift();
         let halves = size.log2_width.abs_diff(size.log2_height) == 1;
+        // The row pass, whose results are transposed a square at a time into `middle`.
         across(used_rows, |y| {
             for x in 0..row_pass.inputs {
                 let value = A::take(self.values.as_mut_ptr().add(x * COLUMN + y));
@@ -115,6 +122,7 @@ impl Coefficients {
             );
         });
 
+        // The column pass. Its kernel may read rows that the row pass had no need to write.
         across(width, |x| {
             for y in used_rows.next_multiple_of(LANES)..column_pass.inputs {
                 // Volatile, or this becomes a call to memset that takes longer than the loop.

@@ -1,10 +1,11 @@
 //! The block being reconstructed, and its geometry in each plane.
 
 use avifill_kernels::deblock::Area;
-use avifill_kernels::intra::Surroundings;
+use avifill_kernels::intra::IntraEdges;
 use avifill_kernels::transform::TxSize;
 use avifill_kernels::{Size, Subsampling, Surface};
 
+use super::decoded::Decoded;
 use super::Workspace;
 use crate::include::dav1d::headers::{Rav1dFrameHeader, Rav1dPixelLayout};
 use crate::src::env::BlockContext;
@@ -14,7 +15,7 @@ use crate::src::internal::{
 use crate::src::levels::{Av1Block, BlockSize, TxfmSize};
 use crate::src::tables::dav1d_txfm_dimensions;
 
-/// Positions and sizes are in cells of 4x4 samples, unless they say otherwise.
+/// Positions and sizes are in mi units of 4x4 samples, unless they say otherwise.
 pub struct Block<'a> {
     pub f: &'a Rav1dFrameData,
     pub header: &'a Rav1dFrameHeader,
@@ -49,7 +50,7 @@ pub struct Part {
 pub struct Transform {
     pub id: TxfmSize,
     pub size: TxSize,
-    pub cells: Size,
+    pub mi_size: Size,
 }
 
 impl From<TxfmSize> for Transform {
@@ -57,13 +58,13 @@ impl From<TxfmSize> for Transform {
     fn from(id: TxfmSize) -> Self {
         let info = &dav1d_txfm_dimensions[id as usize];
         let size = TxSize { log2_width: info.lw + 2, log2_height: info.lh + 2 };
-        Self { id, size, cells: Size::new(info.w.into(), info.h.into()) }
+        Self { id, size, mi_size: Size::new(info.w.into(), info.h.into()) }
     }
 }
 
 #[inline(always)]
-pub fn in_samples(cells: Size) -> Size {
-    Size::new(4 * cells.width, 4 * cells.height)
+pub fn in_samples(mi_size: Size) -> Size {
+    Size::new(4 * mi_size.width, 4 * mi_size.height)
 }
 
 /// The part of an area that lies within `bounds`, which may be none of it.
@@ -87,7 +88,13 @@ impl<'a> Block<'a> {
     ) -> Self {
         let (x, y) = (at.x as usize, at.y as usize);
         let size = Size::new(size.dimensions()[0].into(), size.dimensions()[1].into());
-        // Of blocks that share a chroma cell, the last one has it.
+        let side = f.sb_step as usize;
+        if (x | y) & (side - 1) == 0 {
+            for plane in &mut work.planes {
+                plane.decoded = Decoded::new(Size::new(side, side).subsampled(plane.subsampling));
+            }
+        }
+        // Of blocks that share a chroma mi unit, the last one has it.
         let chroma = work.planes[1].subsampling;
         let is_shared = (size.width & !x & usize::from(chroma.x))
             | (size.height & !y & usize::from(chroma.y))
@@ -103,7 +110,7 @@ impl<'a> Block<'a> {
         let subsampling = plane.subsampling;
         let (x, y, size) =
             (self.x >> subsampling.x, self.y >> subsampling.y, self.size.subsampled(subsampling));
-        Part { plane: index, subsampling, x, y, size, inside: clip(x, y, size, plane.cells) }
+        Part { plane: index, subsampling, x, y, size, inside: clip(x, y, size, plane.mi_size) }
     }
 
     #[inline(always)]
@@ -116,9 +123,9 @@ impl<'a> Block<'a> {
         self.header.segmentation.lossless[self.modes.seg_id.get()]
     }
 
-    /// What intra prediction at `x`, `y` may use, given how many cells are decoded each way.
+    /// What intra prediction at `x`, `y` may use, given how many mi units are decoded each way.
     #[inline(always)]
-    pub fn surroundings(&self, part: &Part, x: usize, y: usize, decoded: Size) -> Surroundings {
+    pub fn intra_edges(&self, part: &Part, x: usize, y: usize, decoded: Size) -> IntraEdges {
         let (tiling, Subsampling { x: sub_x, y: sub_y }) = (&self.tile.tiling, part.subsampling);
         let [left, right] = [tiling.col_start as usize >> sub_x, tiling.col_end as usize >> sub_x];
         let [top, bottom] = [tiling.row_start as usize >> sub_y, tiling.row_end as usize >> sub_y];
@@ -131,7 +138,7 @@ impl<'a> Block<'a> {
         } else {
             origin.offset(0, -1)
         };
-        Surroundings {
+        IntraEdges {
             origin,
             above: above.start,
             above_len: if y > top { 4 * decoded.width.min(right - x) } else { 0 },
@@ -161,7 +168,7 @@ impl<'a> Block<'a> {
         levels: [u8; 4],
     ) {
         let plane = &mut self.work.planes[part.plane];
-        let size = clip(part.x, part.y, part.size, plane.visible_cells);
+        let size = clip(part.x, part.y, part.size, plane.visible_mi_size);
         if self.work.deblocks && size.width > 0 && size.height > 0 {
             let levels =
                 if part.plane == 0 { [levels[0], levels[1]] } else { [levels[1 + part.plane]; 2] };
@@ -178,8 +185,8 @@ impl<'a> Block<'a> {
 }
 
 impl Part {
-    /// The cells of this part that are in the frame and in a 64x64 chunk of the block, which is
-    /// given in luma cells from the block's first.
+    /// The mi units of this part that are in the frame and in a 64x64 chunk of the block, which is
+    /// given in luma mi units from the block's first.
     #[inline(always)]
     pub fn chunk(&self, x: usize, y: usize) -> [std::ops::Range<usize>; 2] {
         let range = |start: usize, offset: usize, inside: usize, shift: u8| {

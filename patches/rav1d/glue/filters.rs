@@ -84,8 +84,8 @@ impl Frame for Parameters<'_> {
         let Ok(index) = usize::try_from(area.cdef_idx[y / 64 % 2 * 2 + x / 64 % 2].get()) else {
             return Run::default();
         };
-        let coded_cells = area.noskip_mask[y / 8 % 16][x / 64 % 2].get();
-        let blocks = either_of_each_pair(coded_cells);
+        let coded_units = area.noskip_mask[y / 8 % 16][x / 64 % 2].get();
+        let blocks = either_of_each_pair(coded_units);
         let strength =
             |packed: u8| Strength { primary: packed >> 2, secondary: (1 << (packed % 4)) >> 1 };
         let cdef = &self.f.frame_hdr().cdef;

@@ -41,10 +41,11 @@ pub fn reconstruct_inter(
             .map(Transform::from);
     for plane in 0..block.planes {
         let part = block.part(plane);
+        block.work.planes[plane].decoded.add(part.x, part.y, part.size);
         if plane > 0 || !is_coded {
             block.add_edges(
                 &part,
-                if plane > 0 { chroma.cells } else { luma.cells },
+                if plane > 0 { chroma.mi_size } else { luma.mi_size },
                 is_coded,
                 levels,
             );
@@ -83,8 +84,8 @@ impl Block<'_> {
             let part = self.part(plane);
             let transform = if plane == 0 { luma } else { chroma };
             let [columns, rows] = part.chunk(left, top);
-            for y in steps(rows, transform.cells.height) {
-                for x in steps(columns.clone(), transform.cells.width) {
+            for y in steps(rows, transform.mi_size.height) {
+                for x in steps(columns.clone(), transform.mi_size.width) {
                     if plane == 0 {
                         self.add_tree_residual(&part, x, y, transform, tree, 0);
                     } else {
@@ -111,23 +112,23 @@ impl Block<'_> {
         tree: &Tree,
         depth: usize,
     ) {
-        let (across, down, cells) = (x - part.x, y - part.y, transform.cells);
+        let (across, down, mi_size) = (x - part.x, y - part.y, transform.mi_size);
         let bit = (down >> (transform.size.log2_height - 2)) * 4
             + (across >> (transform.size.log2_width - 2));
         if depth < 2 && bit < 16 && tree.splits[depth] >> bit & 1 == 1 {
             let half = Transform::from(dav1d_txfm_dimensions[transform.id as usize].sub);
             let end = Size::new(part.x + part.inside.width, part.y + part.inside.height);
-            for y in steps(y..end.height.min(y + cells.height), half.cells.height) {
-                for x in steps(x..end.width.min(x + cells.width), half.cells.width) {
+            for y in steps(y..end.height.min(y + mi_size.height), half.mi_size.height) {
+                for x in steps(x..end.width.min(x + mi_size.width), half.mi_size.width) {
                     self.add_tree_residual(part, x, y, &half, tree, depth + 1);
                 }
             }
             return;
         }
-        self.add_edges(&Part { x, y, size: cells, ..*part }, cells, false, tree.levels);
+        self.add_edges(&Part { x, y, size: mi_size, ..*part }, mi_size, false, tree.levels);
         let number = self.add_residual(part, x, y, transform, DCT_DCT);
         // What this overwrites to the right is decoded later.
-        for row in &mut self.work.tx_types[down % 16..][..cells.height] {
+        for row in &mut self.work.tx_types[down % 16..][..mi_size.height] {
             row[across % 16..][..16].copy_from_slice(&[number; 16]);
         }
     }

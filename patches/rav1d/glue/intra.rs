@@ -30,7 +30,7 @@ pub fn reconstruct_intra(
     t: &mut Rav1dTaskContext,
     coder: Option<&mut Rav1dTileStateContext>,
     size: BlockSize,
-    edges: EdgeFlags,
+    _: EdgeFlags,
     modes: &Av1Block,
     intra: &Av1BlockIntra,
 ) {
@@ -43,24 +43,13 @@ pub fn reconstruct_intra(
                 let part = block.part(plane);
                 let transform = Transform::from(if plane == 0 { intra.tx } else { modes.uvtx });
                 if left + top == 0 {
-                    block.add_edges(&part, transform.cells, true, levels);
+                    block.add_edges(&part, transform.mi_size, true, levels);
                     if modes.skip != 0 {
                         block.reset_contexts(&part);
                     }
                 }
                 let prediction = block.prepare(&part, intra, t.scratch.inter_intra());
-                let edges = if plane == 0 {
-                    edges.bits()
-                } else {
-                    edges.bits() >> (3 - f.cur.p.layout as u8)
-                };
-                block.reconstruct_chunk(
-                    &part,
-                    [left, top],
-                    &transform,
-                    prediction,
-                    EdgeFlags::from_bits_retain(edges),
-                );
+                block.reconstruct_chunk(&part, [left, top], &transform, prediction);
             }
         }
     }
@@ -137,7 +126,7 @@ impl Block<'_> {
 
     fn measure_luma(&mut self, part: &Part, luma_transform: Transform) {
         // Luma is known as far as the last transform block that starts inside the frame.
-        let (sub, step) = (part.subsampling, luma_transform.cells);
+        let (sub, step) = (part.subsampling, luma_transform.mi_size);
         let known = |inside: usize, shift: u8, step: usize| {
             (((inside << shift) + step - 1) & !(step - 1)) >> shift
         };
@@ -148,11 +137,11 @@ impl Block<'_> {
         let luma = self.work.planes[0].samples.at((4 * part.x) << sub.x, (4 * part.y) << sub.y);
         // SAFETY: that luma is in the frame, and only blocks up to 32x32 may have this mode.
         unsafe {
-            self.work.luma_detail.measure(luma, sub, in_samples(known), in_samples(part.size))
+            self.work.subsampled_luma.measure(luma, sub, in_samples(known), in_samples(part.size))
         };
     }
 
-    /// `edges` says, in its 4:4:4 flags, whether the block has decoded samples past its corners.
+    /// transform_block (5.11.35) for each of a plane's transform blocks in one 64x64 chunk.
     #[inline(always)]
     fn reconstruct_chunk(
         &mut self,
@@ -160,28 +149,20 @@ impl Block<'_> {
         [left, top]: [usize; 2],
         transform: &Transform,
         prediction: Prediction,
-        edges: EdgeFlags,
     ) {
         let [columns, rows] = part.chunk(left, top);
-        let Size { width, height } = transform.cells;
-        let chunk_has_above_right = columns.end < part.x + part.inside.width
-            || (top == 0 && edges.contains(EdgeFlags::I444_TOP_HAS_RIGHT));
-        let chunk_has_below_left = left == 0
-            && (rows.end < part.y + part.inside.height
-                || edges.contains(EdgeFlags::I444_LEFT_HAS_BOTTOM));
-
-        for y in steps(rows.clone(), height) {
+        let Size { width, height } = transform.mi_size;
+        for y in steps(rows, height) {
             for x in steps(columns.clone(), width) {
-                let has_above_right =
-                    (x + width < columns.end) | ((y == rows.start) & chunk_has_above_right);
-                let has_below_left =
-                    (x == columns.start) & ((y + height < rows.end) | chunk_has_below_left);
+                let flags = &mut self.work.planes[part.plane].decoded;
+                let [has_above_right, has_below_left] = flags.corners(x, y, transform.mi_size);
+                flags.add(x, y, transform.mi_size);
                 let decoded = Size::new(
                     width << u8::from(has_above_right),
                     height << u8::from(has_below_left),
                 );
-                let around = self.surroundings(part, x, y, decoded);
-                let size = in_samples(transform.cells);
+                let around = self.intra_edges(part, x, y, decoded);
+                let size = in_samples(transform.mi_size);
                 // SAFETY: the block lies within a superblock of the frame, and `around` within its tile.
                 unsafe {
                     match prediction {
@@ -189,7 +170,7 @@ impl Block<'_> {
                             intra::predict(around.origin, size, mode, &around)
                         }
                         Prediction::FromLuma(alpha) => {
-                            self.work.luma_detail.predict(around.origin, size, alpha, &around)
+                            self.work.subsampled_luma.predict(around.origin, size, alpha, &around)
                         }
                         Prediction::Palette => {}
                     }

@@ -4,6 +4,7 @@
 //! the work is done here and in the kernels.
 
 mod block;
+mod decoded;
 mod filters;
 mod grain;
 pub mod headers;
@@ -14,6 +15,7 @@ pub mod locks;
 mod matrices;
 pub mod one_thread;
 mod residual;
+mod transform_type;
 mod workspace;
 
 pub use filters::filter_superblock_row;

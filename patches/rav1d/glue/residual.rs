@@ -1,21 +1,16 @@
-//! One transform block: its type (5.11.47), its coefficients, and adding it to the prediction.
+//! One transform block: its coefficients (5.11.39), and adding it to the prediction.
 
 use std::mem::offset_of;
 
-use avifill_kernels::entropy::{CodedBlock, CoefficientCdfs, Neighbours, Quantizer, Summary};
+use avifill_kernels::entropy::{CodedBlock, CoefficientCdfs, LevelContext, Neighbours, Quantizer};
 use avifill_kernels::transform::TxType;
 use avifill_kernels::Size;
 
 use super::block::{clip, Block, Part, Transform};
 use crate::src::cdf::CdfCoefContext;
-use crate::src::env::{get_uv_inter_txtp, BlockContext};
+use crate::src::env::BlockContext;
 use crate::src::internal::TileStateRef;
-use crate::src::levels::{Av1BlockIntraInter, TxfmType, DCT_DCT, FILTER_PRED, IDTX, WHT_WHT};
-use crate::src::msac::rav1d_msac_decode_bool_adapt;
-use crate::src::tables::{
-    dav1d_filter_mode_to_y_mode, dav1d_tx_types_per_set, dav1d_txfm_dimensions,
-    dav1d_txtp_from_uvmode,
-};
+use crate::src::levels::{TxfmType, DCT_DCT, IDTX};
 
 fn coefficient_cdfs(cdfs: &mut CdfCoefContext) -> &mut CoefficientCdfs {
     const {
@@ -43,7 +38,7 @@ impl<'a> Block<'a> {
 
     /// For a block that has no residual.
     pub fn reset_contexts(&mut self, part: &Part) {
-        self.neighbours(part, part.x, part.y, part.size).record(Summary::EMPTY, part.size);
+        self.neighbours(part, part.x, part.y, part.size).record(LevelContext::EMPTY, part.size);
     }
 
     /// Reads the transform block at `x`, `y`, adds it to the frame, and returns its type.
@@ -58,25 +53,18 @@ impl<'a> Block<'a> {
         transform: &Transform,
         luma_type: TxfmType,
     ) -> TxfmType {
-        let mut neighbours = self.neighbours(part, x, y, transform.cells);
-        let inside = clip(x, y, transform.cells, self.work.planes[part.plane].cells);
-        let (chroma, fills_block) = (part.plane > 0, transform.cells == part.size);
-        let context = match (chroma, fills_block) {
-            (true, _) => neighbours.chroma_context(fills_block),
-            (false, true) => 0,
-            (false, false) => neighbours.luma_context(),
-        };
-        if self
-            .coder
-            .msac
-            .reader
-            .flag(&mut self.coder.cdf.coef.skip[transform.size.context()][context])
-        {
-            neighbours.record(Summary::EMPTY, inside);
+        let mut neighbours = self.neighbours(part, x, y, transform.mi_size);
+        let inside = clip(x, y, transform.mi_size, self.work.planes[part.plane].mi_size);
+        let (chroma, fills_block) = (part.plane > 0, transform.mi_size == part.size);
+        // all_zero, with the context that 8.3.2 gives it.
+        let context = neighbours.all_zero_context(chroma, fills_block);
+        let cdf = &mut self.coder.cdf.coef.skip[transform.size.context()][context];
+        if self.coder.msac.reader.flag(cdf) {
+            neighbours.record(LevelContext::EMPTY, inside);
             return DCT_DCT;
         }
 
-        let number = self.transform_type(chroma, transform, luma_type);
+        let number = self.transform_type(chroma, transform.size, luma_type);
         let (kinds, size) = (TxType::ALL[usize::from(number)], transform.size);
         let block = CodedBlock {
             size,
@@ -103,53 +91,5 @@ impl<'a> Block<'a> {
         // SAFETY: the transform block lies within a superblock of the frame.
         unsafe { work.coefficients.add_to(target, size, kinds) };
         number
-    }
-
-    /// transform_type and compute_tx_type.
-    #[inline(always)]
-    fn transform_type(
-        &mut self,
-        chroma: bool,
-        transform: &Transform,
-        luma_type: TxfmType,
-    ) -> TxfmType {
-        // `min` and `max` count doublings from 4.
-        let sides = &dav1d_txfm_dimensions[transform.id as usize];
-        let smaller = usize::from(sides.min);
-        let is_lossless = self.is_lossless();
-        let is_reduced = self.header.reduced_txtp_set != 0;
-        let is_coded = self.header.segmentation.qidx[self.modes.seg_id.get()] > 0;
-        let (msac, cdfs) = (&mut self.coder.msac, &mut self.coder.cdf.m);
-        // Where the set starts in rav1d's list of sets, its last symbol, and its CDF.
-        let (first, last, cdf): (usize, usize, &mut [u16]) = match &self.modes.ii {
-            _ if is_lossless => return WHT_WHT,
-            Av1BlockIntraInter::Intra(_) if sides.max >= 3 => return DCT_DCT,
-            Av1BlockIntraInter::Inter(_) if sides.max >= 4 => return DCT_DCT,
-            Av1BlockIntraInter::Intra(intra) if chroma => {
-                return dav1d_txtp_from_uvmode[usize::from(intra.uv_mode)]
-            }
-            Av1BlockIntraInter::Inter(_) if chroma => return get_uv_inter_txtp(sides, luma_type),
-            _ if !is_coded => return DCT_DCT,
-            Av1BlockIntraInter::Intra(intra) => {
-                let direction = usize::from(match intra.y_mode {
-                    FILTER_PRED => dav1d_filter_mode_to_y_mode[intra.y_angle as usize],
-                    mode => mode,
-                });
-                match is_reduced || smaller == 2 {
-                    true => (0, 4, &mut cdfs.txtp_intra2[smaller][direction]),
-                    false => (5, 6, &mut cdfs.txtp_intra1[smaller][direction]),
-                }
-            }
-            _ if is_reduced || sides.max == 3 => {
-                return if rav1d_msac_decode_bool_adapt(msac, &mut cdfs.txtp_inter3[smaller]) {
-                    DCT_DCT
-                } else {
-                    IDTX
-                };
-            }
-            _ if smaller == 2 => (12, 11, &mut cdfs.txtp_inter2.0),
-            _ => (24, 15, &mut cdfs.txtp_inter1[smaller]),
-        };
-        dav1d_tx_types_per_set[first + msac.reader.symbol(cdf, last)]
     }
 }

@@ -3,11 +3,12 @@
 use avifill_kernels::deblock::Edges;
 use avifill_kernels::entropy::CoefficientReader;
 use avifill_kernels::inter::Mask;
-use avifill_kernels::intra::LumaDetail;
+use avifill_kernels::intra::SubsampledLuma;
 use avifill_kernels::stripes::Stripes;
 use avifill_kernels::transform::Coefficients;
 use avifill_kernels::{Size, Subsampling, Surface};
 
+use super::decoded::Decoded;
 use super::matrices::Matrices;
 use crate::include::dav1d::headers::{Rav1dFrameHeader, Rav1dPixelLayout};
 use crate::include::dav1d::picture::Rav1dPicture;
@@ -20,11 +21,12 @@ use crate::src::pixels::Pixels as _;
 pub struct Plane {
     pub samples: Surface,
     pub subsampling: Subsampling,
-    /// In cells of 4x4 samples: the size as decoded, and the part of it that is deblocked.
-    pub cells: Size,
-    pub visible_cells: Size,
+    /// In mi units of 4x4 samples: the size as decoded, and the part of it that is deblocked.
+    pub mi_size: Size,
+    pub visible_mi_size: Size,
     /// The last row of each superblock row from before deblocking, for intra prediction.
     pub saved_rows: Surface,
+    pub decoded: Decoded,
     pub edges: Edges,
     pub matrices: Option<Box<Matrices>>,
 }
@@ -35,9 +37,9 @@ pub struct Workspace {
     pub deblocks: bool,
     pub reader: CoefficientReader,
     pub coefficients: Coefficients,
-    pub luma_detail: LumaDetail,
+    pub subsampled_luma: SubsampledLuma,
     pub stripes: Stripes,
-    /// The luma transform types of an inter block's 64x64 chunk, by cell. A row has room to spare.
+    /// The luma transform types of an inter block's 64x64 chunk, by mi unit. A row has room to spare.
     pub tx_types: [[u8; 32]; 16],
     pub mask: Option<Box<Mask>>,
 }
@@ -58,11 +60,11 @@ impl Workspace {
         for (index, plane) in self.planes.iter_mut().enumerate().take(plane_count(&f.cur)) {
             plane.samples = surface(&f.cur, index);
             plane.subsampling = subsampling(&f.cur, index);
-            plane.cells = Size::new(f.bw as usize, f.bh as usize).subsampled(plane.subsampling);
-            plane.visible_cells =
+            plane.mi_size = Size::new(f.bw as usize, f.bh as usize).subsampled(plane.subsampling);
+            plane.visible_mi_size =
                 Size::new(f.w4 as usize, f.h4 as usize).subsampled(plane.subsampling);
             plane.saved_rows = saved_rows.at(index * f.ipred_edge_off, 0);
-            plane.edges.start_frame(plane.visible_cells.width, index > 0);
+            plane.edges.start_frame(plane.visible_mi_size.width, index > 0);
             let weighs = header.quant.qm != 0 && levels[index] < 15;
             plane.matrices = weighs.then(|| Matrices::unpack(levels[index], index > 0));
         }

@@ -91,11 +91,17 @@ fn attach_planes(picture: &mut Dav1dPicture) -> Option<()> {
     Some(())
 }
 
+/// # Safety
+///
+/// `picture` is valid and not otherwise in use, and has its size and format.
 unsafe extern "C" fn allocate_picture(picture: *mut Dav1dPicture, _: Cookie) -> Dav1dResult {
     // SAFETY: rav1d lends us the picture for the length of the call.
     Dav1dResult(attach_planes(unsafe { &mut *picture }).map_or(errno::NO_MEMORY, |()| 0))
 }
 
+/// # Safety
+///
+/// `picture` has the planes that [`allocate_picture`] gave it, and they are not used again.
 unsafe extern "C" fn release_picture(picture: *mut Dav1dPicture, _: Cookie) {
     // SAFETY: rav1d releases each picture once, with the planes that `attach_planes` gave it.
     unsafe {

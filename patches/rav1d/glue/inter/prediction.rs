@@ -80,7 +80,7 @@ impl Block<'_> {
         let is_copy = self.header.frame_type.is_key_or_intra();
         let plane = &self.work.planes[part.plane];
         let reference = match is_copy {
-            true => Reference { samples: plane.samples, size: in_samples(plane.cells) },
+            true => Reference { samples: plane.samples, size: in_samples(plane.mi_size) },
             false => self.reference(part, source.reference),
         };
         let motion = |axis: usize, position: usize, vector: i16, subsampling: u8| {
@@ -135,8 +135,7 @@ impl Context<'_> {
             } else if !self.predict_shared_chroma(block, &part, target) {
                 self.predict_from(block, &part, target.into(), 0);
                 if self.inter.motion_mode == MotionMode::Obmc {
-                    self.overlap(block, &part, target, Overlap::Above);
-                    self.overlap(block, &part, target, Overlap::Left);
+                    self.overlap(block, &part, target);
                 }
                 if let Some(kind) = self.inter.interintra_type {
                     self.mix_with_intra(block, &part, target, kind);
@@ -154,7 +153,7 @@ impl Context<'_> {
         }
     }
 
-    /// The block at an offset, in luma cells, from this one's first.
+    /// The block at an offset, in luma mi units, from this one's first.
     fn neighbour(&self, block: &Block, across: isize, down: isize) -> RefMvsBlock {
         // rav1d keeps five rows from above the superblock.
         let row = self.rows.r[(block.y % 32 + 5).wrapping_add_signed(down)];
@@ -269,61 +268,64 @@ impl Context<'_> {
         true
     }
 
-    /// 7.11.3.9, along one side.
-    fn overlap(&self, block: &Block, part: &Part, target: Surface, from: Overlap) {
-        let is_above = from == Overlap::Above;
-        let (tiling, inside) = (&block.tile.tiling, block.part(0).inside);
-        let (is_there, len, inside, depth) = match is_above {
-            true => {
-                let is_large = part.size.width + part.size.height >= 4;
-                (
-                    is_large && block.y > tiling.row_start as usize,
-                    block.size.width,
-                    inside.width,
-                    block.size.height,
-                )
+    /// The overlapped motion compensation process (7.11.3.9). Axis 0 is its pass along the top of
+    /// the block, and axis 1 its pass down the left.
+    fn overlap(&self, block: &Block, part: &Part, target: Surface) {
+        let tiling = &block.tile.tiling;
+        // The block sizes before BLOCK_8X8 are 4x4, 4x8 and 8x4.
+        let is_large = part.size.width * part.size.height >= 4;
+        let has_pass =
+            [block.y > tiling.row_start as usize && is_large, block.x > tiling.col_start as usize];
+        let sides = |size: Size| [size.width, size.height];
+        let (luma, inside) = (sides(block.size), sides(block.part(0).inside));
+        let shifts = [part.subsampling.x, part.subsampling.y];
+        let mut spare = Spare::uninit();
+
+        for axis in (0..2).filter(|&axis| has_pass[axis]) {
+            let limit = luma[axis].ilog2().min(4);
+            let (mut count, mut offset) = (0, 0);
+            while count < limit && offset < inside[axis] {
+                let (source, candidate_len) = self.overlap_candidate(block, axis, offset | 1);
+                let step = candidate_len.clamp(2, 16);
+                if let Some(source) = source {
+                    count += 1;
+                    // Half of the block, as far as the candidate goes along it.
+                    let mut size = [0, 1].map(|side| (2 * luma[side]).min(32) >> shifts[side]);
+                    size[axis] = (4 * step.min(luma[axis])) >> shifts[axis];
+                    let mut start = [0; 2];
+                    start[axis] = (4 * offset) >> shifts[axis];
+
+                    let ([x, y], size) = (start, Size::new(size[0], size[1]));
+                    let other = spare_surface(&mut spare, size.width, target.depth);
+                    let place = [4 * part.x + x, 4 * part.y + y];
+                    block.translate(part, other.into(), place, size, source);
+                    let from = [Overlap::Above, Overlap::Left][axis];
+                    // SAFETY: the area is within the block, and was just predicted in `other`.
+                    unsafe { blend_overlap(target.at(x, y), other, size, from) };
+                }
+                offset += step;
             }
-            false => (
-                block.x > tiling.col_start as usize,
-                block.size.height,
-                inside.height,
-                block.size.width,
+        }
+    }
+
+    /// The motion of the block that borders this one at `offset` along an axis, and its length.
+    fn overlap_candidate(
+        &self,
+        block: &Block,
+        axis: usize,
+        offset: usize,
+    ) -> (Option<Source>, usize) {
+        let (candidate, filters) = match axis {
+            0 => (
+                self.neighbour(block, offset as isize, -1),
+                filters_at(block.above, block.x + offset),
+            ),
+            _ => (
+                self.neighbour(block, -1, offset as isize),
+                filters_at(block.left, block.y + offset),
             ),
         };
-        let (mut offset, mut remaining) = (0, if is_there { len.ilog2().min(4) } else { 0 });
-        let mut spare = Spare::uninit();
-        while offset < inside && remaining > 0 {
-            let (neighbour, filters) = match is_above {
-                true => (
-                    self.neighbour(block, offset as isize + 1, -1),
-                    filters_at(block.above, block.x + offset + 1),
-                ),
-                false => (
-                    self.neighbour(block, -1, offset as isize + 1),
-                    filters_at(block.left, block.y + offset + 1),
-                ),
-            };
-            let step = usize::from(neighbour.bs.dimensions()[usize::from(!is_above)]).clamp(2, 16);
-            if let Some(source) = Source::of(neighbour, filters) {
-                let (along, into) = (4 * step.min(len), 2 * depth.min(16));
-                let (luma, x, y) = if is_above {
-                    (Size::new(along, into), offset, 0)
-                } else {
-                    (Size::new(into, along), 0, offset)
-                };
-                let (size, x, y) = (
-                    luma.subsampled(part.subsampling),
-                    (4 * x) >> part.subsampling.x,
-                    (4 * y) >> part.subsampling.y,
-                );
-                let other = spare_surface(&mut spare, size.width, target.depth);
-                block.translate(part, other.into(), [4 * part.x + x, 4 * part.y + y], size, source);
-                // SAFETY: the area is within the block's superblock, and was just predicted in `other`.
-                unsafe { blend_overlap(target.at(x, y), other, size, from) };
-                remaining -= 1;
-            }
-            offset += step;
-        }
+        (Source::of(candidate, filters), candidate.bs.dimensions()[axis].into())
     }
 
     fn mix_with_intra(
@@ -341,7 +343,7 @@ impl Context<'_> {
             InterIntraPredMode::Smooth => (Mode::Smooth, IntraShape::Smooth),
         };
         let (size, around) =
-            (in_samples(part.size), block.surroundings(part, part.x, part.y, part.size));
+            (in_samples(part.size), block.intra_edges(part, part.x, part.y, part.size));
         let mask = block.work.mask.get_or_insert_default();
         match kind {
             InterIntraType::Blend => mask.set_intra(size, shape),

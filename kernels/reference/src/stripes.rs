@@ -3,7 +3,7 @@
 use avifill_kernels::cdef::{Run, Strength};
 use avifill_kernels::restoration::Unit;
 use avifill_kernels::stripes::{Frame, Plane, Stripes, Upscaling};
-use avifill_kernels::superres::tables::NEGATED_FILTERS;
+use avifill_kernels::superres::tables::UPSCALE_FILTERS;
 use avifill_kernels::{Size, Subsampling};
 
 use crate::picture::{Picture, places};
@@ -86,10 +86,10 @@ fn upscale(
     let mut out = canvas.clone();
     out.fill(0, 0, Size::new(width, decoded.height), |x, y| {
         let position = first as i32 + x * step as i32 - (1 << 14);
-        let taps = NEGATED_FILTERS[(position & 0x3fff) as usize >> 8];
+        let taps = UPSCALE_FILTERS[(position & 0x3fff) as usize >> 8];
         let sample =
             |k: i32| source.get(((position >> 14) + k - 3).clamp(0, decoded.width as i32 - 1), y);
-        round2((0..8).map(|k| -i32::from(taps[k as usize]) * sample(k)).sum(), 7)
+        round2((0..8).map(|k| i32::from(taps[k as usize]) * sample(k)).sum(), 7)
     });
     out
 }

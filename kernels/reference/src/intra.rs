@@ -4,7 +4,7 @@ use std::ops::{Index, IndexMut};
 
 use avifill_kernels::Size;
 use avifill_kernels::intra::tables::{DERIVATIVES, FILTER_TAPS, SMOOTH_WEIGHTS};
-use avifill_kernels::intra::{self, EdgeFilter, LumaDetail, Mode, Surroundings};
+use avifill_kernels::intra::{self, EdgeFilter, IntraEdges, Mode, SubsampledLuma};
 
 use crate::picture::{Picture, places};
 use crate::{Outcome, Random, round2, round2_signed};
@@ -42,10 +42,10 @@ impl Case {
         Self { picture, w: size.width as i32, h: size.height as i32, known }
     }
 
-    fn surroundings(&mut self) -> Surroundings {
+    fn intra_edges(&mut self) -> IntraEdges {
         let (origin, [above_len, left_len]) =
             (self.picture.surface(), self.known.map(|len| len as usize));
-        Surroundings { origin, above: origin.offset(0, -1).start, above_len, left_len }
+        IntraEdges { origin, above: origin.offset(0, -1).start, above_len, left_len }
     }
 
     fn edges(&self) -> [Edge; 2] {
@@ -171,7 +171,7 @@ impl Case {
             (self.picture.clone(), self.edges(), (self.w, self.h));
         let size = Size::new(w as usize, h as usize);
         let fade = |len: i32, i: i32, near: i32, far: i32| {
-            let weight = i32::from(SMOOTH_WEIGHTS[(len + i) as usize]);
+            let weight = i32::from(SMOOTH_WEIGHTS[len.ilog2() as usize - 2][i as usize]);
             weight * near + (256 - weight) * far
         };
         let (down, across) =
@@ -239,7 +239,7 @@ pub fn check(random: &mut Random) -> Outcome {
     let largest = random.pick(&[3, 4, 5, if mode == recursive { 5 } else { 6 }]);
     let (size, depth) = (random.tx_size(largest).samples(), random.depth());
     let mut case = Case::random(random, size, depth);
-    let (expected, around) = (case.predict(mode), case.surroundings());
+    let (expected, around) = (case.predict(mode), case.intra_edges());
     // SAFETY: the picture is twice the block each way, and has a border.
     unsafe { intra::predict(around.origin, size, mode, &around) };
     case.picture.compare(&expected, || format!("{mode:?}, {size:?}, edges of {:?}", case.known))
@@ -266,7 +266,7 @@ pub fn check_chroma_from_luma(random: &mut Random) -> Outcome {
     let (mut expected, dc) = (case.picture.clone(), case.dc());
     expected.fill(0, 0, size, |j, i| dc + round2_signed(alpha * (value(j, i) - average), 6));
 
-    let (mut detail, around) = (LumaDetail::default(), case.surroundings());
+    let (mut detail, around) = (SubsampledLuma::default(), case.intra_edges());
     // SAFETY: luma covers the largest block, and the picture is twice this one each way.
     unsafe {
         detail.measure(

@@ -15,8 +15,8 @@ fn rounding(depth: u8, is_compound: bool) -> (u32, u32) {
     (first, if is_compound { 7 } else { 14 - first })
 }
 
-fn filter(taps: [i8; 8], gain: i32, sample: impl Fn(i32) -> i32) -> i32 {
-    (0..8).map(|t| gain * i32::from(taps[t as usize]) * sample(t)).sum()
+fn filter(taps: [impl Copy + Into<i32>; 8], sample: impl Fn(i32) -> i32) -> i32 {
+    (0..8).map(|t| taps[t as usize].into() * sample(t)).sum()
 }
 
 #[derive(Debug)]
@@ -81,13 +81,11 @@ impl Source {
                 let (x, y) = (across.start + c * across.step, down.start + r * down.step);
                 let row = |y: i32| {
                     round2(
-                        filter(taps(across, size.width, x), 2, |t| {
-                            self.sample((x >> 10) + t - 3, y)
-                        }),
+                        filter(taps(across, size.width, x), |t| self.sample((x >> 10) + t - 3, y)),
                         round0,
                     )
                 };
-                round2(filter(taps(down, size.height, y), 2, |t| row((y >> 10) + t - 3)), round1)
+                round2(filter(taps(down, size.height, y), |t| row((y >> 10) + t - 3)), round1)
             }
             Movement::Warp(Warp { matrix, shear }, [left, top], subsampling) => {
                 let [alpha, beta, gamma, delta] = shear.map(i32::from);
@@ -100,12 +98,12 @@ impl Source {
                 let row = |i1: i32| {
                     let taps = taps((x4 & 0xffff) + alpha * i2 + beta * i1);
                     round2(
-                        filter(taps, 1, |t| self.sample((x4 >> 16) + i2 - 3 + t, (y4 >> 16) + i1)),
+                        filter(taps, |t| self.sample((x4 >> 16) + i2 - 3 + t, (y4 >> 16) + i1)),
                         round0,
                     )
                 };
                 round2(
-                    filter(taps((y4 & 0xffff) + gamma * i2 + delta * i1), 1, |t| row(i1 + t - 3)),
+                    filter(taps((y4 & 0xffff) + gamma * i2 + delta * i1), |t| row(i1 + t - 3)),
                     round1,
                 )
             }
@@ -237,8 +235,8 @@ pub fn check_blend(random: &mut Random) -> Outcome {
         let m = match kind {
             "wedge" => subsampled(&wedge, subsampling, x, y),
             "intra" => masks::intra(size, shape)(x, y),
-            "above" => 64 - i32::from(OVERLAP_MASKS[size.height + y as usize]),
-            _ => 64 - i32::from(OVERLAP_MASKS[size.width + x as usize]),
+            "above" => 64 - i32::from(OVERLAP_MASKS[size.height.ilog2() as usize - 1][y as usize]),
+            _ => 64 - i32::from(OVERLAP_MASKS[size.width.ilog2() as usize - 1][x as usize]),
         };
         round2(m * other.get(x, y) + (64 - m) * actual.get(x, y), 6)
     });

@@ -70,7 +70,7 @@ fn filter_samples(
     }
 }
 
-/// Splits a block of cells at random, in decoding order.
+/// Splits a block of mi units at random, in decoding order.
 fn partition(
     random: &mut Random,
     [x, y]: [usize; 2],
@@ -104,32 +104,32 @@ fn partition(
 }
 
 pub fn check(random: &mut Random) -> Outcome {
-    let (cells, depth) = (Size::new(1 + random.below(36), 1 + random.below(44)), random.depth());
+    let (mi_size, depth) = (Size::new(1 + random.below(36), 1 + random.below(44)), random.depth());
     let (chroma, sharpness, side) =
         (random.one_in(3), random.within(0..=7), random.pick(&[8, 16, 32]));
-    let samples = |cells: usize| 4 * cells.next_multiple_of(side);
+    let samples = |mi_size: usize| 4 * mi_size.next_multiple_of(side);
     let mut actual =
-        Picture::random(random, Size::new(samples(cells.width), samples(cells.height)), depth);
+        Picture::random(random, Size::new(samples(mi_size.width), samples(mi_size.height)), depth);
     let (mut expected, mut edges, mut areas) = (actual.clone(), Edges::default(), Vec::new());
 
-    edges.start_frame(cells.width, chroma);
-    for y in (0..cells.height).step_by(side) {
+    edges.start_frame(mi_size.width, chroma);
+    for y in (0..mi_size.height).step_by(side) {
         let first = areas.len();
-        (0..cells.width)
+        (0..mi_size.width)
             .step_by(side)
-            .for_each(|x| partition(random, [x, y], Size::new(side, side), cells, &mut areas));
+            .for_each(|x| partition(random, [x, y], Size::new(side, side), mi_size, &mut areas));
         areas[first..].iter().for_each(|area| edges.add(area));
         // SAFETY: the picture is whole superblocks.
         unsafe { edges.filter(actual.surface(), y..y + side, sharpness as u8) };
     }
 
-    let mut owners = vec![vec![&areas[0]; cells.width]; cells.height];
+    let mut owners = vec![vec![&areas[0]; mi_size.width]; mi_size.height];
     for area in &areas {
         places(area.size)
             .for_each(|(x, y)| owners[area.y + y as usize][area.x + x as usize] = area);
     }
     for (pass, [dx, dy]) in [[1, 0], [0, 1]].into_iter().enumerate() {
-        for (x, y) in places(cells).filter(|&(x, y)| x >= dx && y >= dy) {
+        for (x, y) in places(mi_size).filter(|&(x, y)| x >= dx && y >= dy) {
             let (own, previous) =
                 (owners[y as usize][x as usize], owners[(y - dy) as usize][(x - dx) as usize]);
             let side = |area: &Area| [area.transform.width, area.transform.height][pass];
@@ -151,5 +151,5 @@ pub fn check(random: &mut Random) -> Outcome {
             }
         }
     }
-    actual.compare(&expected, || format!("{cells:?}, chroma: {chroma}, sharpness {sharpness}"))
+    actual.compare(&expected, || format!("{mi_size:?}, chroma: {chroma}, sharpness {sharpness}"))
 }

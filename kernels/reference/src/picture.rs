@@ -1,4 +1,4 @@
-//! A plane that both a kernel and its twin can work on.
+//! A plane that both a kernel and its reference can work on.
 
 use avifill_kernels::{OVERREAD, Size, Surface};
 

@@ -2,8 +2,8 @@
 
 use avifill_kernels::Size;
 use avifill_kernels::entropy::{
-    CodedBlock, CoefficientCdfs, CoefficientReader, Neighbours, Quantizer, Summary, SymbolReader,
-    Weights,
+    CodedBlock, CoefficientCdfs, CoefficientReader, LevelContext, Neighbours, Quantizer,
+    SymbolReader, Weights,
 };
 use avifill_kernels::transform::{Coefficients, TxClass};
 
@@ -72,7 +72,7 @@ fn read(
     cdfs: &mut CoefficientCdfs,
     block: &CodedBlock,
     quantizer: &Quantizer,
-) -> (Grid, Summary) {
+) -> (Grid, LevelContext) {
     let (plane, one_way, scan) =
         (usize::from(block.chroma), usize::from(block.class != TxClass::Both), scan(block));
     let (low, high) = (
@@ -151,7 +151,7 @@ fn read(
             (((level * step) & 0xff_ffff) as i32 / denominator, 1 << (7 + quantizer.depth));
         dequant[row][column] = (if negative { -value } else { value }).clamp(-limit, limit - 1);
     }
-    (dequant, Summary(dc_category << 6 | level_sum.min(63) as u8))
+    (dequant, LevelContext(dc_category << 6 | level_sum.min(63) as u8))
 }
 
 fn random_cdfs(random: &mut Random) -> CoefficientCdfs {
@@ -174,7 +174,7 @@ fn random_cdfs(random: &mut Random) -> CoefficientCdfs {
     }
 }
 
-/// all_zero's and dc_sign's contexts, and the summaries that a block leaves.
+/// all_zero's and dc_sign's contexts, and the level contexts that a block leaves.
 fn check_neighbours(random: &mut Random) -> Outcome {
     let size = random.tx_size(6).samples();
     let lens = [size.width / 4, size.height / 4];
@@ -183,7 +183,7 @@ fn check_neighbours(random: &mut Random) -> Outcome {
         if random.one_in(4) {
             (random.below(3) << 6 | random.pick(&[1, 3, 4, 63])) as u8
         } else {
-            Summary::EMPTY.0
+            LevelContext::EMPTY.0
         }
     };
     let mut bytes: [[u8; 32]; 2] = std::array::from_fn(|_| std::array::from_fn(|_| summary()));
@@ -210,21 +210,27 @@ fn check_neighbours(random: &mut Random) -> Outcome {
     ];
     let case = || format!("neighbours {sides:?}");
     expect(
-        [neighbours.luma_context(), neighbours.chroma_context(true), neighbours.dc_sign_context()],
+        [
+            neighbours.all_zero_context(false, false),
+            neighbours.all_zero_context(true, true),
+            neighbours.dc_sign_context(),
+        ],
         expected,
         case,
     )?;
 
     let inside = lens.map(|len| 1 + random.below(len));
-    neighbours.record(Summary(0x85), Size::new(inside[0], inside[1]));
+    neighbours.record(LevelContext(0x85), Size::new(inside[0], inside[1]));
     (0..2).for_each(|side| bytes[side][starts[side]..][..inside[side]].fill(0x85));
-    expect([above, left], bytes.map(to_words), || format!("summaries of {inside:?} at {starts:?}"))
+    expect([above, left], bytes.map(to_words), || {
+        format!("level contexts of {inside:?} at {starts:?}")
+    })
 }
 
 pub fn check(random: &mut Random) -> Outcome {
     check_neighbours(random)?;
     let data = random_data(random, 1500);
-    let (mut twin, mut cdfs, mut reader) =
+    let (mut reference, mut cdfs, mut reader) =
         (Decoder::new(&data, true), random_cdfs(random), CoefficientReader::default());
     // SAFETY: the data outlives the reader.
     let mut symbols = unsafe { SymbolReader::new(&data, true) };
@@ -243,7 +249,7 @@ pub fn check(random: &mut Random) -> Outcome {
         let quantizer = Quantizer { dc, ac, weights, depth };
 
         let (mut expected_cdfs, mut actual) = (cdfs.clone(), Coefficients::default());
-        let (values, summary) = read(&mut twin, &mut expected_cdfs, &block, &quantizer);
+        let (values, summary) = read(&mut reference, &mut expected_cdfs, &block, &quantizer);
         let case = || format!("{block:?}, steps {dc} and {ac}, weighted: {}", weights.is_some());
         expect(
             reader.read(&mut symbols, &mut cdfs, &block, &quantizer, &mut actual),

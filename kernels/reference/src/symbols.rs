@@ -81,7 +81,7 @@ pub fn random_data(random: &mut Random, longest: usize) -> Vec<u8> {
 
 pub fn check(random: &mut Random) -> Outcome {
     let (data, adapts) = (random_data(random, 100), !random.one_in(4));
-    let mut twin = Decoder::new(&data, adapts);
+    let mut reference = Decoder::new(&data, adapts);
     // SAFETY: the data outlives the reader.
     let mut reader = unsafe { SymbolReader::new(&data, adapts) };
     let mut cdfs = [[0; 16]; 17];
@@ -91,16 +91,16 @@ pub fn check(random: &mut Random) -> Outcome {
         let case = || format!("read {step}, of {count} symbols, from {} bytes", data.len());
         let mut expected = cdfs[count];
         match count {
-            0 => expect(reader.literal(5), twin.literal(5), case)?,
-            1 => expect(reader.sign(), -(twin.literal(1) as i32), case)?,
+            0 => expect(reader.literal(5), reference.literal(5), case)?,
+            1 => expect(reader.sign(), -(reference.literal(1) as i32), case)?,
             _ => expect(
                 reader.symbol(&mut cdfs[count], count - 1),
-                twin.symbol(&mut expected, count),
+                reference.symbol(&mut expected, count),
                 case,
             )?,
         }
         expect(cdfs[count], expected, case)?;
-        let max_bits = 8 * data.len() as isize - twin.position as isize;
+        let max_bits = 8 * data.len() as isize - reference.position as isize;
         expect(reader.has_overrun(), max_bits < -14, case)?;
     }
     Ok(())

@@ -3,13 +3,13 @@ export type Root = Document | ShadowRoot;
 /** A walk pauses after this long, so that a huge document or stylesheet causes no long task. */
 export const SLICE_MS = 10;
 
-/** Images of our own, whose failure is an answer and needs no rescue. */
-export const trials = new WeakSet<EventTarget>();
+/** Images of our own, whose failure is an answer and needs no decoding. */
+export const testImages = new WeakSet<EventTarget>();
 
 /** Resolves to whether the browser itself can show an image. */
 export function loadsNatively(url: string): Promise<boolean> {
   const image = new Image();
-  trials.add(image);
+  testImages.add(image);
   return new Promise((resolve) => {
     image.onload = image.onerror = (event) => resolve((event as Event).type === 'load');
     image.src = url;

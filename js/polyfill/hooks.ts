@@ -21,13 +21,13 @@ export interface Hooks {
   decode(image: HTMLImageElement, native: Promise<void>): Promise<void>;
 }
 
-let peeking = false;
+let bypassed = false;
 
 /** What the browser itself says. */
 export function isComplete(image: HTMLImageElement): boolean {
-  peeking = true;
+  bypassed = true;
   const { complete } = image;
-  peeking = false;
+  bypassed = false;
   return complete;
 }
 
@@ -78,7 +78,7 @@ export function addHooks(hooks: Hooks): () => void {
     images,
     ['complete'],
     'get',
-    (complete, image) => complete && (peeking || !hooks.isPending(image)),
+    (complete, image) => complete && (bypassed || !hooks.isPending(image)),
   );
   wrap(images, ['naturalWidth', 'naturalHeight'], 'get', (length, image) =>
     hooks.isBlank(image) ? 0 : length,

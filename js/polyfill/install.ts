@@ -1,14 +1,14 @@
 import { ignore } from '../errors.js';
 import { ofType, validate } from '../validate.js';
-import { needsNoHelp, probe } from './abilities.js';
+import { needsNoHelp, probe } from './native-support.js';
 import { batched, isConnected } from './dom.js';
-import { Gate } from './gate.js';
+import { EventFilter } from './event-filter.js';
 import { addHooks } from './hooks.js';
 import { Images } from './images.js';
 import type { PlayAsPng } from './play.js';
 import { References } from './references.js';
 import { Registry } from './registry.js';
-import { relockSource, restoreImage } from './srcset.js';
+import { restoreSourceType, restoreImage } from './srcset.js';
 import { examineStylesheets, forgetRules } from './stylesheets.js';
 import { SvgEvents } from './svg-events.js';
 import { Watcher } from './watcher.js';
@@ -43,20 +43,20 @@ function start(loadPlayer: () => Promise<PlayAsPng>, forced: boolean): () => voi
   let active = true;
   let references: References | undefined;
   const probed = probe(forced);
-  const gate = new Gate(admit);
+  const filter = new EventFilter(allows);
 
   const registry = new Registry(() => {
     // Even a browser that passed every probe has now turned out to need help.
     watcher.watch(document);
     return loadPlayer();
   });
-  const images = new Images(probed, registry, gate);
-  const svgEvents = new SvgEvents(probed, registry, gate);
+  const images = new Images(probed, registry, filter);
+  const svgEvents = new SvgEvents(probed, registry, filter);
   const watcher: Watcher = new Watcher({
     arrival(element) {
       // An image may leave the document again before its event.
-      if (isImage(element)) gate.guard(element);
-      if (element.shadowRoot) gate.guardDescendants(element.shadowRoot);
+      if (isImage(element)) filter.attach(element);
+      if (element.shadowRoot) filter.listen(element.shadowRoot);
     },
     element(element) {
       const image =
@@ -76,13 +76,13 @@ function start(loadPlayer: () => Promise<PlayAsPng>, forced: boolean): () => voi
   const removeHooks = addHooks({
     onNode(node) {
       if (isImage(node)) adopt(node);
-      else if (isSvgImage(node)) gate.guard(node);
+      else if (isSvgImage(node)) filter.attach(node);
       else if (node.firstChild && !isConnected(node)) {
         for (const image of Array.from((node as ParentNode).querySelectorAll('img'))) adopt(image);
       }
     },
     onShadowRoot(root) {
-      gate.guardDescendants(root);
+      filter.listen(root);
       if (references) watcher.watch(root);
     },
     onNewRules(sheet, appended) {
@@ -95,17 +95,17 @@ function start(loadPlayer: () => Promise<PlayAsPng>, forced: boolean): () => voi
   });
 
   function adopt(image: HTMLImageElement): void {
-    gate.guard(image);
+    filter.attach(image);
     // A clone carries our edits, but nobody keeps its picture alive.
     restoreImage(image);
   }
 
-  function admit(target: Element, event: Event): boolean {
-    if (isImage(target)) return images.admit(target, event);
+  function allows(target: Element, event: Event): boolean {
+    if (isImage(target)) return images.allows(target, event);
     if (isSvgImage(target)) {
       // A change of `href.baseVal` shows in no mutation record.
       if (isConnected(target)) references?.examine(target);
-      return svgEvents.admit(target, event, !!references?.showsPicture(target));
+      return svgEvents.allows(target, event, !!references?.showsPicture(target));
     }
     if (/^(link|style)$/.test(target.localName)) watcher.visitRoots();
     return true;
@@ -124,10 +124,10 @@ function start(loadPlayer: () => Promise<PlayAsPng>, forced: boolean): () => voi
 
   for (const type of ['scroll', 'resize']) addEventListener(type, onViewChange, true);
 
-  void probed.then((abilities) => {
+  void probed.then((support) => {
     if (!active) return;
-    references = new References(abilities, registry, watcher.visitRoots);
-    if (!needsNoHelp(abilities)) return watcher.watch(document);
+    references = new References(support, registry, watcher.visitRoots);
+    if (!needsNoHelp(support)) return watcher.watch(document);
     // Only the listeners stay, for the odd file that this browser refuses.
     removeHooks();
     for (const image of Array.from(document.images)) images.examine(image);
@@ -138,11 +138,11 @@ function start(loadPlayer: () => Promise<PlayAsPng>, forced: boolean): () => voi
     active = false;
     current = undefined;
     removeHooks();
-    gate.remove();
+    filter.remove();
     for (const type of ['scroll', 'resize']) removeEventListener(type, onViewChange, true);
     registry.close();
     for (const image of watcher.find('img')) images.release(image);
-    for (const source of watcher.find('source')) relockSource(source);
+    for (const source of watcher.find('source')) restoreSourceType(source);
     watcher.stop();
   };
 }

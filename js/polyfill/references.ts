@@ -1,21 +1,21 @@
 // Images that send no useful events: CSS values, `<video poster>` and SVG `<image>`. We ask the
 // browser whether it can load each one, and rewrite the URL if it cannot.
 
-import { scopeFor, type Abilities } from './abilities.js';
+import { scopeFor, type NativeSupport } from './native-support.js';
 import { loadsNatively, resolveUrl } from './dom.js';
 import type { Registry } from './registry.js';
 
 /** A value that may name images. */
 interface Slot {
   element: Element;
-  widespread?: boolean;
+  inStyleRule?: boolean;
   read(): string;
   write(value: string): void;
   /** Gives the value with its URLs, made absolute, passed through `map`. */
-  rewrite(value: string, map: (url: string) => string | undefined): string;
+  mapUrls(value: string, map: (url: string) => string | undefined): string;
 }
 
-interface Claim {
+interface Rewrite {
   original: string;
   /** The value as we last saw or left it. Any other means that the page has changed it. */
   value: string;
@@ -29,12 +29,12 @@ export const NAMES_IMAGE = /(url|image-set)\(/i;
 const SHORTHANDS = ['background', 'border-image', 'list-style', 'mask', '-webkit-mask'];
 
 export class References {
-  private readonly claims = new WeakMap<object, Map<string, Claim>>();
+  private readonly rewrites = new WeakMap<object, Map<string, Rewrite>>();
 
   constructor(
-    private readonly abilities: Abilities,
+    private readonly support: NativeSupport,
     private readonly registry: Registry,
-    /** Called when a value has lost the element that it was claimed for. */
+    /** Called when a value has lost the element that it was tracked for. */
     private readonly onOrphan: () => void,
   ) {}
 
@@ -42,36 +42,36 @@ export class References {
     const { localName, style } = element as HTMLElement;
     if (
       style &&
-      (this.claims.has(style) || NAMES_IMAGE.test(element.getAttribute('style') ?? ''))
+      (this.rewrites.has(style) || NAMES_IMAGE.test(element.getAttribute('style') ?? ''))
     ) {
       this.examineStyle(style, element, document.baseURI);
     }
     const names =
       localName === 'video' ? ['poster'] : localName === 'image' ? ['href', 'xlink:href'] : [];
     for (const name of names) {
-      this.claim(element, name, {
+      this.track(element, name, {
         element,
         read: () => element.getAttribute(name) ?? '',
         write: (value) => element.setAttribute(name, value),
-        rewrite: (value, map) => map(resolveUrl(value)) ?? value,
+        mapUrls: (value, map) => map(resolveUrl(value)) ?? value,
       });
     }
   }
 
   /** Whether one of the element's attributes holds a picture of ours. */
   showsPicture(element: Element): boolean {
-    const claims = [...(this.claims.get(element)?.values() ?? [])];
-    return claims.some(({ value, original }) => value !== original);
+    const rewrites = [...(this.rewrites.get(element)?.values() ?? [])];
+    return rewrites.some(({ value, original }) => value !== original);
   }
 
   /** Edits declarations where they stand, so the cascade stays as it is. */
   examineStyle(style: CSSStyleDeclaration, element: Element, base: string): void {
-    const claimed = this.claims.get(style)?.keys() ?? [];
+    const tracked = this.rewrites.get(style)?.keys() ?? [];
     const unsplit = SHORTHANDS.filter((name) => style.getPropertyValue(name).includes('var('));
-    for (const name of new Set([...Array.from(style), ...unsplit, ...claimed])) {
-      this.claim(style, name, {
+    for (const name of new Set([...Array.from(style), ...unsplit, ...tracked])) {
+      this.track(style, name, {
         element,
-        widespread: !!style.parentRule,
+        inStyleRule: !!style.parentRule,
         read: () => style.getPropertyValue(name),
         write(value) {
           // Chromium misses an edit of an imported sheet while one of its parent is still pending.
@@ -79,7 +79,7 @@ export class References {
             getComputedStyle(element).getPropertyValue(name);
           style.setProperty(name, value, style.getPropertyPriority(name));
         },
-        rewrite: (value, map) =>
+        mapUrls: (value, map) =>
           value.replace(CSS_URL, (whole, double?: string, single?: string, bare?: string) => {
             const written = (double ?? single ?? bare ?? '').replace(/\\(.)/g, '$1');
             const picture = map(resolveUrl(written, base));
@@ -89,47 +89,47 @@ export class References {
     }
   }
 
-  private claim(owner: object, name: string, slot: Slot): void {
-    const claims = this.claims.get(owner) ?? new Map<string, Claim>();
+  private track(owner: object, name: string, slot: Slot): void {
+    const rewrites = this.rewrites.get(owner) ?? new Map<string, Rewrite>();
     const original = slot.read();
-    if (claims.get(name)?.value === original) return;
-    claims.get(name)?.release();
+    if (rewrites.get(name)?.value === original) return;
+    rewrites.get(name)?.release();
 
     const urls = new Set<string>();
-    slot.rewrite(original, (url) => {
-      if (url && scopeFor(this.abilities, url, false)) urls.add(url);
+    slot.mapUrls(original, (url) => {
+      if (url && scopeFor(this.support, url, false)) urls.add(url);
       return undefined;
     });
     if (urls.size === 0) return;
 
     const pictures = new Map<string, string | undefined>();
     const leavers: (() => void)[] = [];
-    const claim: Claim = {
+    const rewrite: Rewrite = {
       original,
       value: original,
       release() {
-        claims.delete(name);
+        rewrites.delete(name);
         for (const leave of leavers) leave();
       },
     };
-    this.claims.set(owner, claims.set(name, claim));
+    this.rewrites.set(owner, rewrites.set(name, rewrite));
 
     function update(): void {
-      const value = slot.rewrite(original, (url) => pictures.get(url));
-      if (slot.read() !== claim.value || value === claim.value) return;
+      const value = slot.mapUrls(original, (url) => pictures.get(url));
+      if (slot.read() !== rewrite.value || value === rewrite.value) return;
       slot.write(value);
-      claim.value = slot.read();
+      rewrite.value = slot.read();
     }
 
     urls.forEach((url) => {
       void loadsNatively(url).then((loaded) => {
-        const scope = scopeFor(this.abilities, url, loaded);
-        if (!scope || claims.get(name) !== claim) return;
+        const scope = scopeFor(this.support, url, loaded);
+        if (!scope || rewrites.get(name) !== rewrite) return;
         const leave = this.registry.join(
           { url, scope, init: {} },
           {
             element: slot.element,
-            widespread: !!slot.widespread,
+            inStyleRule: !!slot.inStyleRule,
             show({ picture }) {
               pictures.set(url, picture);
               update();
@@ -142,7 +142,7 @@ export class References {
             dismiss: () => {
               pictures.clear();
               update();
-              claim.release();
+              rewrite.release();
               this.onOrphan();
             },
           },

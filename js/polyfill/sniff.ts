@@ -3,9 +3,9 @@
 
 import { AvifError, describe, ignore } from '../errors.js';
 import { responseBody } from '../sources/stream.js';
-import { looksLikeAvif, type Scope } from './abilities.js';
+import { looksLikeAvif, type Scope } from './native-support.js';
 
-export interface Wanted {
+export interface ImageRequest {
   url: string;
   scope: Scope;
   init: RequestInit;
@@ -19,8 +19,8 @@ const SMALLEST_FTYP = 16;
  * Resolves to the unread response if the file is one to take over. Rejects if the page's author
  * should be told why it is not.
  */
-export async function fetchIfWanted(
-  { url, scope }: Wanted,
+export async function fetchIfAvif(
+  { url, scope }: ImageRequest,
   get: (init: RequestInit) => Promise<Response>,
 ): Promise<Response | undefined> {
   let response;

@@ -7,7 +7,7 @@ import { isComplete } from './hooks.js';
 /** Holds the page's own `srcset`. An attribute, so that a clone of the element has it too. */
 const ORIGINAL = 'data-avifill-srcset';
 /** Holds the `type` that we have removed from a `<source>`. */
-const UNLOCKED = 'data-avifill-source';
+const ORIGINAL_TYPE = 'data-avifill-source';
 const AVIF_TYPE = /^\s*image\/avif\s*(;|$)/i;
 /** A URL, which may hold commas but not end in one, and its descriptors. */
 const CANDIDATE = /([^\s,](?:\S*[^\s,])?)([^,]*)/g;
@@ -35,7 +35,7 @@ export function isCandidate(image: HTMLImageElement, url: string): boolean {
 }
 
 /** Puts `picture` wherever the image's candidates name `url`. */
-export function substituteCandidates(image: HTMLImageElement, url: string, picture: string): void {
+export function replaceCandidates(image: HTMLImageElement, url: string, picture: string): void {
   let foundInSource = false;
   for (const holder of holdersOf(image)) {
     const original = holder.getAttribute(ORIGINAL) ?? holder.getAttribute('srcset') ?? '';
@@ -83,23 +83,23 @@ export function hasNoFallback(image: HTMLImageElement): boolean {
 }
 
 /** Lets the browser choose the AVIF sources that it has passed over. Returns whether any exist. */
-export function unlockSources(image: HTMLImageElement): boolean {
-  const locked = sourcesOf(image).filter(isAvif);
-  const usable = locked.some(
+export function enableAvifSources(image: HTMLImageElement): boolean {
+  const avifSources = sourcesOf(image).filter(isAvif);
+  const usable = avifSources.some(
     ({ srcset, media }) => srcset && (!media || matchMedia(media).matches),
   );
   if (!usable) return false;
-  for (const source of locked) {
-    source.setAttribute(UNLOCKED, source.type);
+  for (const source of avifSources) {
+    source.setAttribute(ORIGINAL_TYPE, source.type);
     source.removeAttribute('type');
   }
   return true;
 }
 
-export function relockSource(source: Element): void {
-  const type = source.getAttribute(UNLOCKED);
+export function restoreSourceType(source: Element): void {
+  const type = source.getAttribute(ORIGINAL_TYPE);
   if (type === null) return;
-  source.removeAttribute(UNLOCKED);
+  source.removeAttribute(ORIGINAL_TYPE);
   source.setAttribute('type', type);
 }
 

@@ -10,17 +10,17 @@ import { NAMES_IMAGE, type References } from './references.js';
 const PSEUDO = /(\\.|"(?:\\.|[^"\\])*")|(?:::[\w-]+|:not)\([^()\\]*\)|::?[\w-]+(?![\w(-])/g;
 
 /** The rules of a list that are worth looking at again, among the first `length`. */
-interface Digest {
+interface ImageRules {
   rules: CSSRule[];
   length: number;
   /** While this is in its place, the list has only been added to. */
   last?: CSSRule | undefined;
 }
 
-const digests = new WeakMap<CSSRuleList, Digest>();
+const imageRules = new WeakMap<CSSRuleList, ImageRules>();
 
 export function forgetRules({ cssRules }: CSSStyleSheet): void {
-  digests.delete(cssRules);
+  imageRules.delete(cssRules);
 }
 
 /** Returns false if it ran out of time, and should be called again. */
@@ -28,10 +28,10 @@ export function examineStylesheets(root: Root, references: References): boolean 
   const deadline = Date.now() + SLICE_MS;
   let finished = true;
 
-  function digest(list: CSSRuleList): CSSRule[] {
-    let known = digests.get(list);
+  function imageRulesOf(list: CSSRuleList): CSSRule[] {
+    let known = imageRules.get(list);
     if (!known || list[known.length - 1] !== known.last) {
-      digests.set(list, (known = { rules: [], length: 0 }));
+      imageRules.set(list, (known = { rules: [], length: 0 }));
     }
     while (known.length < list.length && finished) {
       const rule = (known.last = list[known.length++]!);
@@ -52,12 +52,13 @@ export function examineStylesheets(root: Root, references: References): boolean 
   }
 
   function examineRules(list: CSSRuleList, base: string): void {
-    for (const rule of digest(list)) {
+    for (const rule of imageRulesOf(list)) {
       const { styleSheet, cssRules, media, style, selectorText, keyText } = rule as Partial<
         CSSImportRule & CSSStyleRule & CSSKeyframeRule
       >;
       if (styleSheet && isActive(media)) examineSheet(styleSheet);
-      if (cssRules && digest(cssRules).length > 0 && isActive(media)) examineRules(cssRules, base);
+      if (cssRules && imageRulesOf(cssRules).length > 0 && isActive(media))
+        examineRules(cssRules, base);
       const element = style && (selectorText ?? keyText) && firstMatch(root, selectorText);
       if (element) references.examineStyle(style, element, base);
     }

@@ -1,8 +1,8 @@
 // The events of SVG `<image>` elements. Their `href` is rewritten like any other reference.
 
-import { scopeFor, type Abilities } from './abilities.js';
+import { scopeFor, type NativeSupport } from './native-support.js';
 import { resolveUrl } from './dom.js';
-import type { Gate } from './gate.js';
+import type { EventFilter } from './event-filter.js';
 import type { Registry } from './registry.js';
 
 export class SvgEvents {
@@ -10,13 +10,13 @@ export class SvgEvents {
   private readonly held = new WeakMap<Element, { url: string | undefined; announced?: boolean }>();
 
   constructor(
-    private readonly probed: Promise<Abilities>,
+    private readonly probed: Promise<NativeSupport>,
     private readonly registry: Registry,
-    private readonly gate: Gate,
+    private readonly filter: EventFilter,
   ) {}
 
   /** Returns whether the page should see the event. `isOurs` tells of the picture that it is about. */
-  admit(element: SVGImageElement, event: Event, isOurs: boolean): boolean {
+  allows(element: SVGImageElement, event: Event, isOurs: boolean): boolean {
     const held = this.held.get(element);
     if (event.type === 'error') {
       if (!isOurs) this.holdError(element);
@@ -36,14 +36,14 @@ export class SvgEvents {
   private holdError(element: SVGImageElement): void {
     const url = resolveUrl(element.href.baseVal);
     if (this.held.get(element)?.url !== url) this.held.set(element, { url });
-    this.gate.guard(element);
-    void this.probed.then((abilities) => {
-      const scope = !this.registry.closed && url && scopeFor(abilities, url, false);
-      if (!scope) return this.gate.sendError(element);
+    this.filter.attach(element);
+    void this.probed.then((support) => {
+      const scope = !this.registry.closed && url && scopeFor(support, url, false);
+      if (!scope) return this.filter.sendError(element);
       const done = () => void Promise.resolve().then(() => leave());
       const fail = () => {
         done();
-        this.gate.sendError(element);
+        this.filter.sendError(element);
       };
       const leave = this.registry.join(
         { url, scope, init: {} },

@@ -11,7 +11,7 @@ import {
   RED,
   YELLOW,
 } from '../support/fixtures.mjs';
-import { spoilAvifImages } from '../support/hide-avif.mjs';
+import { isImageRequest, spoilAvifImages } from '../support/hide-avif.mjs';
 import { dam, startServer } from '../support/server.mjs';
 import { inBrowsers, LOGGED, requestsFor, SCRIPT, settledImage, WITHOUT_AVIF } from './pages.mjs';
 
@@ -247,7 +247,7 @@ inBrowsers([...WITHOUT_AVIF, 'webkit-hidden-avif', 'firefox-hidden-avif'], (brow
       const name = `/slow-${index}${ending}`;
       // The browser gets the whole file, so that it fails; the polyfill's request is held up.
       const quirk = (answer, { request }) =>
-        /image/.test(request.headers.accept) ? answer : held.quirk(answer);
+        isImageRequest(request) ? answer : held.quirk(answer);
       return { held, url: browser.server.file(fixture('still'), { name, quirk }).url };
     });
     await browser.visit(`${SCRIPT}
@@ -406,6 +406,34 @@ inBrowsers([...WITHOUT_AVIF, 'webkit-hidden-avif', 'firefox-hidden-avif'], (brow
       assert.equal(lines.length, 1, url);
       assert.match(lines[0], reason);
     }
+  });
+
+  test('a broken URL that is set again before its error gives one error', async () => {
+    // The polyfill gives up while the browser's second attempt is still under way.
+    let respond;
+    const allowed = new Promise((resolve) => (respond = resolve));
+    let fetched = false;
+    const url = browser.server.route('.jpg', async (request, response) => {
+      if (!isImageRequest(request)) fetched = true;
+      else if (fetched) await allowed;
+      response.writeHead(404, { 'Cache-Control': 'no-store' }).end();
+    });
+    await browser.visit(`<script>
+        const nativeFetch = fetch;
+        fetch = async (...args) => {
+          const response = await nativeFetch(...args);
+          if (!window.wasSetAgain) document.images[0].src = document.images[0].src;
+          window.wasSetAgain = true;
+          return response;
+        };
+      </script>${SCRIPT}<img src="${url}" ${LOGGED}>`);
+    const pause = () => new Promise((resume) => setTimeout(resume, 200));
+    await browser.evaluate(() => agent.until(() => window.wasSetAgain));
+    await browser.evaluate(pause);
+    respond();
+    await browser.evaluate(() => agent.until(() => document.images[0].complete));
+    await browser.evaluate(pause);
+    assert.deepEqual(await settledImage(browser), BROKEN);
   });
 
   test('a slow PNG that is named .avif loads as usual', async () => {

@@ -10,12 +10,19 @@ export const HIDE_DATA_URLS = `(() => {
 })();`;
 
 /**
+ * Whether the browser asks for a file to show it, rather than for a script's `fetch`. Every
+ * browser then names several image types.
+ * @param {import('./server.mjs').Request} request
+ */
+export const isImageRequest = ({ headers }) => /image\/.*image\//.test(headers.accept ?? '');
+
+/**
  * @param {import('./server.mjs').Request} request
  * @param {import('./server.mjs').Response} response
  */
 export function spoilAvifImages(request, response) {
   response.setHeader('Vary', 'Accept');
-  if (!request.headers.accept?.startsWith('image/')) return;
+  if (!isImageRequest(request)) return;
   for (const method of /** @type {const} */ (['write', 'end'])) {
     const send = /** @type {(...args: any[]) => any} */ (response[method].bind(response));
     response[method] = (/** @type {any} */ chunk, /** @type {any[]} */ ...rest) => {

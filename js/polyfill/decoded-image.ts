@@ -3,16 +3,16 @@ import { responseBody } from '../sources/stream.js';
 import type { Playback } from '../types.js';
 import { batched, distanceFromView, loadsNatively } from './dom.js';
 import type { PlayAsPng } from './play.js';
-import { fetchIfWanted, type Wanted } from './sniff.js';
+import { fetchIfAvif, type ImageRequest } from './sniff.js';
 
 /** A place in the page that wants a file's pictures. */
-export interface Viewer {
+export interface Consumer {
   element: Element;
   /** Whether the pictures may also show on other elements, as those of a style rule do. */
-  widespread?: boolean;
+  inStyleRule?: boolean;
   /** The file is AVIF, and so pictures should follow. */
   expect?(): void;
-  show(substitute: Substitute): void;
+  show(image: DecodedImage): void;
   /** `keepPicture` means that what has been shown is still the best there is. */
   fail(keepPicture: boolean): void;
   /** The element has left the document, or the polyfill is being removed. */
@@ -27,9 +27,9 @@ let blobsAllowed = true;
 const recentWarnings = new Set<string>();
 const forgetWarnings = batched(1000, () => recentWarnings.clear());
 
-/** The stand-in for one file: a series of pictures that any browser can show. */
-export class Substitute {
-  readonly viewers = new Set<Viewer>();
+/** One file, decoded to a series of pictures that any browser can show. */
+export class DecodedImage {
+  readonly consumers = new Set<Consumer>();
   /** The URL of the latest picture. */
   picture: string | undefined;
   /** Whether that is the finished picture, or a frame. */
@@ -38,7 +38,7 @@ export class Substitute {
   closed = false;
   private playback: Playback | undefined;
 
-  constructor(private readonly wanted: Wanted) {}
+  constructor(private readonly request: ImageRequest) {}
 
   /** Resolves when the file is on screen or has failed. An animation then goes on by itself. */
   load(loadPlayer: () => Promise<PlayAsPng>): Promise<void> {
@@ -51,7 +51,8 @@ export class Substitute {
 
   distance(): number {
     let nearest = Infinity;
-    for (const { element } of this.viewers) nearest = Math.min(nearest, distanceFromView(element));
+    for (const { element } of this.consumers)
+      nearest = Math.min(nearest, distanceFromView(element));
     return nearest;
   }
 
@@ -62,12 +63,12 @@ export class Substitute {
   }
 
   private async play(loadPlayer: () => Promise<PlayAsPng>, onScreen: () => void): Promise<void> {
-    const { url, init } = this.wanted;
+    const { url, init } = this.request;
     const get = (more: RequestInit) => fetch(url, Object.assign({}, more, init));
-    let unused = await fetchIfWanted(this.wanted, get);
+    let unused = await fetchIfAvif(this.request, get);
     if (!unused) return this.fail();
     try {
-      for (const viewer of this.viewers) viewer.expect?.();
+      for (const consumer of this.consumers) consumer.expect?.();
       const playAsPng = await loadPlayer();
       if (this.closed) return;
 
@@ -96,27 +97,27 @@ export class Substitute {
     this.picture = url;
     this.complete = complete;
     this.animated = animated;
-    for (const viewer of this.viewers) viewer.show(this);
+    for (const consumer of this.consumers) consumer.show(this);
     if (previous) URL.revokeObjectURL(previous);
   }
 
   /** Like the browser's own animations, ours rest while nobody can see them. */
   private async untilInSight(): Promise<void> {
-    const widespread = () => [...this.viewers].some((viewer) => viewer.widespread);
-    while (!this.closed && (document.hidden || (!widespread() && this.distance() > innerHeight))) {
+    const inStyleRule = () => [...this.consumers].some((consumer) => consumer.inStyleRule);
+    while (!this.closed && (document.hidden || (!inStyleRule() && this.distance() > innerHeight))) {
       await new Promise((resume) => setTimeout(resume, OUT_OF_SIGHT_POLL_MS));
     }
   }
 
   private fail(error?: unknown): void {
     if (this.closed) return;
-    const name = this.wanted.url.replace(/^(data:.{32}).*/, '$1…');
+    const name = this.request.url.replace(/^(data:.{32}).*/, '$1…');
     if (error) warnOnce(`avifill cannot show ${name}: ${describe(error)}`);
     const keepPicture =
       !!this.picture && (this.complete || (error as AvifError | undefined)?.code === 'network');
     if (keepPicture) this.complete = true;
     else this.close();
-    for (const viewer of this.viewers) viewer.fail(keepPicture);
+    for (const consumer of this.consumers) consumer.fail(keepPicture);
   }
 }
 

@@ -1,31 +1,31 @@
 // Stands between elements and the page's handlers of `load` and `error`.
 
-import { trials } from './dom.js';
+import { testImages } from './dom.js';
 
 const TYPES = ['load', 'error'] as const;
 
-export class Gate {
-  private open = false;
+export class EventFilter {
+  private removed = false;
   /** One event can pass several of our listeners, and we send some ourselves. */
   private readonly handled = new WeakSet<Event>();
-  private readonly guarded = new WeakSet<Element>();
+  private readonly attached = new WeakSet<Element>();
 
-  /** `admit` returns whether the page should see an event. */
-  constructor(private readonly admit: (target: Element, event: Event) => boolean) {
+  /** `allows` returns whether the page should see an event. */
+  constructor(private readonly allows: (target: Element, event: Event) => boolean) {
     // An element's error reaches the window, but its load stops at the document.
-    this.guardDescendants(window);
-    this.guardDescendants(document);
+    this.listen(window);
+    this.listen(document);
   }
 
-  guardDescendants(root: EventTarget): void {
+  listen(root: EventTarget): void {
     for (const type of TYPES) root.addEventListener(type, this.onEvent, true);
   }
 
-  /** Guards an image wherever it goes, in the document or out of it. */
-  guard(image: HTMLImageElement | SVGImageElement): void {
-    if (this.guarded.has(image)) return;
-    this.guarded.add(image);
-    this.guardDescendants(image);
+  /** Filters an image's events wherever it goes, in the document or out of it. */
+  attach(image: HTMLImageElement | SVGImageElement): void {
+    if (this.attached.has(image)) return;
+    this.attached.add(image);
+    this.listen(image);
     // Old browsers call the listeners of an event's target in the order in which they were added.
     const handlers = image as Record<'onload' | 'onerror', unknown>;
     for (const type of TYPES) {
@@ -45,7 +45,7 @@ export class Gate {
 
   /** Lets everything through from now on. */
   remove(): void {
-    this.open = true;
+    this.removed = true;
     for (const root of [window, document]) {
       for (const type of TYPES) root.removeEventListener(type, this.onEvent, true);
     }
@@ -53,8 +53,8 @@ export class Gate {
 
   private readonly onEvent = (event: Event): void => {
     const target = event.target as Element;
-    if (this.open || this.handled.has(event) || trials.has(target)) return;
+    if (this.removed || this.handled.has(event) || testImages.has(target)) return;
     this.handled.add(event);
-    if (!this.admit(target, event)) event.stopImmediatePropagation();
+    if (!this.allows(target, event)) event.stopImmediatePropagation();
   };
 }

@@ -5,7 +5,7 @@ import grid from './probes/grid.avif';
 import sequence from './probes/sequence.avif';
 import still from './probes/still.avif';
 
-export interface Abilities {
+export interface NativeSupport {
   still: boolean;
   /** Stands for the whole of HEIF: Firefox has stills, but neither grids nor crops. */
   grid: boolean;
@@ -21,7 +21,7 @@ export type Scope = 'any' | 'sequences';
 
 const ONE_PIXEL = 'R0lGODlhAQABAIAAAAAAAP///ywAAAAAAQABAAACAkQBADs=';
 
-export async function probe(forced: boolean): Promise<Abilities> {
+export async function probe(forced: boolean): Promise<NativeSupport> {
   const test = (base64: string, type = 'avif') =>
     loadsNatively(`data:image/${type};base64,${base64}`);
   const found = await Promise.all([
@@ -33,7 +33,7 @@ export async function probe(forced: boolean): Promise<Abilities> {
   return { still: found[0], grid: found[1], sequence: found[2], dataUrls: found[3], forced };
 }
 
-export function needsNoHelp({ still, grid, sequence, forced }: Abilities): boolean {
+export function needsNoHelp({ still, grid, sequence, forced }: NativeSupport): boolean {
   return still && grid && sequence && !forced;
 }
 
@@ -42,8 +42,8 @@ export function looksLikeAvif(url: string): boolean {
 }
 
 /** Whether to fetch an image that the browser has `loaded`, or failed to. */
-export function scopeFor(abilities: Abilities, url: string, loaded: boolean): Scope | undefined {
-  const { still, sequence, forced } = abilities;
+export function scopeFor(support: NativeSupport, url: string, loaded: boolean): Scope | undefined {
+  const { still, sequence, forced } = support;
   // Where AVIF mostly works, a stranger's broken image is unlikely to be one, and may be a beacon.
   const plausible =
     looksLikeAvif(url) || url.startsWith(`${location.origin}/`) || /^(blob|data):/.test(url);

@@ -1,19 +1,18 @@
 import { selectsPart, validateOptions } from './options.js';
-import { Session } from './session.js';
-import { Appetite } from './sources/download.js';
-import type { Decoded, DecodeOptions, Format, Source } from './types.js';
-import { TaskKind } from './wasm/protocol.js';
+import { Session } from './session/session.js';
+import { PrefetchMode } from './sources/download.js';
+import type { Decoded, DecodeOptions, Format, FrameInfo, Source } from './types.js';
 
 /** Decodes one picture: by default the finished primary image, or a sequence's first frame. */
 export async function decode<F extends Format = 'rgba8'>(
   source: Source,
   options: DecodeOptions<F> = {},
-): Promise<Decoded<F>> {
+): Promise<Decoded<F> & FrameInfo> {
   validateOptions(options);
-  const appetite = selectsPart(options) ? Appetite.Part : Appetite.Whole;
-  const session = new Session(source, options, appetite);
+  const prefetchMode = selectsPart(options) ? PrefetchMode.Part : PrefetchMode.Whole;
+  const session = new Session(source, options, prefetchMode);
   try {
-    return await session.once(TaskKind.Picture, options);
+    return await session.call<Decoded<F> & FrameInfo>('picture', options).only();
   } finally {
     session.close();
   }

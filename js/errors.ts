@@ -25,7 +25,7 @@ export class AvifError extends Error {
 }
 
 /** A failure that opening the file afresh may cure. */
-export class Setback extends AvifError {}
+export class RetryableError extends AvifError {}
 
 /** The message of anything thrown. */
 export function describe(thrown: unknown): string {

@@ -1,24 +1,20 @@
 // `avifill/inspect`. It has a wasm module of its own, so the decoder carries none of it.
 
+import createGlue from '#bindings/inspect';
 import { platform } from '#platform';
+import { asAvifError, instantiate } from './engine/instance.js';
+import { loadModule } from './engine/load.js';
 import { abortReason, AvifError, describe } from './errors.js';
 import { validateOptions, WASM_RULE } from './options.js';
 import type { InspectOptions, Report } from './report.js';
+import { selectSource } from './session/select-source.js';
 import { currentLimits } from './settings.js';
-import { Appetite, Download } from './sources/download.js';
-import { selectSource } from './sources/select.js';
+import { PrefetchMode, Download } from './sources/download.js';
 import type { Chunk } from './sources/source.js';
 import type { Source } from './types.js';
 import { isUrl, validate } from './validate.js';
-import { instantiate } from './wasm/instance.js';
-import { loadModule } from './wasm/load.js';
 
 export type * from './report.js';
-
-interface Exports {
-  inspect_label(): void;
-  inspect(): number;
-}
 
 /**
  * Reads a whole file and reports its structure and every rule that it breaks. A file that is broken,
@@ -35,30 +31,35 @@ export async function inspect(source: Source, options: InspectOptions = {}): Pro
   ]);
 
   // An instance for each file: its memory goes with it.
-  const { exports, put, json } = await instantiate<Exports>(module);
-  put(Uint8Array.from(labelOf(source), (character) => Math.min(character.charCodeAt(0), 0x7f)));
-  exports.inspect_label();
-  put(bytes);
+  const { bindings } = await instantiate(module, createGlue);
+  const { name, mediaType } = labelOf(source);
   try {
-    return json(exports.inspect()) as Report;
+    return JSON.parse(bindings.inspect(bytes, toAscii(name), toAscii(mediaType))) as Report;
   } catch (error) {
-    throw new AvifError('internal', `the inspector failed: ${describe(error)}`);
+    throw (
+      asAvifError(error) ?? new AvifError('internal', `the inspector failed: ${describe(error)}`)
+    );
   }
 }
 
+/** Old Edge has no `TextEncoder`, and the rules about names look only at ASCII. */
+function toAscii(text: string): Uint8Array {
+  return Uint8Array.from(text, (character) => Math.min(character.charCodeAt(0), 0x7f));
+}
+
 /** The media type and the name, as far as the source tells. A URL's ending proves nothing. */
-function labelOf(source: Source): string {
+function labelOf(source: Source): { name: string; mediaType: string } {
   const { type, name, headers } = Object(source) as Partial<File & Pick<Response, 'headers'>>;
   const mediaType = headers ? headers.get('content-type') : type;
   const path = isUrl(source) && !/^(https?|data|blob):/i.test(String(source)) && String(source);
-  return `${mediaType ?? ''}\n${name ?? (path ? path.replace(/.*[\\/]/, '') : '')}`;
+  return { name: name ?? (path ? path.replace(/.*[\\/]/, '') : ''), mediaType: mediaType ?? '' };
 }
 
 async function readWhole(source: Source, options: InspectOptions): Promise<Uint8Array> {
   const { signal, onProgress } = options;
   const byteSource = selectSource(source, options);
   const { maxBytes } = currentLimits();
-  const download = new Download(byteSource, Appetite.Whole, maxBytes, onProgress ?? (() => {}));
+  const download = new Download(byteSource, PrefetchMode.Whole, maxBytes, onProgress ?? (() => {}));
   let abort = () => {};
   try {
     await new Promise((resolve, reject) => {
@@ -66,7 +67,9 @@ async function readWhole(source: Source, options: InspectOptions): Promise<Uint8
       abort = () => reject(abortReason(signal!));
       if (signal?.aborted) return abort();
       signal?.addEventListener('abort', abort);
-      download.fill({ need: [[0, null]], plan: [[0, null]] }).then(resolve, reject);
+      download
+        .fill({ first: [0, Infinity], expected: [[0, Infinity]], opening: false })
+        .then(resolve, reject);
     });
     // Neighbours come joined, so all of a file is one chunk.
     const [whole] = download.take() as [Chunk?];

@@ -1,20 +1,21 @@
+import type { Metadata as CoreMetadata } from '#bindings/decoder';
+import type { TaskKind } from './engine/messages.js';
 import { ignore } from './errors.js';
-import { finishMetadata, type CoreMetadata } from './metadata.js';
 import { validateOptions } from './options.js';
-import { Session } from './session.js';
-import { Appetite } from './sources/download.js';
-import type { Task } from './task.js';
+import type { Call } from './session/call.js';
+import { finishMetadata } from './session/metadata.js';
+import { Session } from './session/session.js';
+import { PrefetchMode } from './sources/download.js';
 import type { AvifFile, DecodeOptions, OpenOptions, Source } from './types.js';
-import { TaskKind } from './wasm/protocol.js';
 
 /** Reads a file's metadata and no more. Close the file when done with it. */
 export async function open(source: Source, options: OpenOptions = {}): Promise<AvifFile> {
   validateOptions(options);
-  const session = new Session(source, options, Appetite.Part);
+  const session = new Session(source, options, PrefetchMode.Part);
 
-  function start<Result>(kind: TaskKind, callOptions: DecodeOptions = {}): Task<Result> {
+  function start<Result>(kind: TaskKind, callOptions: DecodeOptions = {}): Call<Result> {
     validateOptions(callOptions);
-    return session.task(kind, callOptions);
+    return session.call(kind, callOptions);
   }
   async function once<Result>(kind: TaskKind, callOptions?: DecodeOptions): Promise<Result> {
     return start<Result>(kind, callOptions).only();
@@ -26,11 +27,10 @@ export async function open(source: Source, options: OpenOptions = {}): Promise<A
       get info() {
         return session.info!;
       },
-      decode: (callOptions) => once(TaskKind.Picture, callOptions),
-      metadata: (callOptions) =>
-        once<CoreMetadata>(TaskKind.Metadata, callOptions).then(finishMetadata),
-      frames: (callOptions) => iterate(() => start(TaskKind.Frames, callOptions)),
-      refinements: (callOptions) => iterate(() => start(TaskKind.Refinements, callOptions)),
+      decode: (callOptions) => once('picture', callOptions),
+      metadata: (callOptions) => once<CoreMetadata>('metadata', callOptions).then(finishMetadata),
+      frames: (callOptions) => iterate(() => start('frames', callOptions)),
+      refinements: (callOptions) => iterate(() => start('refinements', callOptions)),
       close: () => session.close(),
     };
   } catch (error) {
@@ -40,8 +40,8 @@ export async function open(source: Source, options: OpenOptions = {}): Promise<A
 }
 
 /** What an async generator would be, if the oldest browsers had them. */
-function iterate<Result>(start: () => Task<Result>): AsyncIterableIterator<Result> {
-  let task: Task<Result> | undefined;
+function iterate<Result>(start: () => Call<Result>): AsyncIterableIterator<Result> {
+  let call: Call<Result> | undefined;
   let queue: Promise<unknown> = Promise.resolve();
   let returned = false;
 
@@ -52,11 +52,11 @@ function iterate<Result>(start: () => Task<Result>): AsyncIterableIterator<Resul
   }
 
   const iterator = {
-    next: () => enqueue(() => (returned ? undefined : (task ??= start()).next())),
+    next: () => enqueue(() => (returned ? undefined : (call ??= start()).next())),
     return: () =>
       enqueue(() => {
         returned = true;
-        task?.close();
+        call?.close();
         return undefined;
       }),
     // Compilers that lower `for await` look under the second name.

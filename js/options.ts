@@ -1,4 +1,4 @@
-import type { Configuration, DecodeOptions } from './types.js';
+import type { ColorSpace, Configuration, DecodeOptions, Format } from './types.js';
 import {
   hasMethod,
   integerFrom,
@@ -9,7 +9,9 @@ import {
   validate,
   type Rule,
 } from './validate.js';
-import { COLOR_SPACES, FORMATS } from './wasm/protocol.js';
+
+const FORMATS: readonly Format[] = ['rgba8', 'rgba16', 'rgbaFloat', 'planes'];
+const COLOR_SPACES: readonly ColorSpace[] = ['srgb', 'display-p3', 'source'];
 
 export const WASM_RULE: Rule = [
   (value) => isUrl(value) || isBytes(value) || value instanceof WebAssembly.Module,

@@ -1,9 +1,10 @@
+import type { Surface } from './engine/messages.js';
 import { AvifError } from './errors.js';
 import type { AvifInfo } from './info.js';
 import { selectsPart, validateOptions } from './options.js';
-import { play } from './player.js';
-import { Session } from './session.js';
-import { Appetite } from './sources/download.js';
+import { play } from './session/player.js';
+import { Session } from './session/session.js';
+import { PrefetchMode } from './sources/download.js';
 import type { Playback, RenderOptions, Source } from './types.js';
 import { hasMethod, wrongArgument } from './validate.js';
 
@@ -19,35 +20,22 @@ const playbacks = new WeakMap<Canvas, Playback>();
  * a sequence plays. A later `render` on the same canvas closes this one.
  */
 export function render(source: Source, canvas: Canvas, options: RenderOptions = {}): Playback {
-  let context: CanvasRenderingContext2D;
   let session: Session | undefined;
 
   function start(): Session {
     validateOptions(options, ['rgba8']);
     if (!hasMethod(canvas, 'getContext')) throw wrongArgument('canvas', 'a canvas', canvas);
-    const appetite = selectsPart(options) ? Appetite.Part : Appetite.Progressive;
-    return (session = new Session(source, options, appetite));
+    const prefetchMode = selectsPart(options) ? PrefetchMode.Part : PrefetchMode.Progressive;
+    return (session = new Session(source, options, prefetchMode));
   }
 
   const playback = play(start, options, {
     prepare(info) {
       const wide = options.colorSpace ? options.colorSpace === 'display-p3' : mayBeWideGamut(info);
-      const found = (canvas as HTMLCanvasElement).getContext('2d', {
-        colorSpace: wide ? 'display-p3' : 'srgb',
-      });
-      if (!found) throw new AvifError('argument', 'the canvas cannot give a 2D context');
-      context = found;
-      // An old browser, or a context made earlier, may not be what was asked for.
-      const isP3 = wide && context.createImageData(1, 1).colorSpace === 'display-p3';
-      const colorSpace = isP3 ? 'display-p3' : 'srgb';
-      return Object.assign({}, options, options.colorSpace === 'source' ? {} : { colorSpace });
-    },
-    show({ width, height, data, colorSpace }) {
-      // Setting the size clears the canvas even when nothing changes.
-      if (canvas.width !== width) canvas.width = width;
-      if (canvas.height !== height) canvas.height = height;
-      const settings = colorSpace === 'display-p3' ? { colorSpace } : {};
-      context.putImageData(new ImageData(data, width, height, settings), 0, 0);
+      const output = surfaceOf(canvas, wide);
+      if (options.colorSpace === 'source') return { options, output };
+      const colorSpace = output.settings.colorSpace ?? 'srgb';
+      return { options: Object.assign({}, options, { colorSpace }), output };
     },
   });
   if (session) {
@@ -55,6 +43,24 @@ export function render(source: Source, canvas: Canvas, options: RenderOptions = 
     playbacks.set(canvas, playback);
   }
   return playback;
+}
+
+function surfaceOf(canvas: Canvas, wide: boolean): Surface {
+  const context = (canvas as HTMLCanvasElement).getContext('2d', {
+    colorSpace: wide ? 'display-p3' : 'srgb',
+  });
+  if (!context) throw new AvifError('argument', 'the canvas cannot give a 2D context');
+  // An old browser, or a context made earlier, may not be what was asked for.
+  const isP3 = wide && context.createImageData(1, 1).colorSpace === 'display-p3';
+  return {
+    settings: isP3 ? { colorSpace: 'display-p3' } : {},
+    contextFor(width, height) {
+      // Setting the size clears the canvas even when nothing changes.
+      if (canvas.width !== width) canvas.width = width;
+      if (canvas.height !== height) canvas.height = height;
+      return context;
+    },
+  };
 }
 
 /** An sRGB picture is spared the conversion to Display P3, and its rounding. */

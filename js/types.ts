@@ -66,21 +66,25 @@ export type Decoded<F extends Format> = {
   planes: Planes;
 }[F];
 
-export type Frame<F extends Format = 'rgba8'> = Decoded<F> & {
-  /** The frame's number, from 0. */
-  frame: number;
-  /** Milliseconds from the start of the pass. */
-  timestamp: number;
-  /** Milliseconds on screen. */
-  duration: number;
-};
-
-export type Refinement<F extends Format = 'rgba8'> = Decoded<F> & {
-  /** True on the last one. */
+/** Where a picture stands in its file. Every picture that a call gives has these fields. */
+export interface FrameInfo {
+  /** False while a better refinement is still to come. */
   complete: boolean;
   /** The layer that the picture shows, from 0. */
   layer: number;
-};
+  /** The frame's number, from 0. */
+  frame: number;
+  /** Milliseconds from the start of the pass; 0 for a still. */
+  timestamp: number;
+  /** Milliseconds on screen; 0 for a still. */
+  duration: number;
+}
+
+export type Frame<F extends Format = 'rgba8'> = Decoded<F> &
+  Pick<FrameInfo, 'frame' | 'timestamp' | 'duration'>;
+
+export type Refinement<F extends Format = 'rgba8'> = Decoded<F> &
+  Pick<FrameInfo, 'complete' | 'layer'>;
 
 export interface Metadata {
   icc?: Uint8Array;
@@ -91,13 +95,15 @@ export interface Metadata {
 /** A file whose metadata has been read. The rest is read as calls need it. */
 export interface AvifFile {
   readonly info: AvifInfo;
-  decode<F extends Format = 'rgba8'>(options?: DecodeOptions<F>): Promise<Decoded<F>>;
+  decode<F extends Format = 'rgba8'>(options?: DecodeOptions<F>): Promise<Decoded<F> & FrameInfo>;
   /** Each frame once, from `options.frame` on. A still is one frame. */
-  frames<F extends Format = 'rgba8'>(options?: DecodeOptions<F>): AsyncIterableIterator<Frame<F>>;
+  frames<F extends Format = 'rgba8'>(
+    options?: DecodeOptions<F>,
+  ): AsyncIterableIterator<Frame<F> & FrameInfo>;
   /** Ever better pictures, all at display size. */
   refinements<F extends Format = 'rgba8'>(
     options?: DecodeOptions<F>,
-  ): AsyncIterableIterator<Refinement<F>>;
+  ): AsyncIterableIterator<Refinement<F> & FrameInfo>;
   metadata(options?: Pick<DecodeOptions, 'item' | 'signal' | 'onProgress'>): Promise<Metadata>;
   /** Frees the file's memory and connections. Calls under way reject. */
   close(): void;
@@ -120,7 +126,7 @@ export interface Limits {
   maxPixels: number;
   /** Bytes read from one file. Default 512 MiB. */
   maxBytes: number;
-  /** Nesting of boxes and of derived images. Default 32. */
+  /** Nesting of derived images, and of items that use other items' bytes. Default 32. */
   maxDepth: number;
   /** Frames in one sequence. Default 10,000,000. */
   maxFrames: number;

@@ -3,7 +3,8 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { BUILDS, prepareCargo } from './wasm/cargo.mjs';
+import { bind, writeBindings } from './wasm/bindings.mjs';
+import { BUILDS, forDevelopment, modulePath, prepareCargo } from './wasm/cargo.mjs';
 import { audit, optimise } from './wasm/finish.mjs';
 import { ROOT, unlessUpToDate } from './wasm/workspace.mjs';
 
@@ -11,7 +12,7 @@ const USAGE = `Usage: node scripts/build-wasm.mjs [--dev | --names | --clippy] [
 
 Writes dist/avifill.<name>.wasm for each name given, or for all.
 
-  --dev     Quick to rebuild: little optimisation, function names kept, no size budget
+  --dev     Quick to rebuild: little optimisation, function names kept, panics printed
   --names   As shipped, but with function names for a profiler, and no size budget
   --clippy  Write nothing; lint each build's code for wasm32 and fail on any warning`;
 
@@ -23,12 +24,14 @@ async function build(names, { dev = false, names: keepNames = false }) {
   const cargo = await prepareCargo();
   mkdirSync(join(ROOT, 'dist'), { recursive: true });
   for (const name of names) {
-    const settings = BUILDS[name];
-    const output = join(ROOT, 'dist', `avifill.${name}.wasm`);
-    const module = await cargo.compile(settings, 'avifill', dev);
+    const settings = dev ? forDevelopment(BUILDS[name]) : BUILDS[name];
+    const output = modulePath(name);
+    const bound = await bind(await cargo.compile(settings, 'avifill', dev), name);
+    const { module } = bound;
     const write = () =>
       dev ? writeFileSync(output, module) : optimise(settings, module, output, keepNames);
     await unlessUpToDate(output, [module, JSON.stringify([settings, dev, keepNames])], write);
+    writeBindings(settings.bindings, bound);
     audit(output, dev || keepNames ? Infinity : settings['gzip-budget']);
   }
 }

@@ -5,7 +5,6 @@ use core::fmt;
 
 /// The kind of an [`Error`]; the `code` of an `AvifError` in JavaScript.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Code {
     /// Some other kind of file.
     NotAvif,
@@ -19,20 +18,6 @@ pub enum Code {
     Limit,
     /// The caller asked for something that the file does not have.
     Argument,
-}
-
-impl Code {
-    /// The name that JavaScript sees.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::NotAvif => "not-avif",
-            Self::Truncated => "truncated",
-            Self::Malformed => "malformed",
-            Self::Unsupported => "unsupported",
-            Self::Limit => "limit",
-            Self::Argument => "argument",
-        }
-    }
 }
 
 /// Why a file could not be read. One pointer wide, which keeps every `?` small.

@@ -15,11 +15,11 @@ impl Span {
     /// As an `end`: wherever the file turns out to end.
     pub const END_OF_FILE: u64 = u64::MAX;
     /// No position is larger, so that JavaScript numbers hold them all.
-    const FARTHEST: u64 = (1 << 53) - 1;
+    const MAX_POSITION: u64 = (1 << 53) - 1;
 
     pub(crate) fn at(start: u64, length: u64) -> Self {
-        let start = start.min(Self::FARTHEST - 1);
-        Self { start, end: start.saturating_add(length).min(Self::FARTHEST) }
+        let start = start.min(Self::MAX_POSITION - 1);
+        Self { start, end: start.saturating_add(length).min(Self::MAX_POSITION) }
     }
 
     pub(crate) fn len(self) -> u64 {
@@ -41,21 +41,21 @@ pub fn merge(spans: &mut Vec<Span>) {
 
 /// Why there is no result yet.
 #[derive(Debug)]
-pub enum Stall {
+pub enum Blocked {
     /// These bytes have not arrived.
     Need(Span),
-    /// The ICC profile in these bytes must go through the ICC module.
-    Bake(Span),
+    /// The ICC profile in these bytes must go through the ICC module, which builds its lookup tables.
+    IccLut(Span),
     Failed(Error),
 }
 
-impl From<Error> for Stall {
+impl From<Error> for Blocked {
     fn from(error: Error) -> Self {
         Self::Failed(error)
     }
 }
 
-pub type Poll<T> = Result<T, Stall>;
+pub type Attempt<T> = Result<T, Blocked>;
 
 struct Piece {
     start: u64,
@@ -158,7 +158,7 @@ impl Input {
     }
 
     /// Succeeds when all of `span` is at hand.
-    pub fn require(&self, span: Span) -> Poll<()> {
+    pub fn require(&self, span: Span) -> Attempt<()> {
         if let Some(length) = self.length
             && span.end > length
         {
@@ -166,10 +166,10 @@ impl Input {
         }
         let mut gaps = Vec::new();
         self.gaps(span, &mut gaps);
-        gaps.first().map_or(Ok(()), |&gap| Err(Stall::Need(gap)))
+        gaps.first().map_or(Ok(()), |&gap| Err(Blocked::Need(gap)))
     }
 
-    pub fn read(&self, span: Span) -> Poll<Cow<'_, [u8]>> {
+    pub fn read(&self, span: Span) -> Attempt<Cow<'_, [u8]>> {
         self.require(span)?;
         match self.pieces_in(span).next() {
             Some(piece) if piece.end() >= span.end => Ok(Cow::Borrowed(piece.slice(span))),
@@ -189,18 +189,18 @@ impl Input {
     }
 
     /// Like [`Self::read`], but the end of the file may cut the result short.
-    pub fn read_up_to(&self, span: Span) -> Poll<Cow<'_, [u8]>> {
+    pub fn read_up_to(&self, span: Span) -> Attempt<Cow<'_, [u8]>> {
         let length = self.length.unwrap_or(u64::MAX);
         self.read(Span { start: span.start.min(length), end: span.end.min(length) })
     }
 
     /// From `start` to the end of the file, once that is known.
-    pub fn rest(&self, start: u64) -> Poll<Span> {
+    pub fn rest(&self, start: u64) -> Attempt<Span> {
         match self.length {
             Some(length) => Ok(Span { start, end: length.max(start) }),
             None => {
                 let received = self.pieces.last().map_or(0, Piece::end);
-                Err(Stall::Need(Span { start: start.max(received), end: Span::END_OF_FILE }))
+                Err(Blocked::Need(Span { start: start.max(received), end: Span::END_OF_FILE }))
             }
         }
     }
@@ -216,7 +216,10 @@ mod tests {
         let mut input = Input::default();
         input.supply(4, vec![4, 5]).unwrap();
         input.supply(0, vec![0, 1]).unwrap();
-        assert!(matches!(input.read(Span::at(1, 5)), Err(Stall::Need(Span { start: 2, end: 4 }))));
+        assert!(matches!(
+            input.read(Span::at(1, 5)),
+            Err(Blocked::Need(Span { start: 2, end: 4 }))
+        ));
         input.supply(1, vec![1, 2, 3, 4, 5, 6]).unwrap();
         assert_eq!(*input.read(Span::at(0, 7)).unwrap(), [0, 1, 2, 3, 4, 5, 6]);
         assert_eq!(input.held(), 7);

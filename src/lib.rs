@@ -33,17 +33,20 @@ mod image;
 mod input;
 #[cfg(feature = "inspect")]
 mod inspect;
-mod json;
 mod limits;
 mod model;
 mod reader;
+#[cfg(feature = "av1")]
+mod render;
 mod sort;
 #[cfg(feature = "wasm")]
 mod wasm;
 
 pub use color::{ColorSpace, PixelFormat};
 #[cfg(feature = "av1")]
-pub use decode::{File, Need, Output, Placement, Request, Results, Step, Task};
+pub use decode::{
+    File, FrameInfo, Info, Metadata, Need, Picture, Planes, Region, Request, Step, Task, TaskKind,
+};
 pub use error::{Code, Error};
 pub use input::Span;
 #[cfg(feature = "inspect")]

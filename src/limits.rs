@@ -1,6 +1,6 @@
 //! What one file may ask of us. Everything is checked before it is allocated.
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use alloc::vec::Vec;
 
 #[derive(Debug, Clone, Copy)]
@@ -23,22 +23,22 @@ impl Default for Limits {
 
 impl Limits {
     /// Deeper recursion could overflow the stack, whatever the caller allows.
-    const DEEPEST: u32 = 256;
+    const MAX_DEPTH: u32 = 256;
     /// Scratch memory goes by the row, so a thin image must not be endlessly long.
-    const LONGEST_SIDE: u32 = 1 << 20;
+    const MAX_SIDE: u32 = 1 << 20;
 
     pub(crate) fn check_pixels(&self, width: u32, height: u32, offset: u64) -> Result<()> {
         let most = self.max_pixels.min(u32::MAX.into());
         if u64::from(width) * u64::from(height) > most {
             bail!(Limit at offset, "an image of {width}x{height} exceeds maxPixels ({most})");
-        } else if width.max(height) > Self::LONGEST_SIDE {
-            bail!(Limit at offset, "an image of {width}x{height} exceeds the limit of {} pixels a side", Self::LONGEST_SIDE);
+        } else if width.max(height) > Self::MAX_SIDE {
+            bail!(Limit at offset, "an image of {width}x{height} exceeds the limit of {} pixels a side", Self::MAX_SIDE);
         }
         Ok(())
     }
 
     pub(crate) fn check_depth(&self, depth: usize, offset: u64) -> Result<()> {
-        let most = self.max_depth.min(Self::DEEPEST);
+        let most = self.max_depth.min(Self::MAX_DEPTH);
         if depth > most as usize {
             bail!(Limit at offset, "items are nested deeper than maxDepth ({most})");
         }
@@ -126,6 +126,6 @@ pub fn filled<T: Clone>(value: T, count: u64) -> Result<Vec<T>> {
     Ok(vector)
 }
 
-pub fn out_of_memory() -> crate::Error {
+pub fn out_of_memory() -> Error {
     error!(Limit, "the image exceeds the limit of available memory")
 }

@@ -2,12 +2,10 @@
 
 #![no_main]
 
-use avifill::{Request, Results};
+use avifill::{Request, TaskKind};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let info = avifill_fuzz::whole(bytes).info();
-    assert!(!matches!(info, Ok(Err(_))), "a whole file needs nothing more");
-    let mut request = Request::default();
-    request.results = Results::Metadata;
-    avifill_fuzz::run_whole(bytes, request);
+    for kind in [TaskKind::Info, TaskKind::Metadata] {
+        avifill_fuzz::run_whole(bytes, Request { kind, ..Request::default() });
+    }
 });

@@ -1,9 +1,9 @@
-//! Whole decodes. A file that arrives in random pieces, and whose picture leaves in patches, must
+//! Whole decodes. A file that arrives in random pieces, and whose picture leaves in regions, must
 //! end as it does when given and taken at once.
 
 #![no_main]
 
-use avifill::{Code, ColorSpace, PixelFormat, Request, Results, Span};
+use avifill::{Code, ColorSpace, PixelFormat, Request, Span, TaskKind};
 use std::hash::{DefaultHasher, Hasher};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -13,9 +13,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         hasher.write_u8(0);
         hasher.finish() as usize % count
     };
-    let mut request = Request::default();
-    request.results =
-        [Results::Picture, Results::Frames, Results::Refinements, Results::LatestRefinements]
+    let mut request = Request { is_in_one_piece: true, ..Request::default() };
+    request.kind =
+        [TaskKind::Picture, TaskKind::Frames, TaskKind::Refinements, TaskKind::LatestRefinements]
             [below(4)];
     request.format =
         [PixelFormat::Rgba8, PixelFormat::Rgba16, PixelFormat::RgbaFloat].get(below(4)).copied();
@@ -26,7 +26,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     request.size_hint = Some((below(256) as u32, 1)).filter(|hint| hint.0 < 40);
 
     let at_once = avifill_fuzz::run_whole(bytes, request);
-    request.takes_patches = true;
+    request.is_in_one_piece = false;
     let in_pieces =
         avifill_fuzz::run(&mut avifill_fuzz::new_file(), request, |file, Span { start, .. }| {
             if start >= bytes.len() as u64 {

@@ -2,8 +2,10 @@
 
 #![no_main]
 
+use avifill::{Request, TaskKind};
+
 libfuzzer_sys::fuzz_target!(|obus: &[u8]| {
     let bytes = avifill_fuzz::with_tail("av01", obus);
-    let _ = avifill_fuzz::whole(&bytes).info();
+    avifill_fuzz::run_whole(&bytes, Request { kind: TaskKind::Info, ..Request::default() });
     avifill::inspect(bytes, avifill::Label::default());
 });

@@ -1,6 +1,6 @@
 //! What the fuzz targets share: driving a task to its end, and wrapping bytes in a sound file.
 
-use avifill::{Code, File, Limits, Output, Request, Span, Step, Task};
+use avifill::{Code, File, Limits, Region, Request, Span, Step, Task};
 use std::hash::{DefaultHasher, Hasher};
 
 /// Small pictures keep the runs short.
@@ -8,7 +8,7 @@ pub fn new_file() -> File {
     File::new(Limits { max_pixels: 1 << 16, max_bytes: 1 << 20, ..Limits::default() })
 }
 
-pub fn whole(bytes: &[u8]) -> File {
+fn whole(bytes: &[u8]) -> File {
     let mut file = new_file();
     file.supply(0, bytes.to_vec());
     file.set_length(bytes.len() as u64);
@@ -22,29 +22,25 @@ pub fn run(
     mut supply: impl FnMut(&mut File, Span),
 ) -> (u64, Option<Code>) {
     let (mut task, mut last, mut work) = (Task::new(request), 0, 0);
-    let mut patched = Vec::new();
+    let mut pixels = Vec::new();
     // A sequence can have millions of frames.
     while work < 64 {
         match task.step(file) {
             Ok(Step::Need(need)) => {
-                assert!(need.first.start < need.first.end && !need.plan.is_empty());
+                assert!(need.first.start < need.first.end && !need.expected.is_empty());
                 supply(file, need.first);
             }
-            Ok(Step::Output(mut output)) => {
-                let (mut hasher, bytes) = (DefaultHasher::new(), read_all(&mut output));
-                hasher.write(if bytes.is_empty() { &patched } else { &bytes });
-                (last, work) = (hasher.finish(), work + 1);
+            Ok(Step::Region(region)) => draw(region, &mut pixels),
+            Ok(Step::Picture(picture)) => {
+                picture.last_region.into_iter().for_each(|region| draw(region, &mut pixels));
+                (last, work) = (hash([&pixels[..]]), work + 1);
             }
-            Ok(Step::Patch(place, mut output)) => {
-                patched.resize(place.picture_bytes as usize, 0);
-                let starts = (place.offset as usize..).step_by(place.stride as usize);
-                for (row, start) in
-                    read_all(&mut output).chunks(place.row_bytes as usize).zip(starts)
-                {
-                    patched[start..][..row.len()].copy_from_slice(row);
-                }
+            Ok(Step::Planes(planes)) => {
+                let planes = planes.planes.iter().flatten();
+                let rows = planes.flat_map(|plane| (0..plane.height).map(|y| plane.row(y)));
+                (last, work) = (hash(rows), work + 1);
             }
-            Ok(Step::Profile(_)) => task.add_profile(&[]),
+            Ok(Step::IccProfile(_)) => task.add_icc_lut(&[]),
             Ok(Step::Done) => return (last, None),
             Ok(_) => work += 1,
             Err(error) => return (last, Some(error.code())),
@@ -53,12 +49,24 @@ pub fn run(
     (0, Some(Code::Limit))
 }
 
-fn read_all(output: &mut Output) -> Vec<u8> {
-    let mut all = Vec::new();
-    while let bytes @ [_, ..] = output.read() {
-        all.extend_from_slice(bytes);
+fn hash<'a>(pieces: impl IntoIterator<Item = &'a [u8]>) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    pieces.into_iter().for_each(|piece| hasher.write(piece));
+    hasher.finish()
+}
+
+fn draw(mut region: Region, pixels: &mut Vec<u8>) {
+    let row_bytes = region.row_bytes();
+    let pixel_bytes = row_bytes / region.size().0 as usize;
+    let stride = region.picture_size.0 as usize * pixel_bytes;
+    pixels.resize(stride * region.picture_size.1 as usize, 0);
+    let mut start = region.corner.1 as usize * stride + region.corner.0 as usize * pixel_bytes;
+    while let strip @ [_, ..] = region.next_strip() {
+        for row in strip.chunks(row_bytes) {
+            pixels[start..][..row_bytes].copy_from_slice(row);
+            start += stride;
+        }
     }
-    all
 }
 
 pub fn run_whole(bytes: &[u8], request: Request) -> (u64, Option<Code>) {

@@ -8,7 +8,7 @@ export function printable(text: string): string {
   return text.replace(/[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu, escape);
 }
 
-const MOST_LISTED = 20;
+const MAX_LISTED = 20;
 
 export function reportText(file: string, report: Report): string {
   const { items, tracks, findings, browserNotes, stopped } = report;
@@ -23,13 +23,13 @@ export function reportText(file: string, report: Report): string {
 
   const lines = [
     `${file}: ${join(`${report.size} bytes`, report.brands.major && `brand ${report.brands.major}`)}`,
-    ...items.slice(0, MOST_LISTED).map((item) => {
+    ...items.slice(0, MAX_LISTED).map((item) => {
       const layers = item.layers.length > 1 && `${item.layers.length} layers`;
       return `  item ${item.id}: ${join(item.type, item.role, sizeOf(item), item.av1?.codecs, layers, `${item.bytes} bytes`)}`;
     }),
-    items.length > MOST_LISTED && `  and ${items.length - MOST_LISTED} more items`,
+    items.length > MAX_LISTED && `  and ${items.length - MAX_LISTED} more items`,
     ...tracks
-      .slice(0, MOST_LISTED)
+      .slice(0, MAX_LISTED)
       .map(
         (track) =>
           `  track ${track.id}: ${join(track.handler, sizeOf(track), track.av1?.codecs, `${track.sampleCount} samples`)}`,

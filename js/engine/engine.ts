@@ -1,11 +1,13 @@
 import { platform } from '#platform';
-import { AvifError, describe, ignore, Setback } from '../errors.js';
+import { AvifError, describe, ignore, RetryableError } from '../errors.js';
 import type { Port } from '../platform/platform.js';
 import { settings } from '../settings.js';
-import { loadModule, loadUncompiled, type Code, type ModuleSpec } from '../wasm/load.js';
-import { DECODER } from '../wasm/modules.js';
 import type { Decoder } from './decoder.js';
-import { serve, type Reply, type Request } from './serve.js';
+import type { Code } from './instance.js';
+import { loadModule, loadUncompiled, type ModuleSpec } from './load.js';
+import type { Reply } from './messages.js';
+import { DECODER } from './modules.js';
+import { serve, type Request } from './serve.js';
 
 interface Pending {
   resolve: (value: never) => void;
@@ -46,7 +48,9 @@ export class Engine {
   }
 
   /** Gives the engine's memory back. Files that were open on it can start again on another. */
-  stop(failure: AvifError = new Setback('internal', 'the decoder crashed on another file')): void {
+  stop(
+    failure: AvifError = new RetryableError('internal', 'the decoder crashed on another file'),
+  ): void {
     this.failure ??= failure;
     this.port?.close();
     this.port = undefined;
@@ -62,7 +66,7 @@ export class Engine {
     if (this.inWorker) {
       const code = this.load(DECODER);
       try {
-        this.port = platform.startWorker(this.receive, this.die);
+        this.port = platform.startWorker({ receive: this.receive, die: this.die });
         await this.send(['start', await code]);
         return;
       } catch (error) {
@@ -88,13 +92,14 @@ export class Engine {
       const [method, , outcome] = request;
       this.port!.send(
         request,
-        method === 'collect' ? [(outcome as Uint8Array<ArrayBuffer>).buffer] : [],
+        method === 'finishJob' ? [(outcome as Uint8Array<ArrayBuffer>).buffer] : [],
       );
       this.pending.push({ resolve, reject });
     });
   }
 
-  private readonly receive = ({ value, error }: Reply): void => {
+  private readonly receive = (reply: unknown): void => {
+    const { value, error } = reply as Reply;
     const call = this.pending.shift();
     if (error) call?.reject(new AvifError(...error));
     else call?.resolve(value as never);

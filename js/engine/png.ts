@@ -2,15 +2,19 @@
 // compressed. A canvas would premultiply the alpha, and iOS has none above 16 megapixels.
 
 import type { Picture } from '../types.js';
-import { allocate } from '../wasm/instance.js';
 import { adler32, crc32 } from './checksums.js';
+import { allocate } from './instance.js';
 
 export const SIGNATURE = [137, 80, 78, 71, 13, 10, 26, 10];
 const [IHDR, IDAT, IEND] = [0x49484452, 0x49444154, 0x49454e44];
 /** The whole pixels that fit in a stored block, after a row's filter type. */
 const BLOCK_BYTES = 0xfffc;
 
-export function encodePng({ width, height, data }: Picture): Blob {
+export function encodePng({
+  width,
+  height,
+  data,
+}: Pick<Picture<Uint8ClampedArray>, 'width' | 'height' | 'data'>): Blob {
   const rowLength = width * 4;
   const blocksPerRow = Math.ceil(rowLength / BLOCK_BYTES);
   const idatLength = 2 + height * (blocksPerRow * 5 + 1 + rowLength) + 4;

@@ -2,7 +2,7 @@ import { platform } from '#platform';
 import { settings } from '../settings.js';
 import { Engine } from './engine.js';
 
-/** An engine, held by a file or a lent job. */
+/** An engine, held by a file or by a job. */
 export interface Lease {
   engine: Engine;
   /** `heapBytes` is the size of the engine's memory, if known. */
@@ -18,7 +18,7 @@ interface Member {
 const IDLE_MS = 2000;
 /** On this thread, a heap up to this size is kept for the next file. */
 const KEPT_HEAP_BYTES = 32 << 20;
-/** Jobs are lent between their owner's steps, and a helper can finish two during one. */
+/** Jobs are handed out between their owner's steps, and a helper can finish two during one. */
 const JOBS_PER_HELPER = 3;
 
 let members: Member[] = [];
@@ -30,12 +30,14 @@ export function leaseEngine(): Lease {
 }
 
 /**
- * Another engine than `owner`, if one has time for one of its `spare` jobs. Queues shorten towards
+ * Another engine than `owner`, if one has time for one of its available jobs. Queues shorten towards
  * the end, so that the owner and its helpers finish together.
  */
-export function leaseHelper(owner: Engine, spare: number): Lease | undefined {
+export function leaseHelper(owner: Engine, availableJobs: number): Lease | undefined {
   const member = owner.inWorker ? leastBusy(owner) : undefined;
-  return member && member.leases < Math.min(spare + 1, JOBS_PER_HELPER) ? lease(member) : undefined;
+  return member && member.leases < Math.min(availableJobs + 1, JOBS_PER_HELPER)
+    ? lease(member)
+    : undefined;
 }
 
 /** Lets files that are open finish, and gives new ones engines with the current settings. */

@@ -1,19 +1,13 @@
 // The far side of an engine: answers requests one at a time, in order. It is the same code in a
 // worker and on the calling thread.
 
-import { AvifError, describe, type AvifErrorCode } from '../errors.js';
-import type { Code } from '../wasm/load.js';
-import type { Answer } from '../wasm/protocol.js';
+import { describe } from '../errors.js';
 import { createDecoder, type Decoder } from './decoder.js';
+import { asAvifError, type Code } from './instance.js';
+import type { Reply } from './messages.js';
 
 /** The first request is `start`, with the decoder's module. */
 export type Request = [method: keyof Decoder | 'start', ...args: unknown[]];
-
-export interface Reply {
-  value?: unknown;
-  /** The code `internal` means that the instance is beyond use. */
-  error?: [code: AvifErrorCode, message: string, offset?: number | undefined];
-}
 
 export function serve(
   reply: (reply: Reply, transfer: ArrayBuffer[]) => void,
@@ -28,8 +22,9 @@ export function serve(
       else value = await (decoder![method] as (...args: unknown[]) => unknown)(...args);
       reply({ value }, buffersOf(value));
     } catch (thrown) {
-      if (thrown instanceof AvifError) {
-        reply({ error: [thrown.code, thrown.message, thrown.offset] }, []);
+      const error = asAvifError(thrown);
+      if (error) {
+        reply({ error: [error.code, error.message, error.offset] }, []);
       } else {
         decoder = undefined;
         reply({ error: ['internal', `the decoder crashed: ${describe(thrown)}`] }, []);
@@ -44,7 +39,7 @@ export function serve(
 
 /** Every array in an answer is a fresh copy, so its buffer can be given away. */
 function buffersOf(value: unknown): ArrayBuffer[] {
-  const result = (value as Answer | undefined)?.result;
-  const fields: unknown[] = result ? Object.values(result) : [value];
-  return fields.filter((field) => ArrayBuffer.isView(field)).map((v) => v.buffer as ArrayBuffer);
+  if (ArrayBuffer.isView(value)) return [value.buffer as ArrayBuffer];
+  const fields = typeof value === 'object' && value ? Object.values(value) : [];
+  return fields.reduce<ArrayBuffer[]>((found, field) => found.concat(buffersOf(field)), []);
 }

@@ -1,10 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { Worker } from 'node:worker_threads';
-import type { Reply } from '../engine/serve.js';
 import { settings } from '../settings.js';
 import { fileSource } from '../sources/file.js';
-import type { Platform, Port } from './platform.js';
+import type { Platform, Port, PortListener } from './platform.js';
 
 export const platform: Platform = {
   defaultWorkers: () => 0,
@@ -23,14 +22,14 @@ function toPath(name: string): string {
   return /^file:/i.test(name) ? fileURLToPath(name) : name;
 }
 
-function startWorker(receive: (reply: Reply) => void, die: (reason?: string) => void): Port {
+function startWorker({ receive, die }: PortListener): Port {
   const script = settings.workerUrl ?? new URL('./node-worker.js', import.meta.url);
   // The parent's flags, such as --input-type, need not suit a worker.
   const worker = new Worker(toPath(String(script)), { execArgv: [] });
   let unanswered = 0;
 
   // Only a worker that owes an answer keeps the process alive.
-  worker.on('message', (reply: Reply) => {
+  worker.on('message', (reply: unknown) => {
     if (--unanswered === 0) worker.unref();
     receive(reply);
   });

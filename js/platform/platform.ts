@@ -1,10 +1,15 @@
-import type { Reply, Request } from '../engine/serve.js';
 import type { ByteSource } from '../sources/source.js';
 
-/** The near end of a connection to a decoder. */
+/** The near end of a connection to a worker. */
 export interface Port {
-  send(request: Request, transfer: ArrayBuffer[]): void;
+  send(message: unknown, transfer: ArrayBuffer[]): void;
   close(): void;
+}
+
+/** What the far end of a port can do. */
+export interface PortListener {
+  receive: (message: unknown) => void;
+  die: (reason?: string) => void;
 }
 
 /** What differs between Node and the web. `#platform` in package.json picks one at build time. */
@@ -12,7 +17,7 @@ export interface Platform {
   defaultWorkers(): number;
   /** Whether a compiled module can be sent to a worker. */
   canPostModules(): boolean;
-  startWorker(receive: (reply: Reply) => void, die: (reason?: string) => void): Port;
+  startWorker(listener: PortListener): Port;
   /** Where one of our own files really is, given where it should be. */
   locate(url: URL): string;
   /** Each of these answers only if the name is that of a local file. */

@@ -1,9 +1,8 @@
-import type { Reply } from '../engine/serve.js';
 import { ignore } from '../errors.js';
 import { settings } from '../settings.js';
-import type { Platform, Port } from './platform.js';
+import type { Platform, Port, PortListener } from './platform.js';
 
-const MOST_WORKERS = 4;
+const MAX_WORKERS = 4;
 
 export const platform: Platform = { defaultWorkers, canPostModules, startWorker, locate };
 
@@ -15,7 +14,7 @@ function locate(url: URL): string {
 /** Without a document there is no page to keep responsive: this is a worker or a server. */
 function defaultWorkers(): number {
   if (typeof document === 'undefined') return 0;
-  return Math.min(navigator.hardwareConcurrency || 2, MOST_WORKERS);
+  return Math.min(navigator.hardwareConcurrency || 2, MAX_WORKERS);
 }
 
 function canPostModules(): boolean {
@@ -33,7 +32,7 @@ function workerUrl(): URL {
   return new URL(url, typeof document === 'undefined' ? location.href : document.baseURI);
 }
 
-function startWorker(receive: (reply: Reply) => void, die: (reason?: string) => void): Port {
+function startWorker({ receive, die }: PortListener): Port {
   const { href, origin } = workerUrl();
   // A worker must come from the page's origin, but may then import a script from anywhere.
   const stub =
@@ -44,7 +43,7 @@ function startWorker(receive: (reply: Reply) => void, die: (reason?: string) => 
   const worker = new Worker(stub || href);
   let onDeath = die;
 
-  worker.onmessage = ({ data }: MessageEvent<Reply | string>) => {
+  worker.onmessage = ({ data }: MessageEvent<unknown>) => {
     if (typeof data !== 'string') return receive(data);
     // No event tells of a worker that was killed, but the lock that it held comes free.
     (navigator as Partial<Navigator>).locks?.request(data, () => onDeath()).catch(ignore);

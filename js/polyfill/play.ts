@@ -1,8 +1,8 @@
 // All that the polyfill needs of the decoder. The script-tag build loads this on demand.
 
-import { play } from '../player.js';
-import { Session } from '../session.js';
-import { Appetite } from '../sources/download.js';
+import { play } from '../session/player.js';
+import { Session } from '../session/session.js';
+import { PrefetchMode } from '../sources/download.js';
 import type { OpenOptions, Playback } from '../types.js';
 
 export type PlayAsPng = (
@@ -13,12 +13,11 @@ export type PlayAsPng = (
 
 export const playAsPng: PlayAsPng = (url, options, show) => {
   let animated = false;
-  return play(() => new Session(url, options, Appetite.Progressive), options, {
-    png: true,
+  return play(() => new Session(url, options, PrefetchMode.Progressive), options, {
     prepare(_info, isAnimated) {
       animated = isAnimated;
-      return options;
+      return { options, output: 'png' };
     },
-    show: ({ data, complete }) => show(data as unknown as Blob, complete || animated, animated),
+    show: ({ data, complete }) => show(data as Blob, complete || animated, animated),
   });
 };

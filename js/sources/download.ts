@@ -1,14 +1,13 @@
-// Turns the core's demands into as few reads of a source as will do, and keeps reading what the
+// Turns the core's needs into as few reads of a source as will do, and keeps reading what the
 // core expects to use while it decodes.
 
-import { AvifError, describe, Setback } from '../errors.js';
-import type { Demand } from '../wasm/protocol.js';
+import { AvifError, describe, RetryableError } from '../errors.js';
 import { joinNeighbours } from './chunks.js';
 import { clusterAt, RangeSet, type Range } from './ranges.js';
 import type { ByteSource, Chunk, Reader } from './source.js';
 
 /** How much of the file a call is likely to want. */
-export const enum Appetite {
+export const enum PrefetchMode {
   /** Metadata or a preview: ask only for what is needed. */
   Part,
   /** All of it, shown as it comes: stream it, but jump ahead for metadata at the far end. */
@@ -17,8 +16,18 @@ export const enum Appetite {
   Whole,
 }
 
+/** The bytes that the core is waiting for. A range that ends at `Infinity` ends with the file. */
+export interface Need {
+  /** Nothing can happen before this range has arrived. */
+  first: Range;
+  /** Every missing range that the core expects to use. */
+  expected: Range[];
+  /** The metadata is still being read, so there is no telling what comes next. */
+  opening: boolean;
+}
+
 /** An open reader. */
-interface Lane {
+interface Connection {
   reader: Reader;
   position: number;
   end: number;
@@ -34,16 +43,16 @@ interface Lane {
 /** Holds the metadata of nearly any file, and is little to waste on a preview. */
 const READ_AHEAD = 15 << 10;
 /** Unwanted bytes that are quicker to sit through than a new request is to make. */
-const PATIENCE = 256 << 10;
+const MAX_SKIP_BYTES = 256 << 10;
 /** A tiny chunk takes far more memory than its bytes. */
-const MOST_LOOSE_CHUNKS = 1024;
+const MAX_LOOSE_CHUNKS = 1024;
 
 export class Download {
   private readonly received = new RangeSet();
   private chunks: Chunk[] = [];
   /** How many of `chunks` have been through `joinNeighbours`. */
   private joined = 0;
-  private lanes: Lane[] = [];
+  private connections: Connection[] = [];
   private loaded = 0;
   private requests = 0;
   /** Once set, the bytes so far are of no use or there may be no more. */
@@ -51,32 +60,32 @@ export class Download {
 
   constructor(
     private readonly source: ByteSource,
-    private readonly appetite: Appetite,
+    private readonly prefetchMode: PrefetchMode,
     private readonly maxBytes: number,
     private readonly onProgress: (loaded: number, total: number | undefined) => void,
   ) {}
 
-  /** Resolves when the first range of `need` has arrived, or the file has ended before it. */
-  async fill(demand: Demand, checkCancelled?: () => void): Promise<void> {
-    const [start, end] = demand.need[0];
-    let lane: Lane | undefined;
+  /** Resolves when `need.first` has arrived, or the file has ended before it. */
+  async fill(need: Need, checkCancelled?: () => void): Promise<void> {
+    const [start, end] = need.first;
+    let connection: Connection | undefined;
     for (;;) {
       checkCancelled?.();
       if (this.failure) throw this.failure;
       const missing = this.received.firstMissing(start);
-      if (missing >= Math.min(end ?? Infinity, this.source.length ?? Infinity)) break;
-      if (lane?.failure) throw lane.failure as Error;
-      if (!lane || lane.closed) lane = this.laneFor(missing, demand);
-      lane.waiters++;
-      await this.pull(lane);
-      lane.waiters--;
+      if (missing >= Math.min(end, this.source.length ?? Infinity)) break;
+      if (connection?.failure) throw connection.failure as Error;
+      if (!connection || connection.closed) connection = this.connectionFor(missing, need);
+      connection.waiters++;
+      await this.pull(connection);
+      connection.waiters--;
     }
-    if (lane) void this.readAhead(lane);
+    if (connection) void this.readAhead(connection);
   }
 
   /** Resolves when the first bytes have arrived. */
   start(): Promise<void> {
-    return this.fill({ need: [[0, 1]], plan: [[0, 1]], opening: true });
+    return this.fill({ first: [0, 1], expected: [[0, 1]], opening: true });
   }
 
   /** Hands over what has arrived since the last call. */
@@ -87,69 +96,69 @@ export class Download {
   }
 
   /** Stops reading ahead. A reader that could not be replaced stays open. */
-  rest(): void {
-    for (const lane of this.lanes) {
-      lane.goal = 0;
-      if (this.source.seekable) this.closeLane(lane);
+  stopReadingAhead(): void {
+    for (const connection of this.connections) {
+      connection.goal = 0;
+      if (this.source.seekable) this.closeConnection(connection);
     }
   }
 
   close(failure = new AvifError('argument', 'the file has been closed')): void {
     this.failure ??= failure;
     this.chunks = [];
-    for (const lane of this.lanes) this.closeLane(lane);
+    for (const connection of this.connections) this.closeConnection(connection);
   }
 
-  private laneFor(missing: number, { plan, opening }: Demand): Lane {
+  private connectionFor(missing: number, { expected, opening }: Need): Connection {
     // The slack doubles with each request, so no layout of a file can cause many of them.
     const slack = READ_AHEAD * 2 ** Math.max(this.requests - 2, 0);
-    const ranges = plan.map(([start, end]): Range => [start, end ?? Infinity]);
-    const cluster = clusterAt(ranges, missing, slack);
+    const cluster = clusterAt(expected, missing, slack);
     const gap = this.received.gapAt(missing);
     const start = Math.max(cluster[0], gap[0]);
     const overshoot = opening || this.requests > 3 ? slack : 0;
     const goal = Math.min(cluster[1] + overshoot, gap[1], this.source.length ?? Infinity);
 
-    const mustWait = !this.source.seekable || (opening && this.appetite === Appetite.Whole);
-    let lane = this.lanes.find(
+    const mustWait = !this.source.seekable || (opening && this.prefetchMode === PrefetchMode.Whole);
+    let connection = this.connections.find(
       ({ position, end }) =>
         position <= missing &&
         (missing < end || !this.source.seekable) &&
-        (mustWait || start - position <= Math.max(PATIENCE, slack)),
+        (mustWait || start - position <= Math.max(MAX_SKIP_BYTES, slack)),
     );
-    if (!lane) {
+    if (!connection) {
       // The newest stream that was left behind is kept: after late metadata, it is needed again.
-      const idle = this.lanes.filter(({ waiters }) => waiters === 0);
+      const idle = this.connections.filter(({ waiters }) => waiters === 0);
       const kept = idle.filter(({ position, end }) => position < end).pop();
-      for (const other of idle) if (other !== kept) this.closeLane(other);
+      for (const other of idle) if (other !== kept) this.closeConnection(other);
 
-      const end = this.requests++ === 0 && this.appetite !== Appetite.Part ? Infinity : goal;
-      const reader = this.source.open(start, end, this.lanes.length > 0);
-      lane = { reader, position: start, end, goal, waiters: 0 };
-      this.lanes.push(lane);
+      const end =
+        this.requests++ === 0 && this.prefetchMode !== PrefetchMode.Part ? Infinity : goal;
+      const reader = this.source.open(start, end, this.connections.length > 0);
+      connection = { reader, position: start, end, goal, waiters: 0 };
+      this.connections.push(connection);
     }
-    lane.goal = Math.max(lane.goal, goal);
-    return lane;
+    connection.goal = Math.max(connection.goal, goal);
+    return connection;
   }
 
-  private async readAhead(lane: Lane): Promise<void> {
-    while (!lane.closed && lane.position < lane.goal) await this.pull(lane);
+  private async readAhead(connection: Connection): Promise<void> {
+    while (!connection.closed && connection.position < connection.goal) await this.pull(connection);
   }
 
   /** Reads one chunk. It never rejects: a failure matters only to those who need more. */
-  private pull(lane: Lane): Promise<void> {
-    return (lane.pulling ??= lane.reader
+  private pull(connection: Connection): Promise<void> {
+    return (connection.pulling ??= connection.reader
       .read()
       .then((chunk) => {
-        lane.pulling = undefined;
-        if (!chunk || lane.closed) return this.closeLane(lane);
-        lane.position = chunk.offset + chunk.bytes.length;
+        connection.pulling = undefined;
+        if (!chunk || connection.closed) return this.closeConnection(connection);
+        connection.position = chunk.offset + chunk.bytes.length;
         this.keep(chunk);
       })
       .catch((error: unknown) => {
-        if (error instanceof Setback) this.close(error);
-        this.closeLane(lane);
-        lane.failure =
+        if (error instanceof RetryableError) this.close(error);
+        this.closeConnection(connection);
+        connection.failure =
           error instanceof AvifError
             ? error
             : new AvifError('network', `could not read the file: ${describe(error)}`);
@@ -166,7 +175,7 @@ export class Download {
       this.received.add(start, stop);
       this.loaded += stop - start;
     }
-    if (this.chunks.length - this.joined > MOST_LOOSE_CHUNKS) {
+    if (this.chunks.length - this.joined > MAX_LOOSE_CHUNKS) {
       this.joined = this.chunks.push(...joinNeighbours(this.chunks.splice(this.joined)));
     }
     if (this.loaded > this.maxBytes) {
@@ -176,9 +185,9 @@ export class Download {
     }
   }
 
-  private closeLane(lane: Lane): void {
-    if (!lane.closed) lane.reader.cancel();
-    lane.closed = true;
-    this.lanes = this.lanes.filter((other) => other !== lane);
+  private closeConnection(connection: Connection): void {
+    if (!connection.closed) connection.reader.cancel();
+    connection.closed = true;
+    this.connections = this.connections.filter((other) => other !== connection);
   }
 }

@@ -1,5 +1,5 @@
 import { open, type FileHandle } from 'node:fs/promises';
-import { ignore, Setback } from '../errors.js';
+import { ignore, RetryableError } from '../errors.js';
 import type { ByteSource } from './source.js';
 
 const PIECE = 4 << 20;
@@ -18,7 +18,7 @@ export function fileSource(path: () => string): ByteSource {
       source.seekable = stats.isFile();
       source.length = source.seekable ? stats.size : undefined;
       if (previous && previous !== version) {
-        throw new Setback('network', `${path()} changed while it was being read`);
+        throw new RetryableError('network', `${path()} changed while it was being read`);
       }
       return handle;
     } catch (error) {

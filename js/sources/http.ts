@@ -1,7 +1,7 @@
 // HTTP, without trusting the server. When an answer to a Range request is in any way doubtful, the
 // reader just ends and the source stops being seekable, so the next reader is a plain GET.
 
-import { AvifError, describe, Setback } from '../errors.js';
+import { AvifError, describe, RetryableError } from '../errors.js';
 import type { OpenOptions } from '../types.js';
 import { HttpReader } from './http-reader.js';
 import type { ByteSource, Chunk, Reader } from './source.js';
@@ -9,9 +9,9 @@ import type { ByteSource, Chunk, Reader } from './source.js';
 /** A response's `ETag`, `Last-Modified` and file size, as far as they are visible. */
 type Version = (string | number | null | undefined)[];
 
-const MOST_RESUMES = 4;
+const MAX_RESUMES = 4;
 /** A server that doles out a little at a time is asked for the whole file after this many. */
-const MOST_SHORT_ANSWERS = 16;
+const MAX_SHORT_ANSWERS = 16;
 /** How much of the file's start is kept, to recognise a body that begins with it. */
 const HEAD_LENGTH = 1024;
 
@@ -62,22 +62,22 @@ export class HttpSource implements ByteSource {
   }
 
   /** Forgets the old version. One plain GET cannot mix versions, however often the file changes. */
-  changed(): Setback {
+  changed(): RetryableError {
     this.head = [];
     this.version = [];
     this.length = this.claimedLength = undefined;
     this.seekable = false;
-    return new Setback('network', `${this.label} changed while it was being read`);
+    return new RetryableError('network', `${this.label} changed while it was being read`);
   }
 
   noteShortAnswer(end: number): void {
     this.possibleEnd = end;
-    if (++this.shortAnswers > MOST_SHORT_ANSWERS) this.seekable = false;
+    if (++this.shortAnswers > MAX_SHORT_ANSWERS) this.seekable = false;
   }
 
   /** Throws if there have been too many to resume again. A later call may try afresh. */
   noteDroppedConnection(cause: unknown): void {
-    if (++this.resumes <= MOST_RESUMES) return;
+    if (++this.resumes <= MAX_RESUMES) return;
     this.resumes = 0;
     const message = `the connection to ${this.label} keeps failing: ${describe(cause)}`;
     throw new AvifError('network', message);

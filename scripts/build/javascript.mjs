@@ -5,6 +5,8 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { join } from 'node:path';
 import { minify } from 'terser';
 import { ROOT } from '../setup.mjs';
+import { checkBindings } from '../wasm/bindings.mjs';
+import { BUILDS, modulePath } from '../wasm/cargo.mjs';
 import { run } from '../wasm/run.mjs';
 
 const DIST = join(ROOT, 'dist');
@@ -31,6 +33,8 @@ const sources = (names) => Object.fromEntries(names.map((name) => [name, `js/${n
 export async function buildJavaScript() {
   mkdirSync(DIST, { recursive: true });
   removeOldOutput();
+  for (const [name, { bindings }] of Object.entries(BUILDS))
+    checkBindings(bindings, modulePath(name));
   await Promise.all([
     // The entries share a chunk, and with it their settings and their workers.
     build({
@@ -45,7 +49,7 @@ export async function buildJavaScript() {
       entryPoints: {
         node: 'js/index.ts',
         'node-inspect': 'js/inspect.ts',
-        'node-worker': 'js/worker/node.ts',
+        'node-worker': 'js/engine/node-worker.ts',
         cli: 'js/cli/main.ts',
       },
       format: 'esm',
@@ -69,7 +73,7 @@ export async function buildJavaScript() {
       outExtension: { '.js': '.cjs' },
       define: { 'import.meta.url': 'undefined' },
     }),
-    buildClassicScript('js/worker/web.ts', 'avifill.worker.js'),
+    buildClassicScript('js/engine/web-worker.ts', 'avifill.worker.js'),
     buildClassicScript('js/script-tag/polyfill.ts', 'avifill.polyfill.js'),
     buildClassicScript('js/script-tag/api.ts', 'avifill.api.js', {
       define: { 'import.meta.url': 'scriptUrl' },

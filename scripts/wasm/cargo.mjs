@@ -1,6 +1,7 @@
 // Runs cargo for wasm32 the way a build in wasm-pack.toml asks.
 
 import { readFileSync } from 'node:fs';
+import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { parse } from 'smol-toml';
 import { run } from './run.mjs';
@@ -10,7 +11,7 @@ import { ROOT, WORK, stageWorkspace } from './workspace.mjs';
 /**
  * A table of wasm-pack.toml.
  * @typedef {{
- *   features: string[], 'target-features': string[], 'opt-level': number | string,
+ *   bindings: string, features: string[], 'target-features': string[], 'opt-level': number | string,
  *   'opt-levels'?: Record<string, number | string>, 'wasm-opt': string[], 'gzip-budget': number,
  * }} Build
  */
@@ -20,6 +21,35 @@ const TARGET = 'wasm32-unknown-unknown';
 export const BUILDS = /** @type {Record<string, Build>} */ (
   parse(readFileSync(join(ROOT, 'wasm-pack.toml'), 'utf8')).build
 );
+
+/** @param {string} name a build's */
+export const modulePath = (name) => join(ROOT, 'dist', `avifill.${name}.wasm`);
+
+/**
+ * @param {Build} build
+ * @returns {Build}
+ */
+export function forDevelopment(build) {
+  return { ...build, features: [...build.features, 'panic-hook'] };
+}
+
+/**
+ * Without a hook to print them, panics are bare traps, which saves their messages and the code that
+ * formats them. With one, their places must not show where the module was built.
+ * @param {Build} build
+ * @param {import('./toolchain.mjs').Toolchain} toolchain
+ */
+function panicFlags(build, toolchain) {
+  if (!build.features.includes('panic-hook')) {
+    return ['-Zunstable-options', '-Cpanic=immediate-abort'];
+  }
+  const folders = {
+    rust: join(toolchain.cargo, '..', '..'),
+    cargo: process.env.CARGO_HOME ?? join(homedir(), '.cargo'),
+    avifill: ROOT,
+  };
+  return Object.entries(folders).map(([name, path]) => `--remap-path-prefix=${path}=${name}`);
+}
 
 /**
  * Settings of cargo's release profile.
@@ -50,8 +80,7 @@ export async function prepareCargo() {
     const rustflags = [
       '-Ctarget-cpu=mvp',
       ...features,
-      '-Zunstable-options',
-      '-Cpanic=immediate-abort',
+      ...panicFlags(build, toolchain),
       // Optimised for size, a function would still take in almost anything marked `#[inline]`.
       '-Cllvm-args=-inlinehint-threshold=50',
     ];

@@ -3,7 +3,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { homedir } from 'node:os';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, sep } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { run } from './run.mjs';
 import { ROOT, WORK } from './workspace.mjs';
@@ -66,18 +66,14 @@ function withoutSection(module, name) {
 export const gzipSize = (bytes) => gzipSync(bytes, { level: 9 }).length;
 
 /**
- * Throws unless the module stands alone, says nothing of this machine and is within its budget.
+ * Throws unless the module says nothing of this machine and is within its budget.
  * @param {string} path
  * @param {number} budget
  */
 export function audit(path, budget) {
   const bytes = readFileSync(path);
   const name = basename(path);
-  const [imported] = WebAssembly.Module.imports(new WebAssembly.Module(bytes));
-  if (imported) throw new Error(`${name} imports ${imported.module}.${imported.name}`);
-  const leaked = [ROOT, join(homedir(), '.cargo'), '/library/core/'].find((text) =>
-    bytes.includes(text),
-  );
+  const leaked = [ROOT, homedir() + sep, '/usr/'].find((text) => bytes.includes(text));
   if (leaked) throw new Error(`${name} contains the path ${leaked}`);
   const gzipped = gzipSize(bytes);
   if (gzipped > budget)

@@ -1,8 +1,8 @@
 //! Open bitstream units (AV1 5.3).
 
-use crate::boxes::FourCc;
-use crate::boxes::hdr::{ContentLight, MasteringDisplay};
+use crate::boxes::hdr::{ContentLight, HdrMetadata, MasteringDisplay};
 use crate::error::Result;
+use crate::reader::FourCc;
 use crate::reader::{Reader, Value};
 
 pub const SEQUENCE_HEADER: u8 = 1;
@@ -28,7 +28,7 @@ pub struct ObuHeader {
 }
 
 impl ObuHeader {
-    pub const LONGEST: u64 = 10;
+    pub const MAX_SIZE: u64 = 10;
 
     /// Whether `bytes` hold a whole header. Never looking further ahead than this lets a layer
     /// finish with its very last byte.
@@ -84,16 +84,9 @@ fn take_leb128(r: &mut Reader) -> Result<u32> {
         .map_err(|_| error!(Malformed at offset, "the AV1 data is damaged: a size exceeds 32 bits"))
 }
 
-/// The HDR metadata that OBUs can carry in place of `clli` and `mdcv` boxes (AV1 5.8).
-#[derive(Clone, Copy, Default)]
-pub struct Light {
-    pub content: Option<ContentLight>,
-    pub mastering: Option<MasteringDisplay>,
-}
-
-impl Light {
-    /// Reads a metadata OBU's payload, and gives its `metadata_type`.
-    pub fn add(&mut self, r: &mut Reader) -> Result<u32> {
+impl HdrMetadata {
+    /// Reads the payload of a metadata OBU (AV1 5.8), and gives its `metadata_type`.
+    pub fn add_obu(&mut self, r: &mut Reader) -> Result<u32> {
         let kind = leb128(r, "metadata_type")?;
         match kind {
             1 => self.content = Some(ContentLight::parse(r)?),
@@ -101,19 +94,5 @@ impl Light {
             _ => {}
         }
         Ok(kind)
-    }
-
-    pub fn or(self, other: Self) -> Self {
-        Self {
-            content: self.content.or(other.content),
-            mastering: self.mastering.or(other.mastering),
-        }
-    }
-
-    /// The brightest that the content gets, in cd/m².
-    pub fn peak(&self) -> Option<f32> {
-        let content = self.content.map(|light| f32::from(light.max_content));
-        let display = self.mastering.map(|display| display.max_luminance as f32 / 10_000.0);
-        content.filter(|&peak| peak > 0.0).or(display.filter(|&peak| peak >= 5.0))
     }
 }

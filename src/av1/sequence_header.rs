@@ -1,7 +1,7 @@
 //! The sequence header OBU (AV1 5.5).
 
-use super::Format;
-use crate::color::Cicp;
+use crate::boxes::cicp::Cicp;
+use crate::boxes::format::Format;
 use crate::error::Result;
 use crate::reader::Reader;
 use alloc::vec::Vec;

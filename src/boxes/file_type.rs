@@ -1,7 +1,7 @@
 //! `ftyp` (ISOBMFF 4.3).
 
-use super::FourCc;
 use crate::error::Result;
+use crate::reader::FourCc;
 use crate::reader::Reader;
 use alloc::vec::Vec;
 

@@ -94,7 +94,7 @@ impl ReferenceViewing {
 }
 
 /// `cclv`. Its luminances are in steps of 0.0000001 of the nominal peak.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct ContentVolume {
     /// Red, green, blue.
     pub primaries: Option<[[i32; 2]; 3]>,
@@ -119,5 +119,28 @@ impl ContentVolume {
             }
         }
         Ok(volume)
+    }
+}
+
+/// What tone mapping uses: `clli` and `mdcv`, or the metadata OBUs that stand in for them.
+#[derive(Clone, Copy, Default)]
+pub struct HdrMetadata {
+    pub content: Option<ContentLight>,
+    pub mastering: Option<MasteringDisplay>,
+}
+
+impl HdrMetadata {
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            content: self.content.or(other.content),
+            mastering: self.mastering.or(other.mastering),
+        }
+    }
+
+    /// The brightest that the content gets, in cd/m².
+    pub fn peak(&self) -> Option<f32> {
+        let content = self.content.map(|light| f32::from(light.max_content));
+        let display = self.mastering.map(|display| display.max_luminance as f32 / 10_000.0);
+        content.filter(|&peak| peak > 0.0).or(display.filter(|&peak| peak >= 5.0))
     }
 }

@@ -1,10 +1,11 @@
 //! `meta` and its tables of items, references, associations and groups (ISOBMFF 8.11, HEIF 9).
 
+use super::Child;
 use super::location::{Location, parse_data_information, parse_locations};
 use super::property::Property;
-use super::{Child, FourCc};
 use crate::error::Result;
 use crate::input::Span;
+use crate::reader::FourCc;
 use crate::reader::Reader;
 use alloc::{string::String, vec::Vec};
 

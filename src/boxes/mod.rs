@@ -2,8 +2,10 @@
 //!
 //! These parsers say what the bytes are and keep their offsets; `model` decides what they mean.
 
+pub mod cicp;
 pub mod derivation;
 pub mod file_type;
+pub mod format;
 pub mod fragment;
 pub mod hdr;
 pub mod location;
@@ -13,33 +15,7 @@ pub mod property;
 pub mod sample_table;
 
 use crate::error::Result;
-use crate::json::{Json, ToJson};
-use crate::reader::Reader;
-use alloc::string::ToString;
-use core::fmt::{self, Write};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
-pub struct FourCc(pub [u8; 4]);
-
-impl PartialEq<&[u8; 4]> for FourCc {
-    fn eq(&self, other: &&[u8; 4]) -> bool {
-        self.0 == **other
-    }
-}
-
-/// Only printable ASCII gets through, so a message is safe in any terminal.
-impl fmt::Display for FourCc {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let printable = |byte: u8| if matches!(byte, 0x20..0x7f) { byte as char } else { '?' };
-        self.0.iter().try_for_each(|&byte| f.write_char(printable(byte)))
-    }
-}
-
-impl ToJson for FourCc {
-    fn write(&self, json: &mut Json) {
-        self.to_string().write(json);
-    }
-}
+use crate::reader::{FourCc, Reader};
 
 /// ISOBMFF 4.2.
 pub struct Header {

@@ -1,12 +1,13 @@
 //! `moov` and its tracks (ISOBMFF 8.2 to 8.6).
 
+use super::Child;
 use super::fragment::TrackDefaults;
 use super::location::parse_data_information;
 use super::meta::{Meta, Reference, parse_handler, parse_ids};
 use super::property::Property;
 use super::sample_table::SampleTable;
-use super::{Child, FourCc};
 use crate::error::Result;
+use crate::reader::FourCc;
 use crate::reader::Reader;
 use alloc::vec::Vec;
 
@@ -14,7 +15,7 @@ use alloc::vec::Vec;
 pub const FOREVER: u64 = u64::MAX;
 
 /// Every track is matched against every fragment, so there must be few.
-pub const MOST_TRACKS: usize = 64;
+pub const MAX_TRACKS: usize = 64;
 
 #[derive(Default)]
 pub struct Movie {
@@ -38,8 +39,8 @@ impl Movie {
     pub fn add(&mut self, Child { kind, offset, body: mut r }: Child) -> Result<()> {
         match &kind.0 {
             b"mvhd" => self.timescale = parse_timescale(&mut r)?,
-            b"trak" if self.tracks.len() == MOST_TRACKS => {
-                bail!(Limit at offset, "the file exceeds the limit of {MOST_TRACKS} tracks")
+            b"trak" if self.tracks.len() == MAX_TRACKS => {
+                bail!(Limit at offset, "the file exceeds the limit of {MAX_TRACKS} tracks")
             }
             b"trak" => {
                 let mut track = Track { offset, ..Track::default() };
@@ -50,7 +51,7 @@ impl Movie {
             b"mvex" => {
                 let defaults = self.fragment_defaults.insert(Vec::new());
                 while let Some(mut child) = r.child()? {
-                    if child.kind == b"trex" && defaults.len() < MOST_TRACKS {
+                    if child.kind == b"trex" && defaults.len() < MAX_TRACKS {
                         defaults.push(TrackDefaults::parse(&mut child.body)?);
                     }
                 }

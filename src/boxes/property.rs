@@ -1,11 +1,12 @@
 //! Item properties (HEIF 6.5, AVIF 2.2 and 2.3). Sample entries hold the same boxes.
 
+use super::Child;
+use super::cicp::Cicp;
+use super::format::Format;
 use super::hdr::{Ambient, ContentLight, ContentVolume, MasteringDisplay, ReferenceViewing};
-use super::{Child, FourCc};
-use crate::av1::Format;
-use crate::color::Cicp;
 use crate::error::{Error, Result};
 use crate::input::Span;
+use crate::reader::FourCc;
 use crate::reader::Reader;
 use alloc::{boxed::Box, string::String, vec::Vec};
 

@@ -1,8 +1,8 @@
 //! The tables in `stbl` (ISOBMFF 8.6 and 8.7), kept in their run-length form.
 
-use super::FourCc;
 use super::meta::parse_ids;
 use crate::error::Result;
+use crate::reader::FourCc;
 use crate::reader::Reader;
 use alloc::vec::Vec;
 

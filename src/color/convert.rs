@@ -8,7 +8,7 @@ use super::table::{ByteTable, LightTable};
 use super::transfer::{SRGB_KNEE, SRGB_SLOPE, srgb_above_knee};
 use super::{Pixel, PixelFormat, Target, nearest, unit};
 use crate::image::Image;
-use crate::input::Poll;
+use crate::input::Attempt;
 use alloc::{boxed::Box, rc::Rc, vec, vec::Vec};
 use bytemuck::cast_slice_mut;
 use core::cell::RefCell;
@@ -38,7 +38,7 @@ enum Packing {
 }
 
 impl Converter {
-    pub fn new(image: Image, target: Target, profiles: &Profiles) -> Poll<Self> {
+    pub fn new(image: Image, target: Target, profiles: &Profiles) -> Attempt<Self> {
         let light = LightPath::new(&image, target, profiles)?;
         let source = Sampler::new(image)?;
         let fixed =

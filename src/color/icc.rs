@@ -4,7 +4,8 @@
 
 use super::matrix::Matrix;
 use super::transfer::power;
-use super::{Cicp, unit};
+use super::unit;
+use crate::boxes::cicp::Cicp;
 
 pub enum Icc<'a> {
     Matrix {

@@ -1,4 +1,4 @@
-//! Reads a table-based ICC profile with moxcms, and bakes it into a [`Pipeline`](super::pipeline).
+//! Reads a table-based ICC profile with moxcms, and turns it into a [`Pipeline`](super::pipeline).
 //!
 //! This is a wasm module of its own, fetched only for the rare image that needs it.
 
@@ -12,7 +12,7 @@ use moxcms::{
 };
 
 /// The pipeline's bytes, or `None` if the profile is unusable.
-pub fn bake(profile: &[u8]) -> Option<Vec<u8>> {
+pub fn build_icc_lut(profile: &[u8]) -> Option<Vec<u8>> {
     let profile = ColorProfile::new_from_slice(profile).ok()?;
     let inputs = if profile.color_space == DataColorSpace::Gray { 1 } else { 3 };
     let mut stages = Stages(Vec::new());

@@ -7,9 +7,10 @@ use super::sampler::round_to_levels;
 use super::table::UnitTable;
 use super::tone_map::{NOMINAL_PEAK, Scaling};
 use super::transfer::{PQ_PEAK, REFERENCE_WHITE, stops};
-use super::{Cicp, ColorSpace, Pixel, PixelFormat, Target, primaries};
+use super::{ColorSpace, Pixel, PixelFormat, Target, primaries};
+use crate::boxes::cicp::Cicp;
 use crate::image::Image;
-use crate::input::Poll;
+use crate::input::Attempt;
 use alloc::{boxed::Box, vec::Vec};
 
 pub struct LightPath {
@@ -31,19 +32,19 @@ impl LightPath {
     const SAME_PRIMARIES: f32 = 4e-4;
 
     /// `None` when the image's own values are already those that are wanted.
-    pub fn new(image: &Image, target: Target, profiles: &Profiles) -> Poll<Option<Self>> {
+    pub fn new(image: &Image, target: Target, profiles: &Profiles) -> Attempt<Option<Self>> {
         let wants_light = target.format == PixelFormat::RgbaFloat;
         if target.space == ColorSpace::Source && !wants_light {
             return Ok(None);
         }
-        let profile = profiles.get(image.tags.icc, image.cicp(), image.chroma.is_none())?;
+        let profile = profiles.get(image.color.icc, image.cicp(), image.chroma.is_none())?;
         let mut path = Self { levels: None, curves: profile.curves, stages: Vec::new() };
         let mut space = profile.to_connection_space;
 
         let mut peak = match profile.code_points {
             Some((_, Cicp::PQ)) => {
                 path.push_matrix(Matrix::diagonal([PQ_PEAK / REFERENCE_WHITE; 3]));
-                image.tags.light.peak().unwrap_or(NOMINAL_PEAK).min(PQ_PEAK)
+                image.color.hdr.peak().unwrap_or(NOMINAL_PEAK).min(PQ_PEAK)
             }
             Some((primaries, Cicp::HLG)) => {
                 path.stages

@@ -19,60 +19,7 @@ mod tone_map;
 mod transfer;
 mod yuv;
 
-use crate::av1::obu::Light;
-use crate::input::Span;
-
-/// Code points of ITU-T H.273.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Cicp {
-    pub primaries: u16,
-    pub transfer: u16,
-    pub matrix: u16,
-    pub full_range: bool,
-}
-
-impl Default for Cicp {
-    fn default() -> Self {
-        let code = Self::UNSPECIFIED;
-        Self { primaries: code, transfer: code, matrix: code, full_range: true }
-    }
-}
-
-impl Cicp {
-    pub const UNSPECIFIED: u16 = 2;
-    pub const PQ: u16 = 16;
-    pub const HLG: u16 = 18;
-
-    /// The lowest and highest sample in limited range.
-    pub fn limited_range(depth: u8, is_chroma: bool) -> (u32, u32) {
-        (16 << depth >> 8, if is_chroma { 240 } else { 235 } << depth >> 8)
-    }
-}
-
-/// What the container says about an image's colour.
-#[derive(Clone, Copy, Default)]
-pub struct Tags {
-    pub cicp: Option<Cicp>,
-    pub icc: Option<Span>,
-    pub light: Light,
-}
-
-impl Tags {
-    /// Fills the gaps from an input's tags. Its profile gives way to primaries or a transfer of ours.
-    pub fn or(self, input: Self) -> Self {
-        let is_specified =
-            |cicp: Cicp| cicp.primaries != Cicp::UNSPECIFIED || cicp.transfer != Cicp::UNSPECIFIED;
-        let inherits_profile = !self.cicp.is_some_and(is_specified) || self.cicp == input.cicp;
-        Self {
-            cicp: self.cicp.or(input.cicp),
-            icc: self.icc.or(input.icc.filter(|_| inherits_profile)),
-            light: self.light.or(input.light),
-        }
-    }
-}
-
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
-#[non_exhaustive]
 pub enum ColorSpace {
     #[default]
     Srgb,
@@ -85,18 +32,9 @@ impl ColorSpace {
     pub(crate) fn primaries(self) -> u16 {
         if self == Self::DisplayP3 { 12 } else { 1 }
     }
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Srgb => "srgb",
-            Self::DisplayP3 => "display-p3",
-            Self::Source => "source",
-        }
-    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
 pub enum PixelFormat {
     Rgba8,
     Rgba16,

@@ -1,13 +1,14 @@
 //! An image's colour space, from its ICC profile or else its code points.
 
+use super::Pixel;
 use super::icc::Icc;
 use super::matrix::Matrix;
 use super::pipeline::{Pipeline, lab_to_xyz};
 use super::primaries::to_connection_space;
 use super::table::UnitTable;
 use super::transfer::{SRGB, to_linear};
-use super::{Cicp, Pixel};
-use crate::input::{Input, Poll, Span, Stall};
+use crate::boxes::cicp::Cicp;
+use crate::input::{Attempt, Blocked, Input, Span};
 use alloc::{rc::Rc, vec::Vec};
 
 pub struct Profile {
@@ -84,23 +85,23 @@ impl Profile {
     }
 }
 
-/// The table-based profiles that the ICC module has baked; `None` for one that it could not use.
+/// The table-based profiles that the ICC module has read; `None` for one that it could not use.
 #[derive(Default)]
-pub struct Baked(Vec<(Span, Option<Rc<Pipeline>>)>);
+pub struct IccLuts(Vec<(Span, Option<Rc<Pipeline>>)>);
 
-impl Baked {
+impl IccLuts {
     /// Each takes a round trip. Further ones count as unusable.
-    const MOST: usize = 8;
+    const MAX_PROFILES: usize = 8;
 
     pub fn add(&mut self, profile: Span, bytes: &[u8]) {
         self.0.push((profile, Pipeline::from_bytes(bytes).map(Rc::new)));
     }
 
-    fn get(&self, profile: Span) -> Poll<Option<Rc<Pipeline>>> {
-        match self.0.iter().find(|baked| baked.0 == profile) {
-            Some(baked) => Ok(baked.1.clone()),
-            None if self.0.len() == Self::MOST => Ok(None),
-            None => Err(Stall::Bake(profile)),
+    fn get(&self, profile: Span) -> Attempt<Option<Rc<Pipeline>>> {
+        match self.0.iter().find(|entry| entry.0 == profile) {
+            Some(entry) => Ok(entry.1.clone()),
+            None if self.0.len() == Self::MAX_PROFILES => Ok(None),
+            None => Err(Blocked::IccLut(profile)),
         }
     }
 }
@@ -108,12 +109,12 @@ impl Baked {
 /// Where profiles come from.
 pub struct Profiles<'a> {
     pub input: &'a Input,
-    pub baked: &'a Baked,
+    pub luts: &'a IccLuts,
 }
 
 impl Profiles<'_> {
     /// An ICC profile beats the code points, unless it is unusable.
-    pub fn get(&self, icc: Option<Span>, cicp: Cicp, is_monochrome: bool) -> Poll<Profile> {
+    pub fn get(&self, icc: Option<Span>, cicp: Cicp, is_monochrome: bool) -> Attempt<Profile> {
         if let Some(span) = icc {
             match Icc::parse(&self.input.read(span)?) {
                 Some(Icc::Matrix { curves: [red, green, blue], to_connection_space }) => {
@@ -139,7 +140,7 @@ impl Profiles<'_> {
                     return Ok(Profile::from_code_points(primaries, transfer));
                 }
                 Some(Icc::Tables { is_grey }) if is_monochrome || !is_grey => {
-                    if let Some(pipeline) = self.baked.get(span)? {
+                    if let Some(pipeline) = self.luts.get(span)? {
                         return Ok(Profile::from_icc(Curves::Pipeline(pipeline), Matrix::IDENTITY));
                     }
                 }

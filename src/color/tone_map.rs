@@ -1,10 +1,10 @@
 //! Fitting HDR to a display: the EETF of ITU-R BT.2390, applied to the largest of R, G and B so
 //! that hues hold (ITU-R BT.2408, annex 5).
 
-use super::Cicp;
 use super::Pixel;
 use super::table::LightTable;
 use super::transfer::{PQ_PEAK, REFERENCE_WHITE, power, pq_from_linear, to_linear};
+use crate::boxes::cicp::Cicp;
 
 /// The display that HLG is rendered for, and the peak assumed of PQ without metadata, in cd/m².
 pub const NOMINAL_PEAK: f32 = 1000.0;

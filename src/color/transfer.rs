@@ -1,6 +1,6 @@
 //! Transfer characteristics (ITU-T H.273, table 3).
 
-use super::Cicp;
+use crate::boxes::cicp::Cicp;
 use core::f32::consts::E;
 
 /// The luminance of SDR white within HDR, in cd/m² (ITU-R BT.2408).

@@ -2,7 +2,8 @@
 
 use super::matrix::Matrix;
 use super::table::UnitTable;
-use super::{Cicp, Pixel, nearest, primaries, transfer, unit};
+use super::{Pixel, nearest, primaries, transfer, unit};
+use crate::boxes::cicp::Cicp;
 use crate::error::Result;
 use crate::image::Image;
 

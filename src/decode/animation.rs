@@ -1,11 +1,10 @@
 //! An image sequence as a task. It holds one decoder and one picture for each track, however long it is.
 
-use super::output::{Output, Stamp};
 use super::stream::{Progress, Stream};
-use super::{Request, Results, Step};
+use super::{FrameInfo, Request, Step, TaskKind};
 use crate::color::profile::Profiles;
 use crate::image::Image;
-use crate::input::{Input, Poll, Span};
+use crate::input::{Attempt, Input, Span};
 use crate::limits::Limits;
 use crate::model::extents::Extents;
 use crate::model::sequence::{Role, Sequence, Tracks};
@@ -36,7 +35,7 @@ impl Animation {
         request: Request,
         limits: &Limits,
         input: &Input,
-    ) -> Poll<Self> {
+    ) -> Attempt<Self> {
         let count = sequence.timeline.frame_count;
         let frame = request.frame.unwrap_or(0);
         if frame >= count {
@@ -63,7 +62,7 @@ impl Animation {
             let track = tracks.list.iter().position(|it| core::ptr::eq(it, sequence)).unwrap_or(0);
             cursors.push(Cursor { track, stream, next: 0, latest: None });
         }
-        let last_frame = if request.results == Results::Frames { count - 1 } else { frame };
+        let last_frame = if request.kind == TaskKind::Frames { count - 1 } else { frame };
         Ok(Self { request, cursors, frame, last_frame })
     }
 
@@ -74,7 +73,7 @@ impl Animation {
         if cursor == 0 { sample } else { own.sample_for(master, sample) }
     }
 
-    pub fn step(&mut self, tracks: &Tracks, profiles: &Profiles) -> Poll<Step> {
+    pub fn step(&mut self, tracks: &Tracks, profiles: &Profiles) -> Attempt<Step> {
         let master = &tracks.list[self.cursors[0].track];
         let Some(timing) =
             master.timeline.frame(self.frame).filter(|_| self.frame <= self.last_frame)
@@ -87,9 +86,9 @@ impl Animation {
             let cursor = &mut self.cursors[index];
             let sequence = &tracks.list[cursor.track];
             let Some(mut image) = cursor.approach(sequence, sample, profiles.input)? else {
-                return Ok(Step::Busy { spare: 0 });
+                return Ok(Step::BUSY);
             };
-            image.tags = sequence.description.tags.or(image.tags);
+            image.color = sequence.description.color.or(image.color);
             images.push(
                 image.standing_for(sequence.size).transformed(&sequence.description.transforms),
             );
@@ -98,19 +97,19 @@ impl Animation {
         if let Some(alpha) = images.pop() {
             image = image.with_alpha(alpha, master.is_premultiplied)?;
         }
-        let stamp = Stamp {
+        let frame = FrameInfo {
             is_complete: true,
             layer: 0,
             frame: self.frame,
             timestamp: timing.timestamp,
             duration: timing.duration,
         };
-        let output = Output::image(image.at_full_size()?, None, stamp, &self.request, profiles)?;
+        let step = Step::showing(image.at_full_size()?, None, frame, &self.request, profiles)?;
         self.frame += 1;
-        Ok(Step::Output(output))
+        Ok(step)
     }
 
-    pub fn plan(&self, tracks: &Tracks, input: &Input, gaps: &mut Vec<Span>) {
+    pub fn expected_bytes(&self, tracks: &Tracks, input: &Input, gaps: &mut Vec<Span>) {
         /// Beyond this many samples, one range stands for the rest, so that planning stays cheap.
         const EXACT: u32 = 256;
         for (index, cursor) in self.cursors.iter().enumerate() {
@@ -136,7 +135,12 @@ impl Cursor {
     }
 
     /// Decodes one sample on the way to `wanted`, and gives its picture once there.
-    fn approach(&mut self, sequence: &Sequence, wanted: u32, input: &Input) -> Poll<Option<Image>> {
+    fn approach(
+        &mut self,
+        sequence: &Sequence,
+        wanted: u32,
+        input: &Input,
+    ) -> Attempt<Option<Image>> {
         let sample = self.start_for(sequence.samples.sync_before(wanted), wanted);
         if sample <= wanted {
             let span = sequence.samples.span(sample);

@@ -1,28 +1,29 @@
-//! All the coded images of a recipe, brought to the same layer in the order of the file.
+//! All the coded images of a plan, brought to the same layer in the order of the file.
 
 use super::job;
 use super::layers::Layers;
 use crate::image::Image;
-use crate::input::{Input, Poll, Span};
-use crate::model::recipe::Recipe;
+use crate::input::{Attempt, Input, Span};
+use crate::model::plan::DecodePlan;
 use crate::sort::sort_by_key;
 use alloc::vec::Vec;
 
 /// A goal of every layer.
-pub const ALL: u32 = u32::MAX;
+pub const ALL_LAYERS: u32 = u32::MAX;
 
 pub struct Composition {
-    pub recipe: Recipe,
-    /// One for each of `recipe.coded`.
+    pub plan: DecodePlan,
+    /// One for each of `plan.coded`.
     parts: Vec<Part>,
-    /// Indexes of `parts`, in file order. Those before `next` have reached the goal, or are lent.
+    /// Indexes of `parts`, in file order. Those before `next` have reached the goal, or are
+    /// pending jobs.
     order: Vec<usize>,
     next: usize,
-    /// Parts are lent in order, so that a picture fills from one end. Those before this have
+    /// Parts become jobs in order, so that a picture fills from one end. Those before this have
     /// been considered.
-    unlent: usize,
+    next_job: usize,
     begun: usize,
-    loans: usize,
+    pending_jobs: usize,
     /// How many layers each part should have.
     goal: u32,
     /// An item with `lsel` shows no other layer, unless the caller asks for one by number.
@@ -32,9 +33,10 @@ pub struct Composition {
 #[derive(Default)]
 struct Part {
     layers: Layers,
-    /// Here or on loan.
+    /// Here or as a job.
     is_begun: bool,
-    is_lent: bool,
+    /// Another instance is decoding it.
+    is_pending: bool,
 }
 
 pub enum Advance {
@@ -46,22 +48,22 @@ pub enum Advance {
 impl Composition {
     /// Layer by layer, every part keeps a decoder alive. With more parts than this, each is
     /// finished before the next is begun.
-    const MOST_LIVE: usize = 512;
+    const MAX_LIVE_DECODERS: usize = 512;
 
-    pub fn new(recipe: Recipe, goal: u32, honours_selection: bool) -> Self {
-        let count = recipe.coded.len();
+    pub fn new(plan: DecodePlan, goal: u32, honours_selection: bool) -> Self {
+        let count = plan.coded.len();
         let mut order: Vec<usize> = (0..count).collect();
-        sort_by_key(&mut order, |&index| recipe.coded[index].data.offset(0));
+        sort_by_key(&mut order, |&index| plan.coded[index].data.offset(0));
         let parts = (0..count).map(|_| Part::default()).collect();
-        let goal = if count > Self::MOST_LIVE { ALL } else { goal };
+        let goal = if count > Self::MAX_LIVE_DECODERS { ALL_LAYERS } else { goal };
         Self {
-            recipe,
+            plan,
             parts,
             order,
             next: 0,
-            unlent: 0,
+            next_job: 0,
             begun: 0,
-            loans: 0,
+            pending_jobs: 0,
             goal,
             honours_selection,
         }
@@ -85,8 +87,8 @@ impl Composition {
     }
 
     /// How many parts have reached the goal, out of how many.
-    pub fn tally(&self) -> (usize, usize) {
-        (self.next.saturating_sub(self.loans), self.parts.len())
+    pub fn progress(&self) -> (usize, usize) {
+        (self.next.saturating_sub(self.pending_jobs), self.parts.len())
     }
 
     pub fn image(&self, coded: usize) -> Option<&Image> {
@@ -102,14 +104,15 @@ impl Composition {
         self.parts[coded].layers.latest = None;
     }
 
-    /// The first image speaks for the colour of the whole, in ways that a job does not report.
-    fn leader(&self) -> usize {
-        self.recipe.root().outlook.coded
+    /// The first input's colour description applies to the derived image. A job's result does not
+    /// carry all of it, so this image is always decoded here.
+    fn first_input(&self) -> usize {
+        self.plan.root().expected.coded
     }
 
     fn is_presentable(&self, index: usize) -> bool {
         let awaits_selection =
-            self.honours_selection && self.recipe.coded[index].selected_layer.is_some();
+            self.honours_selection && self.plan.coded[index].selected_layer.is_some();
         self.parts[index].layers.is_finished || !awaits_selection
     }
 
@@ -121,7 +124,7 @@ impl Composition {
     fn next_part(&mut self) -> Option<usize> {
         loop {
             let index = *self.order.get(self.next)?;
-            if !self.has_reached_goal(index) && !self.parts[index].is_lent {
+            if !self.has_reached_goal(index) && !self.parts[index].is_pending {
                 return Some(index);
             }
             self.next += 1;
@@ -129,20 +132,20 @@ impl Composition {
     }
 
     /// Decodes at most one frame.
-    pub fn advance(&mut self, input: &Input) -> Poll<Advance> {
-        // No patch can be made without the leader, which some writers put last in the file.
-        let leader = Some(self.leader()).filter(|&leader| {
-            self.goal == ALL
-                && !self.has_finished(leader)
-                && self.recipe.coded[leader].is_at_hand(input)
+    pub fn advance(&mut self, input: &Input) -> Attempt<Advance> {
+        // No region can be converted without the first input, which some writers put last in the file.
+        let first_input = Some(self.first_input()).filter(|&first_input| {
+            self.goal == ALL_LAYERS
+                && !self.has_finished(first_input)
+                && self.plan.coded[first_input].has_arrived(input)
         });
-        if let Some(index) = leader.or_else(|| self.next_part()) {
+        if let Some(index) = first_input.or_else(|| self.next_part()) {
             self.begin(index);
-            self.parts[index].layers.advance(&self.recipe.coded[index], input)?;
+            self.parts[index].layers.advance(&self.plan.coded[index], input)?;
         }
         Ok(match self.next_part() {
             Some(_) => Advance::Worked,
-            None if self.loans > 0 => Advance::Waiting,
+            None if self.pending_jobs > 0 => Advance::Waiting,
             None => Advance::Reached,
         })
     }
@@ -152,45 +155,45 @@ impl Composition {
     }
 
     /// Appends the missing bytes of the first `layers` layers, or of all of them.
-    pub fn plan(&self, layers: Option<u32>, input: &Input, gaps: &mut Vec<Span>) {
-        for (Part { layers: part, .. }, coded) in self.parts.iter().zip(&self.recipe.coded) {
+    pub fn expected_bytes(&self, layers: Option<u32>, input: &Input, gaps: &mut Vec<Span>) {
+        for (Part { layers: part, .. }, coded) in self.parts.iter().zip(&self.plan.coded) {
             if !part.is_finished && layers.is_none_or(|layers| part.count < layers) {
-                coded.data.gaps(input, part.plan(coded, layers), gaps);
+                coded.data.gaps(input, part.expected_bytes(coded, layers), gaps);
             }
         }
     }
 
-    pub fn is_at_hand(&self, input: &Input) -> bool {
-        self.recipe.coded.iter().all(|coded| coded.is_at_hand(input))
+    pub fn has_arrived(&self, input: &Input) -> bool {
+        self.plan.coded.iter().all(|coded| coded.has_arrived(input))
     }
 
-    /// How many parts may be lent, apart from one for us to do next.
-    pub fn spare(&self) -> usize {
-        if self.goal == ALL { (self.parts.len() - self.begun).saturating_sub(1) } else { 0 }
+    /// How many parts other instances may take, leaving one for us to do next.
+    pub fn available_jobs(&self) -> usize {
+        if self.goal == ALL_LAYERS { (self.parts.len() - self.begun).saturating_sub(1) } else { 0 }
     }
 
-    pub fn lend(&mut self, input: &Input) -> Option<Vec<u8>> {
-        while self.spare() > 0 {
-            let index = *self.order.get(self.unlent)?;
-            if self.parts[index].is_begun || index == self.leader() {
-                self.unlent += 1;
+    pub fn take_job(&mut self, input: &Input) -> Option<Vec<u8>> {
+        while self.available_jobs() > 0 {
+            let index = *self.order.get(self.next_job)?;
+            if self.parts[index].is_begun || index == self.first_input() {
+                self.next_job += 1;
                 continue;
             }
-            let job = job::describe(index, &self.recipe.coded[index], input)?;
+            let job = job::describe(index, &self.plan.coded[index], input)?;
             self.begin(index);
-            self.parts[index].is_lent = true;
-            self.loans += 1;
+            self.parts[index].is_pending = true;
+            self.pending_jobs += 1;
             return Some(job);
         }
         None
     }
 
     /// A job that failed, or came back undone, is done here, where its error has a place in the file.
-    pub fn collect(&mut self, result: &[u8]) {
-        let Some((index, layers)) = job::read_result(result, &self.recipe.coded) else { return };
+    pub fn finish_job(&mut self, result: &[u8]) {
+        let Some((index, layers)) = job::read_result(result, &self.plan.coded) else { return };
         let part = &mut self.parts[index];
-        if core::mem::take(&mut part.is_lent) {
-            self.loans -= 1;
+        if core::mem::take(&mut part.is_pending) {
+            self.pending_jobs -= 1;
             match layers {
                 Some(layers) => part.layers = layers,
                 None => self.next = 0,

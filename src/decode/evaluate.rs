@@ -1,16 +1,18 @@
-//! Runs a recipe's steps over the images decoded so far.
+//! Runs a plan's steps over the images decoded so far.
 
 use super::composition::Composition;
 use crate::boxes::derivation::ToneMap;
 use crate::boxes::hdr::ContentLight;
 use crate::color::profile::Profiles;
-use crate::color::{Tags, Target, gain_map::peak_luminance};
+use crate::color::{Target, gain_map::peak_luminance};
 use crate::error::Result;
+use crate::image::ColorInfo;
 use crate::image::plane::Plane;
 use crate::image::view::Area;
-use crate::image::{GainMap, Image, grid, overlay, sample_transform, scale};
-use crate::input::Poll;
-use crate::model::recipe::{Operation, Step};
+use crate::image::{GainMap, Image, grid, sample_transform, scale};
+use crate::input::Attempt;
+use crate::model::plan::{Operation, Step};
+use crate::render::overlay;
 use alloc::{rc::Rc, vec, vec::Vec};
 
 #[derive(Clone)]
@@ -25,9 +27,9 @@ pub fn evaluate(
     composition: &Composition,
     target: Target,
     profiles: &Profiles,
-) -> Poll<Option<Image>> {
+) -> Attempt<Option<Image>> {
     let mut outcomes: Vec<Option<Outcome>> = Vec::new();
-    for step in &composition.recipe.steps {
+    for step in &composition.plan.steps {
         let outcome = match reconstruct(step, &outcomes, composition, target, profiles)? {
             Some(outcome) => finish(step, outcome, step.alpha.and_then(|at| outcomes[at].clone()))?,
             None => None,
@@ -37,22 +39,22 @@ pub fn evaluate(
     Ok(outcomes.pop().flatten().map(|outcome| outcome.image))
 }
 
-/// A step of the kind of recipe that a [`super::patchwork::Patchwork`] is made for. The image has
+/// A step of the kind of plan that a [`super::grid_regions::GridRegions`] is made for. The image has
 /// the size and view of the whole, but the planes of a grid hold only `window`.
 pub fn evaluate_window(composition: &Composition, step: &Step, window: &Area) -> Result<Image> {
-    let steps = &composition.recipe.steps;
+    let steps = &composition.plan.steps;
     let evaluate = |index: usize| evaluate_window(composition, &steps[index], window);
     let image = match &step.operation {
         Operation::Decode(coded) => composition.image(*coded).expect("a decoded cell").clone(),
         Operation::Grid(layout) => {
             let mut cells = Vec::new();
-            for place in grid::places(layout, steps[step.inputs[0]].outlook.size, window) {
+            for place in grid::places(layout, steps[step.inputs[0]].expected.size, window) {
                 cells.push((place, evaluate(step.inputs[place as usize])?));
             }
             grid::assemble_window(layout, cells, window, step.offset)?
         }
         Operation::GainMap(metadata) => {
-            with_gain_map(evaluate(step.inputs[0])?, None, metadata, step.tags)?
+            with_gain_map(evaluate(step.inputs[0])?, None, metadata, step.color)?
         }
         _ => evaluate(step.inputs[0])?,
     };
@@ -68,7 +70,7 @@ fn reconstruct(
     composition: &Composition,
     target: Target,
     profiles: &Profiles,
-) -> Poll<Option<Outcome>> {
+) -> Attempt<Option<Outcome>> {
     let input = |place: usize| outcomes[step.inputs[place]].clone();
     let whole_inputs: Vec<grid::Cell> = (0..step.inputs.len())
         .filter_map(|place| Some((place as u32, input(place).filter(|it| !it.has_holes)?.image)))
@@ -91,7 +93,7 @@ fn reconstruct(
                     Some((1, map)) => Some(map.clone()),
                     _ => return Ok(None),
                 };
-                base.image = with_gain_map(base.image, map, metadata, step.tags)?;
+                base.image = with_gain_map(base.image, map, metadata, step.color)?;
             }
             return Ok(Some(base));
         }
@@ -102,8 +104,8 @@ fn reconstruct(
         Operation::SampleTransform(transform) => sample_transform::apply(
             transform,
             images(whole_inputs),
-            step.outlook.depth,
-            step.tags,
+            step.expected.depth,
+            step.color,
             step.offset,
         )?,
     };
@@ -114,11 +116,11 @@ fn with_gain_map(
     mut base: Image,
     map: Option<Image>,
     metadata: &ToneMap,
-    alternate: Tags,
+    alternate: ColorInfo,
 ) -> Result<Image> {
     if metadata.base_headroom > 0.0 {
         let max_content = peak_luminance(metadata.base_headroom) as u16;
-        base.tags.light.content = Some(ContentLight { max_content, max_average: 0 });
+        base.color.hdr.content = Some(ContentLight { max_content, max_average: 0 });
     }
     let Some(map) = map else { return Ok(base) };
     let (base, image) = base.lined_up(map)?;
@@ -131,8 +133,8 @@ fn finish(
     Outcome { mut image, has_holes }: Outcome,
     alpha: Option<Outcome>,
 ) -> Result<Option<Outcome>> {
-    if step.tags_describe_result {
-        image.tags = step.tags.or(image.tags);
+    if step.color_describes_result {
+        image.color = step.color.or(image.color);
     }
     if step.alpha.is_none() {
         return Ok(Some(Outcome { image: image.transformed(&step.transforms), has_holes }));

@@ -1,13 +1,12 @@
 //! A file: the bytes so far, and the metadata once it has been read.
 
-use super::{Need, info};
 use crate::error::{Error, Result};
-use crate::input::{Input, Poll, Stall};
+use crate::input::{Attempt, Input};
 use crate::limits::Limits;
 use crate::model::items::Items;
-use crate::model::recipe::Context;
+use crate::model::plan::Context;
 use crate::model::structure::{Scanner, Structure};
-use alloc::{string::String, vec::Vec};
+use alloc::vec::Vec;
 
 pub struct File {
     input: Input,
@@ -64,20 +63,11 @@ impl File {
         self.input.set_length(length);
     }
 
-    /// The JavaScript API's `info`, as JSON; or what it takes to get there.
-    pub fn info(&mut self) -> Result<core::result::Result<String, Need>> {
-        match self.open().and_then(info::describe) {
-            Ok(json) => Ok(Ok(json)),
-            Err(Stall::Need(span) | Stall::Bake(span)) => Ok(Err(Need::opening(span))),
-            Err(Stall::Failed(error)) => Err(error),
-        }
-    }
-
     pub(super) fn input(&self) -> &Input {
         &self.input
     }
 
-    pub(super) fn open(&mut self) -> Poll<Opened<'_>> {
+    pub(super) fn open(&mut self) -> Attempt<Opened<'_>> {
         if let Some(error) = &self.failure {
             return Err(error.clone().into());
         }

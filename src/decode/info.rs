@@ -1,115 +1,239 @@
-//! `AvifFile.info`: what the metadata says about the main image.
+//! What the metadata says about the main image, and the lists of a file's items and tracks.
 
 use super::file::Opened;
-use super::listing;
-use crate::av1::Format;
+use crate::boxes::cicp::Cicp;
+use crate::boxes::format::{Chroma, Format};
+use crate::boxes::hdr::{Ambient, ContentVolume, HdrMetadata, ReferenceViewing};
 use crate::boxes::property::{Property, Value};
-use crate::color::Tags;
-use crate::image::chroma_name;
-use crate::input::{Poll, Stall};
-use crate::json::Json;
+use crate::image::ColorInfo;
+use crate::input::{Attempt, Blocked};
 use crate::model::choice::Choice;
 use crate::model::coded::{Coded, Preamble};
+use crate::model::description::Auxiliary;
 use crate::model::extents::Extents;
-use crate::model::recipe::{Operation, Step};
-use crate::model::sequence::Tracks;
-use alloc::string::String;
+use crate::model::plan::{Operation, Step};
+use crate::model::roles::{ItemSummary, Roles};
+use crate::model::sequence::{Role, Tracks};
+use alloc::{string::String, vec::Vec};
 
-pub fn describe(file: Opened) -> Poll<String> {
-    let structure = file.structure;
-    let mut json = Json::default();
-    let mut outcome = Ok(());
-    json.object(|json| {
-        outcome = match (structure.prefers_tracks(), &structure.tracks) {
-            (true, Ok(tracks)) => describe_sequence(file, tracks, json),
-            (true, Err(error)) => Err(error.clone().into()),
-            (false, _) => describe_still(file, json),
+/// `AvifFile.info` of the JavaScript API, in the units of the file.
+#[derive(Default)]
+pub struct Info {
+    /// After crop and rotation.
+    pub size: (u32, u32),
+    pub depth: u8,
+    pub chroma: Chroma,
+    pub has_alpha: bool,
+    pub layer_count: u32,
+    pub timing: Timing,
+    /// The `codecs` parameter of the media type.
+    pub codecs: String,
+    pub cicp: Cicp,
+    pub has_icc: bool,
+    pub hdr: Hdr,
+    pub gain_map: Option<GainMapSummary>,
+    /// Horizontal and vertical, unless the pixels are square.
+    pub pixel_aspect_ratio: Option<[u32; 2]>,
+    pub primary_item: Option<u32>,
+    pub items: Vec<ItemSummary>,
+    pub tracks: Vec<TrackSummary>,
+    pub stereo_pairs: Vec<StereoPair>,
+}
+
+/// Times are in milliseconds.
+pub struct Timing {
+    pub frame_count: u32,
+    /// How often the frames are played. The last pass may be a fraction, and there may be no last.
+    pub passes: f64,
+    /// Of one pass.
+    pub duration: f64,
+    /// The frames are a collection, with no timing.
+    pub is_gallery: bool,
+}
+
+impl Default for Timing {
+    /// That of a still image.
+    fn default() -> Self {
+        Self { frame_count: 1, passes: 1.0, duration: 0.0, is_gallery: false }
+    }
+}
+
+impl Timing {
+    pub fn repetition_count(&self) -> f64 {
+        libm::ceil(self.passes) - 1.0
+    }
+
+    pub fn play_duration(&self) -> f64 {
+        if self.passes.is_finite() { self.duration * self.passes } else { self.passes }
+    }
+}
+
+#[derive(Default)]
+pub struct Hdr {
+    pub metadata: HdrMetadata,
+    pub ambient: Option<Ambient>,
+    pub content_volume: Option<ContentVolume>,
+    pub reference_viewing: Option<ReferenceViewing>,
+    pub diffuse_white: Option<u32>,
+}
+
+/// Headrooms are in stops.
+pub struct GainMapSummary {
+    /// The image of the map.
+    pub item: u32,
+    pub base_headroom: f32,
+    pub alternate_headroom: f32,
+}
+
+pub struct TrackSummary {
+    pub id: u32,
+    pub role: TrackRole,
+    pub size: (u32, u32),
+    pub frame_count: u32,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum TrackRole {
+    Primary,
+    Image,
+    Thumbnail,
+    Alpha,
+    Depth,
+    Auxiliary,
+}
+
+pub struct StereoPair {
+    pub left: u32,
+    pub right: u32,
+}
+
+pub(super) fn describe(file: Opened) -> Attempt<Info> {
+    let (structure, mut info) = (file.structure, Info::default());
+    match (structure.prefers_tracks(), &structure.tracks) {
+        (true, Ok(tracks)) => info.add_sequence(file, tracks)?,
+        (true, Err(error)) => return Err(error.clone().into()),
+        (false, _) => info.add_still(file)?,
+    }
+    if let Ok(items) = &structure.items {
+        info.list_items(&Roles::new(items));
+    }
+    if let Ok(tracks) = &structure.tracks {
+        info.list_tracks(tracks);
+    }
+    Ok(info)
+}
+
+impl Info {
+    fn add_sequence(&mut self, file: Opened, tracks: &Tracks) -> Attempt<()> {
+        let sequence = tracks.master();
+        let (description, timeline) = (&sequence.description, &sequence.timeline);
+        file.limits.check_pixels(sequence.size.0, sequence.size.1, sequence.offset)?;
+        let configuration = description.configuration_obus();
+        let needs_header = description.color.cicp.is_none() || description.configuration.is_none();
+        let preamble = probe(file, &configuration, &sequence.samples.span(0).into(), needs_header)?;
+        let format = description.configuration.map(|it| it.format).unwrap_or_default();
+        let format = preamble.header.as_ref().map_or(format, |header| header.format);
+
+        (self.size, self.depth, self.layer_count) = (sequence.display_size(), format.depth, 1);
+        self.has_alpha = tracks.alpha_of(sequence).is_some();
+        self.timing = Timing {
+            frame_count: timeline.frame_count,
+            passes: timeline.passes,
+            duration: if timeline.is_gallery { 0.0 } else { timeline.duration },
+            is_gallery: timeline.is_gallery,
         };
-        if outcome.is_ok() {
-            listing::write(structure, json);
-        }
-    });
-    outcome.map(|()| json.finish())
-}
-
-fn describe_sequence(file: Opened, tracks: &Tracks, json: &mut Json) -> Poll<()> {
-    let sequence = tracks.master();
-    let (description, timeline) = (&sequence.description, &sequence.timeline);
-    file.limits.check_pixels(sequence.size.0, sequence.size.1, sequence.offset)?;
-    let configuration = description.configuration_obus();
-    let needs_header = description.tags.cicp.is_none() || description.configuration.is_none();
-    let preamble = probe(file, &configuration, &sequence.samples.span(0).into(), needs_header)?;
-    let format = description.configuration.map(|it| it.format).unwrap_or_default();
-    let format = preamble.header.as_ref().map_or(format, |header| header.format);
-
-    let (width, height) = sequence.display_size();
-    let duration = if timeline.is_gallery { 0.0 } else { timeline.duration };
-    let play_duration =
-        if timeline.passes.is_finite() { duration * timeline.passes } else { timeline.passes };
-    json.field("width", width).field("height", height).field("depth", format.depth);
-    json.field("chroma", chroma_name(format.monochrome, format.subsampling));
-    json.field("hasAlpha", tracks.alpha_of(sequence).is_some()).field("layerCount", 1u32);
-    json.field("frameCount", timeline.frame_count)
-        .field("repetitionCount", libm::ceil(timeline.passes) - 1.0);
-    json.field("duration", duration).field("playDuration", play_duration);
-    json.optional("gallery", timeline.is_gallery.then_some(true));
-    describe_colour(description.tags, format, &preamble, &mut sequence.properties.iter(), json);
-    Ok(())
-}
-
-fn describe_still(file: Opened, json: &mut Json) -> Poll<()> {
-    let context = file.context(None)?;
-    let recipe = Choice::primary(context.items, &file.structure.brands)?.recipe(context)?;
-    let mut outlook = recipe.root().outlook;
-    let first = &recipe.coded[outlook.coded];
-    let needs_header = outlook.tags.cicp.is_none() || first.hides_its_layers();
-    let preamble = probe(file, &first.configuration, &first.data, needs_header)?;
-    let is_recomputed = |step: &Step| {
-        matches!(step.operation, Operation::Overlay(_) | Operation::SampleTransform(_))
-    };
-    if let Some(header) =
-        preamble.header.as_ref().filter(|_| !recipe.steps.iter().any(is_recomputed))
-    {
-        (outlook.format, outlook.depth) = (header.format, header.format.depth);
+        self.add_colour(description.color, format, &preamble);
+        sequence.properties.iter().for_each(|property| self.add_property(property));
+        Ok(())
     }
-    let count = |coded: &Coded| {
-        coded.layer_count(preamble.header.as_ref().filter(|_| coded.hides_its_layers()))
-    };
-    let layers = recipe.coded.iter().map(count).fold(1, u32::max);
 
-    json.field("width", outlook.size.0)
-        .field("height", outlook.size.1)
-        .field("depth", outlook.depth.min(16));
-    json.field("chroma", chroma_name(outlook.format.monochrome, outlook.format.subsampling));
-    json.field("hasAlpha", outlook.has_alpha).field("layerCount", layers);
-    json.field("frameCount", 1u32)
-        .field("repetitionCount", 0u32)
-        .field("duration", 0u32)
-        .field("playDuration", 0u32);
+    fn add_still(&mut self, file: Opened) -> Attempt<()> {
+        let context = file.context(None)?;
+        let plan = Choice::primary(context.items, &file.structure.brands)?.plan(context)?;
+        let mut expected = plan.root().expected;
+        let first = &plan.coded[expected.coded];
+        let needs_header = expected.color.cicp.is_none() || first.hides_its_layers();
+        let preamble = probe(file, &first.configuration, &first.data, needs_header)?;
+        let header = preamble.header.as_ref();
+        let is_recomputed = |step: &Step| {
+            matches!(step.operation, Operation::Overlay(_) | Operation::SampleTransform(_))
+        };
+        if let Some(header) = header.filter(|_| !plan.steps.iter().any(is_recomputed)) {
+            (expected.format, expected.depth) = (header.format, header.format.depth);
+        }
+        let layers = |coded: &Coded| coded.layer_count(header.filter(|_| coded.hides_its_layers()));
 
-    // What an item does not say, its first input may.
-    let lineage = core::iter::successors(Some(recipe.root()), |step| {
-        Some(&recipe.steps[*step.inputs.first()?])
-    });
-    let item = |id: u32| context.items.find(id);
-    let described =
-        lineage.clone().filter(|step| step.tags_describe_result).filter_map(|step| item(step.item));
-    let mut properties = described.flat_map(|item| context.items.properties(item));
-    describe_colour(outlook.tags, outlook.format, &preamble, &mut properties, json);
-    for step in lineage {
-        if let Operation::GainMap(map) = &step.operation {
-            json.key("gainMap").object(|json| {
-                json.optional(
-                    "item",
-                    item(step.item).and_then(|item| item.targets(b"dimg").nth(1)),
-                );
-                json.field("baseHeadroom", map.base_headroom)
-                    .field("alternateHeadroom", map.alternate_headroom);
-            });
-            break;
+        (self.size, self.depth) = (expected.size, expected.depth.min(16));
+        self.has_alpha = expected.has_alpha;
+        self.layer_count = plan.coded.iter().map(layers).fold(1, u32::max);
+        self.add_colour(expected.color, expected.format, &preamble);
+
+        // What an item does not say, its first input may.
+        let first_input = |step: &&Step| Some(&plan.steps[*step.inputs.first()?]);
+        for step in core::iter::successors(Some(plan.root()), first_input) {
+            let Some(item) = context.items.find(step.item) else { continue };
+            if step.color_describes_result {
+                context.items.properties(item).for_each(|property| self.add_property(property));
+            }
+            if let (Operation::GainMap(map), None) = (&step.operation, &self.gain_map) {
+                self.gain_map = item.targets(b"dimg").nth(1).map(|item| GainMapSummary {
+                    item,
+                    base_headroom: map.base_headroom,
+                    alternate_headroom: map.alternate_headroom,
+                });
+            }
+        }
+        Ok(())
+    }
+
+    fn add_colour(&mut self, color: ColorInfo, format: Format, preamble: &Preamble) {
+        self.cicp = color.cicp.or(preamble.header.as_ref().map(|it| it.cicp)).unwrap_or_default();
+        self.has_icc = color.icc.is_some();
+        self.hdr.metadata = color.hdr.or(preamble.hdr);
+        (self.chroma, self.codecs) = (format.chroma(), format.codecs(self.cicp));
+    }
+
+    /// Of several properties of one kind, the first counts.
+    fn add_property(&mut self, property: &Property) {
+        fn keep_first<T>(slot: &mut Option<T>, value: T) {
+            slot.get_or_insert(value);
+        }
+        match property.value {
+            Value::PixelAspect(ratio @ [horizontal, vertical]) if horizontal != vertical => {
+                keep_first(&mut self.pixel_aspect_ratio, ratio)
+            }
+            Value::Ambient(ambient) => keep_first(&mut self.hdr.ambient, ambient),
+            Value::ContentVolume(ref volume) => keep_first(&mut self.hdr.content_volume, **volume),
+            Value::ReferenceViewing(it) => keep_first(&mut self.hdr.reference_viewing, it),
+            Value::DiffuseWhite(white) => keep_first(&mut self.hdr.diffuse_white, white),
+            _ => {}
         }
     }
-    Ok(())
+
+    fn list_items(&mut self, roles: &Roles) {
+        self.primary_item = roles.primary;
+        self.items = roles.items.list.iter().map(|item| roles.summarise(item)).collect();
+        for group in roles.items.meta.groups.iter().filter(|group| group.kind == b"ster") {
+            if let [left, right] = group.entities[..] {
+                self.stereo_pairs.push(StereoPair { left, right });
+            }
+        }
+    }
+
+    fn list_tracks(&mut self, tracks: &Tracks) {
+        for sequence in &tracks.list {
+            let role = match sequence.role {
+                Role::Master if sequence.id == tracks.master().id => TrackRole::Primary,
+                Role::Master => TrackRole::Image,
+                Role::Thumbnail => TrackRole::Thumbnail,
+                Role::Auxiliary(Auxiliary::Alpha) => TrackRole::Alpha,
+                Role::Auxiliary(Auxiliary::Depth) => TrackRole::Depth,
+                Role::Auxiliary(Auxiliary::Other) => TrackRole::Auxiliary,
+            };
+            let (size, frame_count) = (sequence.display_size(), sequence.timeline.frame_count);
+            self.tracks.push(TrackSummary { id: sequence.id, role, size, frame_count });
+        }
+    }
 }
 
 /// Reads `av1C` and the start of `data`, whose sequence header beats it. That is worth waiting for
@@ -119,36 +243,11 @@ fn probe(
     configuration: &Extents,
     data: &Extents,
     needs_header: bool,
-) -> Poll<Preamble> {
+) -> Attempt<Preamble> {
     let mut preamble = Preamble::default();
     let _ = preamble.probe(configuration, file.input);
     match preamble.probe(data, file.input) {
-        Err(need @ Stall::Need(_)) if needs_header && preamble.header.is_none() => Err(need),
+        Err(need @ Blocked::Need(_)) if needs_header && preamble.header.is_none() => Err(need),
         _ => Ok(preamble),
     }
-}
-
-fn describe_colour(
-    tags: Tags,
-    format: Format,
-    preamble: &Preamble,
-    properties: &mut dyn Iterator<Item = &Property>,
-    json: &mut Json,
-) {
-    let cicp = tags.cicp.or(preamble.header.as_ref().map(|header| header.cicp)).unwrap_or_default();
-    json.field("codecs", format.codecs(cicp)).key("color").object(|json| {
-        json.field("primaries", cicp.primaries)
-            .field("transfer", cicp.transfer)
-            .field("matrix", cicp.matrix);
-        json.field("fullRange", cicp.full_range).field("hasIcc", tags.icc.is_some());
-    });
-    let mut values: alloc::vec::Vec<&Value> = properties.map(|property| &property.value).collect();
-    // Where a key repeats in JSON the last one counts, and an item's own properties came first.
-    values.reverse();
-    for value in &values {
-        if let Value::PixelAspect(ratio @ [horizontal, vertical]) = value {
-            json.optional("pixelAspectRatio", (horizontal != vertical).then_some(ratio));
-        }
-    }
-    json.key("hdr").object(|json| listing::write_hdr(tags.light.or(preamble.light), &values, json));
 }

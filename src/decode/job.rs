@@ -3,7 +3,7 @@
 //! A job is [`Header`] with the `av1C` OBUs and the data; a result is the same header with planes.
 
 use super::layers::Layers;
-use crate::color::Cicp;
+use crate::boxes::cicp::Cicp;
 use crate::image::Image;
 use crate::image::plane::{Canvas, Plane};
 use crate::input::{Input, Span};
@@ -92,7 +92,7 @@ fn write_result([index, place, ..]: Header, layers: &Layers) -> Option<Vec<u8>> 
 /// Which of `coded` a result is about, and its layers unless the job is still undone.
 pub fn read_result(result: &[u8], coded: &[Coded]) -> Option<(usize, Option<Layers>)> {
     let ([index, place, tag, width, height, layout, cicp, count], mut body) = split(result)?;
-    // The task may have moved on to another alternative since it lent the job.
+    // The task may have moved on to another alternative since the job was taken.
     let coded = coded.get(index as usize).filter(|coded| coded.data.offset(0) as u32 == place)?;
     let [depth, has_chroma, x, y] = layout.to_le_bytes();
     let [primaries, transfer, matrix, full_range] = cicp.to_le_bytes().map(u16::from);

@@ -2,7 +2,7 @@
 
 use super::stream::{Progress, Stream};
 use crate::image::Image;
-use crate::input::{Input, Poll, Span};
+use crate::input::{Attempt, Input, Span};
 use crate::model::coded::Coded;
 use alloc::boxed::Box;
 
@@ -29,7 +29,7 @@ impl Layers {
     }
 
     /// Decodes one more layer.
-    pub fn advance(&mut self, coded: &Coded, input: &Input) -> Poll<()> {
+    pub fn advance(&mut self, coded: &Coded, input: &Input) -> Attempt<()> {
         let stream = match &mut self.stream {
             Some(stream) => stream,
             slot => {
@@ -74,7 +74,7 @@ impl Layers {
     }
 
     /// The item's bytes that it takes to have `wanted` layers, or all of them.
-    pub fn plan(&self, coded: &Coded, wanted: Option<u32>) -> Span {
+    pub fn expected_bytes(&self, coded: &Coded, wanted: Option<u32>) -> Span {
         let selected = coded.selected_layer.map(|layer| u32::from(layer) + 1);
         let mut stop = [wanted, selected].into_iter().flatten().min();
         if let Some(stream) = self.stream.as_ref().filter(|_| self.has_started()) {
@@ -87,6 +87,6 @@ impl Layers {
         } else if coded.operating_point != 0 {
             stop = stop.or(Some(1));
         }
-        coded.plan(self.progress.position, self.progress.awaited, stop)
+        coded.expected_bytes(self.progress.position, self.progress.awaited, stop)
     }
 }

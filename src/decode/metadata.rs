@@ -1,15 +1,24 @@
 //! The ICC, Exif and XMP bytes of an image (HEIF annex A). What is broken is left out.
 
-use super::Output;
 use super::file::Opened;
-use crate::input::{Poll, Span, Stall};
+use crate::input::{Attempt, Blocked, Span};
 use crate::limits::Budget;
 use crate::model::choice::Choice;
 use crate::model::extents::Extents;
 use crate::model::items::{Item, Items};
 use alloc::vec::Vec;
 
-pub fn read(file: Opened, item: Option<u32>) -> Poll<Output> {
+#[derive(Default)]
+pub struct Metadata {
+    pub icc: Option<Vec<u8>>,
+    /// From the TIFF header on.
+    pub exif: Option<Vec<u8>>,
+    pub xmp: Option<Vec<u8>>,
+    /// `xmp` is compressed with deflate. Platforms can undo that, so we carry no code for it.
+    pub is_xmp_deflated: bool,
+}
+
+pub fn read(file: Opened, item: Option<u32>) -> Attempt<Metadata> {
     let structure = file.structure;
     let (mut subjects, mut track_items) = (Vec::new(), None);
     let icc = if let (true, Ok(tracks)) =
@@ -17,14 +26,14 @@ pub fn read(file: Opened, item: Option<u32>) -> Poll<Output> {
     {
         track_items = tracks.master().items.as_ref();
         subjects.extend(file.items().ok().and_then(|items| items.meta.primary));
-        tracks.master().description.tags.icc
+        tracks.master().description.color.icc
     } else {
         let mut choice = match item {
             Some(id) => Choice::only(id),
             None => Choice::primary(file.items()?, &structure.brands)?,
         };
         subjects.extend(choice.candidates());
-        choice.recipe(file.context(None)?)?.root().outlook.tags.icc
+        choice.plan(file.context(None)?)?.root().expected.color.icc
     };
 
     let find = |is_wanted: fn(&Item) -> bool| {
@@ -38,28 +47,28 @@ pub fn read(file: Opened, item: Option<u32>) -> Poll<Output> {
         search(track_items, &|_| true).or(search(own, &is_about_us)).or(search(own, &is_loose))
     };
 
-    let mut parts = Vec::new();
+    let mut metadata = Metadata::default();
     if let Some(span) = icc {
-        parts.push(("icc", file.input.read(span)?.into_owned()));
+        metadata.icc = Some(file.input.read(span)?.into_owned());
     }
     if let Some((items, item)) = find(|item| item.info.kind == b"Exif") {
         // The first four bytes give the offset of the TIFF header.
-        parts.extend(payload(file, items, item, 4)?.map(|bytes| ("exif", bytes)));
+        metadata.exif = payload(file, items, item, 4)?;
     }
     if let Some((items, item)) = find(Item::is_xmp) {
-        let name = if item.info.content_encoding == "deflate" { "deflatedXmp" } else { "xmp" };
-        parts.extend(payload(file, items, item, 0)?.map(|bytes| (name, bytes)));
+        metadata.xmp = payload(file, items, item, 0)?;
+        metadata.is_xmp_deflated = item.info.content_encoding == "deflate";
     }
-    Ok(Output::bytes("metadata", parts))
+    Ok(metadata)
 }
 
-fn payload(file: Opened, items: &Items, item: &Item, skip: u64) -> Poll<Option<Vec<u8>>> {
+fn payload(file: Opened, items: &Items, item: &Item, skip: u64) -> Attempt<Option<Vec<u8>>> {
     let bytes =
         Extents::of_item(items, item, file.input, &mut Budget::new(file.limits)).and_then(|data| {
             Ok(data.read(file.input, Span::at(skip, data.len().saturating_sub(skip)))?.into_owned())
         });
     match bytes {
-        Err(Stall::Failed(_)) => Ok(None),
+        Err(Blocked::Failed(_)) => Ok(None),
         bytes => Ok(Some(bytes?).filter(|bytes| !bytes.is_empty() && !item.info.protected)),
     }
 }

@@ -3,8 +3,7 @@
 use crate::color::{ColorSpace, PixelFormat, Target};
 
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
-#[non_exhaustive]
-pub enum Results {
+pub enum TaskKind {
     #[default]
     Picture,
     /// One pass through a sequence. A still image is one frame.
@@ -15,13 +14,14 @@ pub enum Results {
     LatestRefinements,
     /// The ICC, Exif and XMP bytes.
     Metadata,
+    /// What the metadata says about the main image.
+    Info,
 }
 
 /// The options of the JavaScript API, under the same names.
 #[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
 pub struct Request {
-    pub results: Results,
+    pub kind: TaskKind,
     /// `None` asks for planes.
     pub format: Option<PixelFormat>,
     pub color_space: ColorSpace,
@@ -30,14 +30,15 @@ pub struct Request {
     pub frame: Option<u32>,
     pub layer: Option<u32>,
     pub size_hint: Option<(u32, u32)>,
-    /// The caller can put a picture together from [`super::Step::Patch`]es.
-    pub takes_patches: bool,
+    /// Pictures are converted in one piece, and never as [`super::Step::Region`]s. That is slower,
+    /// and lets tests compare the two ways.
+    pub is_in_one_piece: bool,
 }
 
 impl Default for Request {
     fn default() -> Self {
         Self {
-            results: Results::Picture,
+            kind: TaskKind::Picture,
             format: Some(PixelFormat::Rgba8),
             color_space: ColorSpace::Srgb,
             headroom: 0.0,
@@ -45,14 +46,14 @@ impl Default for Request {
             frame: None,
             layer: None,
             size_hint: None,
-            takes_patches: false,
+            is_in_one_piece: false,
         }
     }
 }
 
 impl Request {
     pub(super) fn refines(&self) -> bool {
-        matches!(self.results, Results::Refinements | Results::LatestRefinements)
+        matches!(self.kind, TaskKind::Refinements | TaskKind::LatestRefinements)
     }
 
     /// Planes have no target, but an overlay must still be composed in one.

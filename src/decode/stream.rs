@@ -5,7 +5,7 @@ use crate::av1::obu;
 use crate::error::{Error, Result};
 use crate::image::Image;
 use crate::image::plane::{Plane, Store};
-use crate::input::{Input, Poll, Span};
+use crate::input::{Attempt, Input, Span};
 use crate::limits::out_of_memory;
 use crate::model::coded::Preamble;
 use crate::model::extents::Extents;
@@ -42,14 +42,14 @@ impl Store for Frame {
 impl Stream {
     /// More than the layers and hidden frames of any real temporal unit. A few bytes can code a
     /// huge frame, so without this the work would have no bound.
-    const MOST_FRAMES: u32 = 32;
+    const MAX_FRAMES: u32 = 32;
 
     pub fn new(
         configuration: Extents,
         operating_point: u8,
         max_pixels: u32,
         input: &Input,
-    ) -> Poll<Self> {
+    ) -> Attempt<Self> {
         let mut preamble = Preamble::default();
         // Only the HDR metadata is wanted now, and damage here need not stop the picture.
         let _ = preamble.probe(&configuration, input);
@@ -73,7 +73,7 @@ impl Stream {
         data: &Extents,
         progress: &mut Progress,
         input: &Input,
-    ) -> Poll<Option<Shown>> {
+    ) -> Attempt<Option<Shown>> {
         while progress.position < data.len() {
             progress.awaited = progress.position + 1;
             let unit = data.obu(input, progress.position)?;
@@ -88,8 +88,8 @@ impl Stream {
             {
                 let bytes = data.read(input, unit.whole)?;
                 progress.frames += u32::from(starts_frame);
-                if progress.frames > Self::MOST_FRAMES {
-                    bail!(Limit at offset, "one image or sample exceeds the limit of {} AV1 frames", Self::MOST_FRAMES);
+                if progress.frames > Self::MAX_FRAMES {
+                    bail!(Limit at offset, "one image or sample exceeds the limit of {} AV1 frames", Self::MAX_FRAMES);
                 }
                 if is_header {
                     let payload = &bytes[(unit.payload_start - unit.whole.start) as usize..];
@@ -120,7 +120,7 @@ impl Stream {
     }
 
     /// A sequence header may be in `av1C` alone (AV1 ISOBMFF binding 2.3.4).
-    fn use_configuration(&mut self, input: &Input, offset: u64) -> Poll<()> {
+    fn use_configuration(&mut self, input: &Input, offset: u64) -> Attempt<()> {
         let first =
             (self.configuration.len() > 0).then(|| self.configuration.obu(input, 0)).transpose()?;
         let Some(unit) = first.filter(|unit| unit.header.kind == obu::SEQUENCE_HEADER) else {
@@ -163,7 +163,7 @@ impl Stream {
         let cicp = self.preamble.header.as_ref().map(|header| header.cicp).unwrap_or_default();
         let mut image =
             Image::new(plane(0, size), chroma, subsampling.unwrap_or_default(), depth, cicp);
-        image.tags.light = self.preamble.light;
+        image.color.hdr = self.preamble.hdr;
         image
     }
 }

@@ -3,55 +3,21 @@
 use super::animation::Animation;
 use super::file::{File, Opened};
 use super::still::Still;
-use super::{Output, Placement, Request, Results, metadata};
-use crate::color::profile::{Baked, Profiles};
+use super::{Need, Request, Step, TaskKind, info, metadata};
+use crate::color::profile::{IccLuts, Profiles};
 use crate::error::{Error, Result};
-use crate::input::{Poll, Span, Stall, merge};
+use crate::input::{Attempt, Blocked, Span, merge};
 use crate::model::choice::Choice;
 use crate::model::sequence::{Sequence, Tracks};
 use alloc::{boxed::Box, vec, vec::Vec};
-
-#[non_exhaustive]
-pub enum Step {
-    /// Supply these bytes, or the file's length, and step again.
-    Need(Need),
-    /// Some work was done, and `spare` coded images could be lent.
-    Busy {
-        spare: usize,
-    },
-    /// Only lent work remains.
-    Waiting,
-    /// An ICC profile that must be baked and given to [`Task::add_profile`].
-    Profile(Output),
-    /// Rows for a rectangle of the finished picture. If there are any, they cover it, and the
-    /// [`Step::Output`] that ends it has no bytes.
-    Patch(Placement, Output),
-    Output(Output),
-    Done,
-}
-
-#[non_exhaustive]
-pub struct Need {
-    /// Nothing can happen before these bytes are there.
-    pub first: Span,
-    /// Every missing range that the task expects to use, in file order.
-    pub plan: Vec<Span>,
-    /// The metadata is still being read, so there is no telling what comes next.
-    pub is_opening: bool,
-}
-
-impl Need {
-    pub(super) fn opening(first: Span) -> Self {
-        Self { first, plan: vec![first], is_opening: true }
-    }
-}
 
 pub struct Task {
     request: Request,
     state: State,
     choice: Option<Choice>,
-    baked: Baked,
-    baking: Option<Span>,
+    luts: IccLuts,
+    /// The profile that the last [`Step::IccProfile`] was about.
+    awaited_profile: Option<Span>,
 }
 
 enum State {
@@ -67,8 +33,8 @@ impl Task {
             request,
             state: State::Starting,
             choice: None,
-            baked: Baked::default(),
-            baking: None,
+            luts: IccLuts::default(),
+            awaited_profile: None,
         }
     }
 
@@ -76,22 +42,22 @@ impl Task {
     pub fn step(&mut self, file: &mut File) -> Result<Step> {
         let file = match file.open() {
             Ok(file) => file,
-            Err(Stall::Need(span) | Stall::Bake(span)) => {
+            Err(Blocked::Need(span) | Blocked::IccLut(span)) => {
                 return Ok(Step::Need(Need::opening(span)));
             }
-            Err(Stall::Failed(error)) => return Err(error),
+            Err(Blocked::Failed(error)) => return Err(error),
         };
         match self.try_step(file) {
             Ok(step) => Ok(step),
-            Err(Stall::Need(span)) => Ok(Step::Need(self.need(file, span))),
-            Err(Stall::Bake(span)) => {
-                self.baking = Some(span);
+            Err(Blocked::Need(span)) => Ok(Step::Need(self.need(file, span))),
+            Err(Blocked::IccLut(span)) => {
+                self.awaited_profile = Some(span);
                 let profile = file.input.read(span).unwrap_or_default().into_owned();
-                Ok(Step::Profile(Output::bytes("profile", vec![("icc", profile)])))
+                Ok(Step::IccProfile(profile))
             }
-            Err(Stall::Failed(error)) => {
+            Err(Blocked::Failed(error)) => {
                 let fallback = match (&self.state, &mut self.choice) {
-                    (State::Still(still), _) if still.is_thumbnail => {
+                    (State::Still(still), _) if still.is_thumbnail() => {
                         self.request.size_hint = None;
                         Ok(())
                     }
@@ -100,31 +66,33 @@ impl Task {
                 };
                 self.state =
                     if fallback.is_ok() { State::Starting } else { State::Ended(fallback.clone()) };
-                fallback.map(|()| Step::Busy { spare: 0 })
+                fallback.map(|()| Step::BUSY)
             }
         }
     }
 
-    fn try_step(&mut self, file: Opened) -> Poll<Step> {
+    fn try_step(&mut self, file: Opened) -> Attempt<Step> {
         if matches!(self.state, State::Starting) {
-            if self.request.results == Results::Metadata {
-                let output = metadata::read(file, self.request.item)?;
-                self.state = State::Ended(Ok(()));
-                return Ok(Step::Output(output));
-            }
-            self.state = self.start(file)?;
-            // Others can start on their cells while we decode our first.
-            if let State::Still(still) = &self.state
-                && let spare @ 1.. = still.main.spare()
-            {
-                return Ok(Step::Busy { spare });
-            }
+            let only_result = match self.request.kind {
+                TaskKind::Info => Step::Info(Box::new(info::describe(file)?)),
+                TaskKind::Metadata => Step::Metadata(metadata::read(file, self.request.item)?),
+                _ => {
+                    self.state = self.start(file)?;
+                    // Other instances can start on their cells while we decode our first.
+                    return match &self.state {
+                        State::Still(still) if still.main.available_jobs() > 0 => Ok(still.busy()),
+                        _ => self.try_step(file),
+                    };
+                }
+            };
+            self.state = State::Ended(Ok(()));
+            return Ok(only_result);
         }
-        let profiles = &Profiles { input: file.input, baked: &self.baked };
+        let profiles = &Profiles { input: file.input, luts: &self.luts };
         match &mut self.state {
             State::Still(still) => {
                 let step = still.step(profiles)?;
-                if matches!(&step, Step::Output(output) if output.is_complete) {
+                if still.has_ended() {
                     self.state = State::Ended(Ok(()));
                 }
                 Ok(step)
@@ -135,7 +103,7 @@ impl Task {
         }
     }
 
-    fn start(&mut self, file: Opened) -> Poll<State> {
+    fn start(&mut self, file: Opened) -> Attempt<State> {
         let request = self.request;
         if let Some(sequence) = self.sequence(file)? {
             if let Some(layer @ 1..) = request.layer {
@@ -196,33 +164,35 @@ impl Task {
     }
 
     fn need(&self, file: Opened, first: Span) -> Need {
-        let mut plan = vec![first];
+        let mut expected = vec![first];
         match (&self.state, &file.structure.tracks) {
-            (State::Still(still), _) => still.plan(file.input, &mut plan),
+            (State::Still(still), _) => still.expected_bytes(file.input, &mut expected),
             (State::Animation(animation), Ok(tracks)) => {
-                animation.plan(tracks, file.input, &mut plan)
+                animation.expected_bytes(tracks, file.input, &mut expected)
             }
             _ => return Need::opening(first),
         }
-        merge(&mut plan);
-        Need { first, plan, is_opening: false }
+        merge(&mut expected);
+        Need { first, expected, is_opening: false }
     }
 
-    /// Answers [`Step::Profile`] with the baked profile, or with no bytes if it is unusable.
-    pub fn add_profile(&mut self, baked: &[u8]) {
-        if let Some(span) = self.baking.take() {
-            self.baked.add(span, baked);
+    /// Answers [`Step::IccProfile`]. No bytes mean that the profile is unusable.
+    pub fn add_icc_lut(&mut self, lut: &[u8]) {
+        if let Some(span) = self.awaited_profile.take() {
+            self.luts.add(span, lut);
         }
     }
 
-    pub(crate) fn lend(&mut self, file: &File) -> Option<Vec<u8>> {
+    /// One coded image, such as a cell of a grid, as a message for [`job::run`](super::job::run).
+    pub fn take_job(&mut self, file: &File) -> Option<Vec<u8>> {
         let State::Still(still) = &mut self.state else { return None };
-        still.main.lend(file.input())
+        still.main.take_job(file.input())
     }
 
-    pub(crate) fn collect(&mut self, result: &[u8]) {
+    /// Takes a job's result. The job itself in its place hands the work back undone.
+    pub fn finish_job(&mut self, result: &[u8]) {
         if let State::Still(still) = &mut self.state {
-            still.main.collect(result);
+            still.main.finish_job(result);
         }
     }
 }

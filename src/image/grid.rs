@@ -68,8 +68,8 @@ pub fn has_windows(grid: &Grid, first: &Image) -> bool {
     first.luma.size() == first.size && !splits_chroma(grid, first)
 }
 
-/// The places of the cells that a window needs: the first, which speaks for the colour of all,
-/// and those under the window.
+/// The places of the cells that a window needs: the first, whose colour description
+/// applies to all, and those under the window.
 pub fn places(grid: &Grid, cell: (u32, u32), [x, y]: &Area) -> Vec<u32> {
     let mut places = vec![0];
     for row in y.start / cell.1..y.end.div_ceil(cell.1) {

@@ -1,15 +1,17 @@
 //! Images as planes, and what can be done to them before they become RGB.
 
+mod color_info;
 pub mod grid;
-pub mod overlay;
 pub mod plane;
-pub mod raster;
 pub mod sample_transform;
 pub mod scale;
 pub mod view;
 
+pub use color_info::ColorInfo;
+
+use crate::boxes::cicp::Cicp;
 use crate::boxes::derivation::ToneMap;
-use crate::color::{Cicp, Tags};
+use crate::boxes::format::Chroma;
 use crate::error::Result;
 use alloc::rc::Rc;
 use plane::Plane;
@@ -17,16 +19,6 @@ use view::{Transform, View};
 
 /// The index of alpha among the planes; 0 to 2 are Y, U and V.
 pub const ALPHA: usize = 3;
-
-/// The name of a chroma format.
-pub fn chroma_name(is_monochrome: bool, subsampling: (bool, bool)) -> &'static str {
-    match subsampling {
-        _ if is_monochrome => "400",
-        (true, true) => "420",
-        (true, false) => "422",
-        _ => "444",
-    }
-}
 
 /// Cloning shares the planes.
 #[derive(Clone)]
@@ -41,8 +33,8 @@ pub struct Image {
     pub size: (u32, u32),
     /// Cropping and turning wait until the planes are converted, where they cost little.
     pub view: View,
-    pub tags: Tags,
-    /// From the sequence header: the fallback for `tags`, and the only truth about an alpha image.
+    pub color: ColorInfo,
+    /// From the sequence header: the fallback for `color`, and the only truth about an alpha image.
     pub coded_cicp: Cicp,
     pub is_premultiplied: bool,
     pub gain_map: Option<Rc<GainMap>>,
@@ -52,7 +44,7 @@ pub struct GainMap {
     pub image: Image,
     pub metadata: ToneMap,
     /// The colour of the other rendition.
-    pub alternate: Tags,
+    pub alternate: ColorInfo,
 }
 
 impl Image {
@@ -72,7 +64,7 @@ impl Image {
             depth,
             size,
             view: View::whole(size),
-            tags: Tags::default(),
+            color: ColorInfo::default(),
             coded_cicp: cicp,
             is_premultiplied: false,
             gain_map: None,
@@ -80,7 +72,11 @@ impl Image {
     }
 
     pub fn cicp(&self) -> Cicp {
-        self.tags.cicp.unwrap_or(self.coded_cicp)
+        self.color.cicp.unwrap_or(self.coded_cicp)
+    }
+
+    pub fn chroma_format(&self) -> Chroma {
+        Chroma::new(self.chroma.is_none(), self.subsampling)
     }
 
     pub fn max_sample(&self) -> u32 {

@@ -1,21 +1,22 @@
 //! Sample transforms (AVIF 4.2.3): integer arithmetic on the planes of several images.
 
+use super::ColorInfo;
 use super::plane::Plane;
 use super::{ALPHA, Image};
+use crate::boxes::cicp::Cicp;
 use crate::boxes::derivation::{Binary, SampleTransform, Token, Unary};
-use crate::color::{Cicp, Tags};
 use crate::error::Result;
 use alloc::{vec, vec::Vec};
 
 /// Each token works on this many samples at once, which pays for interpreting it.
 const BATCH: usize = 256;
 
-/// Results deeper than 16 bits keep their highest 16.
+/// TaskKind deeper than 16 bits keep their highest 16.
 pub fn apply(
     transform: &SampleTransform,
     mut inputs: Vec<Image>,
     depth: u8,
-    tags: Tags,
+    color: ColorInfo,
     offset: u64,
 ) -> Result<Image> {
     let is_lined_up =
@@ -24,7 +25,7 @@ pub fn apply(
         let image = input.clone().at_full_size()?;
         *input = if is_lined_up { image } else { image.upright()?.without_subsampling()? };
     }
-    let mut first = Image { tags: tags.or(inputs[0].tags), ..inputs[0].clone() };
+    let mut first = Image { color: color.or(inputs[0].color), ..inputs[0].clone() };
     if inputs.iter().any(|input| input.size != first.size || !input.has_layout_of(&first)) {
         bail!(Malformed at offset, "the inputs of the 'sato' item differ in size or chroma format");
     }

@@ -5,7 +5,7 @@
 use super::subject::{Entry, Subject};
 use crate::boxes::property::{ANY_LAYER, Value};
 use crate::image::view::crop;
-use crate::json::Json;
+use crate::inspect::json::Json;
 
 const CHROMIUM: &str = "Chromium 156";
 const FIREFOX: &str = "Firefox ESR 153";

@@ -1,6 +1,6 @@
 //! Findings, and the section that each rule comes from.
 
-use crate::json::Json;
+use crate::inspect::json::Json;
 use alloc::{string::String, vec::Vec};
 use core::fmt;
 

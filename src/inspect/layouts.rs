@@ -2,6 +2,7 @@
 //! person cares about are listed here.
 
 use super::sample_groups::{Descriptions, Membership};
+use crate::boxes::Child;
 use crate::boxes::file_type::FileType;
 use crate::boxes::fragment::{TrackDefaults, TrackFragment};
 use crate::boxes::meta::{Associations, Group, ItemInfo, Meta, Reference, parse_handler};
@@ -10,8 +11,8 @@ use crate::boxes::movie::{
 };
 use crate::boxes::property::Value;
 use crate::boxes::sample_table::SampleTable;
-use crate::boxes::{Child, FourCc};
 use crate::error::Result;
+use crate::reader::FourCc;
 use crate::reader::Reader;
 use alloc::vec::Vec;
 

@@ -6,17 +6,15 @@
 mod findings;
 
 mod browsers;
+mod json;
 mod layouts;
 mod report;
 mod rules;
 mod sample_groups;
 mod subject;
 mod summaries;
-mod trace;
 mod tree;
 mod units;
-
-pub use trace::Trace;
 
 use alloc::{string::String, vec::Vec};
 

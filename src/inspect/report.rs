@@ -5,15 +5,16 @@ use super::subject::{Entry, Subject, TrackFacts};
 use super::summaries::{exif, icc, xmp};
 use super::units::Sequence;
 use super::{browsers, rules};
-use crate::av1::Format;
+use crate::boxes::format::Chroma;
+use crate::boxes::format::Format;
 use crate::boxes::movie::{FOREVER, Track};
 use crate::boxes::property::{Property, Value};
 use crate::image::view::View;
 use crate::input::Span;
-use crate::json::Json;
+use crate::inspect::json::Json;
 use crate::model::description::Description;
-use crate::model::recipe::Operation;
-use crate::model::roles::Roles;
+use crate::model::plan::Operation;
+use crate::model::roles::{ItemRole, ItemSummary, Roles};
 use alloc::string::String;
 
 pub fn write(file: &Subject, findings: &Findings) -> String {
@@ -35,7 +36,7 @@ pub fn write(file: &Subject, findings: &Findings) -> String {
 
         let roles = Roles::new(&file.items);
         json.key("items").objects(file.entries(), |json, entry| {
-            roles.write(entry.item, json);
+            write_summary(&roles.summarise(entry.item), json);
             write_item(file, entry, json);
         });
         json.key("references").objects(&file.meta.references, |json, reference| {
@@ -122,14 +123,14 @@ fn write_geometry(description: &Description, size: Option<(u32, u32)>, json: &mu
 
 fn write_coding(description: &Description, sequence: Option<&Sequence>, json: &mut Json) {
     let header = sequence.map(|it| &it.header);
-    let cicp = description.tags.cicp.or(header.map(|it| it.cicp));
+    let cicp = description.color.cicp.or(header.map(|it| it.cicp));
     if let Some(cicp) = cicp {
         json.key("color").object(|json| {
             json.field("primaries", cicp.primaries)
                 .field("transfer", cicp.transfer)
                 .field("matrix", cicp.matrix);
             json.field("fullRange", cicp.full_range)
-                .field("hasIcc", description.tags.icc.is_some());
+                .field("hasIcc", description.color.icc.is_some());
         });
     }
     let Some(format) = header.map(|it| it.format).or(description.configuration.map(|it| it.format))
@@ -145,8 +146,7 @@ fn write_coding(description: &Description, sequence: Option<&Sequence>, json: &m
                 .unwrap_or(&"reserved"),
         );
         json.field("level", level).field("tier", if format.high_tier { "High" } else { "Main" });
-        json.field("depth", format.depth)
-            .field("chroma", crate::image::chroma_name(format.monochrome, format.subsampling));
+        json.field("depth", format.depth).field("chroma", chroma_name(format.chroma()));
         json.field("codecs", format.codecs(cicp.unwrap_or_default()));
     });
 }
@@ -216,4 +216,37 @@ fn write_profiles(file: &Subject, json: &mut Json) {
         write_span(json, span);
         icc::summarise(&file.bytes[span.start as usize..span.end as usize]).write(json);
     });
+}
+
+fn write_summary(item: &ItemSummary, json: &mut Json) {
+    json.field("id", item.id).field("type", item.kind).field("name", &item.name);
+    json.field("role", role_name(item.role)).field("hidden", item.is_hidden);
+    json.optional("of", item.owner).optional("auxiliaryType", item.auxiliary_type.as_ref());
+    if let Some((width, height)) = item.size {
+        json.field("width", width).field("height", height);
+    }
+}
+
+fn role_name(role: ItemRole) -> &'static str {
+    match role {
+        ItemRole::Primary => "primary",
+        ItemRole::Image => "image",
+        ItemRole::Alternative => "alternative",
+        ItemRole::Thumbnail => "thumbnail",
+        ItemRole::Alpha => "alpha",
+        ItemRole::Depth => "depth",
+        ItemRole::Auxiliary => "auxiliary",
+        ItemRole::GainMap => "gainMap",
+        ItemRole::Input => "input",
+        ItemRole::Metadata => "metadata",
+    }
+}
+
+fn chroma_name(chroma: Chroma) -> &'static str {
+    match chroma {
+        Chroma::Monochrome => "400",
+        Chroma::Yuv420 => "420",
+        Chroma::Yuv422 => "422",
+        Chroma::Yuv444 => "444",
+    }
 }

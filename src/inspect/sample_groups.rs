@@ -1,7 +1,7 @@
 //! Sample groups (ISOBMFF 8.9). Decoding needs none of them.
 
-use crate::boxes::FourCc;
 use crate::error::Result;
+use crate::reader::FourCc;
 use crate::reader::Reader;
 use alloc::vec::Vec;
 use core::ops::Range;

@@ -2,7 +2,6 @@
 
 use super::Label;
 use super::sample_groups::{Descriptions, Membership};
-use super::trace::{Fields, Trace};
 use super::tree::{Node, Tree};
 use super::units::{Sequence, Survey, Unit, Walker};
 use crate::boxes::file_type::FileType;
@@ -11,15 +10,17 @@ use crate::boxes::meta::Meta;
 use crate::boxes::movie::{Movie, Track};
 use crate::boxes::property::{Property, Value};
 use crate::error::{Code, Error, Result};
-use crate::input::{Input, Poll, Span, Stall};
+use crate::input::{Attempt, Blocked, Input, Span};
 use crate::limits::{Budget, Limits};
 use crate::model::description::{Auxiliary, Description};
 use crate::model::extents::Extents;
 use crate::model::items::{Item, Items};
-use crate::model::recipe::Operation;
+use crate::model::plan::Operation;
 use crate::model::samples::Samples;
 use crate::model::sniff;
 use crate::reader::Reader;
+use crate::reader::trace::Fields;
+use crate::reader::trace::Trace;
 use alloc::{borrow::Cow, collections::BTreeSet, vec::Vec};
 
 pub struct Subject<'a> {
@@ -68,10 +69,10 @@ pub struct TrackFacts {
 }
 
 /// With the whole file at hand, nothing stalls but by failing.
-pub fn settled<T>(outcome: Poll<T>) -> Result<T> {
-    outcome.map_err(|stall| match stall {
-        Stall::Failed(error) => error,
-        Stall::Need(span) | Stall::Bake(span) => {
+pub fn settled<T>(outcome: Attempt<T>) -> Result<T> {
+    outcome.map_err(|blocked| match blocked {
+        Blocked::Failed(error) => error,
+        Blocked::Need(span) | Blocked::IccLut(span) => {
             error!(Truncated at span.start, "the file ends too early")
         }
     })

@@ -1,13 +1,15 @@
 //! The box tree of a file, as far as it can be read.
 
 use super::layouts::{Layouts, Scope};
-use super::trace::{Fields, Trace};
-use crate::boxes::{Child, FourCc, Header};
+use crate::boxes::{Child, Header};
 use crate::error::Error;
 use crate::input::Span;
-use crate::json::Json;
+use crate::inspect::json::Json;
 use crate::limits::Limits;
+use crate::reader::FourCc;
 use crate::reader::Reader;
+use crate::reader::trace::Fields;
+use crate::reader::trace::Trace;
 use alloc::{vec, vec::Vec};
 
 pub struct Node {
@@ -112,7 +114,7 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    const MOST_BOXES: usize = 200_000;
+    const MAX_BOXES: usize = 200_000;
 
     fn children(&mut self, parent: &mut Reader, scope: Scope, depth: u32) -> Vec<Node> {
         let (mut nodes, most_depth) = (Vec::new(), Limits::default().max_depth);
@@ -120,9 +122,9 @@ impl Walk<'_> {
             let (offset, left) = (parent.offset(), parent.remaining().len());
             let header = if depth > most_depth {
                 Err(error!(Limit at offset, "boxes are nested deeper than maxDepth ({most_depth})"))
-            } else if self.count == Self::MOST_BOXES {
+            } else if self.count == Self::MAX_BOXES {
                 Err(
-                    error!(Limit at offset, "the file exceeds the limit of {} boxes", Self::MOST_BOXES),
+                    error!(Limit at offset, "the file exceeds the limit of {} boxes", Self::MAX_BOXES),
                 )
             } else if (left as u64) < Header::size(parent.remaining()) {
                 Err(

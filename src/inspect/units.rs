@@ -1,14 +1,16 @@
 //! The OBUs of an item, a sample or an `av1C`, with their headers read.
 
-use super::trace::{Fields, Trace};
 use crate::av1::frame_header::{self, FrameHeader, References};
-use crate::av1::obu::{self, Light, ObuHeader};
+use crate::av1::obu::{self, ObuHeader};
 use crate::av1::sequence_header::SequenceHeader;
+use crate::boxes::hdr::HdrMetadata;
 use crate::error::Error;
-use crate::input::{Input, Poll, Span, Stall};
-use crate::json::Json;
+use crate::input::{Attempt, Blocked, Input, Span};
+use crate::inspect::json::Json;
 use crate::model::extents::Extents;
 use crate::reader::Reader;
+use crate::reader::trace::Fields;
+use crate::reader::trace::Trace;
 use alloc::{rc::Rc, vec::Vec};
 
 pub struct Obu {
@@ -40,7 +42,7 @@ pub struct Sequence {
 pub struct Unit {
     pub data: Extents,
     pub obus: Vec<Obu>,
-    pub light: Light,
+    pub hdr: HdrMetadata,
     /// Why the list ends early.
     pub fault: Option<Error>,
 }
@@ -77,9 +79,10 @@ impl Walker {
             survey.obus_left -= 1;
             match self.read_obu(&data, position, survey, with_fields, &mut unit) {
                 Ok(end) => position = end,
-                Err(stall) => {
+                Err(blocked) => {
                     survey.trace.take();
-                    unit.fault = if let Stall::Failed(error) = stall { Some(error) } else { None };
+                    unit.fault =
+                        if let Blocked::Failed(error) = blocked { Some(error) } else { None };
                     break;
                 }
             }
@@ -94,7 +97,7 @@ impl Walker {
         survey: &Survey,
         with_fields: bool,
         unit: &mut Unit,
-    ) -> Poll<u64> {
+    ) -> Attempt<u64> {
         let found = data.obu(survey.input, position)?;
         let (span, offset) = (found.whole, data.offset(position));
         // The head of a frame that is cut off can still be shown.
@@ -109,7 +112,7 @@ impl Walker {
             reader = reader.traced(survey.trace);
         }
         let content = ObuHeader::parse(&mut reader)
-            .and_then(|header| self.read_payload(header, &mut reader, &mut unit.light));
+            .and_then(|header| self.read_payload(header, &mut reader, &mut unit.hdr));
 
         let has_trailing_bits =
             matches!(found.header.kind, obu::SEQUENCE_HEADER | obu::FRAME_HEADER | obu::METADATA);
@@ -138,7 +141,7 @@ impl Walker {
         &mut self,
         header: ObuHeader,
         r: &mut Reader,
-        light: &mut Light,
+        hdr: &mut HdrMetadata,
     ) -> Result<Content, Error> {
         let payload = r.remaining();
         Ok(match (header.kind, &self.sequence) {
@@ -156,7 +159,7 @@ impl Walker {
                     .skip(1)
                     .take(3)
                     .fold(0, |start, &byte| start << 8 | u32::from(byte));
-                Content::Metadata(light.add(r)?, start)
+                Content::Metadata(hdr.add_obu(r)?, start)
             }
             _ => Content::Other,
         })
@@ -205,8 +208,8 @@ impl Unit {
 
     pub fn write(&self, key: &str, json: &mut Json) {
         /// More than any real unit has.
-        const MOST: usize = 8192;
-        json.key(key).objects(self.obus.iter().take(MOST), |json, obu| {
+        const MAX_OBUS: usize = 8192;
+        json.key(key).objects(self.obus.iter().take(MAX_OBUS), |json, obu| {
             json.field("type", obu.header.kind).field("name", name(obu.header.kind));
             json.field("offset", obu.offset).field("size", obu.span.len());
             json.optional("temporalId", obu.header.layers.map(|it| it.0))

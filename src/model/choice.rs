@@ -1,10 +1,10 @@
 //! Which item to show: the first usable member of an `altr` group (AVIF 5.1), or a thumbnail.
 
 use super::items::{Item, Items};
-use super::recipe::{Context, Recipe};
+use super::plan::{Context, DecodePlan};
 use crate::boxes::file_type::FileType;
 use crate::error::{Code, Error, Result};
-use crate::input::{Poll, Stall};
+use crate::input::{Attempt, Blocked};
 use crate::sort::sort_by_key;
 use alloc::{vec, vec::Vec};
 
@@ -39,15 +39,15 @@ impl Choice {
         &self.candidates
     }
 
-    /// The recipe of the best candidate that is left.
-    pub fn recipe(&mut self, context: Context) -> Poll<Recipe> {
+    /// The plan of the best candidate that is left.
+    pub fn plan(&mut self, context: Context) -> Attempt<DecodePlan> {
         loop {
             let id = self.candidates[self.current];
             let Some(item) = context.items.find(id) else {
                 bail!(Argument, "the file has no item {id}");
             };
-            match Recipe::new(context, item) {
-                Err(Stall::Failed(error)) => self.give_up_on_current(error)?,
+            match DecodePlan::new(context, item) {
+                Err(Blocked::Failed(error)) => self.give_up_on_current(error)?,
                 outcome => return outcome,
             }
         }
@@ -71,29 +71,29 @@ impl Choice {
     }
 
     /// The thumbnails that can be decoded, smallest first.
-    pub fn thumbnails(&self, context: Context) -> Vec<Recipe> {
+    pub fn thumbnails(&self, context: Context) -> Vec<DecodePlan> {
         let masters = self.candidates.iter().filter_map(|&id| context.items.find(id));
-        let mut recipes = recipes(context, &mut masters.flat_map(|item| item.sources(b"thmb")));
-        sort_by_key(&mut recipes, |recipe| {
-            let (width, height) = recipe.root().outlook.size;
+        let mut plans = plans(context, &mut masters.flat_map(|item| item.sources(b"thmb")));
+        sort_by_key(&mut plans, |plan| {
+            let (width, height) = plan.root().expected.size;
             u64::from(width) * u64::from(height)
         });
-        recipes
+        plans
     }
 
     /// What can be shown while the current candidate loads, worst first (HEIF annex K).
-    pub fn previews(&self, context: Context) -> Vec<Recipe> {
+    pub fn previews(&self, context: Context) -> Vec<DecodePlan> {
         let mut previews = self.thumbnails(context);
-        previews.extend(recipes(
-            context,
-            &mut self.candidates[self.current + 1..].iter().copied().rev(),
-        ));
+        previews
+            .extend(plans(context, &mut self.candidates[self.current + 1..].iter().copied().rev()));
         previews
     }
 }
 
-fn recipes(context: Context, ids: &mut dyn Iterator<Item = u32>) -> Vec<Recipe> {
+fn plans(context: Context, ids: &mut dyn Iterator<Item = u32>) -> Vec<DecodePlan> {
     /// Each has a budget of its own, so there must be few.
-    const MOST: usize = 4;
-    ids.take(MOST).filter_map(|id| Recipe::new(context, context.items.find(id)?).ok()).collect()
+    const MAX_PLANS: usize = 4;
+    ids.take(MAX_PLANS)
+        .filter_map(|id| DecodePlan::new(context, context.items.find(id)?).ok())
+        .collect()
 }

@@ -2,11 +2,12 @@
 
 use super::description::Description;
 use super::extents::Extents;
-use crate::av1::obu::{self, Light, ObuHeader};
+use crate::av1::obu::{self, ObuHeader};
 use crate::av1::sequence_header::SequenceHeader;
+use crate::boxes::hdr::HdrMetadata;
 use crate::boxes::property::ANY_LAYER;
 use crate::error::Result;
-use crate::input::{Input, Poll, Span};
+use crate::input::{Attempt, Input, Span};
 use crate::reader::Reader;
 use alloc::vec::Vec;
 
@@ -67,7 +68,7 @@ impl Coded {
         })
     }
 
-    pub fn is_at_hand(&self, input: &Input) -> bool {
+    pub fn has_arrived(&self, input: &Input) -> bool {
         self.data.require(input, self.data.all()).is_ok()
     }
 
@@ -84,14 +85,14 @@ impl Coded {
 
     /// The bytes to ask for from `position` on. With `stop`, the caller wants only that many layers,
     /// and is waiting for the bytes up to `awaited`.
-    pub fn plan(&self, position: u64, awaited: u64, stop: Option<u32>) -> Span {
+    pub fn expected_bytes(&self, position: u64, awaited: u64, stop: Option<u32>) -> Span {
         /// Enough for the next OBU header, and not much to waste.
         const LOOK_AHEAD: u64 = 4096;
         let end = match stop.map(|layers| self.layer_ends.get(layers as usize - 1)) {
             None => u64::MAX,
             Some(Some(&end)) if end >= awaited => end,
             Some(None) if !self.layer_ends.is_empty() => u64::MAX,
-            Some(_) => (awaited + ObuHeader::LONGEST).max(position + LOOK_AHEAD),
+            Some(_) => (awaited + ObuHeader::MAX_SIZE).max(position + LOOK_AHEAD),
         };
         Span { start: position, end: end.min(self.data.len()) }
     }
@@ -106,17 +107,17 @@ impl Coded {
 #[derive(Default)]
 pub struct Preamble {
     pub header: Option<SequenceHeader>,
-    pub light: Light,
+    pub hdr: HdrMetadata,
 }
 
 impl Preamble {
     /// More than any real preamble has, so that a probe never walks a whole file.
-    const MOST_OBUS: usize = 64;
+    const MAX_OBUS: usize = 64;
 
-    /// Reads up to the first frame. After a stall, this keeps all that came before it.
-    pub fn probe(&mut self, data: &Extents, input: &Input) -> Poll<()> {
+    /// Reads up to the first frame. When it is blocked, it keeps all that came before.
+    pub fn probe(&mut self, data: &Extents, input: &Input) -> Attempt<()> {
         let mut position = 0;
-        for _ in 0..Self::MOST_OBUS {
+        for _ in 0..Self::MAX_OBUS {
             if position == data.len() {
                 break;
             }
@@ -139,7 +140,7 @@ impl Preamble {
         match kind {
             obu::SEQUENCE_HEADER => self.header = Some(SequenceHeader::parse(r)?),
             // Bad metadata does not stop the picture.
-            _ => drop(self.light.add(r)),
+            _ => drop(self.hdr.add_obu(r)),
         }
         Ok(())
     }

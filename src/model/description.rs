@@ -1,11 +1,11 @@
 //! What the properties of an item or a sample entry add up to.
 
 use super::extents::Extents;
-use crate::boxes::FourCc;
 use crate::boxes::property::{Configuration, Property, Value};
-use crate::color::Tags;
 use crate::error::Result;
+use crate::image::ColorInfo;
 use crate::image::view::Transform;
+use crate::reader::FourCc;
 use alloc::vec::Vec;
 
 #[derive(Default)]
@@ -14,7 +14,7 @@ pub struct Description {
     /// From `pixi`.
     pub depth: Option<u8>,
     pub configuration: Option<Configuration>,
-    pub tags: Tags,
+    pub color: ColorInfo,
     pub transforms: Vec<Transform>,
     pub operating_point: Option<u8>,
     pub layer: Option<u16>,
@@ -30,13 +30,13 @@ impl Description {
             Value::Size(width, height) => self.size = self.size.or(Some((width, height))),
             Value::Depths(ref depths) => self.depth = depths.first().copied(),
             Value::Configuration(configuration) => self.configuration = Some(configuration),
-            Value::Cicp(cicp) => repeated = self.tags.cicp.replace(cicp).map(|_| FourCc(*b"nclx")),
+            Value::Cicp(cicp) => repeated = self.color.cicp.replace(cicp).map(|_| FourCc(*b"nclx")),
             Value::Icc(kind, span) => {
                 repeated = self.icc_kind.replace(kind).filter(|&earlier| earlier == kind);
-                self.tags.icc = self.tags.icc.or(Some(span));
+                self.color.icc = self.color.icc.or(Some(span));
             }
-            Value::ContentLight(light) => self.tags.light.content = Some(light),
-            Value::MasteringDisplay(display) => self.tags.light.mastering = Some(display),
+            Value::ContentLight(light) => self.color.hdr.content = Some(light),
+            Value::MasteringDisplay(display) => self.color.hdr.mastering = Some(display),
             Value::Aperture(aperture) => self.transforms.push(Transform::Crop(aperture)),
             Value::Rotation(turns) => self.transforms.push(Transform::Rotate(turns)),
             Value::Mirror(0) => self.transforms.push(Transform::FlipTopBottom),
@@ -75,14 +75,6 @@ impl Auxiliary {
                 Self::Depth
             }
             _ => Self::Other,
-        }
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Alpha => "alpha",
-            Self::Depth => "depth",
-            Self::Other => "auxiliary",
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::items::{Item, Items};
 use crate::av1::obu::{self, ObuHeader};
 use crate::boxes::location::is_external;
-use crate::input::{Input, Poll, Span};
+use crate::input::{Attempt, Input, Span};
 use crate::limits::Budget;
 use crate::reader::Reader;
 use alloc::{borrow::Cow, vec::Vec};
@@ -70,7 +70,7 @@ impl Extents {
         self.parts.iter().map(|part| part.0.end).max().unwrap_or(0)
     }
 
-    pub fn require(&self, input: &Input, range: Span) -> Poll<()> {
+    pub fn require(&self, input: &Input, range: Span) -> Attempt<()> {
         self.in_file(range).try_for_each(|span| input.require(span))
     }
 
@@ -78,7 +78,7 @@ impl Extents {
         self.in_file(range).for_each(|span| input.gaps(span, gaps));
     }
 
-    pub fn read<'a>(&self, input: &'a Input, range: Span) -> Poll<Cow<'a, [u8]>> {
+    pub fn read<'a>(&self, input: &'a Input, range: Span) -> Attempt<Cow<'a, [u8]>> {
         if let Some(span) = self.in_file(range).next()
             && span.len() == range.len()
         {
@@ -91,7 +91,7 @@ impl Extents {
     }
 
     /// Finds the OBU at `start`, reading nothing but its header.
-    pub fn obu(&self, input: &Input, start: u64) -> Poll<Obu> {
+    pub fn obu(&self, input: &Input, start: u64) -> Attempt<Obu> {
         let left = self.len() - start;
         let mut bytes = Cow::default();
         while !ObuHeader::is_complete(&bytes) && (bytes.len() as u64) < left {
@@ -106,7 +106,12 @@ impl Extents {
         Ok(Obu { header, whole: Span::at(start, size), payload_start: start + bytes.len() as u64 })
     }
 
-    pub fn of_item(items: &Items, item: &Item, input: &Input, budget: &mut Budget) -> Poll<Self> {
+    pub fn of_item(
+        items: &Items,
+        item: &Item,
+        input: &Input,
+        budget: &mut Budget,
+    ) -> Attempt<Self> {
         let extents = Self::resolve(items, item, input, budget, &mut Vec::new())?;
         budget.spend_bytes(extents.len(), item.info.offset)?;
         // Only extents that overlap can make an item larger than the file.
@@ -123,7 +128,7 @@ impl Extents {
         input: &Input,
         budget: &mut Budget,
         path: &mut Vec<u32>,
-    ) -> Poll<Self> {
+    ) -> Attempt<Self> {
         let id = item.info.id;
         let Some(location) = &item.location else {
             bail!(Malformed at item.info.offset, "item {id} has no 'iloc' entry");

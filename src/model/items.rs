@@ -1,11 +1,11 @@
 //! The tables of `meta`, joined by item id.
 
 use super::description::{Auxiliary, Description};
-use crate::boxes::FourCc;
 use crate::boxes::location::Location;
 use crate::boxes::meta::{Association, ItemInfo, Meta};
 use crate::boxes::property::{Property, Value};
 use crate::error::Result;
+use crate::reader::FourCc;
 use crate::sort::sort_by_key;
 use alloc::vec::Vec;
 
@@ -85,8 +85,8 @@ pub struct Items {
 
 impl Items {
     /// These bound the search for an item's alternatives.
-    const MOST_GROUPS: usize = 1024;
-    const MOST_ALTERNATIVES: usize = 64;
+    const MAX_GROUPS: usize = 1024;
+    const MAX_ALTERNATIVES: usize = 64;
 
     /// The items of a file, refused where browsers refuse them too.
     pub fn new(meta: Meta) -> Result<Self> {
@@ -172,9 +172,9 @@ impl Items {
     /// The members of the `altr` group that holds `id`, best first; empty if there is none.
     pub fn alternatives(&self, id: u32) -> &[u32] {
         let groups =
-            self.meta.groups.iter().take(Self::MOST_GROUPS).filter(|group| group.kind == b"altr");
-        let mut members = groups
-            .map(|group| &group.entities[..group.entities.len().min(Self::MOST_ALTERNATIVES)]);
+            self.meta.groups.iter().take(Self::MAX_GROUPS).filter(|group| group.kind == b"altr");
+        let mut members =
+            groups.map(|group| &group.entities[..group.entities.len().min(Self::MAX_ALTERNATIVES)]);
         members.find(|members| members.contains(&id)).unwrap_or_default()
     }
 

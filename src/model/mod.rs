@@ -5,7 +5,7 @@ pub mod coded;
 pub mod description;
 pub mod extents;
 pub mod items;
-pub mod recipe;
+pub mod plan;
 pub mod roles;
 pub mod samples;
 pub mod sequence;

@@ -3,8 +3,47 @@
 use super::description::Auxiliary;
 use super::items::{Item, Items};
 use crate::image::view::View;
-use crate::json::Json;
-use alloc::{vec, vec::Vec};
+use crate::reader::FourCc;
+use alloc::{string::String, vec, vec::Vec};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum ItemRole {
+    Primary,
+    Image,
+    Alternative,
+    Thumbnail,
+    Alpha,
+    Depth,
+    Auxiliary,
+    GainMap,
+    /// A part of a derived image, which is not meant to be shown alone.
+    Input,
+    Metadata,
+}
+
+impl From<Auxiliary> for ItemRole {
+    fn from(kind: Auxiliary) -> Self {
+        match kind {
+            Auxiliary::Alpha => Self::Alpha,
+            Auxiliary::Depth => Self::Depth,
+            Auxiliary::Other => Self::Auxiliary,
+        }
+    }
+}
+
+/// An entry in the list of a file's items.
+pub struct ItemSummary {
+    pub id: u32,
+    pub kind: FourCc,
+    pub name: String,
+    pub role: ItemRole,
+    pub is_hidden: bool,
+    /// The item that this one belongs to.
+    pub owner: Option<u32>,
+    pub auxiliary_type: Option<String>,
+    /// After crop and rotation.
+    pub size: Option<(u32, u32)>,
+}
 
 pub struct Roles<'a> {
     pub items: &'a Items,
@@ -34,47 +73,50 @@ impl<'a> Roles<'a> {
     }
 
     /// The role, and the item that this one belongs to.
-    fn of(&self, item: &Item) -> (&'static str, Option<u32>) {
+    fn of(&self, item: &Item) -> (ItemRole, Option<u32>) {
         let (items, id) = (self.items, item.info.id);
         let leader = items.position(id).and_then(|index| self.leaders[index]);
         let parent = item.sources(b"dimg").next().and_then(|id| items.find(id));
         if Some(id) == self.primary {
-            ("primary", None)
+            (ItemRole::Primary, None)
         } else if !item.is_image() {
-            ("metadata", item.targets(b"cdsc").next())
+            (ItemRole::Metadata, item.targets(b"cdsc").next())
         } else if let master @ Some(_) = item.targets(b"thmb").next() {
-            ("thumbnail", master)
+            (ItemRole::Thumbnail, master)
         } else if let master @ Some(_) = item.targets(b"auxl").next() {
             (
-                items.auxiliary_type(item).map_or(Auxiliary::Other, Auxiliary::from_urn).name(),
+                items.auxiliary_type(item).map_or(Auxiliary::Other, Auxiliary::from_urn).into(),
                 master,
             )
         } else if leader.is_some() {
-            ("alternative", leader)
+            (ItemRole::Alternative, leader)
         } else if let Some(parent) = parent {
             let role = match &parent.info.kind.0 {
-                b"tmap" if parent.targets(b"dimg").nth(1) == Some(id) => "gainMap",
+                b"tmap" if parent.targets(b"dimg").nth(1) == Some(id) => ItemRole::GainMap,
                 // Writers do not always hide cells. A visible input of anything else is a picture too.
-                b"grid" => "input",
-                _ if item.info.hidden => "input",
-                _ => "image",
+                b"grid" => ItemRole::Input,
+                _ if item.info.hidden => ItemRole::Input,
+                _ => ItemRole::Image,
             };
             (role, Some(parent.info.id))
         } else {
-            ("image", None)
+            (ItemRole::Image, None)
         }
     }
 
-    pub fn write(&self, item: &Item, json: &mut Json) {
+    pub fn summarise(&self, item: &Item) -> ItemSummary {
         let (info, (role, owner)) = (&item.info, self.of(item));
-        json.field("id", info.id).field("type", info.kind).field("name", &info.name);
-        json.field("role", role).field("hidden", info.hidden).optional("of", owner);
-        json.optional("auxiliaryType", self.items.auxiliary_type(item));
-        if let Ok(description) = self.items.describe(item)
-            && let Some(size) = description.size
-        {
-            let (width, height) = View::whole(size).then(&description.transforms).size();
-            json.field("width", width).field("height", height);
+        let description = self.items.describe(item).ok();
+        ItemSummary {
+            id: info.id,
+            kind: info.kind,
+            name: info.name.clone(),
+            role,
+            is_hidden: info.hidden,
+            owner,
+            auxiliary_type: self.items.auxiliary_type(item).map(String::from),
+            size: description
+                .and_then(|it| Some(View::whole(it.size?).then(&it.transforms).size())),
         }
     }
 }

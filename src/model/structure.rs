@@ -5,10 +5,11 @@ use super::sequence::Tracks;
 use super::sniff;
 use crate::boxes::file_type::FileType;
 use crate::boxes::fragment::{TrackFragment, parse_fragment};
-use crate::boxes::{Child, FourCc, Header, meta::Meta, movie::Movie};
+use crate::boxes::{Child, Header, meta::Meta, movie::Movie};
 use crate::error::{Code, Error, Result};
-use crate::input::{Input, Poll, Span, Stall};
+use crate::input::{Attempt, Blocked, Input, Span};
 use crate::limits::Limits;
+use crate::reader::FourCc;
 use crate::reader::Reader;
 use alloc::vec::Vec;
 
@@ -48,8 +49,8 @@ pub struct Scanner {
 }
 
 impl Scanner {
-    /// Call again with more input after [`Stall::Need`]; no box is read twice.
-    pub fn scan(&mut self, input: &Input, limits: &Limits) -> Poll<Structure> {
+    /// Call again with more input after [`Blocked::Need`]; no box is read twice.
+    pub fn scan(&mut self, input: &Input, limits: &Limits) -> Attempt<Structure> {
         if self.position == 0 {
             sniff::check_start(&input.read_up_to(Span::at(0, sniff::START))?)?;
         }
@@ -59,11 +60,11 @@ impl Scanner {
                 Ok(true) => {}
                 Ok(false) => break,
                 // It matters only if something that we want lies beyond it.
-                Err(Stall::Failed(error)) if self.brands.is_some() => {
+                Err(Blocked::Failed(error)) if self.brands.is_some() => {
                     obstacle = Some(error);
                     break;
                 }
-                Err(stall) => return Err(stall),
+                Err(blocked) => return Err(blocked),
             }
         }
         let Self { position, brands, meta, movie, fragments, passed_media } = core::mem::take(self);
@@ -93,7 +94,7 @@ impl Scanner {
     }
 
     /// Reads or skips one box, and tells whether another can follow.
-    fn read_box(&mut self, input: &Input, limits: &Limits) -> Poll<bool> {
+    fn read_box(&mut self, input: &Input, limits: &Limits) -> Attempt<bool> {
         let offset = self.position;
         let header_size = Header::size(&input.read(Span::at(offset, 8))?);
         let header = input.read(Span::at(offset, header_size))?;

@@ -50,7 +50,7 @@ struct Window {
 
 impl Timeline {
     /// Bounds edits times runs of samples, which is the work of building.
-    const MOST_WORK: u64 = 1 << 22;
+    const MAX_WORK: u64 = 1 << 22;
 
     pub fn new(
         track: &Track,
@@ -65,8 +65,8 @@ impl Timeline {
         let mut edited = None;
         if let Some(list) = track.edits.as_ref().filter(|_| movie_timescale != 0) {
             let edits = list.edits.len() as u64;
-            if edits > 1 && edits * samples.timings.len() as u64 > Self::MOST_WORK {
-                bail!(Limit at track.offset, "the edit list exceeds the limit of {} edits times runs", Self::MOST_WORK);
+            if edits > 1 && edits * samples.timings.len() as u64 > Self::MAX_WORK {
+                bail!(Limit at track.offset, "the edit list exceeds the limit of {} edits times runs", Self::MAX_WORK);
             }
             edited = Some(builder().edit(list, movie_timescale)?);
         }

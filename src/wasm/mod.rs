@@ -1,69 +1,55 @@
-//! The WebAssembly exports; docs/wasm-interface.md is their contract.
+//! The boundary of every module, and the only code that knows JavaScript's shapes.
 //!
-//! JavaScript only ever reads and writes buffers that Rust owns, so there is no pointer to trust
-//! and no `unsafe` block here. The attribute that names an export is all that the lint sees.
-#![allow(unsafe_code)]
+//! wasm-bindgen turns these exports into the classes and types that `js/engine` is checked against.
 
 #[cfg(feature = "av1")]
+#[macro_use]
+mod record;
+
+mod bytes;
+#[cfg(feature = "av1")]
 mod decoder;
+mod error;
+#[cfg(feature = "av1")]
+mod info;
+#[cfg(feature = "av1")]
+mod region;
+#[cfg(feature = "av1")]
+mod request;
+#[cfg(feature = "av1")]
+mod step;
 
-use alloc::vec::Vec;
-use core::cell::{Cell, RefCell};
+#[cfg(any(feature = "icc", feature = "inspect"))]
+use js_sys::Uint8Array;
+#[cfg(any(feature = "icc", feature = "inspect", feature = "panic-hook"))]
+use wasm_bindgen::prelude::*;
 
-std::thread_local! {
-    static INBOX: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) };
-    /// Keeps an answer alive until the next one.
-    static ANSWER: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) };
-    static OUTBOX: Cell<*const u8> = const { Cell::new(core::ptr::null()) };
-}
-
-#[unsafe(no_mangle)]
-extern "C" fn inbox(length: u32) -> *mut u8 {
-    INBOX.take();
-    let Ok(bytes) = crate::limits::filled(0, length.into()) else { return core::ptr::null_mut() };
-    INBOX.set(bytes);
-    INBOX.with_borrow_mut(Vec::as_mut_ptr)
-}
-
-#[unsafe(no_mangle)]
-extern "C" fn outbox() -> *const u8 {
-    OUTBOX.get()
-}
-
-/// Answers with bytes that stay where they are until the next call.
-fn point_at(bytes: &[u8]) -> usize {
-    OUTBOX.set(bytes.as_ptr());
-    bytes.len()
-}
-
-fn answer(bytes: Vec<u8>) -> usize {
-    let length = point_at(&bytes);
-    ANSWER.set(bytes);
-    length
-}
-
+/// Turns a table-based ICC profile into what `Task.addIccLut` takes. No bytes mean that the
+/// profile is unusable.
 #[cfg(feature = "icc")]
-#[unsafe(no_mangle)]
-extern "C" fn icc_bake() -> usize {
-    answer(crate::color::icc_tables::bake(&INBOX.take()).unwrap_or_default())
+#[wasm_bindgen(js_name = buildIccLut)]
+pub fn build_icc_lut(profile: &Uint8Array) -> Result<Uint8Array, JsValue> {
+    let lut = crate::color::icc_tables::build_icc_lut(&bytes::copy_in(profile)?);
+    Ok(bytes::copy_out(&lut.unwrap_or_default())?)
 }
 
+/// The report on a whole file, as JSON. The name and the media type are UTF-8, and may be empty.
 #[cfg(feature = "inspect")]
-std::thread_local! {
-    static LABEL: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) };
+#[wasm_bindgen]
+pub fn inspect(
+    file: &Uint8Array,
+    name: &Uint8Array,
+    media_type: &Uint8Array,
+) -> Result<alloc::string::String, JsValue> {
+    use alloc::string::String;
+    let (name, media_type) = (bytes::copy_in(name)?, bytes::copy_in(media_type)?);
+    let (name, media_type) =
+        (&String::from_utf8_lossy(&name), &String::from_utf8_lossy(&media_type));
+    Ok(crate::inspect::inspect(bytes::copy_in(file)?, crate::inspect::Label { name, media_type }))
 }
 
-#[cfg(feature = "inspect")]
-#[unsafe(no_mangle)]
-extern "C" fn inspect_label() {
-    LABEL.set(INBOX.take());
-}
-
-#[cfg(feature = "inspect")]
-#[unsafe(no_mangle)]
-extern "C" fn inspect() -> usize {
-    let label = LABEL.take();
-    let label = alloc::string::String::from_utf8_lossy(&label);
-    let (media_type, name) = label.split_once('\n').unwrap_or_default();
-    answer(crate::inspect(INBOX.take(), crate::Label { name, media_type }).into_bytes())
+#[cfg(feature = "panic-hook")]
+#[wasm_bindgen(start)]
+pub fn start() {
+    console_error_panic_hook::set_once();
 }

@@ -21,19 +21,19 @@ const memories = [];
 let trapNextStep = false;
 /** Files and tasks. */
 let unclosed = 0;
-WebAssembly.instantiate = async (module) => {
-  const { exports } = await instantiate(module);
+WebAssembly.instantiate = async (module, imports) => {
+  const { exports } = await instantiate(module, imports);
   memories.push(exports.memory);
-  function step(task) {
-    if (!trapNextStep) return exports.task_step(task);
+  function step(...args) {
+    if (!trapNextStep) return exports.task_step(...args);
     trapNextStep = false;
     return trap();
   }
   const counted = Object.entries({
-    file_open: 1,
-    task_open: 1,
-    file_close: -1,
-    task_close: -1,
+    file_new: 1,
+    task_new: 1,
+    __wbg_file_free: -1,
+    __wbg_task_free: -1,
   }).map(([name, change]) => [name, (...args) => ((unclosed += change), exports[name](...args))]);
   return { exports: { ...exports, ...Object.fromEntries(counted), task_step: step } };
 };
@@ -93,7 +93,7 @@ test('a worker that dies fails its call, and the next gets a new worker', async 
   assert.deepEqual(quadrantsOf(await decode(fixture('still'))), QUADRANTS);
 });
 
-test('a cell lent to a worker that dies is taken back', async (t) => {
+test('a cell given to a worker that dies is taken back', async (t) => {
   configure({ workers: 2, workerUrl: mortalWorker(t, ([method]) => method === 'runJob') });
   assert.deepEqual(quadrantsOf(await decode(fixture('grid'))), QUADRANTS);
 });

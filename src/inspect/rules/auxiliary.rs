@@ -162,7 +162,7 @@ pub fn check_track(file: &Subject, track: &Track, facts: &TrackFacts, f: &mut Fi
     let Some(header) = facts.sequence().map(|it| &it.header) else { return };
     check_stream(Owner::Track(id), offset, header, f);
     if types.iter().all(|it| matches!(&it.value, Value::AuxiliaryType(urn) if Auxiliary::from_urn(urn) == Auxiliary::Alpha)) {
-        should!(f, "C-alpha-colr", offset, facts.description.tags.cicp.is_none(), "the alpha track {id} has a 'colr' box");
+        should!(f, "C-alpha-colr", offset, facts.description.color.cicp.is_none(), "the alpha track {id} has a 'colr' box");
         for master in masters(b"auxl").filter_map(|(_, facts)| facts.sequence()) {
             let (ours, theirs) = (header.format.depth, master.header.format.depth);
             shall!(f, "C-alpha-depth", offset, ours == theirs, "the alpha track {id} has {ours} bits, but its sequence has {theirs}");

@@ -2,8 +2,9 @@
 
 use super::Owner;
 use crate::av1::frame_header::FrameType;
-use crate::av1::obu::{self, Light};
+use crate::av1::obu::{self};
 use crate::av1::sequence_header::SequenceHeader;
+use crate::boxes::hdr::HdrMetadata;
 use crate::boxes::movie::Track;
 use crate::boxes::property::Property;
 use crate::error::Code;
@@ -69,8 +70,8 @@ pub fn check_item(entry: Entry, f: &mut Findings) {
     check_light(
         owner,
         offset,
-        facts.description.tags.light,
-        facts.configuration.light.or(facts.unit.light),
+        facts.description.color.hdr,
+        facts.configuration.hdr.or(facts.unit.hdr),
         f,
     );
 
@@ -103,12 +104,12 @@ pub fn check_track(track: &Track, facts: &TrackFacts, f: &mut Findings) {
         first.map(|it| &it.header),
         f,
     );
-    let light = facts.units.first().map(|unit| unit.light).unwrap_or_default();
+    let light = facts.units.first().map(|unit| unit.hdr).unwrap_or_default();
     check_light(
         owner,
         entry.offset,
-        facts.description.tags.light,
-        facts.configuration.light.or(light),
+        facts.description.color.hdr,
+        facts.configuration.hdr.or(light),
         f,
     );
 
@@ -208,10 +209,10 @@ fn check_configuration(
         !header.has_timing,
         "the sequence header of {owner} has timing information, which the container overrides"
     );
-    if let Some(nclx) = description.tags.cicp {
+    if let Some(nclx) = description.color.cicp {
         let coded = header.cicp;
         let codes_agree = !header.has_color_description
-            || nclx == crate::color::Cicp { full_range: nclx.full_range, ..coded };
+            || nclx == crate::boxes::cicp::Cicp { full_range: nclx.full_range, ..coded };
         for (what, agrees) in
             [("range", nclx.full_range == coded.full_range), ("colour description", codes_agree)]
         {
@@ -228,7 +229,7 @@ fn check_configuration(
     }
 }
 
-fn check_light(owner: Owner, offset: u64, boxes: Light, obus: Light, f: &mut Findings) {
+fn check_light(owner: Owner, offset: u64, boxes: HdrMetadata, obus: HdrMetadata, f: &mut Findings) {
     let content_agrees = boxes.content.zip(obus.content).is_none_or(|(a, b)| a == b);
     shall!(
         f,

@@ -1,10 +1,10 @@
 //! Rules that hold for boxes of any meaning: sizes, repeats, versions and reserved fields.
 
-use crate::boxes::FourCc;
 use crate::error::Code;
 use crate::inspect::findings::Findings;
 use crate::inspect::subject::Subject;
 use crate::inspect::tree::{Fault, Node};
+use crate::reader::FourCc;
 
 /// Boxes that a parent holds at most once.
 const SINGLE: [&[u8; 4]; 35] = [

@@ -1,9 +1,9 @@
 //! `ftyp`, and whether the file keeps the promises of its brands.
 
-use crate::boxes::FourCc;
 use crate::inspect::findings::Findings;
 use crate::inspect::subject::{Entry, Subject, is_av1};
 use crate::model::sniff;
+use crate::reader::FourCc;
 
 pub fn check_start(file: &Subject, f: &mut Findings) {
     let brands = &file.brands;

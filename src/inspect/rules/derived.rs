@@ -6,7 +6,7 @@ use crate::error::Code;
 use crate::image::view::View;
 use crate::inspect::findings::Findings;
 use crate::inspect::subject::{Entry, Subject};
-use crate::model::recipe::Operation;
+use crate::model::plan::Operation;
 use alloc::{vec, vec::Vec};
 
 /// What needs a walk over the whole graph: cycles, and transforms anywhere below a grid.

@@ -1,6 +1,5 @@
 //! Exif, XMP and integrity items (HEIF 8, annex A).
 
-use crate::boxes::FourCc;
 use crate::error::Result;
 use crate::image::view::{Transform, View};
 use crate::inspect::findings::Findings;
@@ -9,6 +8,7 @@ use crate::inspect::summaries::{exif, xmp};
 use crate::limits::{Budget, Limits};
 use crate::model::extents::Extents;
 use crate::model::items::{Item, Items};
+use crate::reader::FourCc;
 use crate::reader::Reader;
 use alloc::vec::Vec;
 

@@ -1,7 +1,7 @@
 //! The Baseline (`MA1B`) and Advanced (`MA1A`) profiles (AVIF 8).
 
 use super::Owner;
-use crate::av1::Format;
+use crate::boxes::format::Format;
 use crate::boxes::location::is_external;
 use crate::inspect::findings::Findings;
 use crate::inspect::subject::{Subject, is_av1};

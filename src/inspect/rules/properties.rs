@@ -1,10 +1,10 @@
 //! The properties of each item: which, how many, and in what order.
 
-use crate::boxes::FourCc;
 use crate::boxes::property::{Property, Value};
 use crate::image::view::{Transform, View, crop};
 use crate::inspect::findings::Findings;
 use crate::inspect::subject::{Entry, Subject};
+use crate::reader::FourCc;
 
 /// Known properties that no AVIF brand obliges a reader to support.
 const OPTIONAL: [&[u8; 4]; 12] = [

@@ -1,8 +1,8 @@
 //! The `av01` sample entry (AV1 ISOBMFF binding 2.2 and 2.3, HEIF 7.2.3).
 
+use crate::boxes::cicp::Cicp;
 use crate::boxes::movie::Track;
 use crate::boxes::property::Value;
-use crate::color::Cicp;
 use crate::inspect::findings::Findings;
 use crate::inspect::subject::{Subject, TrackFacts, is_av1};
 
@@ -11,7 +11,7 @@ pub fn check(file: &Subject, track: &Track, facts: &TrackFacts, f: &mut Findings
     else {
         return;
     };
-    let (offset, tags) = (entry.offset, facts.description.tags);
+    let (offset, color) = (entry.offset, facts.description.color);
     let count = |kind: &[u8; 4]| entry.properties.iter().filter(|it| it.kind == kind).count();
 
     shall!(
@@ -29,7 +29,7 @@ pub fn check(file: &Subject, track: &Track, facts: &TrackFacts, f: &mut Findings
         count(b"clap") == 0,
         "the sample entry of track {id} has a 'clap' box"
     );
-    if tags.cicp.is_none() && track.targets(b"auxl").is_empty() {
+    if color.cicp.is_none() && track.targets(b"auxl").is_empty() {
         match facts.configuration.sequence() {
             Some(_) => report!(
                 f,
@@ -47,7 +47,7 @@ pub fn check(file: &Subject, track: &Track, facts: &TrackFacts, f: &mut Findings
             ),
         }
     }
-    let cicp = tags.cicp.or(facts.sequence().map(|it| it.header.cicp)).unwrap_or_default();
+    let cicp = color.cicp.or(facts.sequence().map(|it| it.header.cicp)).unwrap_or_default();
     let is_hdr = matches!(cicp.transfer, Cicp::PQ | Cicp::HLG);
     should!(
         f,

@@ -180,13 +180,13 @@ fn check_marking(file: &Subject, track: &Track, facts: &TrackFacts, f: &mut Find
             "sample {number} of track {id} holds metadata but is not marked by an 'av1M' group"
         );
     }
-    let mut levels = facts.units.iter().filter_map(|unit| unit.light.content);
+    let mut levels = facts.units.iter().filter_map(|unit| unit.hdr.content);
     let is_constant = levels.next().is_some_and(|first| levels.all(|level| level == first));
     should!(
         f,
         "C-av1groups",
         track.offset,
-        !is_constant || facts.configuration.light.content.is_some(),
+        !is_constant || facts.configuration.hdr.content.is_some(),
         "the light levels of track {id} never change, so they should be in 'av1C' too"
     );
 }

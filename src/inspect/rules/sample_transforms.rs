@@ -4,7 +4,7 @@ use crate::boxes::derivation::{Binary, SampleTransform, Token, Unary};
 use crate::image::sample_transform::binary;
 use crate::inspect::findings::Findings;
 use crate::inspect::subject::Entry;
-use crate::model::recipe::Operation;
+use crate::model::plan::Operation;
 use alloc::vec::Vec;
 
 pub fn check(entry: Entry, inputs: &[Entry], at: u64, f: &mut Findings) {
@@ -48,7 +48,7 @@ fn check_inputs(entry: Entry, inputs: &[Entry], f: &mut Findings) {
             .configuration
             .map(|it| (it.format.monochrome, it.format.subsampling))
     };
-    let colour = |it: &Entry| (it.facts.description.tags.cicp, it.facts.description.tags.icc);
+    let colour = |it: &Entry| (it.facts.description.color.cicp, it.facts.description.color.icc);
     for other in inputs.iter().chain([&entry]) {
         let is_described = other.depths().is_some() && other.facts.description.size.is_some();
         shall!(

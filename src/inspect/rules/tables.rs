@@ -43,7 +43,7 @@ fn check_required(file: &Subject, node: &Node, f: &mut Findings) {
             meta.offset,
             node.find(&[kind]).is_some(),
             "the 'meta' box has no '{}' box",
-            crate::boxes::FourCc(*kind)
+            crate::reader::FourCc(*kind)
         );
     }
     if let Some(iprp) = node.find(&[b"iprp"]) {

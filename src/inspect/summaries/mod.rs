@@ -4,20 +4,20 @@ pub mod exif;
 pub mod icc;
 pub mod xmp;
 
-use crate::json::Json;
+use crate::inspect::json::Json;
 use alloc::{string::String, vec::Vec};
 
 #[derive(Default)]
 pub struct Summary(Vec<(String, String)>);
 
 impl Summary {
-    const MOST_LINES: usize = 200;
+    const MAX_LINES: usize = 200;
     const LONGEST_VALUE: usize = 300;
 
     fn add(&mut self, name: &str, value: &str) {
         let value = value.trim_matches(|c: char| c.is_whitespace() || c == '\0');
         let shorten = |text: &str| text.chars().take(Self::LONGEST_VALUE).collect();
-        if !value.is_empty() && self.0.len() < Self::MOST_LINES {
+        if !value.is_empty() && self.0.len() < Self::MAX_LINES {
             self.0.push((shorten(name), shorten(value)));
         }
     }

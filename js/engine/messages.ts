@@ -1,0 +1,56 @@
+// What passes between the calling thread and an engine.
+
+import type * as core from '#bindings/decoder';
+import type { AvifErrorCode } from '../errors.js';
+import type { AvifInfo } from '../info.js';
+import type { FrameInfo, Picture, Planes } from '../types.js';
+
+export type TaskKind = core.TaskKind;
+
+export interface TaskRequest extends core.Request {
+  kind: TaskKind;
+  /** What becomes of RGBA pixels, if not one typed array for each picture. */
+  output?: 'png' | 'regions' | Surface | undefined;
+}
+
+/** A canvas to paint on. It cannot be sent to a worker, which gives `regions` in its place. */
+export interface Surface {
+  settings: ImageDataSettings;
+  /** Gives the canvas the picture's size. */
+  contextFor(
+    width: number,
+    height: number,
+  ): CanvasRenderingContext2D | OffscreenCanvasRenderingContext2D;
+}
+
+/** A rectangle of a picture, in `rgba8`. */
+export interface PixelRegion {
+  x: number;
+  y: number;
+  width: number;
+  height: number;
+  data: Uint8ClampedArray<ArrayBuffer>;
+}
+
+/** A picture's pixels: `data`, `regions`, or neither if the engine paints them itself. */
+export interface Pixels {
+  data?: Uint8ClampedArray | Uint16Array | Float32Array | Blob;
+  /** What has changed since the task's last picture, in the order to paint it. */
+  regions?: PixelRegion[];
+}
+
+export type PictureResult = Omit<Picture, 'data'> & FrameInfo & Pixels;
+
+export type Result = PictureResult | (Planes & FrameInfo) | AvifInfo | core.Metadata;
+
+/** A step of the core, with any result taken out of wasm memory. */
+export type Answer =
+  | Extract<core.Step, { kind: 'need' | 'busy' | 'waiting' | 'iccProfile' }>
+  /** There is no result after the last. */
+  | { kind: 'result'; result: Result | undefined };
+
+export interface Reply {
+  value?: unknown;
+  /** The code `internal` means that the instance is beyond use. */
+  error?: [code: AvifErrorCode, message: string, offset?: number | undefined];
+}

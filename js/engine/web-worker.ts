@@ -1,0 +1,14 @@
+import { ignore } from '../errors.js';
+import { serve, type Request } from './serve.js';
+
+const answer = serve((reply, transfer) => (self as unknown as Worker).postMessage(reply, transfer));
+self.onmessage = ({ data }: MessageEvent<Request>) => answer(data);
+self.onmessageerror = () => {
+  throw new Error('a message could not be read');
+};
+
+// Held for life, so that the page can tell when the worker has gone.
+const lock = `avifill ${Math.random()}`;
+(navigator as Partial<Navigator>).locks
+  ?.request(lock, () => new Promise(() => self.postMessage(lock)))
+  .catch(ignore);

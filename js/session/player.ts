@@ -1,0 +1,128 @@
+// Shows a file over time: a still as it refines, a sequence by its clock. `render` and the
+// polyfill differ only in what they do with each picture.
+
+import type { PictureResult, TaskKind, TaskRequest } from '../engine/messages.js';
+import { abortReason, ignore } from '../errors.js';
+import type { AvifInfo } from '../info.js';
+import type { DecodeOptions, Playback } from '../types.js';
+import type { Call } from './call.js';
+import type { Session } from './session.js';
+
+export interface Screen {
+  /** Called once the metadata is known. Says how to decode. */
+  prepare(
+    info: AvifInfo,
+    animated: boolean,
+  ): { options: DecodeOptions; output: TaskRequest['output'] };
+  /** Without this, the output is a surface, and each picture is painted on it. */
+  show?: (picture: PictureResult) => Promise<void>;
+}
+
+/** What browsers give a frame that claims to last no time. */
+const ZERO_DURATION_MS = 100;
+/** Lateness up to this is made up on the next frames; more, as after a stall, is written off. */
+const CATCH_UP_MS = 100;
+/** Sums of milliseconds are not exact. */
+const EPSILON_MS = 1e-6;
+/** A longer delay overflows, and the timer fires at once. */
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
+/** `start` may throw: like any other failure, that rejects `done`. */
+export function play(start: () => Session, options: DecodeOptions, screen: Screen): Playback {
+  let session: Session | undefined;
+  let closed = false;
+  let pausedAt: number | undefined;
+  /** When the next frame is due. */
+  let due = 0;
+  let wake: () => void = ignore;
+  let announceReady: () => void = ignore;
+
+  async function run(): Promise<void> {
+    session = start();
+    const info = await session.readInfo(options);
+    const animated =
+      info.frameCount > 1 && !info.gallery && (options.item ?? options.frame) === undefined;
+    const { options: decodeOptions, output } = screen.prepare(info, animated);
+    const call = (kind: TaskKind) => session!.call<PictureResult>(kind, decodeOptions, output);
+    if (animated) return animate(info, () => call('frames'));
+
+    const still = call(options.frame ? 'picture' : 'latestRefinements');
+    for (let picture; (picture = await still.next());) await show(still, picture);
+  }
+
+  async function animate(info: AvifInfo, startPass: () => Call<PictureResult>): Promise<void> {
+    const end = info.playDuration || Infinity;
+    let first = true;
+    passes: for (let pass = 0; pass <= info.repetitionCount; pass++) {
+      const frames = startPass();
+      let empty = true;
+      // Each frame is decoded while the one before it is on screen.
+      for (let frame; (frame = await frames.next()); first = empty = false) {
+        const remaining = end - pass * info.duration - frame.timestamp;
+        if (!first && remaining < EPSILON_MS) break passes;
+        if (!first) await untilDue();
+        const now = pausedAt ?? performance.now();
+        if (first || now - due > CATCH_UP_MS) due = now;
+        due += Math.min(frame.duration || ZERO_DURATION_MS, remaining);
+        await show(frames, frame);
+      }
+      if (empty) break;
+    }
+    await untilDue();
+  }
+
+  async function show(call: Call<PictureResult>, picture: PictureResult): Promise<void> {
+    if (closed) return;
+    await (screen.show ? screen.show(picture) : call.paint());
+    announceReady();
+  }
+
+  /** Always waits for a timer, so that no timing in a file can keep the thread to itself. */
+  async function untilDue(): Promise<void> {
+    const { signal } = options;
+    while (!closed && !signal?.aborted) {
+      let timer;
+      await new Promise<void>((resolve) => {
+        wake = resolve;
+        signal?.addEventListener('abort', wake);
+        if (pausedAt !== undefined) return;
+        timer = setTimeout(wake, Math.max(Math.min(due - performance.now(), MAX_TIMER_MS), 0));
+      });
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', wake);
+      if (pausedAt === undefined && due - performance.now() < 1) break;
+    }
+    if (signal?.aborted) throw abortReason(signal);
+  }
+
+  const shown = new Promise<void>((resolve) => (announceReady = resolve));
+  const done = run().then(
+    () => session?.close(),
+    (error: unknown) => {
+      session?.close();
+      if (!closed) throw error;
+    },
+  );
+  let ready: Promise<void> | undefined;
+
+  return {
+    done,
+    // Made on demand, so that a failure nobody awaits is reported once, by `done`.
+    get ready() {
+      return (ready ??= Promise.race([shown, done]));
+    },
+    play() {
+      if (pausedAt !== undefined) due += performance.now() - pausedAt;
+      pausedAt = undefined;
+      wake();
+    },
+    pause() {
+      pausedAt ??= performance.now();
+    },
+    close() {
+      closed = true;
+      session?.close();
+      wake();
+    },
+  };
+}

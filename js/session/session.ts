@@ -1,0 +1,170 @@
+import type { TaskKind, TaskRequest } from '../engine/messages.js';
+import { AvifError, RetryableError } from '../errors.js';
+import type { AvifInfo } from '../info.js';
+import { currentLimits } from '../settings.js';
+import { Download, type PrefetchMode } from '../sources/download.js';
+import type { ByteSource } from '../sources/source.js';
+import type { DecodeOptions, FrameInfo, OpenOptions, Source } from '../types.js';
+import { Call } from './call.js';
+import { FileHandle } from './file-handle.js';
+import { selectSource } from './select-source.js';
+import { TaskDriver } from './task-driver.js';
+
+const MAX_RESTARTS = 3;
+
+/** What the session must know of a call to start it again. */
+interface CallRecord {
+  call: Call<unknown>;
+  options: OpenOptions;
+  request: TaskRequest;
+  driver?: TaskDriver | undefined;
+  /** The last frame that a pass through a sequence has given. */
+  lastFrame?: number;
+}
+
+/**
+ * One source and the calls made on it. If the file changes on the server, or another file crashes
+ * the engine, the session opens it afresh and restarts its calls. They do not notice.
+ */
+export class Session {
+  /** Once read, this is kept up to date if the file changes. */
+  info: AvifInfo | undefined;
+  private readonly source: ByteSource;
+  private readonly limits = currentLimits();
+  private readonly records = new Set<CallRecord>();
+  private download: Download;
+  private file: FileHandle | undefined;
+  private closed = false;
+
+  constructor(
+    source: Source,
+    private readonly options: OpenOptions,
+    private readonly prefetchMode: PrefetchMode,
+  ) {
+    this.source = selectSource(source, options);
+    this.download = this.newDownload();
+  }
+
+  /** Nothing is read before the call's first `next()`. */
+  call<Result>(
+    kind: TaskKind,
+    options: DecodeOptions,
+    output?: TaskRequest['output'],
+  ): Call<Result> {
+    const call = new Call<Result>(
+      {
+        next: () => this.next(record) as Promise<Result | undefined>,
+        paint: () => this.withRestarts(record, record.lastFrame, (driver) => driver.paint()),
+        close: (satisfied) => this.remove(record, satisfied),
+      },
+      options.signal,
+    );
+    const record: CallRecord = { call, options, request: requestFor(kind, options, output) };
+    this.records.add(record);
+    if (this.closed) call.cancel(closedError());
+    return call;
+  }
+
+  async readInfo(options: OpenOptions): Promise<AvifInfo> {
+    return (this.info = await this.call<AvifInfo>('info', options).only());
+  }
+
+  close(): void {
+    if (this.closed) return;
+    this.closed = true;
+    for (const { call } of this.records) call.cancel(closedError());
+    this.file?.close();
+    this.file = undefined;
+    this.download.close();
+    this.source.close?.();
+  }
+
+  private async next(record: CallRecord): Promise<unknown> {
+    const frame = record.lastFrame === undefined ? undefined : record.lastFrame + 1;
+    const result = await this.withRestarts(record, frame, (driver) => driver.next());
+    if (result && record.request.kind === 'frames') record.lastFrame = (result as FrameInfo).frame;
+    return result;
+  }
+
+  /** Runs `action` on the call's driver. A driver that replaces an earlier one starts at `frame`. */
+  private async withRestarts<T>(
+    record: CallRecord,
+    frame: number | undefined,
+    action: (driver: TaskDriver) => Promise<T>,
+  ): Promise<T | undefined> {
+    const { request, options } = record;
+    for (let restarts = 0; this.records.has(record); restarts++) {
+      // The core would refuse to start a pass after its last frame.
+      if (!record.driver && frame !== undefined && this.isPastEnd(request, frame)) break;
+      const driver = (record.driver ??= new TaskDriver(
+        this.openFile(),
+        Object.assign({}, request, { frame: frame ?? request.frame }),
+        !!options.signal,
+      ));
+      try {
+        return await action(driver);
+      } catch (error) {
+        const canRestart = this.records.has(record) && !this.source.oneShot;
+        if (!(error instanceof RetryableError) || !canRestart) throw error;
+        this.discard(driver.file);
+        record.driver = undefined;
+        // Frames already given came from another version of the file.
+        const wouldMix = error.code === 'network' && frame !== undefined;
+        if (wouldMix || restarts === MAX_RESTARTS) throw error;
+        if (request.kind !== 'info' && this.info) await this.readInfo(options);
+      }
+    }
+    return undefined;
+  }
+
+  private isPastEnd({ item }: TaskRequest, frame: number): boolean {
+    const track = this.info?.tracks.find(({ id }) => id === item);
+    return frame >= ((track ?? this.info)?.frameCount ?? Infinity);
+  }
+
+  private openFile(): FileHandle {
+    if (this.file) return this.file;
+    const file = new FileHandle(this.source, this.download, this.limits);
+    // A file that could not start is not kept, so that the next call tries again.
+    file.ready.catch(() => this.discard(file));
+    return (this.file = file);
+  }
+
+  /** Drops a file that has failed, unless another call already has. */
+  private discard(file: FileHandle): void {
+    if (file !== this.file) return;
+    for (const { driver } of this.records) driver?.close();
+    file.close();
+    this.file = undefined;
+    this.download = this.newDownload();
+  }
+
+  private remove(record: CallRecord, satisfied: boolean): void {
+    record.driver?.close();
+    this.records.delete(record);
+    if (this.records.size === 0 && !satisfied) this.download.stopReadingAhead();
+  }
+
+  private newDownload(): Download {
+    return new Download(this.source, this.prefetchMode, this.limits.maxBytes, (loaded, total) => {
+      const listeners = new Set([this.options.onProgress]);
+      for (const { options } of this.records) listeners.add(options.onProgress);
+      for (const listener of listeners) listener?.(loaded, total);
+    });
+  }
+}
+
+/** Only what can be sent to a worker. */
+function requestFor(
+  kind: TaskKind,
+  { format, colorSpace, headroom, item, frame, layer, sizeHint: hint }: DecodeOptions,
+  output: TaskRequest['output'],
+): TaskRequest {
+  // The hint may be any object with a size, such as a canvas.
+  const sizeHint = hint && { width: hint.width, height: hint.height };
+  return { kind, output, format, colorSpace, headroom, item, frame, layer, sizeHint };
+}
+
+function closedError(): AvifError {
+  return new AvifError('argument', 'the file has been closed');
+}

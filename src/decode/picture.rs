@@ -1,0 +1,89 @@
+//! Decoded images in the two forms that a task gives: RGBA pixels, and planes.
+
+use crate::boxes::format::Chroma;
+use crate::image::{Image, plane::Plane};
+use crate::render::raster::Raster;
+use alloc::boxed::Box;
+
+/// Where a picture stands among the results of its task.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct FrameInfo {
+    /// No better version of this picture will follow.
+    pub is_complete: bool,
+    pub layer: u32,
+    pub frame: u32,
+    /// Milliseconds from the start of the pass.
+    pub timestamp: f64,
+    /// Milliseconds on screen.
+    pub duration: f64,
+}
+
+/// An RGBA picture. Its pixels are those of all the task's regions so far, each drawn over the
+/// earlier ones, and ending with `last_region`.
+pub struct Picture {
+    pub size: (u32, u32),
+    pub has_alpha: bool,
+    pub frame: FrameInfo,
+    pub last_region: Option<Region>,
+}
+
+impl Picture {
+    pub(super) fn new(image: &Image, frame: FrameInfo, last_region: Option<Region>) -> Self {
+        Self { size: image.view.size(), has_alpha: image.alpha.is_some(), frame, last_region }
+    }
+}
+
+/// A rectangle of a picture. Its pixels are converted as they are read, so that wasm memory never
+/// holds a whole RGBA picture.
+pub struct Region {
+    /// The top left corner, in the picture.
+    pub corner: (u32, u32),
+    pub picture_size: (u32, u32),
+    raster: Box<Raster>,
+}
+
+impl Region {
+    pub(super) fn new(raster: Raster, corner: (u32, u32), picture_size: (u32, u32)) -> Self {
+        Self { corner, picture_size, raster: Box::new(raster) }
+    }
+
+    pub(super) fn whole(raster: Raster) -> Self {
+        let size = raster.size();
+        Self::new(raster, (0, 0), size)
+    }
+
+    pub fn size(&self) -> (u32, u32) {
+        self.raster.size()
+    }
+
+    pub fn row_bytes(&self) -> usize {
+        self.raster.row_bytes()
+    }
+
+    /// The next whole rows, from the top; empty after the last.
+    pub fn next_strip(&mut self) -> &[u8] {
+        self.raster.next_strip()
+    }
+}
+
+/// Samples as they were decoded, before crop, rotation and mirroring.
+pub struct Planes {
+    pub size: (u32, u32),
+    pub depth: u8,
+    pub chroma: Chroma,
+    pub frame: FrameInfo,
+    /// Y, U, V and alpha.
+    pub planes: [Option<Plane>; 4],
+}
+
+impl Planes {
+    pub(super) fn new(image: &Image, frame: FrameInfo) -> Self {
+        Self {
+            size: image.luma.size(),
+            depth: image.depth,
+            chroma: image.chroma_format(),
+            frame,
+            planes: core::array::from_fn(|index| image.plane(index).cloned()),
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! What one step of a task gives.
+
+use super::info::Info;
+use super::metadata::Metadata;
+use super::picture::{FrameInfo, Picture, Planes, Region};
+use super::request::Request;
+use crate::color::profile::Profiles;
+use crate::image::Image;
+use crate::input::{Attempt, Span};
+use crate::render::raster::Raster;
+use alloc::{boxed::Box, vec, vec::Vec};
+
+pub enum Step {
+    /// Supply these bytes, or the file's length, and step again.
+    Need(Need),
+    /// Some work was done. Other instances could now take this many jobs.
+    Busy {
+        available_jobs: usize,
+    },
+    /// Nothing can be done until a job that was taken has been finished.
+    Waiting,
+    /// An ICC profile whose lookup tables must be built and given to
+    /// [`Task::add_icc_lut`](super::Task::add_icc_lut).
+    IccProfile(Vec<u8>),
+    /// Part of a [`Step::Picture`] that is still to come.
+    Region(Region),
+    Picture(Picture),
+    Planes(Planes),
+    Info(Box<Info>),
+    Metadata(Metadata),
+    Done,
+}
+
+impl Step {
+    /// Work was done, and none of the rest can be shared.
+    pub(super) const BUSY: Self = Self::Busy { available_jobs: 0 };
+
+    /// All of `image` in the requested format. `backdrop` shows where it is wholly transparent.
+    pub(super) fn showing(
+        image: Image,
+        backdrop: Option<Image>,
+        frame: FrameInfo,
+        request: &Request,
+        profiles: &Profiles,
+    ) -> Attempt<Self> {
+        if request.format.is_none() {
+            return Ok(Self::Planes(Planes::new(&image, frame)));
+        }
+        let mut raster = Raster::new(image.clone(), request.target(), profiles)?;
+        if let Some(backdrop) = backdrop {
+            raster = raster.over(Raster::new(backdrop, request.target(), profiles)?)?;
+        }
+        Ok(Self::Picture(Picture::new(&image, frame, Some(Region::whole(raster)))))
+    }
+}
+
+/// The bytes that a task is waiting for.
+pub struct Need {
+    /// Nothing can happen before these bytes are there.
+    pub first: Span,
+    /// Every missing range that the task expects to use, in file order. This is what to ask a
+    /// server for.
+    pub expected: Vec<Span>,
+    /// The metadata is still being read, so `expected` covers only the next box.
+    pub is_opening: bool,
+}
+
+impl Need {
+    pub(super) fn opening(first: Span) -> Self {
+        Self { first, expected: vec![first], is_opening: true }
+    }
+}

@@ -1,0 +1,4 @@
+//! From planes to pixels.
+
+pub mod overlay;
+pub mod raster;

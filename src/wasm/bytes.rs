@@ -1,0 +1,39 @@
+//! Copies bytes across the boundary. Lack of memory on either side is a `limit` error.
+//!
+//! wasm-bindgen's own conversions of `&[u8]` and `Vec<u8>` would trap or throw there.
+
+use crate::error::Result;
+use crate::limits::{filled, out_of_memory};
+use alloc::vec::Vec;
+use js_sys::Uint8Array;
+use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen]
+extern "C" {
+    /// A `Uint8Array`, with the two functions that js-sys binds in ways that do not suit us.
+    #[wasm_bindgen(extends = Uint8Array, js_name = Uint8Array, typescript_type = "Uint8Array")]
+    pub type Bytes;
+
+    #[wasm_bindgen(constructor, catch, js_class = "Uint8Array")]
+    fn try_new(length: usize) -> core::result::Result<Bytes, JsValue>;
+
+    /// Copies straight from wasm memory.
+    #[wasm_bindgen(method, js_class = "Uint8Array", js_name = set)]
+    pub fn write(this: &Bytes, bytes: &[u8], offset: f64);
+}
+
+pub fn allocate(length: usize) -> Result<Bytes> {
+    Bytes::try_new(length).map_err(|_| out_of_memory())
+}
+
+pub fn copy_in(array: &Uint8Array) -> Result<Vec<u8>> {
+    let mut bytes = filled(0, array.length().into())?;
+    array.copy_to(&mut bytes);
+    Ok(bytes)
+}
+
+pub fn copy_out(bytes: &[u8]) -> Result<Uint8Array> {
+    let array = allocate(bytes.len())?;
+    array.write(bytes, 0.0);
+    Ok(array.into())
+}

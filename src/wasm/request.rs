@@ -1,0 +1,138 @@
+//! The options of a file and of a task, read by name from JavaScript's objects.
+
+use crate::color::{self, PixelFormat};
+use crate::decode;
+use crate::limits;
+use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen(typescript_custom_section)]
+const OPTIONS: &str = r#"
+export interface Limits {
+    maxPixels: number;
+    maxBytes: number;
+    maxDepth: number;
+    maxFrames: number;
+}
+
+export interface Size {
+    width: number;
+    height: number;
+}
+
+export interface Request {
+    format?: "rgba8" | "rgba16" | "rgbaFloat" | "planes" | undefined;
+    colorSpace?: "srgb" | "display-p3" | "source" | undefined;
+    headroom?: number | undefined;
+    item?: number | undefined;
+    frame?: number | undefined;
+    layer?: number | undefined;
+    sizeHint?: Size | undefined;
+}"#;
+
+// Numbers come as `f64`, so that one too large for its Rust type saturates and does not wrap.
+#[wasm_bindgen]
+extern "C" {
+    #[wasm_bindgen(typescript_type = "Limits")]
+    pub type Limits;
+    #[wasm_bindgen(method, getter, js_name = maxPixels)]
+    fn max_pixels(this: &Limits) -> f64;
+    #[wasm_bindgen(method, getter, js_name = maxBytes)]
+    fn max_bytes(this: &Limits) -> f64;
+    #[wasm_bindgen(method, getter, js_name = maxDepth)]
+    fn max_depth(this: &Limits) -> f64;
+    #[wasm_bindgen(method, getter, js_name = maxFrames)]
+    fn max_frames(this: &Limits) -> f64;
+
+    type Size;
+    #[wasm_bindgen(method, getter)]
+    fn width(this: &Size) -> f64;
+    #[wasm_bindgen(method, getter)]
+    fn height(this: &Size) -> f64;
+
+    #[wasm_bindgen(typescript_type = "Request")]
+    pub type Request;
+    #[wasm_bindgen(method, getter)]
+    fn format(this: &Request) -> Option<Format>;
+    #[wasm_bindgen(method, getter, js_name = colorSpace)]
+    fn color_space(this: &Request) -> Option<ColorSpace>;
+    #[wasm_bindgen(method, getter)]
+    fn headroom(this: &Request) -> Option<f64>;
+    #[wasm_bindgen(method, getter)]
+    fn item(this: &Request) -> Option<f64>;
+    #[wasm_bindgen(method, getter)]
+    fn frame(this: &Request) -> Option<f64>;
+    #[wasm_bindgen(method, getter)]
+    fn layer(this: &Request) -> Option<f64>;
+    #[wasm_bindgen(method, getter, js_name = sizeHint)]
+    fn size_hint(this: &Request) -> Option<Size>;
+}
+
+/// See [`decode::TaskKind`].
+#[wasm_bindgen]
+pub enum TaskKind {
+    Info = "info",
+    Metadata = "metadata",
+    Picture = "picture",
+    Frames = "frames",
+    Refinements = "refinements",
+    LatestRefinements = "latestRefinements",
+}
+
+#[wasm_bindgen]
+pub enum Format {
+    Rgba8 = "rgba8",
+    Rgba16 = "rgba16",
+    RgbaFloat = "rgbaFloat",
+    Planes = "planes",
+}
+
+#[wasm_bindgen]
+pub enum ColorSpace {
+    Srgb = "srgb",
+    DisplayP3 = "display-p3",
+    Source = "source",
+}
+
+impl Limits {
+    pub fn read(&self) -> limits::Limits {
+        limits::Limits {
+            max_pixels: self.max_pixels() as u64,
+            max_bytes: self.max_bytes() as u64,
+            max_depth: self.max_depth() as u32,
+            max_frames: self.max_frames() as u32,
+        }
+    }
+}
+
+impl Request {
+    pub fn read(&self, kind: TaskKind) -> decode::Request {
+        let whole = |number: f64| libm::ceil(number) as u32;
+        decode::Request {
+            kind: match kind {
+                TaskKind::Info => decode::TaskKind::Info,
+                TaskKind::Metadata => decode::TaskKind::Metadata,
+                TaskKind::Frames => decode::TaskKind::Frames,
+                TaskKind::Refinements => decode::TaskKind::Refinements,
+                TaskKind::LatestRefinements => decode::TaskKind::LatestRefinements,
+                _ => decode::TaskKind::Picture,
+            },
+            format: match self.format() {
+                Some(Format::Planes) => None,
+                Some(Format::Rgba16) => Some(PixelFormat::Rgba16),
+                Some(Format::RgbaFloat) => Some(PixelFormat::RgbaFloat),
+                _ => Some(PixelFormat::Rgba8),
+            },
+            color_space: match self.color_space() {
+                Some(ColorSpace::DisplayP3) => color::ColorSpace::DisplayP3,
+                Some(ColorSpace::Source) => color::ColorSpace::Source,
+                _ => color::ColorSpace::Srgb,
+            },
+            headroom: self.headroom().unwrap_or(0.0) as f32,
+            item: self.item().map(whole),
+            frame: self.frame().map(whole),
+            layer: self.layer().map(whole),
+            size_hint: self.size_hint().map(|size| (whole(size.width()), whole(size.height()))),
+            is_in_one_piece: false,
+        }
+    }
+}

@@ -3,7 +3,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { bind, writeBindings } from './wasm/bindings.mjs';
+import { bind, findWasmBindgen, writeBindings } from './wasm/bindings.mjs';
 import { BUILDS, forDevelopment, modulePath, prepareCargo } from './wasm/cargo.mjs';
 import { audit, optimise } from './wasm/finish.mjs';
 import { ROOT, unlessUpToDate } from './wasm/workspace.mjs';
@@ -26,7 +26,12 @@ async function build(names, { dev = false, names: keepNames = false }) {
   for (const name of names) {
     const settings = dev ? forDevelopment(BUILDS[name]) : BUILDS[name];
     const output = modulePath(name);
-    const bound = await bind(await cargo.compile(settings, 'avifill', dev), name);
+    // On a new machine, wasm-bindgen is compiled meanwhile.
+    const [linked] = await Promise.all([
+      cargo.compile(settings, 'avifill', dev),
+      findWasmBindgen(),
+    ]);
+    const bound = await bind(linked, name);
     const { module } = bound;
     const write = () =>
       dev ? writeFileSync(output, module) : optimise(settings, module, output, keepNames);

@@ -1,5 +1,5 @@
 import { AvifError, describe, ignore } from '../errors.js';
-import type { HttpSource } from './http.js';
+import type { RemoteFile } from './remote-file.js';
 import type { Chunk, Reader } from './source.js';
 import { contentLength, responseBody, statusError, type Body } from './stream.js';
 
@@ -18,7 +18,7 @@ export class HttpReader implements Reader {
   private cancelled = false;
 
   constructor(
-    private readonly source: HttpSource,
+    private readonly source: RemoteFile,
     private readonly start: number,
     private readonly end: number,
     get: (init: RequestInit) => Promise<Response>,

@@ -1,6 +1,7 @@
 //! Decoded images in the two forms that a task gives: RGBA pixels, and planes.
 
 use crate::boxes::format::Chroma;
+use crate::error::Result;
 use crate::image::{Image, plane::Plane};
 use crate::render::raster::Raster;
 use alloc::boxed::Box;
@@ -58,6 +59,11 @@ impl Region {
 
     pub fn row_bytes(&self) -> usize {
         self.raster.row_bytes()
+    }
+
+    /// Asks for larger or smaller strips than suit copying.
+    pub fn set_strip_bytes(&mut self, bytes: usize) -> Result<()> {
+        self.raster.set_strip_bytes(bytes)
     }
 
     /// The next whole rows, from the top; empty after the last.

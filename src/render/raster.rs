@@ -3,6 +3,7 @@
 use crate::color::Target;
 use crate::color::convert::Converter;
 use crate::color::profile::Profiles;
+use crate::error::Result;
 use crate::image::Image;
 use crate::image::view::View;
 use crate::input::Attempt;
@@ -22,7 +23,7 @@ pub struct Raster {
 
 impl Raster {
     /// Small enough to still be in the cache when it is copied out.
-    const STRIP_BYTES: u64 = 1 << 17;
+    const STRIP_BYTES: usize = 1 << 17;
     /// A strip of a turned picture is a band of source columns, which must be wide enough for
     /// the row kernels.
     const TRANSPOSED_ROWS: u32 = 64;
@@ -33,29 +34,34 @@ impl Raster {
     }
 
     pub fn with(converter: Converter) -> Attempt<Self> {
-        let (view, words_per_pixel) = (converter.image().view, converter.words_per_pixel);
-        let (width, height) = view.size();
-        let row_words = u64::from(width) * words_per_pixel as u64;
-        let rows = if view.is_transposed {
-            Self::TRANSPOSED_ROWS
-        } else {
-            (Self::STRIP_BYTES / 4 / row_words) as u32
-        };
-        let rows_per_strip = rows.max(1).min(height);
-        Ok(Self {
+        let view = converter.image().view;
+        let mut raster = Self {
             converter,
             view,
-            strip: filled(0, row_words * u64::from(rows_per_strip))?,
-            rows_per_strip,
+            strip: Vec::new(),
+            rows_per_strip: 0,
             next_row: 0,
             backdrop: None,
-        })
+        };
+        raster.set_strip_bytes(Self::STRIP_BYTES)?;
+        Ok(raster)
+    }
+
+    /// Strips hold as many rows as fit in this, and at least one.
+    pub fn set_strip_bytes(&mut self, bytes: usize) -> Result<()> {
+        let fitting = (bytes / self.row_bytes()) as u32;
+        self.set_strip_rows(if self.view.is_transposed { Self::TRANSPOSED_ROWS } else { fitting })
+    }
+
+    fn set_strip_rows(&mut self, rows: u32) -> Result<()> {
+        self.rows_per_strip = rows.max(1).min(self.size().1);
+        self.strip = filled(0, (self.row_bytes() / 4) as u64 * u64::from(self.rows_per_strip))?;
+        self.backdrop.as_mut().map_or(Ok(()), |it| it.set_strip_rows(rows))
     }
 
     /// `backdrop` has our size, and both are in the 8-bit format.
     pub fn over(self, mut backdrop: Raster) -> Attempt<Self> {
-        backdrop.strip = filled(0, self.strip.len() as u64)?;
-        backdrop.rows_per_strip = self.rows_per_strip;
+        backdrop.set_strip_rows(self.rows_per_strip)?;
         Ok(Self { backdrop: Some(Box::new(backdrop)), ..self })
     }
 

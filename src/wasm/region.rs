@@ -73,6 +73,8 @@ impl Region {
         context: &CanvasRenderingContext2d,
         #[wasm_bindgen(unchecked_param_type = "ImageDataSettings")] settings: &JsValue,
     ) -> Result<(), JsValue> {
+        // Each call of `putImageData` may be an upload to the GPU, so there should be few.
+        self.pixels.set_strip_bytes(1 << 20)?;
         let (row_bytes, mut y) = (self.pixels.row_bytes(), self.y);
         while let strip @ [_, ..] = self.pixels.next_strip() {
             let rows = (strip.len() / row_bytes) as u32;

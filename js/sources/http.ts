@@ -1,3 +1,6 @@
+// HTTP, without trusting the server. When an answer to a Range request is in any way doubtful, the
+// reader just ends and the source stops being seekable, so the next reader is a plain GET.
+
 import { HttpReader } from './http-reader.js';
 import { RemoteFile } from './remote-file.js';
 import type { ByteSource, Reader } from './source.js';

@@ -1,6 +1,3 @@
-// HTTP, without trusting the server. When an answer to a Range request is in any way doubtful, the
-// reader just ends and the source stops being seekable, so the next reader is a plain GET.
-
 import { AvifError, describe, RetryableError } from '../errors.js';
 import type { OpenOptions } from '../types.js';
 import type { Chunk } from './source.js';
@@ -25,14 +22,14 @@ export class RemoteFile {
   head: number[] = [];
   /** The URL, for messages. */
   readonly label: string;
-  private readonly url: string;
+  protected readonly url: string;
   private version: Version = [];
   private resumes = 0;
   private shortAnswers = 0;
 
   constructor(
     url: string,
-    private readonly options: OpenOptions,
+    protected readonly options: OpenOptions,
   ) {
     this.url = absolute(url);
     this.label = this.url.replace(/^(data:.{32}).*/, '$1…');

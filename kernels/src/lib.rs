@@ -34,3 +34,6 @@ pub use surface::{Size, Subsampling, Surface};
 
 /// How many bytes a vector load may stray from the samples that a kernel needs.
 pub const OVERREAD: usize = 32;
+
+/// Whether surfaces may be deeper than 8 bits, and planes may be upscaled.
+pub const COMPLETE: bool = cfg!(feature = "complete");

@@ -57,7 +57,7 @@ impl Surface {
 
     #[inline]
     pub fn is_deep(self) -> bool {
-        self.depth > 8
+        crate::COMPLETE && self.depth > 8
     }
 
     #[inline]
@@ -69,7 +69,7 @@ impl Surface {
     ///
     /// Both surfaces hold `size` samples of the same depth, and they do not overlap.
     #[inline(never)]
-    pub(crate) unsafe fn copy_from(self, source: Surface, size: Size) {
+    pub unsafe fn copy_from(self, source: Surface, size: Size) {
         for y in 0..size.height {
             let bytes = size.width << u8::from(self.is_deep());
             self.at(0, y).start.copy_from_nonoverlapping(source.at(0, y).start, bytes);

@@ -1,21 +1,20 @@
-//! The safe adapter over rav1d, whose only public interface is dav1d's C one.
+//! The safe adapter over rav1d. It takes a stream an OBU at a time, in pieces of any size.
+//!
+//! The wasm builds and the fuzz targets have our patched copy of rav1d, which decodes as the bytes
+//! arrive. Other builds have the published crate, which waits for each whole OBU.
 
-mod frame;
-mod memory;
+#[cfg(any(target_arch = "wasm32", fuzzing))]
+mod patched;
+#[cfg(not(any(target_arch = "wasm32", fuzzing)))]
+mod published;
 
-use core::ffi::c_int;
-use core::mem::MaybeUninit;
-use core::ptr::NonNull;
+use alloc::vec::Vec;
 
-use rav1d::Dav1dResult;
-use rav1d::include::dav1d::dav1d::{Dav1dContext, Dav1dLogger, Dav1dSettings};
-use rav1d::include::dav1d::picture::Dav1dPicture;
-use rav1d::src::lib::{
-    dav1d_close, dav1d_data_unref, dav1d_default_settings, dav1d_get_picture, dav1d_open,
-    dav1d_send_data,
-};
-
-pub use frame::Frame;
+pub use backend::Frame;
+#[cfg(any(target_arch = "wasm32", fuzzing))]
+use patched as backend;
+#[cfg(not(any(target_arch = "wasm32", fuzzing)))]
+use published as backend;
 
 /// What a [`Decoder`] decodes and what it refuses.
 #[derive(Debug, Clone, Copy)]
@@ -26,42 +25,45 @@ pub struct Settings {
     pub max_pixels: u32,
 }
 
-/// Why decoding stopped.
+/// Why decoding stopped. The decoder is of no further use.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Failure {
     Malformed,
     TooLarge,
     Unsupported,
     OutOfMemory,
+    /// A frame's header asks for something that comes with the feature `av1-complete`.
+    NeedsCompleteDecoder,
 }
 
-/// rav1d answers with the platform's negated `errno` values, and with Linux's in WebAssembly.
-mod errno {
-    use super::c_int;
-
-    const BSD: bool = cfg!(any(target_vendor = "apple", target_os = "freebsd"));
-
-    pub const AGAIN: c_int = if BSD { -35 } else { -11 };
-    pub const NO_MEMORY: c_int = -12;
-    pub const RANGE: c_int = -34;
-    pub const NO_OPTION: c_int = if BSD { -42 } else { -92 };
+/// Where [`Decoder::step`] stopped.
+pub enum Step {
+    NeedsBytes,
+    /// The budget is spent.
+    Paused,
+    /// The OBU is used up. If it finished a frame that is shown, that comes with it.
+    Done(Option<Frame>),
 }
 
-fn check(result: Dav1dResult) -> Result<(), Failure> {
-    match result.0 {
-        0 => Ok(()),
-        errno::NO_MEMORY => Err(Failure::OutOfMemory),
-        errno::RANGE => Err(Failure::TooLarge),
-        errno::NO_OPTION => Err(Failure::Unsupported),
-        _ => Err(Failure::Malformed),
-    }
+/// A frame that is still being decoded.
+pub struct Partial {
+    /// It has the planes that the finished frame will have. No slice of them may be in use during
+    /// a step.
+    pub frame: Frame,
+    /// The sizes of three rectangles at the frame's top left, in luma samples. What is in any of
+    /// them is final. Widths fall and heights rise along the list, and the whole only ever grows.
+    pub finished: [(u32, u32); 3],
 }
 
 /// Decodes one AV1 stream on the calling thread, with film grain.
 ///
-/// The shown frame of every spatial layer is output as soon as it is complete.
+/// The shown frame of every spatial layer is output as soon as it is complete. Neither the frames
+/// nor the failures depend on how the bytes are split, or on the budgets.
 pub struct Decoder {
-    context: Option<Dav1dContext>,
+    backend: backend::Decoder,
+    /// As much of the current OBU as has arrived.
+    obu: Vec<u8>,
+    obu_len: usize,
 }
 
 impl Decoder {
@@ -69,70 +71,50 @@ impl Decoder {
         if settings.operating_point > 31 {
             return Err(Failure::Unsupported);
         }
-        let mut options = MaybeUninit::uninit();
-        // SAFETY: the call writes a whole value through the pointer.
-        let mut options = unsafe {
-            dav1d_default_settings(NonNull::from(&mut options).cast());
-            options.assume_init()
-        };
-        configure(&mut options, settings);
-
-        let mut context = None;
-        // SAFETY: both pointers come from live references.
-        check(unsafe { dav1d_open(Some((&mut context).into()), Some((&mut options).into())) })?;
-        Ok(Self { context })
+        Ok(Self { backend: backend::Decoder::new(settings)?, obu: Vec::new(), obu_len: 0 })
     }
 
-    /// Takes the next whole OBUs of the stream and calls `on_frame` for each frame that they show.
-    ///
-    /// An OBU without a size field runs to the end of `obus`.
-    pub fn decode(&mut self, obus: &[u8], on_frame: &mut dyn FnMut(Frame)) -> Result<(), Failure> {
-        if obus.is_empty() {
-            return Ok(());
+    /// Says that the next OBU has `len` bytes, its header included. The one before must be done.
+    pub fn start_obu(&mut self, len: usize) {
+        self.obu_len = len;
+    }
+
+    /// Takes the OBU's next bytes.
+    pub fn push(&mut self, bytes: &[u8]) -> Result<(), Failure> {
+        let (have, missing) = (self.obu.len(), self.obu_len - self.obu.len());
+        let bytes = &bytes[..bytes.len().min(missing)];
+        if bytes.len() > self.obu.capacity() - have {
+            // Room grows with what has arrived, since the OBU's length is only a claim.
+            let more = have.max(bytes.len()).min(missing);
+            self.obu.try_reserve_exact(more).map_err(|_| Failure::OutOfMemory)?;
         }
-        let mut data = memory::copy_for_decoder(obus)?;
-        // SAFETY: the context is open. rav1d empties `data` if it takes it; otherwise we free it.
-        check(unsafe {
-            let sent = dav1d_send_data(self.context, Some((&mut data).into()));
-            dav1d_data_unref(Some((&mut data).into()));
-            sent
-        })?;
-        // rav1d pauses after each shown frame. Asking until it has none uses up all the data.
-        while let Some(frame) = self.next_frame()? {
-            on_frame(frame);
-        }
+        self.obu.extend_from_slice(bytes);
         Ok(())
     }
 
-    fn next_frame(&mut self) -> Result<Option<Frame>, Failure> {
-        let mut picture = Dav1dPicture::default();
-        // SAFETY: the context is open and the pointer comes from a live reference.
-        let result = unsafe { dav1d_get_picture(self.context, Some((&mut picture).into())) };
-        // Even an empty picture holds references that must be given back.
-        let frame = Frame::adopt(picture);
-        if result.0 == errno::AGAIN {
-            return Ok(None);
+    /// Decodes what has arrived, and takes the luma samples that it decodes off `budget`.
+    ///
+    /// It pauses after the superblock that uses the budget up.
+    pub fn step(&mut self, budget: &mut u32) -> Result<Step, Failure> {
+        let step = self.backend.step(&self.obu, self.obu_len, budget);
+        if !matches!(step, Ok(Step::NeedsBytes | Step::Paused)) {
+            (self.obu, self.obu_len) = (Vec::new(), 0);
         }
-        check(result).map(|()| Some(frame))
+        step
     }
-}
 
-fn configure(options: &mut Dav1dSettings, settings: Settings) {
-    options.n_threads = 1;
-    options.max_frame_delay = 1;
-    options.apply_grain = 1;
-    options.all_layers = 1;
-    options.operating_point = settings.operating_point.into();
-    // To rav1d, zero means no limit.
-    options.frame_size_limit = settings.max_pixels.max(1);
-    options.allocator = memory::PICTURE_ALLOCATOR;
-    // SAFETY: there is no callback to call.
-    options.logger = unsafe { Dav1dLogger::new(None, None) };
-}
+    /// The shown frame that is under way, once any of it is final.
+    pub fn partial(&self) -> Option<Partial> {
+        self.backend.partial()
+    }
 
-impl Drop for Decoder {
-    fn drop(&mut self) {
-        // SAFETY: the context came from `dav1d_open` and is not used again.
-        unsafe { dav1d_close(Some((&mut self.context).into())) };
+    /// Decodes a whole OBU, and calls `on_frame` if it shows one.
+    pub fn decode(&mut self, obu: &[u8], on_frame: &mut dyn FnMut(Frame)) -> Result<(), Failure> {
+        self.start_obu(obu.len());
+        self.push(obu)?;
+        if let Step::Done(Some(frame)) = self.step(&mut { u32::MAX })? {
+            on_frame(frame);
+        }
+        Ok(())
     }
 }

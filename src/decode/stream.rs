@@ -142,7 +142,7 @@ impl Stream {
         let mut frame = None;
         self.decoder.decode(bytes, &mut |shown| frame = Some(shown)).map_err(|failure| match failure {
             Failure::Malformed => error!(Malformed at offset, "the AV1 data is damaged"),
-            Failure::Unsupported => error!(Unsupported at offset, "the AV1 data uses a feature that is not supported"),
+            Failure::Unsupported | Failure::NeedsCompleteDecoder => error!(Unsupported at offset, "the AV1 data uses a feature that is not supported"),
             Failure::TooLarge => self.too_large(offset),
             Failure::OutOfMemory => out_of_memory(),
         })?;

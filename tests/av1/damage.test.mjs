@@ -5,7 +5,7 @@ import { test } from 'node:test';
 import { seeded } from '../support/av1.mjs';
 import { hash } from '../support/pixels.mjs';
 import { loadBuild, rawFrames } from './builds.mjs';
-import { STREAMS, asAvif, encode, temporalUnits } from './streams.mjs';
+import { STREAMS, asAvif, encode, mutate, temporalUnits } from './streams.mjs';
 
 const MUTATIONS = Number(process.env.AV1_MUTATIONS ?? 60);
 const SEED = Number(process.env.AV1_SEED ?? 1);
@@ -20,20 +20,6 @@ async function outcome(api, file) {
     assert.match(error.code, /^(malformed|truncated|limit|unsupported)$/, error.stack);
     return `${error.code}: ${error.message}`;
   }
-}
-
-/** Changes a few bytes of one unit: half the time in its headers, which steer everything else. */
-function mutate(units, random) {
-  const below = (limit) => Math.floor(random() * limit);
-  const index = below(Math.min(units.length, 4));
-  const unit = Buffer.from(units[index]);
-  const reach = random() < 0.5 ? Math.min(unit.length, 48) : unit.length;
-  for (let changes = 1 + below(2); changes > 0; changes--) {
-    const at = below(reach);
-    if (random() < 0.1) unit.fill(random() < 0.5 ? 0 : 255, at, Math.min(unit.length, at + 40));
-    else unit[at] ^= 1 << below(8);
-  }
-  return units.with(index, unit).slice(0, index + 3);
 }
 
 /** Leaves one build's memory full of a picture that the other has never seen. */

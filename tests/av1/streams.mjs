@@ -11,6 +11,7 @@ import { footage } from './footage.mjs';
 const CACHE = join(ROOT, 'target', 'streams');
 const USUAL = { width: 202, height: 138, frames: 10, depth: 8, chroma: 420, content: 'landscape' };
 const STILL = { width: 331, height: 267, frames: 1 };
+const PHOTOGRAPH = { width: 523, height: 395, frames: 1 };
 const SCREEN = { width: 520, height: 200, frames: 2, content: 'screen' };
 
 const aom = (flags, video) => ({ encoder: 'aomenc', flags, video: { ...USUAL, ...video } });
@@ -59,6 +60,19 @@ export const STREAMS = {
     ...STILL,
     frames: 3,
   }),
+  'tiles with every filter': aom('--tile-columns=2 --tile-rows=1 --sb-size=64 --cpu-used=2', {
+    ...PHOTOGRAPH,
+    chroma: 444,
+  }),
+  'tiles of large superblocks, 10 bits': aom('--tile-columns=1 --sb-size=128 --cpu-used=3', {
+    ...PHOTOGRAPH,
+    depth: 10,
+    frames: 2,
+  }),
+  'tiles with grain and super-resolution': aom(
+    '--tile-columns=1 --tile-rows=1 --film-grain-test=2 --superres-mode=1 --superres-kf-denominator=9',
+    PHOTOGRAPH,
+  ),
   'quantiser matrices': aom('--enable-qm=1 --qm-min=0 --qm-max=12 --cpu-used=3', {
     ...STILL,
     frames: 3,
@@ -129,4 +143,18 @@ export function asAvif(size, units) {
     units.map((data) => ({ data, duration: 1 })),
     { poster: false },
   );
+}
+
+/** Changes a few bytes of one unit: half the time in its headers, which steer everything else. */
+export function mutate(units, random) {
+  const below = (limit) => Math.floor(random() * limit);
+  const index = below(Math.min(units.length, 4));
+  const unit = Buffer.from(units[index]);
+  const reach = random() < 0.5 ? Math.min(unit.length, 48) : unit.length;
+  for (let changes = 1 + below(2); changes > 0; changes--) {
+    const at = below(reach);
+    if (random() < 0.1) unit.fill(random() < 0.5 ? 0 : 255, at, Math.min(unit.length, at + 40));
+    else unit[at] ^= 1 << below(8);
+  }
+  return units.with(index, unit).slice(0, index + 3);
 }

@@ -66,7 +66,7 @@ fn filter_sample(
 }
 
 /// CdefFrame.
-pub fn filter(frame: &dyn Frame, planes: &[Picture]) -> Vec<Picture> {
+pub fn filter(frame: &impl Frame, planes: &[Picture]) -> Vec<Picture> {
     let (mut out, size, shift) =
         (planes.to_vec(), frame.decoded_size(), i32::from(planes[0].depth - 8));
     for (x0, y0) in places(Size::new(size.width / 8, size.height / 8)).map(|(x, y)| (8 * x, 8 * y))

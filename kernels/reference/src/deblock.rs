@@ -112,15 +112,33 @@ pub fn check(random: &mut Random) -> Outcome {
         Picture::random(random, Size::new(samples(mi_size.width), samples(mi_size.height)), depth);
     let (mut expected, mut edges, mut areas) = (actual.clone(), Edges::default(), Vec::new());
 
-    edges.start_frame(mi_size.width, chroma);
-    for y in (0..mi_size.height).step_by(side) {
-        let first = areas.len();
-        (0..mi_size.width)
-            .step_by(side)
-            .for_each(|x| partition(random, [x, y], Size::new(side, side), mi_size, &mut areas));
-        areas[first..].iter().for_each(|area| edges.add(area));
-        // SAFETY: the picture is whole superblocks.
-        unsafe { edges.filter(actual.surface(), y..y + side, sharpness as u8) };
+    edges.start_frame(mi_size, chroma);
+    let [tile_width, tile_height] = [(); 2].map(|()| side * random.pick(&[1, 2, 8]));
+    let tiles = Size::new(mi_size.width.div_ceil(tile_width), mi_size.height.div_ceil(tile_height));
+    for (column, row) in places(tiles) {
+        let (left, top) = (column as usize * tile_width, row as usize * tile_height);
+        for y in (top..mi_size.height.min(top + tile_height)).step_by(side) {
+            for x in (left..mi_size.width.min(left + tile_width)).step_by(side) {
+                // A false start, as when a superblock's bytes run out.
+                let (mark, mut abandoned) = (edges.mark(x, y), Vec::new());
+                partition(random, [x, y], Size::new(side, side), mi_size, &mut abandoned);
+                abandoned.iter().for_each(|area| edges.add(area));
+                edges.rewind(&mark);
+
+                let first = areas.len();
+                partition(random, [x, y], Size::new(side, side), mi_size, &mut areas);
+                areas[first..].iter().for_each(|area| edges.add(area));
+            }
+            // SAFETY: the picture is whole superblocks.
+            unsafe {
+                edges.filter(
+                    actual.surface(),
+                    left..left + tile_width,
+                    y..y + side,
+                    sharpness as u8,
+                )
+            };
+        }
     }
 
     let mut owners = vec![vec![&areas[0]; mi_size.width]; mi_size.height];

@@ -161,15 +161,13 @@ pub fn check(random: &mut Random) -> Outcome {
     let [mut sources, mut actual] = [(); 2]
         .map(|()| subsamplings.map(|sub| Picture::random(random, room.subsampled(sub), depth)));
     let expected = actual.clone();
-    // SAFETY: the planes are whole blocks across.
-    unsafe {
-        grain.apply(
-            &sources.each_mut().map(Picture::surface),
-            &actual.each_mut().map(Picture::surface),
-            size,
-            chroma,
-        )
-    };
+    let split = 2 * random.below(size.height.div_ceil(2));
+    for rows in [0..split, split..size.height] {
+        let [from, to] =
+            [&mut sources, &mut actual].map(|planes| planes.each_mut().map(Picture::surface));
+        // SAFETY: the planes are whole blocks across.
+        unsafe { grain.apply(&from, &to, size.width, rows, chroma) };
+    }
 
     let luma_grain = generate(&grain, 0, subsamplings[0], depth, &Vec::new());
     for (plane, (mut expected, sub)) in expected.into_iter().zip(subsamplings).enumerate() {

@@ -2,7 +2,7 @@
 
 use avifill_kernels::cdef::{Run, Strength};
 use avifill_kernels::restoration::Unit;
-use avifill_kernels::stripes::{Frame, Plane, Stripes, Upscaling};
+use avifill_kernels::stripes::{Frame, Plane, Stripes, Upscaling, WINDOW_LAG};
 use avifill_kernels::superres::tables::UPSCALE_FILTERS;
 use avifill_kernels::{Size, Subsampling};
 
@@ -67,13 +67,6 @@ impl Frame for Case {
     }
 }
 
-fn upscaling(from: usize, to: usize) -> Upscaling {
-    let (from, to) = (from as i32, to as i32);
-    let step = ((from << 14) + to / 2) / to;
-    let first = (-((to - from) << 13) + to / 2) / to + 128 - (to * step - (from << 14)) / 2;
-    Upscaling { first: first as usize & 0x3fff, step: step as usize }
-}
-
 /// Upscales `source` into a copy of `canvas`.
 fn upscale(
     source: &Picture,
@@ -99,13 +92,13 @@ fn restore(case: &Case, index: usize, deblocked: &Picture, deringed: &Picture) -
     let (plane, mut out) = (&case.planes[index], deringed.clone());
     let (Some(log2_size), sub) = (plane.log2_unit_size, plane.subsampling) else { return out };
     let size = case.finished.subsampled(sub);
-    let start = |position: i32, len: usize| {
+    let unit_of = |position: i32, len: usize| {
         let count = ((len + (1 << log2_size >> 1)) >> log2_size).max(1);
-        (position as usize >> log2_size).min(count - 1) << log2_size
+        (position as usize >> log2_size).min(count - 1)
     };
     for (x, y) in places(size) {
-        let (unit_x, unit_y) = (start(x, size.width), start(y + (8 >> sub.y), size.height));
-        let Some(unit) = case.unit(index, unit_x << sub.x, unit_y << sub.y) else { continue };
+        let (unit_x, unit_y) = (unit_of(x, size.width), unit_of(y + (8 >> sub.y), size.height));
+        let Some(unit) = case.unit(index, unit_x, unit_y) else { continue };
         let first = (((y << sub.y) + 8) / 64 * 64 - 8) >> sub.y;
         let last = first + (64 >> sub.y) - 1;
         let source = |dx: i32, dy: i32| {
@@ -148,15 +141,29 @@ pub fn check(random: &mut Random) -> Outcome {
         finished: if denominator > 8 { &mut upscaled } else { &mut actual }[index].surface(),
         subsampling: sub,
         upscaling: (denominator > 8)
-            .then(|| upscaling(coded.subsampled(sub).width, finished.subsampled(sub).width)),
+            .then(|| Upscaling::new(coded.subsampled(sub).width, finished.subsampled(sub).width)),
         log2_unit_size: (!random.one_in(4)).then(|| random.within(6 - i32::from(sub.y)..=8) as u8),
     };
     let planes = subsamplings.iter().enumerate().map(plane).collect();
     let damping = (!random.one_in(5)).then(|| random.within(3..=6) as u8);
     let case = Case { planes, decoded, finished, damping, seed: random.bits() };
     let mut stripes = Stripes::default();
-    // SAFETY: the planes are whole superblocks.
-    (0..=room.height / 64).for_each(|index| unsafe { stripes.filter(&case, index) });
+    // Each row of tiles is cut into windows of its own, which are filtered from top to bottom.
+    let mut first = 0;
+    while first <= room.height / 64 {
+        let (indices, mut start) = (first..first + 1 + random.below(3), 0);
+        for tile_end in (64..=room.width).step_by(64) {
+            let end = match tile_end < room.width {
+                true if denominator > 8 || random.one_in(3) => continue,
+                true => tile_end - WINDOW_LAG,
+                false => room.width,
+            };
+            // SAFETY: the planes are whole superblocks.
+            indices.clone().for_each(|index| unsafe { stripes.filter(&case, index, start..end) });
+            start = end;
+        }
+        first = indices.end;
+    }
 
     let deringed = cdef::filter(&case, &deblocked);
     for (index, plane) in case.planes.iter().enumerate() {

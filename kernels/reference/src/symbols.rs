@@ -82,11 +82,18 @@ pub fn random_data(random: &mut Random, longest: usize) -> Vec<u8> {
 pub fn check(random: &mut Random) -> Outcome {
     let (data, adapts) = (random_data(random, 100), !random.one_in(4));
     let mut reference = Decoder::new(&data, adapts);
+    let (moved, is_arriving) = (data.clone(), random.one_in(2));
+    // No read fetches more than a word.
+    let at_hand =
+        |fetched: usize| if is_arriving { data.len().min(fetched + 4) } else { data.len() };
     // SAFETY: the data outlives the reader.
-    let mut reader = unsafe { SymbolReader::new(&data, adapts) };
+    let mut reader = unsafe { SymbolReader::new(&data[..at_hand(0)], adapts) };
     let mut cdfs = [[0; 16]; 17];
     (2..=16).for_each(|count| fill_cdf(random, &mut cdfs[count], count));
     for step in 0..300 {
+        let place = random.pick(&[&data, &moved]);
+        // SAFETY: both copies outlive the reader.
+        unsafe { reader.resume(&place[..at_hand(reader.fetched())]) };
         let count = random.below(17);
         let case = || format!("read {step}, of {count} symbols, from {} bytes", data.len());
         let mut expected = cdfs[count];

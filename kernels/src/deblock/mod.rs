@@ -1,11 +1,12 @@
 //! The loop filter (7.14).
 //!
 //! As each block is decoded, [`Edges::add`] settles the size and level of every edge that it
-//! brings. Filtering a superblock row is then a walk over the edges that are there.
+//! brings. Filtering a superblock row of a tile is then a walk over the edges that are there.
 
 mod filter;
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use crate::lanes::{LANES, Sample};
 use crate::surface::{Rows, for_depth};
@@ -13,6 +14,10 @@ use crate::{Size, Surface};
 
 /// Coordinates and sizes here are in mi units of 4x4 samples. A superblock has at most this many rows.
 const ROWS: usize = 32;
+
+/// Horizontal edges are filtered after the vertical ones that cross them, and the vertical edge at
+/// a tile's right end belongs to the next tile. So this many columns wait for that tile.
+const WAITING: usize = 2;
 
 /// One side of an mi unit: the filter level in the low six bits, and above them 1, 2 or 3 for a filter
 /// size of 4, 8 or 16. Zero means no filtering.
@@ -39,24 +44,38 @@ struct Lines {
     /// Line after line, with `len` mi units in each.
     codes: Vec<Code>,
     len: usize,
-    /// For each mi unit along a line, what lies before the next edge.
+    /// For each row or column of the frame that crosses the lines, what lies before the next edge.
     before: Vec<Code>,
 }
 
+fn reset<T: Clone + Default>(list: &mut Vec<T>, len: usize) {
+    list.clear();
+    list.resize(len, T::default());
+}
+
 impl Lines {
-    fn reset(&mut self, lines: usize, len: usize) {
+    fn reset(&mut self, lines: usize, len: usize, crossings: usize) {
         self.len = len;
-        for (list, len) in [(&mut self.codes, lines * len), (&mut self.before, len)] {
-            list.clear();
-            list.resize(len, 0);
-        }
+        reset(&mut self.codes, lines * len);
+        // With room for a mark to be taken at the last one.
+        reset(&mut self.before, crossings + ROWS);
+    }
+
+    fn line(&mut self, line: usize) -> &mut [Code] {
+        &mut self.codes[line * self.len..][..self.len]
     }
 
     /// Adds an edge on line `first` and one on every `step`th after it, short of `first + depth`.
+    /// Each is `len` long, from `start` on its line, which is `crossing` in the frame.
     #[inline(always)]
-    fn add(&mut self, [first, depth, step]: [usize; 3], [start, len]: [usize; 2], own: Code) {
+    fn add(
+        &mut self,
+        [first, depth, step]: [usize; 3],
+        [start, crossing, len]: [usize; 3],
+        own: Code,
+    ) {
         let mut at = first * self.len + start;
-        let before = &mut self.before[start..][..len];
+        let before = &mut self.before[crossing..][..len];
         for (code, before) in self.codes[at..][..len].iter_mut().zip(before) {
             // 7.14.4 and 7.14.3: the block's own level unless that is 0, and the smaller size.
             let level = if own & LEVEL != 0 { own } else { *before } & LEVEL;
@@ -77,21 +96,20 @@ impl Lines {
             }
         }
     }
+}
 
-    /// Hands over a line's codes that are not zero, as many at a time as fill the lanes, with the
-    /// first one's mi unit. Leaves the line empty.
-    #[inline(always)]
-    fn drain(&mut self, line: usize, mut visit: impl FnMut(usize, [Code; 2])) {
-        const BITS: u32 = 8 * LANES.div_ceil(4) as u32;
-        let words = self.codes[line * self.len..][..self.len].as_chunks_mut::<8>().0;
-        for (index, word) in words.iter_mut().enumerate() {
-            let mut word = u64::from_le_bytes(core::mem::take(word));
-            while word != 0 {
-                let shift = word.trailing_zeros() / BITS * BITS;
-                let codes = word >> shift & ((1 << BITS) - 1);
-                word ^= codes << shift;
-                visit(8 * index + shift as usize / 8, (codes as u16).to_le_bytes());
-            }
+/// Hands over the codes that are not zero, as many at a time as fill the lanes, with the first
+/// one's index. Leaves zeros. Their number is a multiple of 8.
+#[inline(always)]
+fn drain(codes: &mut [Code], mut visit: impl FnMut(usize, [Code; 2])) {
+    const BITS: u32 = 8 * LANES.div_ceil(4) as u32;
+    for (index, word) in codes.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+        let mut word = u64::from_le_bytes(core::mem::take(word));
+        while word != 0 {
+            let shift = word.trailing_zeros() / BITS * BITS;
+            let codes = word >> shift & ((1 << BITS) - 1);
+            word ^= codes << shift;
+            visit(8 * index + shift as usize / 8, (codes as u16).to_le_bytes());
         }
     }
 }
@@ -100,68 +118,107 @@ impl Lines {
 #[derive(Default)]
 pub struct Edges {
     vertical: Lines,
+    /// Column `x` is at `x + WAITING`, so that a tile's share is whole words.
     horizontal: Lines,
+    /// For each row of the frame, the horizontal edges that the last tile left.
+    waiting: Vec<[Code; WAITING]>,
     columns: usize,
     chroma: bool,
 }
 
+/// What it takes to forget a superblock's areas again.
+#[derive(Default)]
+pub struct Mark {
+    x: usize,
+    y: usize,
+    left: [Code; ROWS],
+    above: [Code; ROWS],
+}
+
 impl Edges {
-    pub fn start_frame(&mut self, columns: usize, chroma: bool) {
-        (self.columns, self.chroma) = (columns, chroma);
-        self.vertical.reset(columns, ROWS);
-        self.horizontal.reset(ROWS, columns.next_multiple_of(8));
+    pub fn start_frame(&mut self, size: Size, chroma: bool) {
+        (self.columns, self.chroma) = (size.width, chroma);
+        self.vertical.reset(size.width, ROWS, size.height);
+        self.horizontal.reset(ROWS, size.width.next_multiple_of(8) + 16, size.width);
+        reset(&mut self.waiting, size.height + ROWS);
     }
 
-    /// Areas come in decoding order.
+    /// Areas come in decoding order, tile by tile.
     #[inline(never)]
     pub fn add(&mut self, area: &Area) {
-        let Area { x, size, transform, levels, .. } = *area;
-        let y = area.y % ROWS;
+        let Area { x, y, size, transform, levels, .. } = *area;
         let largest = if self.chroma { 2 } else { 3 };
         let code = |side: usize, level: u8| (side.min(largest) as u8) << 6 | level;
         let step = |side: usize| if area.has_inner_edges { side } else { ROWS };
         let (across, down) = (code(transform.width, levels[0]), code(transform.height, levels[1]));
-        self.vertical.add([x, size.width, step(transform.width)], [y, size.height], across);
-        self.horizontal.add([y, size.height, step(transform.height)], [x, size.width], down);
+        let (row, column) = (y % ROWS, x + WAITING);
+        self.vertical.add([x, size.width, step(transform.width)], [row, y, size.height], across);
+        self.horizontal.add(
+            [row, size.height, step(transform.height)],
+            [column, x, size.width],
+            down,
+        );
     }
 
-    /// Filters and forgets the edges added since the last call. They lie in `rows`, which do not
-    /// cross a multiple of 32.
+    /// Taken before the first area of the superblock at `x`, `y`.
+    pub fn mark(&self, x: usize, y: usize) -> Mark {
+        let at = |lines: &Lines, start: usize| *lines.before[start..].first_chunk().unwrap();
+        Mark { x, y, left: at(&self.vertical, y), above: at(&self.horizontal, x) }
+    }
+
+    /// Forgets the areas since the mark, all of which are in its superblock.
+    pub fn rewind(&mut self, mark: &Mark) {
+        self.vertical.before[mark.y..][..ROWS].copy_from_slice(&mark.left);
+        self.horizontal.before[mark.x..][..ROWS].copy_from_slice(&mark.above);
+        self.vertical.codes[mark.x * ROWS..].fill(0);
+        (0..ROWS).for_each(|row| self.horizontal.line(row)[mark.x + WAITING..].fill(0));
+    }
+
+    /// Filters and forgets the edges added since the last call, but for the horizontal ones in the
+    /// last 8 samples before another tile.
+    ///
+    /// They lie in `columns`, which start on a multiple of 8 and end on one or beyond the frame, and
+    /// in `rows`, which do not cross a multiple of 32.
     ///
     /// # Safety
     ///
-    /// `plane` is writable over those edges' areas, rounded out to 8x8 samples, and those above.
-    pub unsafe fn filter(&mut self, plane: Surface, rows: core::ops::Range<usize>, sharpness: u8) {
-        let top = rows.start / ROWS * ROWS;
-        for_depth!(
-            plane,
-            filter_rows(
-                self,
-                plane.at(0, 4 * top).rows(),
-                rows.start - top..rows.end - top,
-                sharpness
-            )
-        );
-        self.vertical.before.fill(0);
+    /// `plane` is writable over those edges' areas, rounded out to 8x8 samples, and over all that
+    /// is above them or to their left.
+    pub unsafe fn filter(
+        &mut self,
+        plane: Surface,
+        columns: Range<usize>,
+        rows: Range<usize>,
+        sharpness: u8,
+    ) {
+        for_depth!(plane, filter_rows(self, plane.rows(), columns, rows, sharpness));
     }
 }
 
+/// # Safety
+///
+/// As for [`Edges::filter`].
 #[inline(never)]
 unsafe fn filter_rows<S: Sample>(
     edges: &mut Edges,
     plane: Rows<S>,
-    rows: core::ops::Range<usize>,
+    columns: Range<usize>,
+    rows: Range<usize>,
     sharpness: u8,
 ) {
     let mut filter = filter::Filter::new(sharpness, plane.depth(), edges.chroma);
-    for x in 0..edges.columns {
-        edges.vertical.drain(x, |y, codes| {
-            filter.vertical(plane.offset(4 * x as isize, 4 * y as isize), codes)
-        });
+    let at = |x: usize, y: usize| plane.offset(4 * x as isize, 4 * y as isize);
+    let top = rows.start / ROWS * ROWS;
+    for x in columns.start..columns.end.min(edges.columns) {
+        drain(edges.vertical.line(x), |y, codes| filter.vertical(at(x, top + y), codes));
     }
+
+    let end = if columns.end < edges.columns { columns.end } else { edges.horizontal.len - 8 };
     for y in rows {
-        edges.horizontal.drain(y, |x, codes| {
-            filter.horizontal(plane.offset(4 * x as isize, 4 * y as isize), codes)
-        });
+        let (line, rest) = edges.horizontal.line(y - top).split_at_mut(end);
+        let (line, waiting) = (&mut line[columns.start..], &mut edges.waiting[y]);
+        *line.first_chunk_mut().unwrap() = *waiting;
+        *waiting = core::mem::take(rest.first_chunk_mut().unwrap());
+        drain(line, |x, codes| filter.horizontal(at(columns.start + x - WAITING, y), codes));
     }
 }

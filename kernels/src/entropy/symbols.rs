@@ -10,6 +10,8 @@ pub struct SymbolReader {
     window: u64,
     /// SymbolRange.
     range: u32,
+    /// Where the data starts.
+    start: *const u8,
     /// The next four bytes. It runs on past the data, which is followed by zeros.
     next: *const u8,
     /// Where the last whole group of four bytes ends.
@@ -34,19 +36,41 @@ impl SymbolReader {
     ///
     /// `data` stays alive and unchanged for as long as the reader or a copy of it is used.
     pub unsafe fn new(data: &[u8], adapts: bool) -> Self {
-        let (words, tail) = data.split_at(data.len() & !3);
         let mut reader = Self {
             window: 1 << 62,
             range: 1 << 15,
-            next: words.as_ptr(),
-            words_end: tail.as_ptr(),
-            tail: tail.iter().rfold(0, |word, &byte| word << 8 | u32::from(byte)),
-            tail_len: tail.len() as u8,
+            start: core::ptr::null(),
+            next: core::ptr::null(),
+            words_end: core::ptr::null(),
+            tail: 0,
+            tail_len: 0,
             adapts,
             bounds: [0; 5],
         };
+        reader.resume(data);
         reader.refill();
         reader
+    }
+
+    /// Goes on in the same data after it has moved or grown.
+    ///
+    /// If it has grown, the reader must not have fetched anything past its old length.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Self::new`].
+    pub unsafe fn resume(&mut self, data: &[u8]) {
+        let ((words, tail), fetched) = (data.split_at(data.len() & !3), self.fetched());
+        (self.start, self.words_end) = (words.as_ptr(), tail.as_ptr());
+        self.next = self.start.wrapping_add(fetched);
+        self.tail_len = tail.len() as u8;
+        let unread = if fetched > words.len() { &[] } else { tail };
+        self.tail = unread.iter().rfold(0, |word, &byte| word << 8 | u32::from(byte));
+    }
+
+    /// How many bytes have been taken into the window, padding included.
+    pub fn fetched(&self) -> usize {
+        self.next.addr().wrapping_sub(self.start.addr())
     }
 
     /// Whether more padding has been read than a tile may need (SymbolMaxBits is below -14).

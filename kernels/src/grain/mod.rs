@@ -10,6 +10,7 @@ mod template;
 
 use alloc::vec;
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use template::{Random, Template};
 
@@ -43,26 +44,32 @@ pub struct PlaneGrain<'a> {
 }
 
 impl Grain<'_> {
-    /// Copies one or three planes from `sources` to `targets`, adding noise.
+    /// Copies one or three planes from `sources` to `targets`, adding noise. It does so for
+    /// the luma `rows`, which start on an even one, and for the chroma that goes with them.
     ///
     /// # Safety
     ///
-    /// With the luma `size` rounded up to 32 samples across, the sources are readable and the targets
-    /// are writable.
+    /// With the luma `width` rounded up to 32 samples, those rows of the sources are readable and
+    /// those of the targets are writable.
     pub unsafe fn apply(
         &self,
         sources: &[Surface],
         targets: &[Surface],
-        size: Size,
+        width: usize,
+        rows: Range<usize>,
         chroma: Subsampling,
     ) {
         let depth = sources[0].depth;
         let luma = Template::new(self, 0, Subsampling::default(), depth, None);
         for (plane, (&source, &target)) in sources.iter().zip(targets).enumerate() {
             let subsampling = if plane > 0 { chroma } else { Subsampling::default() };
+            let (size, top) =
+                (Size::new(width, rows.end).subsampled(subsampling), rows.start >> subsampling.y);
             let follows_luma = plane == 0 || self.chroma_scaling_from_luma;
             if self.planes[plane].points.is_empty() && (plane == 0 || !follows_luma) {
-                target.copy_from(source, size.subsampled(subsampling));
+                target
+                    .at(0, top)
+                    .copy_from(source.at(0, top), Size::new(size.width, size.height - top));
                 continue;
             }
             let own =
@@ -81,7 +88,8 @@ impl Grain<'_> {
                 mix: if follows_luma { None } else { Some(self.planes[plane].mix) },
                 range: [min, max],
                 subsampling,
-                luma_size: size,
+                luma_size: Size::new(width, rows.end),
+                top,
             };
             for_depth!(source, Noise::add(&noise, sources[0].rows(), source.rows(), target.rows()));
         }
@@ -121,7 +129,10 @@ struct Noise<'a> {
     mix: Option<[i16; 3]>,
     range: [i16; 2],
     subsampling: Subsampling,
+    /// As far down as noise is added.
     luma_size: Size,
+    /// The plane's first row to add it to.
+    top: usize,
 }
 
 /// Where blocks overlap, the weights of the old and of the new by distance: at full resolution, and
@@ -176,7 +187,7 @@ impl Noise<'_> {
             [(); 3].map(|()| vec![0; size.width.next_multiple_of(32)]);
         let [min, max] = self.range.map(Lanes::splat);
         let gains: &[i16; 4096] = self.gains.first_chunk().unwrap();
-        for y in 0..size.height {
+        for y in self.top..size.height {
             let (stripe, within) = (y >> (5 - sub_y), y & (31 >> sub_y));
             self.stripe_row(stripe, within, &mut noise);
             if self.grain.overlaps && stripe > 0 && within < 2 >> sub_y {

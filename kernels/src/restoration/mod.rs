@@ -19,6 +19,12 @@ pub enum Unit {
 const STRIP: usize = 256;
 
 impl Unit {
+    /// How many units a plane has each way. The last takes in any remainder of less than half a unit.
+    pub fn count(plane: Size, log2_size: u8) -> Size {
+        let count = |len: usize| ((len + (1 << log2_size >> 1)) >> log2_size).max(1);
+        Size::new(count(plane.width), count(plane.height))
+    }
+
     /// Restores an area that starts on an even row of its stripe.
     ///
     /// # Safety

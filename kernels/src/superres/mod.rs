@@ -24,6 +24,15 @@ pub struct Upscaling {
 }
 
 impl Upscaling {
+    /// stepX and initialSubpelX, for a plane that goes from one width to the other.
+    pub fn new(from: usize, to: usize) -> Self {
+        let (from, to) = (from as i32, to as i32);
+        let step = ((from << 14) + to / 2) / to;
+        let error = to * step - (from << 14);
+        let first = (to / 2 - ((to - from) << 13)) / to + (1 << 7) - error / 2;
+        Self { first: first as usize % (1 << 14), step: step as usize }
+    }
+
     /// Makes one row of `width` samples.
     ///
     /// # Safety

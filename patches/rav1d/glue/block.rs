@@ -5,7 +5,6 @@ use avifill_kernels::intra::IntraEdges;
 use avifill_kernels::transform::TxSize;
 use avifill_kernels::{Size, Subsampling, Surface};
 
-use super::decoded::Decoded;
 use super::Workspace;
 use crate::include::dav1d::headers::{Rav1dFrameHeader, Rav1dPixelLayout};
 use crate::src::env::BlockContext;
@@ -80,7 +79,7 @@ impl<'a> Block<'a> {
     #[inline(always)]
     pub fn new(
         f: &'a Rav1dFrameData,
-        (at, tile, above, left): (Bxy, usize, usize, &'a BlockContext),
+        (at, above, left): (Bxy, usize, &'a BlockContext),
         work: &'a mut Workspace,
         coder: &'a mut Rav1dTileStateContext,
         size: BlockSize,
@@ -88,19 +87,13 @@ impl<'a> Block<'a> {
     ) -> Self {
         let (x, y) = (at.x as usize, at.y as usize);
         let size = Size::new(size.dimensions()[0].into(), size.dimensions()[1].into());
-        let side = f.sb_step as usize;
-        if (x | y) & (side - 1) == 0 {
-            for plane in &mut work.planes {
-                plane.decoded = Decoded::new(Size::new(side, side).subsampled(plane.subsampling));
-            }
-        }
         // Of blocks that share a chroma mi unit, the last one has it.
         let chroma = work.planes[1].subsampling;
         let is_shared = (size.width & !x & usize::from(chroma.x))
             | (size.height & !y & usize::from(chroma.y))
             != 0;
         let planes = if is_shared || f.cur.p.layout == Rav1dPixelLayout::I400 { 1 } else { 3 };
-        let (header, tile, above) = (f.frame_hdr(), &f.ts[tile], &f.a[above]);
+        let (header, tile, above) = (f.frame_hdr(), &f.ts[0], &f.a[above]);
         Self { f, header, tile, coder, work, above, left, modes, x, y, size, planes }
     }
 
@@ -130,11 +123,8 @@ impl<'a> Block<'a> {
         let [left, right] = [tiling.col_start as usize >> sub_x, tiling.col_end as usize >> sub_x];
         let [top, bottom] = [tiling.row_start as usize >> sub_y, tiling.row_end as usize >> sub_y];
         let origin = self.samples(part, x, y);
-        let superblock_row = (y << sub_y) >> self.f.sb_shift;
-        let above = if superblock_row << self.f.sb_shift == y << sub_y {
-            self.work.planes[part.plane]
-                .saved_rows
-                .offset(4 * x as isize, superblock_row as isize - 1)
+        let above = if (y << sub_y) & (self.f.sb_step as usize - 1) == 0 {
+            self.work.planes[part.plane].saved_row.at(4 * x, 0)
         } else {
             origin.offset(0, -1)
         };

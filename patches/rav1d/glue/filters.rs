@@ -1,67 +1,121 @@
-//! The in-loop filters of a superblock row.
+//! The in-loop filters, which trail each superblock row of each tile.
 
 use avifill_kernels::cdef::{Run, Strength};
 use avifill_kernels::restoration::Unit;
-use avifill_kernels::stripes::{Frame, Plane, Upscaling};
+use avifill_kernels::stripes::{self, Plane, Upscaling, WINDOW_LAG};
 use avifill_kernels::Size;
 
-use super::workspace::{luma_size, plane_count, subsampling, surface};
+use super::frame::Frame;
+use super::picture::Samples;
+use super::{workspace, COMPLETE};
 use crate::include::dav1d::headers::Rav1dRestorationType;
-use crate::src::internal::{Rav1dContext, Rav1dFrameData, Rav1dTaskContext};
+use crate::src::internal::Rav1dFrameData;
 
-pub fn filter_superblock_row(
-    _: &Rav1dContext,
-    f: &Rav1dFrameData,
-    t: &mut Rav1dTaskContext,
-    row: i32,
-) {
-    let work = &mut *t.workspace;
-    let (top, bottom) = ((row * f.sb_step) as usize, ((row + 1) * f.sb_step) as usize);
-    if work.deblocks {
-        for plane in &mut work.planes[..plane_count(&f.cur)] {
+/// How far the filters have got, in luma samples.
+#[derive(Default)]
+pub struct Progress {
+    /// Rectangles from the frame's top left whose samples are final: as wide as the frame, as wide
+    /// as the current window, and as tall as the windows to its left.
+    pub finished: [Size; 3],
+    /// The columns that are finished along with the current tile. It may be empty.
+    window: std::ops::Range<usize>,
+}
+
+impl Frame {
+    /// Filters what the row that has just been decoded allows.
+    ///
+    /// With `has_all_bytes` nobody is waiting to see a tile, so CDEF and restoration wait for the
+    /// last tile of the row and save the work of seams.
+    #[inline(never)]
+    pub fn filter_row(&mut self, has_all_bytes: bool) {
+        let (f, work) = (&self.f, &mut *self.t.workspace);
+        let (tile, samples) = (&f.ts[0].tiling, self.finished.samples());
+        let (left, right) = (tile.col_start as usize, tile.col_end as usize);
+        let (top, bottom) = (self.t.b.y as usize, (self.t.b.y + f.sb_step) as usize);
+        for plane in &mut work.planes[..f.cur.p.plane_count()] {
+            let columns = left >> plane.subsampling.x..right >> plane.subsampling.x;
             let rows = top >> plane.subsampling.y..bottom >> plane.subsampling.y;
-            // SAFETY: every edge belongs to a block of this row, which is in the frame.
-            unsafe { plane.edges.filter(plane.samples, rows, f.frame_hdr().loopfilter.sharpness) };
+            let last_row = plane.samples.at(4 * columns.start, 4 * rows.end - 1);
+            // SAFETY: the row, and every edge's block, are within whole superblocks of the frame.
+            unsafe {
+                plane
+                    .saved_row
+                    .at(4 * columns.start, 0)
+                    .copy_from(last_row, Size::new(4 * columns.len(), 1));
+                if work.deblocks {
+                    plane.edges.filter(
+                        plane.samples,
+                        columns,
+                        rows,
+                        f.frame_hdr().loopfilter.sharpness,
+                    );
+                }
+            }
         }
-    }
-    // Stripes lag 8 rows behind superblocks, so the last row may finish one more.
-    let parameters = Parameters::new(f);
-    for stripe in top / 16..bottom / 16 + usize::from(row + 1 == f.sbh) {
-        // SAFETY: deblocking the next row changes at most the last 6 rows of this one.
-        unsafe { work.stripes.filter(&parameters, stripe) };
+
+        let parameters = Parameters::new(f, samples, &work.planes);
+        let Progress { finished, window } = &mut self.progress;
+        if self.t.b.y == tile.row_start {
+            let start = if left == 0 { 0 } else { window.end };
+            let waits = has_all_bytes || parameters.planes[0].upscaling.is_some();
+            *window = match tile.col_end == f.bw {
+                true => start..samples.size.width.next_multiple_of(8),
+                false if waits => start..start,
+                false => start..4 * right - WINDOW_LAG,
+            };
+        }
+        if window.start == window.end {
+            return;
+        }
+        // Stripes lag 8 rows behind superblocks, so the last row may finish one more.
+        let is_last = bottom >= f.bh as usize;
+        for stripe in top / 16..bottom / 16 + usize::from(is_last) {
+            // SAFETY: deblocking the next row changes at most the last 6 rows of this one, and the
+            // window lags as it must.
+            unsafe { work.stripes.filter(&parameters, stripe, window.clone()) };
+        }
+
+        let height = if is_last { samples.size.height } else { 4 * bottom - 8 };
+        let done = Size::new(window.end.min(samples.size.width), height);
+        finished[1] = done;
+        if tile.col_end == f.bw {
+            finished[0] = done;
+        }
+        if height >= finished[2].height {
+            finished[2] = done;
+        }
     }
 }
 
 struct Parameters<'a> {
     f: &'a Rav1dFrameData,
+    finished_size: Size,
     planes: [Plane; 3],
+    work: &'a [workspace::Plane; 3],
 }
 
 impl<'a> Parameters<'a> {
-    fn new(f: &'a Rav1dFrameData) -> Self {
-        let header = f.frame_hdr();
+    fn new(f: &'a Rav1dFrameData, finished: &Samples, work: &'a [workspace::Plane; 3]) -> Self {
+        let (restoration, coded) = (&f.frame_hdr().restoration, f.cur.samples().size);
         let planes = std::array::from_fn(|index| {
-            let kind = index.min(1);
-            let upscaling = Upscaling {
-                first: f.resize_start[kind] as usize,
-                step: f.resize_step[kind] as usize,
-            };
-            let restores = header.restoration.r#type[index] != Rav1dRestorationType::None;
+            let subsampling = work[index].subsampling;
+            let [from, to] = [coded, finished.size].map(|size| size.subsampled(subsampling).width);
+            let restores = restoration.r#type[index] != Rav1dRestorationType::None;
             Plane {
-                decoded: surface(&f.cur, index),
-                finished: surface(&f.sr_cur.p, index),
-                subsampling: subsampling(&f.cur, index),
-                upscaling: (header.size.width[0] != header.size.width[1]).then_some(upscaling),
-                log2_unit_size: restores.then_some(header.restoration.unit_size[kind]),
+                decoded: work[index].samples,
+                finished: finished.planes[index],
+                subsampling,
+                upscaling: (COMPLETE && coded != finished.size).then(|| Upscaling::new(from, to)),
+                log2_unit_size: restores.then_some(restoration.unit_size[index.min(1)]),
             }
         });
-        Self { f, planes }
+        Self { f, finished_size: finished.size, planes, work }
     }
 }
 
-impl Frame for Parameters<'_> {
+impl stripes::Frame for Parameters<'_> {
     fn planes(&self) -> &[Plane] {
-        &self.planes[..plane_count(&self.f.cur)]
+        &self.planes[..self.f.cur.p.plane_count()]
     }
 
     fn decoded_size(&self) -> Size {
@@ -69,7 +123,7 @@ impl Frame for Parameters<'_> {
     }
 
     fn finished_size(&self) -> Size {
-        luma_size(&self.f.sr_cur.p)
+        self.finished_size
     }
 
     fn uses_cdef(&self) -> bool {
@@ -97,18 +151,8 @@ impl Frame for Parameters<'_> {
         }
     }
 
-    fn unit(&self, plane: usize, x: usize, y: usize) -> Option<Unit> {
-        let area = &self.f.lf.lr_mask[y / 128 * self.f.sr_sb128w as usize + x / 128];
-        let unit = *area.lr[plane][y / 64 % 2 * 2 + x / 64 % 2].read();
-        match unit.r#type {
-            Rav1dRestorationType::Wiener => {
-                Some(Unit::Wiener { horizontal: unit.filter_h, vertical: unit.filter_v })
-            }
-            Rav1dRestorationType::SgrProj(set) => {
-                Some(Unit::SelfGuided { set: set as u8, weights: unit.sgr_weights })
-            }
-            _ => None,
-        }
+    fn unit(&self, plane: usize, column: usize, row: usize) -> Option<Unit> {
+        self.work[plane].units[row * self.work[plane].unit_count.width + column]
     }
 }
 

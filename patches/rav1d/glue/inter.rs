@@ -15,13 +15,12 @@ use crate::src::tables::dav1d_txfm_dimensions;
 pub fn reconstruct_inter(
     f: &Rav1dFrameData,
     t: &mut Rav1dTaskContext,
-    coder: Option<&mut Rav1dTileStateContext>,
+    coder: &mut Rav1dTileStateContext,
     size: BlockSize,
     modes: &Av1Block,
     inter: &Av1BlockInter,
 ) -> Result<(), ()> {
-    let mut block =
-        Block::new(f, (t.b, t.ts, t.a, &t.l), &mut t.workspace, coder.unwrap(), size, modes);
+    let mut block = Block::new(f, (t.b, t.a, &t.l), &mut t.workspace, coder, size, modes);
     let is_global =
         inter.inter_mode == if inter.comp_type.is_some() { GLOBALMV_GLOBALMV } else { GLOBALMV };
     let motion = prediction::Context {

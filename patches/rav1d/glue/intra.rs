@@ -4,12 +4,10 @@ use avifill_kernels::intra::{self, EdgeFilter, Mode};
 use avifill_kernels::Size;
 
 use super::block::{in_samples, steps, Block, Part, Transform};
-use crate::include::common::bitdepth::{BitDepth16, BitDepth8};
+use crate::include::common::bitdepth::BitDepth16;
 use crate::src::internal::{
     Rav1dFrameData, Rav1dTaskContext, Rav1dTileStateContext, ScratchInterIntra,
 };
-use crate::src::intra_edge::EdgeFlags;
-use crate::src::ipred_prepare::{sm_flag, sm_uv_flag};
 use crate::src::levels::{
     Av1Block, Av1BlockIntra, BlockSize, CFL_PRED, DCT_DCT, DC_PRED, FILTER_PRED, PAETH_PRED,
     SMOOTH_H_PRED, SMOOTH_PRED, SMOOTH_V_PRED,
@@ -28,14 +26,12 @@ enum Prediction {
 pub fn reconstruct_intra(
     f: &Rav1dFrameData,
     t: &mut Rav1dTaskContext,
-    coder: Option<&mut Rav1dTileStateContext>,
+    coder: &mut Rav1dTileStateContext,
     size: BlockSize,
-    _: EdgeFlags,
     modes: &Av1Block,
     intra: &Av1BlockIntra,
 ) {
-    let mut block =
-        Block::new(f, (t.b, t.ts, t.a, &t.l), &mut t.workspace, coder.unwrap(), size, modes);
+    let mut block = Block::new(f, (t.b, t.a, &t.l), &mut t.workspace, coder, size, modes);
     let levels = block.filter_levels(0, 0);
     for top in steps(0..block.size.height, 16) {
         for left in steps(0..block.size.width, 16) {
@@ -99,14 +95,16 @@ impl Block<'_> {
     #[inline(always)]
     fn edge_filter(&self, part: &Part) -> EdgeFilter {
         let (x, y) = ((self.x % 32) >> part.subsampling.x, (self.y % 32) >> part.subsampling.y);
-        let smooth = match part.plane {
-            0 => sm_flag(self.above, x) | sm_flag(self.left, y),
-            _ => sm_uv_flag(self.above, x) | sm_uv_flag(self.left, y),
+        let modes = match part.plane {
+            0 => [*self.above.mode.index(x), *self.left.mode.index(y)],
+            _ => [*self.above.uvmode.index(x), *self.left.uvmode.index(y)],
         };
-        match (self.f.seq_hdr().intra_edge_filter, smooth) {
+        // rav1d keeps inter modes in the same place, but their numbers are all lower.
+        let is_smooth = |mode| (SMOOTH_PRED..=SMOOTH_H_PRED).contains(&mode);
+        match (self.f.seq_hdr().intra_edge_filter, is_smooth(modes[0]) | is_smooth(modes[1])) {
             (0, _) => EdgeFilter::Off,
-            (_, 0) => EdgeFilter::Normal,
-            _ => EdgeFilter::BesideSmooth,
+            (_, false) => EdgeFilter::Normal,
+            (_, true) => EdgeFilter::BesideSmooth,
         }
     }
 
@@ -114,10 +112,7 @@ impl Block<'_> {
     fn paint_palette(&self, part: &Part, scratch: &ScratchInterIntra) {
         let (target, colours) =
             (self.samples(part, part.x, part.y), &scratch.interintra_edge_pal.pal);
-        let palette = match target.is_deep() {
-            true => colours.buf::<BitDepth16>()[part.plane].map(|colour| colour as i16),
-            false => colours.buf::<BitDepth8>()[part.plane].map(i16::from),
-        };
+        let palette = colours.buf::<BitDepth16>()[part.plane].map(|colour| colour as i16);
         let indices =
             if part.plane == 0 { scratch.pal_idx_y.as_ptr() } else { scratch.pal_idx_uv.as_ptr() };
         // SAFETY: the block is in the frame, and rav1d has read an index for each of its samples.

@@ -3,9 +3,7 @@
 #![allow(non_camel_case_types)]
 
 pub type intptr_t = isize;
-pub type off_t = i64;
 pub type ptrdiff_t = isize;
-pub type uintptr_t = usize;
 
 pub const ENOENT: i32 = 2;
 pub const EIO: i32 = 5;

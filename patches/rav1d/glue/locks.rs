@@ -12,7 +12,6 @@ use std::ops::Deref;
 compile_error!("these locks do not lock");
 
 pub type RwLock<T> = Mutex<T>;
-pub type MutexGuard<'a, T> = &'a mut T;
 pub type RwLockWriteGuard<'a, T> = &'a mut T;
 
 #[derive(Default)]
@@ -75,21 +74,4 @@ impl<T> Deref for RwLockReadGuard<'_, T> {
     fn deref(&self) -> &T {
         self.0
     }
-}
-
-#[derive(Default)]
-pub struct Condvar;
-
-impl Condvar {
-    pub const fn new() -> Self {
-        Self
-    }
-
-    pub fn wait<T>(&self, _: &mut MutexGuard<T>) {
-        unreachable!("no other thread could end the wait");
-    }
-
-    pub fn notify_one(&self) {}
-
-    pub fn notify_all(&self) {}
 }

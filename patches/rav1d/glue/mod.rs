@@ -1,25 +1,33 @@
-//! Compiled as a module of rav1d: what the patches call, and how rav1d's types meet our kernels.
+//! Compiled as a module of rav1d: the decoder that drives it, and how its types meet our kernels.
 //!
-//! rav1d parses headers and block modes and keeps references. From each block's modes onwards,
-//! the work is done here and in the kernels.
+//! rav1d parses headers and block modes, and predicts motion vectors. The order of work, the
+//! pictures, and everything from each block's modes onwards, are here and in the kernels.
 
 mod block;
+mod cdfs;
+mod checkpoint;
 mod decoded;
+pub mod decoder;
 mod filters;
+mod frame;
 mod grain;
-pub mod headers;
 mod inter;
 mod intra;
 pub mod libc;
 pub mod locks;
 mod matrices;
 pub mod one_thread;
+pub mod picture;
+pub mod references;
 mod residual;
+mod superblock;
+mod tile_group;
 mod transform_type;
 mod workspace;
 
-pub use filters::filter_superblock_row;
-pub use grain::apply_grain;
+/// False in the small decoder, which has only shown key frames of 8 bits, without film grain,
+/// super-resolution or intra block copy.
+pub use avifill_kernels::COMPLETE;
 pub use inter::reconstruct_inter;
 pub use intra::reconstruct_intra;
-pub use workspace::{check_memory, Workspace};
+pub use workspace::Workspace;

@@ -1,32 +1,26 @@
-//! Types that tell the compiler what rav1d decides at run time, so that the code for threads and
-//! for its own kernels is seen to be dead.
+//! Types that tell the compiler what rav1d decides at run time, so that its code for threads is
+//! seen to be dead, and its calls through tables become direct.
 
-use std::marker::PhantomData;
-use std::ops::{Deref, DerefMut};
+use std::ops::Deref;
 
-use crate::src::internal::Rav1dTaskContextFrameThread;
+use crate::src::internal::{Rav1dDSPContext, Rav1dTaskContextFrameThread};
 
-/// A list of contexts, whose length is always 1.
-pub struct One<T>(Option<Box<[T; 1]>>);
-
-impl<T> Default for One<T> {
-    fn default() -> Self {
-        Self(None)
-    }
+/// All that rav1d's block loop asks of its `Rav1dContext`.
+pub struct Context {
+    pub dsp: PlainFunctions,
 }
 
-impl<T> FromIterator<T> for One<T> {
-    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
-        Self(items.into_iter().next().map(|item| Box::new([item])))
-    }
-}
+pub const CONTEXT: &Context = &Context { dsp: PlainFunctions };
 
-impl<T> Deref for One<T> {
-    type Target = [T];
+/// rav1d's own functions for palette indices and motion vectors, without assembly.
+pub struct PlainFunctions;
+
+impl Deref for PlainFunctions {
+    type Target = Rav1dDSPContext;
 
     #[inline(always)]
-    fn deref(&self) -> &[T] {
-        &**self.0.as_ref().unwrap()
+    fn deref(&self) -> &Self::Target {
+        const { &Rav1dDSPContext::default() }
     }
 }
 
@@ -43,18 +37,12 @@ impl Deref for SinglePass {
     }
 }
 
-impl DerefMut for SinglePass {
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        unreachable!("only worker threads set the pass")
-    }
-}
-
-/// Stands in for something that only dead code uses.
-pub struct Absent<T>(PhantomData<T>);
+/// Stands in for a buffer that only the second pass uses.
+pub struct Absent<T>(std::marker::PhantomData<T>);
 
 impl<T> Default for Absent<T> {
     fn default() -> Self {
-        Self(PhantomData)
+        Self(std::marker::PhantomData)
     }
 }
 

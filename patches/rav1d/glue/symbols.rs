@@ -3,40 +3,12 @@
 use avifill_kernels::entropy::SymbolReader;
 
 use crate::include::common::intops::inv_recenter;
-use crate::src::c_arc::CArc;
-use crate::src::cpu::CpuFlags;
-
-#[derive(Default)]
-pub struct Rav1dMsacDSPContext;
-
-impl Rav1dMsacDSPContext {
-    pub const fn default() -> Self {
-        Self
-    }
-
-    pub const fn new(_: CpuFlags) -> Self {
-        Self
-    }
-}
 
 #[derive(Default)]
 pub struct MsacContext {
     pub reader: SymbolReader,
-    /// Keeps alive what the reader points into.
-    data: Option<CArc<[u8]>>,
     /// Named by rav1d's disabled debug output.
     pub rng: u8,
-}
-
-// SAFETY: there is no other thread.
-unsafe impl Send for MsacContext {}
-
-impl MsacContext {
-    pub fn new(data: CArc<[u8]>, disable_cdf_update: bool, _: &Rav1dMsacDSPContext) -> Self {
-        // SAFETY: the data is kept with the reader, and a `CArc` neither moves nor changes it.
-        let reader = unsafe { SymbolReader::new(&data, !disable_cdf_update) };
-        Self { reader, data: Some(data), rng: 0 }
-    }
 }
 
 #[inline(always)]
@@ -97,9 +69,4 @@ pub fn rav1d_msac_decode_subexp(
     let value = rav1d_msac_decode_bools(context, bits) + (u32::from(steps > 0) << bits);
     let mirrored = || count - 1 - inv_recenter(count - 1 - reference, value);
     (if 2 * reference <= count { inv_recenter(reference, value) } else { mirrored() }) as i32
-}
-
-/// Named by rav1d's coefficient reader, which ours replaces.
-pub fn rav1d_msac_decode_hi_tok(_: &mut MsacContext, _: &mut [u16; 4]) -> u8 {
-    unreachable!()
 }

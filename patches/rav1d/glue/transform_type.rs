@@ -5,6 +5,7 @@
 use avifill_kernels::transform::TxSize;
 
 use super::block::Block;
+use super::COMPLETE;
 use crate::src::levels::*;
 
 /// The sets of get_tx_set (5.11.48).
@@ -81,7 +82,8 @@ impl Block<'_> {
         }
         let intra = match &self.modes.ii {
             Av1BlockIntraInter::Intra(intra) => Some(intra),
-            Av1BlockIntraInter::Inter(_) => None,
+            Av1BlockIntraInter::Inter(_) if COMPLETE => None,
+            Av1BlockIntraInter::Inter(_) => unreachable!(),
         };
         let set = Set::new(size, intra.is_none(), self.header.reduced_txtp_set != 0);
         let cdfs = &mut self.coder.cdf.m;

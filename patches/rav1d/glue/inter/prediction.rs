@@ -9,11 +9,10 @@ use avifill_kernels::intra::{self, EdgeFilter, Mode};
 use avifill_kernels::{Size, Subsampling, Surface};
 
 use crate::glue::block::{in_samples, Block, Part};
-use crate::glue::workspace::{luma_size, surface};
 use crate::include::dav1d::headers::{
     Rav1dFilterMode, Rav1dWarpedMotionParams, Rav1dWarpedMotionType,
 };
-use crate::src::env::BlockContext;
+use crate::src::env::{get_poc_diff, BlockContext};
 use crate::src::levels::{
     Av1BlockInter, CompInterType, Filter2d, InterIntraPredMode, InterIntraType, MotionMode, Mv,
 };
@@ -60,10 +59,26 @@ fn spare_surface(spare: &mut Spare, width: usize, depth: u8) -> Surface {
 
 impl Block<'_> {
     fn reference(&self, part: &Part, index: usize) -> Reference {
-        let picture = &self.f.refp[index].p;
+        let samples = self.f.refp[index].p.samples();
         Reference {
-            samples: surface(picture, part.plane),
-            size: luma_size(picture).subsampled(part.subsampling),
+            samples: samples.planes[part.plane],
+            size: samples.size.subsampled(part.subsampling),
+        }
+    }
+
+    /// FwdWeight of the distance weights process (7.11.3.15), in sixteenths.
+    fn distance_weight(&self, references: [usize; 2]) -> u8 {
+        let (bits, now) = (self.f.seq_hdr().order_hint_n_bits, self.header.frame_offset.into());
+        let [first, second] = references
+            .map(|index| get_poc_diff(bits, self.f.refpoc[index] as i32, now).abs().min(31));
+        let (near, far) = (first.min(second), first.max(second));
+        // Quant_Dist_Weight and Quant_Dist_Lookup: the weight of the nearer picture.
+        let weights = [(3, 9), (5, 11), (7, 12)];
+        let weight = weights.iter().find(|(ratio, _)| 2 * far < ratio * near).map_or(13, |it| it.1);
+        if first < second {
+            weight
+        } else {
+            16 - weight
         }
     }
 
@@ -210,7 +225,7 @@ impl Context<'_> {
                         if kind == CompInterType::Avg {
                             8
                         } else {
-                            block.f.jnt_weights[first][second]
+                            block.distance_weight([first, second])
                         },
                     );
                 }

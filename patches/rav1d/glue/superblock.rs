@@ -1,0 +1,181 @@
+//! What a tile does before and after each of its superblocks (5.11.2).
+
+use avifill_kernels::entropy::SymbolReader;
+use avifill_kernels::restoration::Unit;
+use avifill_kernels::Size;
+
+use super::decoded::Decoded;
+use super::frame::Frame;
+use super::one_thread::CONTEXT;
+use super::COMPLETE;
+use crate::include::dav1d::headers::Rav1dRestorationType;
+use crate::src::decode::{decode_sb, read_restoration_info, reset_context, FrameThreadPassState};
+use crate::src::internal::{Bxy, Rav1dTileStateTiling, TileStateRef};
+use crate::src::intra_edge::EdgeIndex;
+use crate::src::levels::BlockLevel;
+use crate::src::lf_mask::Av1RestorationUnit;
+use crate::src::refmvs::rav1d_refmvs_tile_sbrow_init;
+
+/// Wiener_Taps_Mid and Sgrproj_Xqd_Mid, which each tile's first units are coded against.
+const FIRST_UNIT: Av1RestorationUnit = Av1RestorationUnit {
+    r#type: Rav1dRestorationType::None,
+    filter_h: [3, -7, 15],
+    filter_v: [3, -7, 15],
+    sgr_weights: [-32, 31],
+};
+
+/// `t.b` is the position of the next superblock, in mi units.
+impl Frame {
+    pub fn reader(&mut self) -> &mut SymbolReader {
+        &mut self.f.ts[0].context.get_mut().msac.reader
+    }
+
+    /// Starts the next tile, and says how many superblocks it has.
+    pub fn start_tile(&mut self, reader: SymbolReader) -> usize {
+        *self.reader() = reader;
+        let (f, header) = (&mut self.f, self.finished.header());
+        let (tiling, tile) = (&header.tiling, &mut f.ts[0]);
+        let (row, column) =
+            (self.next_tile / usize::from(tiling.cols), self.next_tile % usize::from(tiling.cols));
+        let [left, right] =
+            [tiling.col_start_sb[column], tiling.col_start_sb[column + 1]].map(i32::from);
+        let [top, bottom] = [tiling.row_start_sb[row], tiling.row_start_sb[row + 1]].map(i32::from);
+        tile.tiling = Rav1dTileStateTiling {
+            col_start: left << f.sb_shift,
+            col_end: f.bw.min(right << f.sb_shift),
+            row_start: top << f.sb_shift,
+            row_end: f.bh.min(bottom << f.sb_shift),
+        };
+        self.cdfs.load(&mut tile.context.get_mut().cdf);
+        tile.last_qidx.set(header.quant.yac);
+        tile.last_delta_lf.set([0; 4]);
+        tile.dq.set(TileStateRef::Frame);
+        tile.lflvl.set(TileStateRef::Frame);
+        *tile.lr_ref.get_mut() = [FIRST_UNIT; 3];
+        // clear_above_context. rav1d keeps one for every 128 samples.
+        for above in &mut f.a
+            [tile.tiling.col_start as usize / 32..(tile.tiling.col_end as usize).div_ceil(32)]
+        {
+            reset_context(above, header.frame_type.is_key_or_intra(), 0);
+        }
+        self.t.b = Bxy { x: tile.tiling.col_start, y: tile.tiling.row_start };
+        ((right - left) * (bottom - top)) as usize
+    }
+
+    pub fn end_tile(&mut self) {
+        let header = self.finished.header();
+        if COMPLETE && header.refresh_context != 0 && self.next_tile == header.tiling.update.into()
+        {
+            self.cdfs.save(header, &self.f.ts[0].context.get_mut().cdf);
+        }
+        self.next_tile += 1;
+    }
+
+    /// Reads and reconstructs a superblock. It can be run again after a return to a checkpoint.
+    #[inline(never)]
+    pub fn decode_superblock(&mut self) -> Result<(), ()> {
+        if self.t.b.x == self.f.ts[0].tiling.col_start {
+            self.start_row();
+        }
+        self.read_restoration_units();
+        let (f, t) = (&self.f, &mut self.t);
+        let (start, side) = (t.b, f.sb_step as usize);
+        for plane in &mut t.workspace.planes {
+            plane.decoded = Decoded::new(Size::new(side, side).subsampled(plane.subsampling));
+        }
+
+        // clear_cdef. rav1d keeps four indices for each area of 128x128.
+        let (x, y) = (start.x as usize, start.y as usize);
+        let area = y / 32 * f.sb128w as usize + x / 32;
+        (t.a, t.lf_mask, t.cur_sb_cdef_idx) = (x / 32, Some(area), y / 16 % 2 * 2 + x / 16 % 2);
+        let indices = &f.lf.mask[area].cdef_idx[t.cur_sb_cdef_idx..][..side * side / 256];
+        indices.iter().for_each(|index| index.set(-1));
+
+        let level = if side == 32 { BlockLevel::Bl128x128 } else { BlockLevel::Bl64x64 };
+        let pass = &mut FrameThreadPassState::First(f.ts[0].context.lock());
+        let outcome = decode_sb(CONTEXT, t, f, pass, level, EdgeIndex::root());
+        t.b = start;
+        outcome
+    }
+
+    /// clear_left_context, and the motion vectors that the row is predicted from.
+    fn start_row(&mut self) {
+        let (f, t, header) = (&self.f, &mut self.t, self.finished.header());
+        reset_context(&mut t.l, header.frame_type.is_key_or_intra(), 0);
+        t.pal_sz_uv[1] = Default::default();
+        if !COMPLETE {
+            return;
+        }
+        let Rav1dTileStateTiling { col_start, col_end, row_start, row_end } = f.ts[0].tiling;
+        if header.frame_type.is_inter_or_switch() || header.allow_intrabc {
+            let row = t.b.y >> f.sb_shift;
+            t.rt = rav1d_refmvs_tile_sbrow_init(
+                &f.rf, col_start, col_end, row_start, row_end, row, 0, 0,
+            );
+        }
+        if header.use_ref_frame_mvs != 0 {
+            let [left, right, top, bottom] = self.row_in_eights();
+            let load = &CONTEXT.dsp.refmvs.load_tmvs;
+            load.call(&self.f.rf, &self.f.mvs, &self.f.ref_mvs, 0, left, right, top, bottom);
+        }
+    }
+
+    /// The sides of the tile's current row, in units of 8 luma samples.
+    fn row_in_eights(&self) -> [i32; 4] {
+        let (tiling, y) = (&self.f.ts[0].tiling, self.t.b.y);
+        [tiling.col_start, tiling.col_end, y, y + self.f.sb_step].map(|side| side / 2)
+    }
+
+    /// read_lr (5.11.57): the units whose top left corner is in this superblock.
+    fn read_restoration_units(&mut self) {
+        let (header, at, side) = (self.finished.header(), self.t.b, self.f.sb_step);
+        let denominator = if COMPLETE { header.size.super_res.width_scale_denominator } else { 8 };
+        for (index, plane) in self.t.workspace.planes.iter_mut().enumerate() {
+            let kind = header.restoration.r#type[index];
+            if kind == Rav1dRestorationType::None {
+                continue;
+            }
+            let log2_size = header.restoration.unit_size[index.min(1)];
+            // The first unit that starts at or after a position, which is scaled by eighths.
+            let unit_from = |mi: i32, subsampling: u8, eighths: u8| {
+                let scaled = ((4 * mi as usize) >> subsampling) * usize::from(eighths);
+                (scaled + (8 << log2_size) - 1) >> (log2_size + 3)
+            };
+            let row = |mi| unit_from(mi, plane.subsampling.y, 8).min(plane.unit_count.height);
+            let column =
+                |mi| unit_from(mi, plane.subsampling.x, denominator).min(plane.unit_count.width);
+            for row in row(at.y)..row(at.y + side) {
+                for column in column(at.x)..column(at.x + side) {
+                    let mut unit = FIRST_UNIT;
+                    read_restoration_info(&self.f.ts[0], &mut unit, index, kind, false);
+                    plane.units[row * plane.unit_count.width + column] = match unit.r#type {
+                        Rav1dRestorationType::Wiener => Some(Unit::Wiener {
+                            horizontal: unit.filter_h,
+                            vertical: unit.filter_v,
+                        }),
+                        Rav1dRestorationType::SgrProj(set) => {
+                            Some(Unit::SelfGuided { set: set as u8, weights: unit.sgr_weights })
+                        }
+                        _ => None,
+                    };
+                }
+            }
+        }
+    }
+
+    /// Moves on, and at the end of a row runs the filters. `has_all_bytes` is as they take it.
+    pub fn end_superblock(&mut self, has_all_bytes: bool) {
+        let Rav1dTileStateTiling { col_start, col_end, .. } = self.f.ts[0].tiling;
+        self.t.b.x += self.f.sb_step;
+        if self.t.b.x < col_end {
+            return;
+        }
+        if self.f.frame_hdr().frame_type.is_inter_or_switch() {
+            let [left, right, top, bottom] = self.row_in_eights();
+            let save = &CONTEXT.dsp.refmvs.save_tmvs;
+            save.call(&self.t.rt, &self.f.rf, &self.f.mvs, left, right, top, bottom);
+        }
+        self.filter_row(has_all_bytes);
+        self.t.b = Bxy { x: col_start, y: self.t.b.y + self.f.sb_step };
+    }
+}

@@ -1,0 +1,134 @@
+//! The tiles of a tile group (5.11.1), a superblock at a time, as their bytes arrive.
+//!
+//! Nothing says how long a superblock is. So in a tile that has not all arrived, one is tried when
+//! there are twice as many bytes as the rest take on average. If it reads past them it is undone,
+//! and waits for twice as many again. Few superblocks can be that large, which bounds the waste.
+
+use std::ops::Range;
+
+use avifill_kernels::entropy::SymbolReader;
+
+use super::decoder::Step;
+use super::frame::Frame;
+use super::COMPLETE;
+use crate::src::error::Rav1dError::EINVAL;
+use crate::src::error::Rav1dResult;
+
+/// How far the symbol reader may fetch ahead of what it has used.
+const LOOKAHEAD: usize = 8;
+/// Setting film grain up takes a while, so it waits for this many samples unless the bytes run out.
+const GRAIN_BATCH: usize = 1 << 20;
+
+/// An OBU of `len` bytes, as far as it has arrived.
+#[derive(Clone, Copy)]
+pub struct Data<'a> {
+    pub bytes: &'a [u8],
+    pub len: usize,
+}
+
+pub struct TileGroup {
+    last_tile: usize,
+    /// Where in the OBU the next tile starts, with its size.
+    position: usize,
+    tile: Option<Tile>,
+}
+
+/// The tile under way.
+struct Tile {
+    bytes: Range<usize>,
+    superblocks_left: usize,
+    /// How many of its bytes were too few for the next superblock, or 0.
+    too_few: usize,
+}
+
+impl TileGroup {
+    pub fn new(last_tile: usize, position: usize) -> Self {
+        Self { last_tile, position, tile: None }
+    }
+
+    /// `None` when every tile is done, and otherwise why it stopped.
+    pub fn decode(
+        &mut self,
+        frame: &mut Frame,
+        data: Data,
+        budget: &mut u32,
+    ) -> Rav1dResult<Option<Step>> {
+        loop {
+            if self.tile.is_none() {
+                self.tile = self.start_tile(frame, data)?;
+            }
+            let Some(tile) = &mut self.tile else { break };
+            if !tile.decode_superblock(frame, data)? {
+                break;
+            }
+            frame.end_superblock(data.bytes.len() == data.len);
+            frame.add_grain(GRAIN_BATCH);
+            *budget = budget.saturating_sub(16 << (2 * frame.f.sb_shift));
+            if tile.superblocks_left == 0 {
+                self.position = tile.bytes.end;
+                self.tile = None;
+                frame.end_tile();
+            }
+            if frame.next_tile > self.last_tile {
+                return Ok(None);
+            }
+            if *budget == 0 {
+                return Ok(Some(Step::Paused));
+            }
+        }
+        frame.add_grain(0);
+        Ok(Some(Step::NeedsBytes))
+    }
+
+    /// `None` until the tile's size and its first bytes have arrived.
+    fn start_tile(&self, frame: &mut Frame, data: Data) -> Rav1dResult<Option<Tile>> {
+        let header = frame.f.frame_hdr();
+        let is_last = frame.next_tile == self.last_tile;
+        let start = self.position + if is_last { 0 } else { header.tiling.n_bytes.into() };
+        if data.bytes.len() < data.len.min(start + LOOKAHEAD) {
+            return Ok(None);
+        }
+        let field = data.bytes.get(self.position..start).ok_or(EINVAL)?;
+        let size_minus_1 = field.iter().rfold(0, |size, &byte| size << 8 | usize::from(byte));
+        if size_minus_1 >= data.len - start {
+            return Err(EINVAL);
+        }
+        let end = if is_last { data.len } else { start + size_minus_1 + 1 };
+        let bytes = &data.bytes[start..end.min(data.bytes.len())];
+        // SAFETY: the reader is given its data anew before each use.
+        let reader = unsafe { SymbolReader::new(bytes, header.disable_cdf_update == 0) };
+        Ok(Some(Tile { bytes: start..end, superblocks_left: frame.start_tile(reader), too_few: 0 }))
+    }
+}
+
+impl Tile {
+    /// False if it has to wait for bytes.
+    fn decode_superblock(&mut self, frame: &mut Frame, data: Data) -> Rav1dResult<bool> {
+        let bytes = &data.bytes[self.bytes.start..self.bytes.end.min(data.bytes.len())];
+        let is_whole = bytes.len() == self.bytes.len();
+        if !is_whole {
+            let fetched = frame.reader().fetched();
+            let average = (self.bytes.len() - fetched) / self.superblocks_left;
+            let wanted = average.max(self.too_few.saturating_sub(fetched)) + LOOKAHEAD;
+            // A damaged block copy could find the samples of an attempt that was undone.
+            let copies_blocks = COMPLETE && frame.f.frame_hdr().allow_intrabc;
+            if (bytes.len() - fetched) / 2 < wanted || copies_blocks {
+                return Ok(false);
+            }
+            frame.save_checkpoint();
+        }
+        // SAFETY: the reader is used only within this call.
+        unsafe { frame.reader().resume(bytes) };
+        let outcome = frame.decode_superblock();
+        if !is_whole && frame.reader().fetched() > bytes.len() {
+            frame.return_to_checkpoint();
+            self.too_few = bytes.len();
+            return Ok(false);
+        }
+        if outcome.is_err() || frame.reader().has_overrun() {
+            return Err(EINVAL);
+        }
+        (self.superblocks_left, self.too_few) = (self.superblocks_left - 1, 0);
+        Ok(true)
+    }
+}

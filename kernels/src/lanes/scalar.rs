@@ -94,6 +94,11 @@ impl Lanes {
     }
 
     #[inline(always)]
+    pub fn widen(self) -> Wide {
+        Wide(self.0)
+    }
+
+    #[inline(always)]
     pub fn widen_unsigned(self) -> Wide {
         Wide(self.0)
     }

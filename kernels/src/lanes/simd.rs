@@ -133,6 +133,11 @@ impl Lanes {
         Mask(i16x8_gt(self.0, other.0))
     }
 
+    #[inline(always)]
+    pub fn widen(self) -> Wide {
+        Wide(i32x4_extend_low_i16x8(self.0), i32x4_extend_high_i16x8(self.0))
+    }
+
     /// For values up to 65535.
     #[inline(always)]
     pub fn widen_unsigned(self) -> Wide {

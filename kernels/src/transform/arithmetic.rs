@@ -4,6 +4,8 @@
 //!
 //! [`Arithmetic::take`] requires [`LANES`] writable values.
 
+use core::mem::MaybeUninit;
+
 use crate::lanes::{LANES, Lanes, Pairs, Wide};
 
 #[rustfmt::skip]
@@ -53,8 +55,9 @@ static COSINES: [i16; 256] = {
 pub trait Arithmetic: Copy {
     /// Whether to spend code on versions for inputs that end in zeros.
     const SPECIALISED: bool;
-    /// Whether butterflies are calls. Eight wide lanes take long enough to hide the cost.
-    const COMPACT: bool = !Self::SPECIALISED && LANES > 1;
+    /// Whether butterflies are calls in loops. Eight wide lanes take long enough to hide the cost,
+    /// and at 8 bits hardly any pass needs clamps.
+    const COMPACT: bool = !Self::SPECIALISED && (LANES > 1 || !crate::COMPLETE);
     /// What sums are clamped to.
     type Limit: Copy;
 
@@ -75,6 +78,13 @@ pub trait Arithmetic: Copy {
     fn transpose(tile: [Self; LANES]) -> [Self; LANES];
     /// The result of the second pass, rounded to what is added to a sample.
     fn residual(self) -> Lanes;
+
+    /// The same points in 16 bits, if the magnitudes in every lane add up to at most `limit`.
+    fn narrow_all(_points: &[Self], _limit: u32, _narrow: &mut [MaybeUninit<Unclamped>]) -> bool {
+        false
+    }
+
+    fn widen(narrow: Unclamped) -> Self;
 
     /// The sum and the difference.
     #[inline(always)]
@@ -158,6 +168,11 @@ impl Arithmetic for Unclamped {
     }
 
     #[inline(always)]
+    fn widen(narrow: Self) -> Self {
+        narrow
+    }
+
+    #[inline(always)]
     fn residual(self) -> Lanes {
         self.round_shift(4).0
     }
@@ -235,6 +250,21 @@ impl Arithmetic for Clamped {
     #[inline(always)]
     fn transpose(tile: [Self; LANES]) -> [Self; LANES] {
         Wide::transpose(tile.map(|point| point.0)).map(Self)
+    }
+
+    #[inline(always)]
+    fn narrow_all(points: &[Self], limit: u32, narrow: &mut [MaybeUninit<Unclamped>]) -> bool {
+        let (zero, mut sums) = (Wide::splat(0), Wide::splat(0));
+        for (point, narrow) in points.iter().zip(narrow) {
+            sums = sums + point.0.max(zero - point.0);
+            narrow.write(Unclamped(point.0.narrow()));
+        }
+        (Wide::splat(limit as i32) - sums).shr_unsigned(31).sum() == 0
+    }
+
+    #[inline(always)]
+    fn widen(narrow: Unclamped) -> Self {
+        Self(narrow.0.widen())
     }
 
     #[inline(always)]

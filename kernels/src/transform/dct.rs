@@ -10,7 +10,7 @@
 //! also require the lower half of `output` to be initialised.
 
 use super::arithmetic::{Arithmetic, cos128};
-use super::points::Points;
+use super::points::{Points, each};
 use crate::lanes::unroll;
 
 pub const SQRT_HALF: i16 = cos128(32);
@@ -64,7 +64,7 @@ unsafe fn odd_inputs<A: Arithmetic, const HALF: usize, const SPARSITY: usize>(
     limit: A::Limit,
 ) -> Points<'_, A, HALF, HALF> {
     let mut t = Points::new(zeros, limit);
-    unroll!(i in 0..16 => if 2 * i + 1 < (2 * HALF) >> SPARSITY {
+    each!(i in 0..16 => if 2 * i + 1 < (2 * HALF) >> SPARSITY {
         t.set(brev(HALF.ilog2() + 1, 2 * i + 1), *input.add((2 * i + 1) * step));
     });
     t
@@ -107,7 +107,7 @@ unsafe fn dct4<A: Arithmetic, const SPARSITY: usize>(
     t.rotate_and_flip(0, 1, 32);
     t.rotate(2, 3, 48);
     unroll!(i in 0..2 => t.hadamard(i, 3 - i, 0));
-    unroll!(i in 0..4 => *output.add(i) = t.get(i));
+    each!(i in 0..4 => *output.add(i) = t.get(i));
 }
 
 #[inline(always)]
@@ -136,8 +136,8 @@ unsafe fn dct16<A: Arithmetic, const SPARSITY: usize>(
     dct8::<A, SPARSITY>(input, 2 * step, output, limit);
     let zeros = &mut [A::zero(); 8];
     let mut t = odd_inputs::<A, 8, SPARSITY>(zeros, input, step, limit);
-    unroll!(i in 0..4 => t.rotate(8 + i, 15 - i, 12 + 16 * brev(2, 3 - i)));
-    unroll!(i in 0..4 => t.hadamard(8 + 2 * i, 9 + 2 * i, i));
+    each!(i in 0..4 => t.rotate(8 + i, 15 - i, 12 + 16 * brev(2, 3 - i)));
+    each!(i in 0..4 => t.hadamard(8 + 2 * i, 9 + 2 * i, i));
     unroll!(i in 0..2 => t.rotate_and_flip(14 - i, 9 + i, 48 + 64 * i));
     unroll!(i in 0..2 => unroll!(j in 0..2 => t.hadamard(8 + 4 * i + j, 11 + 4 * i - j, i)));
     unroll!(i in 0..2 => t.rotate_and_flip(13 - i, 10 + i, 32));
@@ -154,15 +154,15 @@ unsafe fn dct32<A: Arithmetic, const SPARSITY: usize>(
     dct16::<A, SPARSITY>(input, 2 * step, output, limit);
     let zeros = &mut [A::zero(); 16];
     let mut t = odd_inputs::<A, 16, SPARSITY>(zeros, input, step, limit);
-    unroll!(i in 0..8 => t.rotate(16 + i, 31 - i, 6 + 8 * brev(3, 7 - i)));
-    unroll!(i in 0..8 => t.hadamard(16 + 2 * i, 17 + 2 * i, i));
+    each!(i in 0..8 => t.rotate(16 + i, 31 - i, 6 + 8 * brev(3, 7 - i)));
+    each!(i in 0..8 => t.hadamard(16 + 2 * i, 17 + 2 * i, i));
     unroll!(i in 0..2 => unroll!(j in 0..2 => {
         t.rotate_and_flip(30 - 4 * i - j, 17 + 4 * i + j, 56 + 64 * j - 32 * i);
     }));
-    unroll!(i in 0..4 => unroll!(j in 0..2 => t.hadamard(16 + 4 * i + j, 19 + 4 * i - j, i)));
-    unroll!(i in 0..4 => t.rotate_and_flip(29 - i, 18 + i, 48 + 64 * (i / 2)));
-    unroll!(i in 0..2 => unroll!(j in 0..4 => t.hadamard(16 + 8 * i + j, 23 + 8 * i - j, i)));
-    unroll!(i in 0..4 => t.rotate_and_flip(27 - i, 20 + i, 32));
+    each!(i in 0..4 => each!(j in 0..2 => t.hadamard(16 + 4 * i + j, 19 + 4 * i - j, i)));
+    each!(i in 0..4 => t.rotate_and_flip(29 - i, 18 + i, 48 + 64 * (i / 2)));
+    each!(i in 0..2 => each!(j in 0..4 => t.hadamard(16 + 8 * i + j, 23 + 8 * i - j, i)));
+    each!(i in 0..4 => t.rotate_and_flip(27 - i, 20 + i, 32));
     join(&t, output, limit);
 }
 
@@ -177,18 +177,18 @@ unsafe fn dct64<A: Arithmetic, const SPARSITY: usize>(
     dct32::<A, SPARSITY>(input, 2 * step, output, limit);
     let zeros = &mut [A::zero(); 32];
     let mut t = odd_inputs::<A, 32, SPARSITY>(zeros, input, step, limit);
-    unroll!(i in 0..16 => t.rotate(32 + i, 63 - i, 63 - 4 * brev(4, i)));
-    unroll!(i in 0..16 => t.hadamard(32 + 2 * i, 33 + 2 * i, i));
-    unroll!(i in 0..4 => unroll!(j in 0..2 => {
+    each!(i in 0..16 => t.rotate(32 + i, 63 - i, 63 - 4 * brev(4, i)));
+    each!(i in 0..16 => t.hadamard(32 + 2 * i, 33 + 2 * i, i));
+    each!(i in 0..4 => each!(j in 0..2 => {
         t.rotate_and_flip(62 - 4 * i - j, 33 + 4 * i + j, 60 + 64 * j - 16 * brev(2, i));
     }));
-    unroll!(i in 0..8 => unroll!(j in 0..2 => t.hadamard(32 + 4 * i + j, 35 + 4 * i - j, i)));
-    unroll!(i in 0..2 => unroll!(j in 0..4 => {
+    each!(i in 0..8 => each!(j in 0..2 => t.hadamard(32 + 4 * i + j, 35 + 4 * i - j, i)));
+    each!(i in 0..2 => each!(j in 0..4 => {
         t.rotate_and_flip(61 - 8 * i - j, 34 + 8 * i + j, 56 + 64 * (j / 2) - 32 * i);
     }));
-    unroll!(i in 0..4 => unroll!(j in 0..4 => t.hadamard(32 + 8 * i + j, 39 + 8 * i - j, i)));
-    unroll!(i in 0..8 => t.rotate_and_flip(59 - i, 36 + i, 48 + 64 * (i / 4)));
-    unroll!(i in 0..2 => unroll!(j in 0..8 => t.hadamard(32 + 16 * i + j, 47 + 16 * i - j, i)));
-    unroll!(i in 0..8 => t.rotate_and_flip(55 - i, 40 + i, 32));
+    each!(i in 0..4 => each!(j in 0..4 => t.hadamard(32 + 8 * i + j, 39 + 8 * i - j, i)));
+    each!(i in 0..8 => t.rotate_and_flip(59 - i, 36 + i, 48 + 64 * (i / 4)));
+    each!(i in 0..2 => each!(j in 0..8 => t.hadamard(32 + 16 * i + j, 47 + 16 * i - j, i)));
+    each!(i in 0..8 => t.rotate_and_flip(55 - i, 40 + i, 32));
     join(&t, output, limit);
 }

@@ -7,7 +7,7 @@
 //! # Safety
 //!
 //! Whatever takes a block requires it to be writable over the size given, as
-//! [`Coefficients::add_to`] does. `Pass::run` and `identity` have the contract of a
+//! [`Coefficients::add_to`] does. `Pass::run`, `run_narrow` and `identity` have the contract of a
 //! [`dct::Kernel`].
 
 mod adst;
@@ -16,6 +16,8 @@ mod dct;
 mod lossless;
 mod points;
 mod shape;
+
+use core::mem::MaybeUninit;
 
 use arithmetic::{Arithmetic, Clamped, Unclamped};
 pub use shape::{Kind, TxClass, TxSize, TxType};
@@ -26,6 +28,10 @@ use crate::surface::{Rows, Scratch, for_depth};
 
 /// The distance between columns of coefficients.
 pub(crate) const COLUMN: usize = 64;
+
+/// No path through a DCT or an ADST amplifies an input, so no intermediate value exceeds the sum of
+/// the inputs' magnitudes by more than rounding errors. Up to this sum, 16 bits hold them all.
+const MAX_NARROW_SUM: u32 = 31_000;
 
 /// The dequantised coefficients of one block.
 #[repr(C, align(16))]
@@ -70,10 +76,9 @@ impl Coefficients {
     /// `block` is a writable block of `size`, the size that the coefficients were read for.
     #[inline(never)]
     pub unsafe fn add_to(&mut self, block: Surface, size: TxSize, kinds: TxType) {
-        // No path through a DCT or an ADST amplifies an input, so no intermediate value exceeds
-        // the magnitude by more than rounding errors. Identity transforms amplify by up to 4.
+        // Identity transforms amplify by up to 4.
         let has_identity = kinds.rows == Kind::Identity || kinds.columns == Kind::Identity;
-        let fits_16_bits = self.magnitude <= if has_identity { 7_500 } else { 31_000 };
+        let fits_16_bits = self.magnitude <= if has_identity { 7_500 } else { MAX_NARROW_SUM };
         if kinds == TxType::LOSSLESS {
             for_depth!(block, lossless::add(self, block.rows()));
         } else if kinds == TxType::DCT && self.extent == 0 {
@@ -141,6 +146,8 @@ impl Coefficients {
 struct Pass<A: Arithmetic> {
     kind: Kind,
     len: usize,
+    /// How many inputs may be other than zero.
+    used: usize,
     /// How many inputs it reads. The rest count as zero.
     inputs: usize,
     limit: A::Limit,
@@ -156,20 +163,37 @@ impl<A: Arithmetic> Pass<A> {
             Kind::Identity => (identity as _, len),
             Kind::Dct | Kind::Hadamard => dct::choose(log2_len, used),
         };
-        Self { kind, len, inputs, limit: A::limit(bits), kernel }
+        Self { kind, len, used, inputs, limit: A::limit(bits), kernel }
     }
 
     #[inline(always)]
     unsafe fn run(&self, input: *const A, output: *mut A) {
-        (self.kernel)(
-            input,
-            if self.kind == Kind::Identity { self.len } else { 1 },
-            output,
-            self.limit,
-        );
+        if self.kind == Kind::Identity {
+            (self.kernel)(input, self.len, output, self.limit);
+        } else if !A::COMPACT || !self.run_narrow(input, output) {
+            (self.kernel)(input, 1, output, self.limit);
+        }
         if self.kind == Kind::FlippedAdst {
             core::slice::from_raw_parts_mut(output, self.len).reverse();
         }
+    }
+
+    /// In a block whose sum is too large for 16 bits, most rows' and columns' own sums are not.
+    /// Says whether these were such, and have been transformed.
+    #[inline(never)]
+    unsafe fn run_narrow(&self, input: *const A, output: *mut A) -> bool {
+        let pass = Pass::<Unclamped>::new(self.kind, self.len.ilog2() as u8, self.used, 16);
+        let (mut from, mut to) = ([MaybeUninit::uninit(); 32], Scratch::<Unclamped, 64>::new());
+        let fits = A::narrow_all(
+            core::slice::from_raw_parts(input, pass.inputs),
+            MAX_NARROW_SUM,
+            &mut from,
+        );
+        if fits {
+            (pass.kernel)(from.as_ptr().cast(), 1, to.start(), ());
+            (0..self.len).for_each(|i| output.add(i).write_volatile(A::widen(*to.start().add(i))));
+        }
+        fits
     }
 }
 

@@ -99,3 +99,18 @@ fn project_in_place<A: Arithmetic>(values: &mut [A], a: usize, b: usize, first: 
 fn hadamard_in_place<A: Arithmetic>(values: &mut [A], a: usize, b: usize, limit: A::Limit) {
     (values[a], values[b]) = values[a].hadamard(values[b], limit);
 }
+
+/// A loop over butterflies: unrolled, unless the arithmetic `A` is compact.
+macro_rules! each {
+    ($index:ident in 0..$count:tt => $body:expr) => {
+        if A::COMPACT {
+            // Hidden, or the compiler would unroll it after all.
+            for $index in 0..core::hint::black_box::<usize>($count) {
+                $body;
+            }
+        } else {
+            $crate::lanes::unroll!($index in 0..$count => $body)
+        }
+    };
+}
+pub(super) use each;

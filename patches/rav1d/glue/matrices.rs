@@ -1,56 +1,80 @@
-//! Quantiser matrices (7.12.3), unpacked for the frames that use them.
+//! Quantiser matrices (7.12.3).
 //!
 //! Every size is a regular sample of the 32x32 or the 32x16 matrix, or of its transpose. Those two
-//! are taken from rav1d at compile time and shipped as what a smooth surface fails to predict,
-//! which compresses to a fraction of their size.
+//! are taken from rav1d at compile time, and unpacked when a frame first uses them.
 
 use avifill_kernels::entropy::Weights;
 use avifill_kernels::transform::TxSize;
 
+use super::packing::{trimmed, Coder, Packed, Unpacked};
 use crate::src::qm::{qm_tbl_32x16, qm_tbl_32x32_t};
 
-/// The square matrix is symmetric, so only its lower triangle is kept.
-const TRIANGLE: usize = 32 * 33 / 2;
-const PACKED: usize = TRIANGLE + 32 * 16;
-
 /// The square matrix's 32 rows, and then the wide one's 16.
-pub struct Matrices([u8; 48 * 32]);
+const PAIR: usize = 48 * 32;
+/// A pair for each of 15 levels, for luma and then for chroma.
+const LEN: usize = 30 * PAIR;
+
+/// Each entry is expected to continue the plane through its three neighbours. How that fails is
+/// much as it did at the level before, and in the wide matrix as the square one suggests.
+const fn walk<const PACKS: bool>(coder: &mut Coder<PACKS>, table: &mut [u8]) {
+    let (mut errors, mut index) = ([0; PAIR + 32], 0);
+    while index < LEN {
+        let (at, x, y) = (index % PAIR, index % 32, index % PAIR / 32);
+        let left = if x > 0 { table[index - 1] as i32 } else { 0 };
+        let above = if y % 32 > 0 { table[index - 32] as i32 } else { 0 };
+        let corner = if y % 32 > 0 && x > 0 { table[index - 33] as i32 } else { 0 };
+        let guess = left + above - corner;
+        let hint = match y {
+            32.. => 5 + class(table[index - at + 64 * (y - 32) + x] as i32 - guess),
+            _ => class(errors[at + 31] + errors[at]),
+        };
+        let error = coder.number(5 * hint + class(errors[at + 32]), 0, table[index] as i32 - guess);
+        (table[index], errors[at + 32]) = ((guess + error) as u8, error);
+        // The square matrix is symmetric, so only its upper triangle is coded.
+        if y < 32 {
+            table[index - at + 32 * x + y] = table[index];
+        }
+        index += if x == 31 && y < 31 { y + 2 } else { 1 };
+    }
+}
+
+const fn class(error: i32) -> usize {
+    match error {
+        ..-2 => 0,
+        3.. => 4,
+        _ => (error + 2) as usize,
+    }
+}
+
+const PACKED: Packed = {
+    let (mut table, mut pair) = ([0; LEN], 0);
+    while pair < 30 {
+        let (square, rest) = table.split_at_mut(pair * PAIR).1.split_at_mut(32 * 32);
+        // rav1d has the lower triangle, row by row.
+        let (mut entry, mut x, mut y) = (0, 0, 0);
+        while y < 32 {
+            square[32 * x + y] = qm_tbl_32x32_t[pair % 15][pair / 15][entry];
+            (entry, x, y) = if x == y { (entry + 1, 0, y + 1) } else { (entry + 1, x + 1, y) };
+        }
+        *rest.first_chunk_mut().unwrap() = qm_tbl_32x16[pair % 15][pair / 15];
+        pair += 1;
+    }
+    let mut bytes = [0; _];
+    let mut coder = Coder::packing(&mut bytes);
+    walk(&mut coder, &mut table);
+    let len = coder.len();
+    (bytes, len)
+};
+
+/// One level's pair, for luma or for chroma.
+pub struct Matrices(&'static [u8]);
 
 impl Matrices {
-    /// Turns entries into the errors of predicting each from those before it, or the other way.
-    const fn convert(&mut self, list: &mut [u8; PACKED], packing: bool) {
-        let (mut index, mut y, mut x) = (0, 0, 0);
-        while index < PACKED {
-            let (at, has_above) = (32 * y + x, y % 32 > 0);
-            let left = if x > 0 { self.0[at - 1] } else { 0 };
-            let above = if has_above { self.0[at - 32] } else { 0 };
-            let corner = if has_above && x > 0 { self.0[at - 33] } else { 0 };
-            let guess = left.wrapping_add(above).wrapping_sub(corner);
-            self.0[at] = if packing { list[index] } else { list[index].wrapping_add(guess) };
-            list[index] = self.0[at].wrapping_sub(guess);
-            if y < 32 {
-                self.0[32 * x + y] = self.0[at];
-            }
-            (y, x) = if x == y || x == 31 { (y + 1, 0) } else { (y, x + 1) };
-            index += 1;
-        }
-    }
-
-    pub fn unpack(level: u8, chroma: bool) -> Box<Self> {
-        static ERRORS: [[u8; PACKED]; 30] = {
-            let (mut all, mut index) = ([[0; PACKED]; 30], 0);
-            while index < 30 {
-                let (square, wide) = all[index].split_at_mut(TRIANGLE);
-                square.copy_from_slice(&qm_tbl_32x32_t[index / 2][index % 2]);
-                wide.copy_from_slice(&qm_tbl_32x16[index / 2][index % 2]);
-                Matrices([0; _]).convert(&mut all[index], true);
-                index += 1;
-            }
-            all
-        };
-        let mut matrices = Box::new(Self([0; _]));
-        matrices.convert(&mut { ERRORS[2 * usize::from(level) + usize::from(chroma)] }, false);
-        matrices
+    pub fn new(level: u8, chroma: bool) -> Self {
+        static BYTES: [u8; PACKED.1] = trimmed(&PACKED);
+        static TABLE: Unpacked<u8> = Unpacked::new();
+        let pair = 15 * usize::from(chroma) + usize::from(level);
+        Self(&TABLE.get(&BYTES, LEN, walk)[pair * PAIR..])
     }
 
     pub fn weights(&self, size: TxSize) -> Weights<'_> {

@@ -17,6 +17,7 @@ pub mod libc;
 pub mod locks;
 mod matrices;
 pub mod one_thread;
+mod packing;
 pub mod picture;
 pub mod references;
 mod residual;

@@ -26,7 +26,7 @@ pub struct Plane {
     pub saved_row: Surface,
     pub decoded: Decoded,
     pub edges: Edges,
-    pub matrices: Option<Box<Matrices>>,
+    pub matrices: Option<Matrices>,
     /// The restoration units, row by row.
     pub units: Vec<Option<Unit>>,
     pub unit_count: Size,
@@ -67,7 +67,7 @@ impl Workspace {
                 Surface { start: saved_rows.wrapping_add(index * row_len).cast(), ..plane.samples };
             plane.edges.start_frame(plane.visible_mi_size, index > 0);
             let weighs = header.quant.qm != 0 && levels[index] < 15;
-            plane.matrices = weighs.then(|| Matrices::unpack(levels[index], index > 0));
+            plane.matrices = weighs.then(|| Matrices::new(levels[index], index > 0));
             if header.restoration.r#type[index] != Rav1dRestorationType::None {
                 let log2_size = header.restoration.unit_size[index.min(1)];
                 plane.unit_count = Unit::count(upscaled.subsampled(plane.subsampling), log2_size);

@@ -69,10 +69,14 @@ export const STREAMS = {
     depth: 10,
     frames: 2,
   }),
-  'tiles with grain and super-resolution': aom(
-    '--tile-columns=1 --tile-rows=1 --film-grain-test=2 --superres-mode=1 --superres-kf-denominator=9',
-    PHOTOGRAPH,
-  ),
+  'tiles with grain and super-resolution': {
+    ...aom(
+      '--tile-columns=1 --tile-rows=1 --film-grain-test=2 --superres-mode=1 --superres-kf-denominator=9',
+      PHOTOGRAPH,
+    ),
+    // dav1d 1.0.0 differs from libaom, which made the stream, in seven of its samples.
+    needsLibaom: true,
+  },
   'quantiser matrices': aom('--enable-qm=1 --qm-min=0 --qm-max=12 --cpu-used=3', {
     ...STILL,
     frames: 3,

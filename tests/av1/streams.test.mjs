@@ -21,7 +21,9 @@ for (const [name, stream] of Object.entries(STREAMS)) {
   test(name, async () => {
     const path = encode(stream);
     const dav1d = ['--quiet', '--muxer', 'yuv', '-i', path, '-o', '-'];
-    const expected = execFileSync('dav1d', dav1d, { maxBuffer: 1 << 26 });
+    const expected = stream.needsLibaom
+      ? execFileSync('aomdec', ['--rawvideo', '-o', '-', path])
+      : execFileSync('dav1d', dav1d, { maxBuffer: 1 << 26 });
     const file = asAvif(stream.laterSize ?? stream.video, temporalUnits(path));
     for (const [build, api] of Object.entries(builds)) {
       const frames = await rawFrames(api, file);

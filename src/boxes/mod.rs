@@ -13,6 +13,10 @@ pub mod meta;
 pub mod movie;
 pub mod property;
 pub mod sample_table;
+#[cfg(test)]
+mod tests;
+#[cfg(test)]
+pub mod writer;
 
 use crate::error::Result;
 use crate::reader::{FourCc, Reader};

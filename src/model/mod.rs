@@ -12,3 +12,6 @@ pub mod sequence;
 pub mod sniff;
 pub mod structure;
 pub mod timeline;
+
+#[cfg(test)]
+mod tests;

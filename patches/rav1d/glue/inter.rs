@@ -72,6 +72,7 @@ struct Tree {
 }
 
 impl Block<'_> {
+    #[optimize(speed)]
     fn add_chunk_residual(
         &mut self,
         [left, top]: [usize; 2],

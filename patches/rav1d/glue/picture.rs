@@ -114,6 +114,7 @@ pub struct Stored {
 }
 
 impl Picture {
+    #[inline(always)]
     pub fn samples(&self) -> &Rc<Samples> {
         self.samples.as_ref().unwrap()
     }

@@ -58,6 +58,7 @@ fn spare_surface(spare: &mut Spare, width: usize, depth: u8) -> Surface {
 }
 
 impl Block<'_> {
+    #[inline(always)]
     fn reference(&self, part: &Part, index: usize) -> Reference {
         let samples = self.f.refp[index].p.samples();
         Reference {
@@ -98,7 +99,8 @@ impl Block<'_> {
             true => Reference { samples: plane.samples, size: in_samples(plane.mi_size) },
             false => self.reference(part, source.reference),
         };
-        let motion = |axis: usize, position: usize, vector: i16, subsampling: u8| {
+        let motion = #[inline(always)]
+        |axis: usize, position: usize, vector: i16, subsampling: u8| {
             let sixteenths = 16 * position as i32 + ((2 * i32::from(vector)) >> subsampling);
             let filter = if is_copy { Rav1dFilterMode::Bilinear } else { source.filters[1 - axis] };
             let filter = match filter {
@@ -132,6 +134,7 @@ impl Block<'_> {
 }
 
 impl Context<'_> {
+    #[optimize(speed)]
     pub fn predict(&self, block: &mut Block) {
         for plane in 0..block.planes {
             let part = block.part(plane);

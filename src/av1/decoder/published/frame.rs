@@ -1,5 +1,7 @@
 //! A decoded frame, read in place.
 
+use alloc::boxed::Box;
+
 use rav1d::include::dav1d::picture::Dav1dPicture;
 use rav1d::src::lib::dav1d_picture_unref;
 
@@ -7,13 +9,13 @@ use super::memory::subsampling;
 
 /// A counted reference to one of the decoder's pictures. It may outlive the decoder.
 pub struct Frame {
-    picture: Dav1dPicture,
+    picture: Box<Dav1dPicture>,
 }
 
 impl Frame {
     /// Takes over the references that `dav1d_get_picture` left in `picture`.
     pub(super) fn adopt(picture: Dav1dPicture) -> Self {
-        Self { picture }
+        Self { picture: Box::new(picture) }
     }
 
     pub fn width(&self) -> u32 {
@@ -57,7 +59,7 @@ impl Frame {
 impl Drop for Frame {
     fn drop(&mut self) {
         // SAFETY: the picture came from `dav1d_get_picture` and is not used again.
-        unsafe { dav1d_picture_unref(Some((&mut self.picture).into())) };
+        unsafe { dav1d_picture_unref(Some((&mut *self.picture).into())) };
         // The blank picture that rav1d leaves behind owns a new, empty list of T.35 messages.
         // SAFETY: the reference was made from an `Arc`, and is turned back into one only here.
         drop(self.picture.itut_t35_ref.take().map(|list| unsafe { list.into_arc() }));

@@ -1,7 +1,14 @@
-import { AvifError, describe, ignore } from '../errors.js';
+import { ignore } from '../errors.js';
 import type { RemoteFile } from './remote-file.js';
 import type { Chunk, Reader } from './source.js';
 import { contentLength, responseBody, statusError, type Body } from './stream.js';
+
+/** For servers that choose the format by what the client accepts. It needs no CORS preflight. */
+export const ACCEPT = 'image/avif,*/*;q=0.8';
+/** Statuses that say "not now". */
+const TEMPORARY = [408, 429, 502, 503, 504];
+/** Statuses with which servers that know no ranges refuse them. */
+const RANGE_REFUSED = [400, 405, 406, 501];
 
 /** One request, and the checks that its response is what it seems. */
 export class HttpReader implements Reader {
@@ -16,6 +23,7 @@ export class HttpReader implements Reader {
   private body: Body | undefined;
   private position = 0;
   private cancelled = false;
+  private endWait: () => void = ignore;
 
   constructor(
     private readonly source: RemoteFile,
@@ -28,7 +36,8 @@ export class HttpReader implements Reader {
   }
 
   async read(): Promise<Chunk | undefined> {
-    if (!(await this.usable)) return undefined;
+    const usable = await this.usable;
+    if (!usable) return undefined;
     let bytes;
     try {
       bytes = await this.body!.next();
@@ -49,6 +58,7 @@ export class HttpReader implements Reader {
       this.aborter?.abort();
     };
     this.cancelled = true;
+    this.endWait();
     // A response that is allowed to end stays in the cache, and keeps its connection.
     const allRead = this.position === (this.partial ? this.end : this.source.claimedLength);
     if (allRead && this.body) this.body.next().then(abort, ignore);
@@ -58,8 +68,10 @@ export class HttpReader implements Reader {
   /** Resolves to whether the body can be used. */
   private async request(get: (init: RequestInit) => Promise<Response>): Promise<boolean> {
     const { source, start, end, ranged, aborter } = this;
-    // No other form of Range, and no other header, is spared a CORS preflight.
-    const headers: Record<string, string> = {};
+    if (source.retries.delay > 0) await this.wait(source.retries.delay);
+    if (this.cancelled) return false;
+    const headers: Record<string, string> = { Accept: ACCEPT };
+    // No other form of Range is spared a CORS preflight.
     if (ranged) headers.Range = `bytes=${start}-${end < Infinity ? end - 1 : ''}`;
     const init: RequestInit = { headers, credentials: 'same-origin' };
     if (aborter) init.signal = aborter.signal;
@@ -69,16 +81,21 @@ export class HttpReader implements Reader {
       response = await get(init);
       this.body = responseBody(response);
     } catch (error) {
-      if (this.cancelled) return false;
-      if (ranged) return this.forgoRanges();
-      const hint = 'another origin must send CORS headers';
-      throw new AvifError(
-        'network',
-        `could not fetch ${source.label} (${describe(error)}); ${hint}`,
-      );
+      if (!this.cancelled) source.noteNoResponse(error, ranged);
+      return false;
     }
     if (this.cancelled) this.body.cancel();
     return !this.cancelled && this.onHeaders(response);
+  }
+
+  private wait(delay: number): Promise<void> {
+    return new Promise((resume) => {
+      const timer = setTimeout(resume, delay);
+      this.endWait = () => {
+        clearTimeout(timer);
+        resume();
+      };
+    });
   }
 
   private onHeaders(response: Response): boolean {
@@ -89,6 +106,11 @@ export class HttpReader implements Reader {
       source.length = start;
       return false;
     }
+    if (ranged && RANGE_REFUSED.includes(status)) return this.forgoRanges();
+    if (source.answered && TEMPORARY.includes(status)) {
+      source.noteInterruption(`HTTP status ${status}`, headers.get('retry-after'));
+      return false;
+    }
     if (!response.ok) throw statusError(response, source.label);
 
     const range = /(\d+)-\d+\/(\d*)/.exec(headers.get('content-range') ?? '');
@@ -97,6 +119,7 @@ export class HttpReader implements Reader {
     let size = bodyLength;
     this.partial = ranged && (status === 206 || !!range);
     if (this.partial) {
+      source.rangesWork = true;
       size = total;
       this.position = range ? Number(range[1]) : start;
       if (bodyLength) this.promisedEnd = this.position + bodyLength;
@@ -110,7 +133,7 @@ export class HttpReader implements Reader {
       if (start > 0 && source.head.length === 0) return false;
     }
 
-    source.checkVersion([headers.get('etag'), headers.get('last-modified'), size]);
+    source.checkVersion({ etag: headers.get('etag'), date: headers.get('last-modified'), size });
     source.claimedLength ??= size;
     source.length ??= total;
     return true;
@@ -119,6 +142,9 @@ export class HttpReader implements Reader {
   private onBytes(bytes: Uint8Array): Chunk | undefined {
     const chunk = { offset: this.position, bytes };
     this.position += bytes.length;
+    this.source.retries.noteNewBytes(
+      Math.max(this.position - Math.max(chunk.offset, this.start), 0),
+    );
     if (this.position > (this.promisedEnd ?? Infinity)) return void this.suspectCompression();
     if (this.source.matchesHead(chunk)) return chunk;
     if (this.ranged && !this.partial) return undefined;
@@ -145,7 +171,7 @@ export class HttpReader implements Reader {
   private onDrop(cause: unknown): void {
     // A part cut from a compressed file fails before its first byte.
     if (this.partial && this.position === this.start) this.forgoRanges();
-    this.source.noteDroppedConnection(cause);
+    this.source.noteInterruption(cause);
   }
 
   /** CORS hides `Content-Encoding`, but a part that is not of its stated length gives it away. */

@@ -10,6 +10,7 @@ export class HttpSource extends RemoteFile implements ByteSource {
     const { fetch: get = fetch } = this.options;
     // A browser's cache makes a second request for a URL wait for the first.
     const cache: RequestInit = alongside ? { cache: 'no-store' } : {};
+    if (this.bypassCache) cache.cache ??= 'reload';
     return new HttpReader(this, start, end, (init) => get(this.url, Object.assign(init, cache)));
   }
 }

@@ -1,11 +1,15 @@
 import { AvifError, describe, RetryableError } from '../errors.js';
 import type { OpenOptions } from '../types.js';
+import { Retries } from './retries.js';
 import type { Chunk } from './source.js';
 
 /** A response's `ETag`, `Last-Modified` and file size, as far as they are visible. */
-type Version = (string | number | null | undefined)[];
+interface Version {
+  etag?: string | null | undefined;
+  date?: string | null | undefined;
+  size?: number | undefined;
+}
 
-const MAX_RESUMES = 4;
 /** A server that doles out a little at a time is asked for the whole file after this many. */
 const MAX_SHORT_ANSWERS = 16;
 /** How much of the file's start is kept, to recognise a body that begins with it. */
@@ -23,8 +27,15 @@ export class RemoteFile {
   /** The URL, for messages. */
   readonly label: string;
   protected readonly url: string;
-  private version: Version = [];
-  private resumes = 0;
+  readonly retries = new Retries();
+  /** Whether the server has sent us any of the file. Until then, a failure is not worth a wait. */
+  answered = false;
+  /** Whether it has answered a Range request. */
+  rangesWork = false;
+  private version: Version = {};
+  /** A Range request has got no response, and a plain GET is to show whether Range was the cause. */
+  private testingRanges = false;
+  protected bypassCache = false;
   private shortAnswers = 0;
 
   constructor(
@@ -36,10 +47,17 @@ export class RemoteFile {
     this.seekable = !/^(data|blob):/.test(this.url);
   }
 
+  /** Takes the headers of each response that has some of the file. */
   checkVersion(seen: Version): void {
-    const { version } = this;
-    if (seen.some((value, i) => value && version[i] && value !== version[i])) throw this.changed();
-    this.version = seen.map((value, i) => value ?? version[i]);
+    const known = this.version;
+    if (isAnotherVersion(known, seen)) throw this.changed();
+    this.version = {
+      etag: seen.etag ?? known.etag,
+      date: seen.date ?? known.date,
+      size: seen.size ?? known.size,
+    };
+    this.answered = true;
+    this.testingRanges = false;
   }
 
   /** Remembers the start of the file, or checks the bytes against it. */
@@ -53,7 +71,7 @@ export class RemoteFile {
   /** Forgets the old version. One plain GET cannot mix versions, however often the file changes. */
   changed(): RetryableError {
     this.head = [];
-    this.version = [];
+    this.version = {};
     this.length = this.claimedLength = undefined;
     this.seekable = false;
     return new RetryableError('network', `${this.label} changed while it was being read`);
@@ -64,13 +82,51 @@ export class RemoteFile {
     if (++this.shortAnswers > MAX_SHORT_ANSWERS) this.seekable = false;
   }
 
-  /** Throws if there have been too many to resume again. A later call may try afresh. */
-  noteDroppedConnection(cause: unknown): void {
-    if (++this.resumes <= MAX_RESUMES) return;
-    this.resumes = 0;
+  /** Throws, unless another kind of request or a later one may do better. */
+  noteNoResponse(cause: unknown, ranged: boolean): void {
+    if (ranged && !this.rangesWork) {
+      // A refused preflight looks just like a server that is away.
+      this.seekable = false;
+      this.testingRanges = true;
+      return;
+    }
+    if (this.testingRanges) this.seekable = true;
+    this.testingRanges = false;
+
+    // Some hosts send CORS headers only on request, so the answer to an `<img>` is cached without them.
+    const mayBeCors = isCrossOrigin(this.url);
+    const mayBeCache = mayBeCors && !this.bypassCache;
+    this.bypassCache = mayBeCors;
+    if (this.answered) return this.noteInterruption(cause);
+    if (mayBeCache) return;
+    const hint = mayBeCors ? '; another origin must send CORS headers' : '';
+    throw new AvifError('network', `could not fetch ${this.label} (${describe(cause)})${hint}`);
+  }
+
+  /** Throws if there have been too many to resume again. */
+  noteInterruption(cause: unknown, retryAfter?: string | null): void {
+    if (this.retries.noteFailure(retryAfter)) return;
     const message = `the connection to ${this.label} keeps failing: ${describe(cause)}`;
     throw new AvifError('network', message);
   }
+}
+
+function isAnotherVersion(known: Version, seen: Version): boolean {
+  const differ = <Value>(a: Value, b: Value) => !!a && !!b && a !== b;
+  // A proxy that may compress weakens the tag, and the servers behind one name have their own dates.
+  const opaque = ({ etag }: Version) => etag?.replace(/^W\//, '');
+  const sameStrongTag = !!seen.etag?.startsWith('"') && seen.etag === known.etag;
+  return (
+    differ(known.size, seen.size) ||
+    differ(opaque(known), opaque(seen)) ||
+    (!sameStrongTag && differ(known.date, seen.date))
+  );
+}
+
+/** Only a browser has an origin, and so enforces CORS. */
+function isCrossOrigin(url: string): boolean {
+  const origin = typeof location === 'undefined' ? undefined : location.origin;
+  return !!origin && /^https?:/.test(url) && !url.startsWith(`${origin}/`);
 }
 
 /** Later requests must go to the same place, even if the page has navigated meanwhile. */

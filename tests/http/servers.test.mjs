@@ -15,7 +15,7 @@ import {
   referenceHash,
 } from '../support/fixtures.mjs';
 import { yuvHash } from '../support/pixels.mjs';
-import { answerFor, dam, startServer } from '../support/server.mjs';
+import { answerFor, dam, dropAfter, startServer } from '../support/server.mjs';
 
 const { size, layers, ends } = fixtureLayers();
 const layered = fixture('layered');
@@ -27,15 +27,6 @@ const withoutHeaders = (headers, ...names) =>
   Object.fromEntries(Object.entries(headers).filter(([name]) => !names.includes(name)));
 const capped = (file, { start, end }, most) =>
   answerFor(file, { start, end: Math.min(end, start + most) });
-
-/** Sends `length` bytes of the body, lets the client read them, and cuts the connection. */
-const dropAfter = (length, { response }) => ({
-  async send(write, body) {
-    await write(body.subarray(0, length));
-    if (body.length > length) await new Promise((resolve) => response.socket.end(resolve));
-    if (body.length > length) response.destroy();
-  },
-});
 
 /** Each takes the file and gives a quirk. */
 const SERVERS = {

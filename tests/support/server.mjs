@@ -157,3 +157,18 @@ export function dam(limit) {
     }),
   };
 }
+
+/**
+ * Sends `length` bytes of the body, lets the client read them, and cuts the connection.
+ * @param {number} length
+ * @param {Exchange} exchange
+ * @returns {Partial<Answer>}
+ */
+export const dropAfter = (length, { response }) => ({
+  async send(write, body) {
+    await write(body.subarray(0, length));
+    if (body.length <= length) return;
+    await new Promise((resolve) => response.socket?.end(() => resolve(undefined)));
+    response.destroy();
+  },
+});

@@ -30,6 +30,13 @@ export default defineConfig(
       // The DOM's types promise what old browsers lack, so feature tests look needless.
       '@typescript-eslint/no-unnecessary-condition': 'off',
       '@typescript-eslint/no-confusing-void-expression': 'off',
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'UnaryExpression > AwaitExpression',
+          message: 'Safari 11.0 cannot parse this.',
+        },
+      ],
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
     },
   },

@@ -1,6 +1,8 @@
 import { installWith, type InstallOptions } from './polyfill/install.js';
-import { playAsPng } from './polyfill/play.js';
+import { createEditor } from './polyfill/lazy/index.js';
 
+export { settled } from './polyfill/install.js';
+export { nativeSupport, type NativeSupport } from './polyfill/native-support.js';
 export type { InstallOptions };
 
 /**
@@ -8,5 +10,5 @@ export type { InstallOptions };
  * that undoes it all. Does nothing without a document or without WebAssembly.
  */
 export function install(options?: InstallOptions): () => void {
-  return installWith(() => Promise.resolve(playAsPng), options);
+  return installWith(() => Promise.resolve(createEditor), options);
 }

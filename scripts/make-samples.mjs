@@ -62,6 +62,7 @@ const FILES = {
     ),
 
   'tests/fixtures/still.avif': () => avifenc([quadrants(64, 48)], EXACT),
+  'tests/fixtures/two-pixels.avif': () => avifenc([flat(2, 2)], SRGB),
   'tests/fixtures/green.avif': () => avifenc([flat(128, 96, GREEN)], EXACT),
   'tests/fixtures/alpha.avif': () =>
     avifenc([quadrants(64, 48, [RED, [...GREEN, 128], [...BLUE, 0], YELLOW])], EXACT),

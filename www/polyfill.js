@@ -2,15 +2,15 @@ import { find } from './page.js';
 
 const force = find('#force', HTMLInputElement);
 
-/** Says under each picture who decoded it: the polyfill's pictures have blob: URLs. */
+/** Says under each picture who decoded it. Only a selector can see the polyfill's blob: URLs. */
 function label() {
   for (const figure of Array.from(document.querySelectorAll('figure'))) {
     const shown = /** @type {Element} */ (figure.querySelector('.stage > *'));
     const isImage = shown instanceof HTMLImageElement;
-    const url = isImage ? shown.currentSrc : getComputedStyle(shown).backgroundImage;
+    const isOurs = shown.matches('[srcset*="blob:"], [style*="blob:"]');
     const native = isImage && !shown.naturalWidth ? 'Not shown yet' : 'Left to the browser';
     const caption = /** @type {Element} */ (figure.querySelector('small'));
-    const text = url.includes('blob:') ? 'Decoded by avifill' : native;
+    const text = isOurs ? 'Decoded by avifill' : native;
     if (caption.textContent !== text) caption.textContent = text;
   }
 }

@@ -1,5 +1,6 @@
 import { ignore } from '../errors.js';
 import { settings } from '../settings.js';
+import { trustedUrl } from '../trusted-types.js';
 import type { Platform, Port, PortListener } from './platform.js';
 
 const MAX_WORKERS = 4;
@@ -32,15 +33,19 @@ function workerUrl(): URL {
   return new URL(url, typeof document === 'undefined' ? location.href : document.baseURI);
 }
 
+/** The stub inherits the page's need for Trusted Types, but not its policies. */
+function stubFor(href: string): string {
+  const policy = "trustedTypes.createPolicy('avifill',{createScriptURL:url=>url})";
+  return `{let url=${JSON.stringify(href)};try{url=${policy}.createScriptURL(url)}catch(_){}importScripts(url)}`;
+}
+
 function startWorker({ receive, die }: PortListener): Port {
   const { href, origin } = workerUrl();
   // A worker must come from the page's origin, but may then import a script from anywhere.
   const stub =
     origin !== location.origin &&
-    URL.createObjectURL(
-      new Blob([`importScripts(${JSON.stringify(href)})`], { type: 'text/javascript' }),
-    );
-  const worker = new Worker(stub || href);
+    URL.createObjectURL(new Blob([stubFor(href)], { type: 'text/javascript' }));
+  const worker = new Worker(trustedUrl(stub || href));
   let onDeath = die;
 
   worker.onmessage = ({ data }: MessageEvent<unknown>) => {

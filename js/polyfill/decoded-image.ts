@@ -1,9 +1,12 @@
 import { describe, ignore, type AvifError } from '../errors.js';
-import { responseBody } from '../sources/stream.js';
-import type { Playback } from '../types.js';
-import { batched, distanceFromView, loadsNatively } from './dom.js';
-import type { PlayAsPng } from './play.js';
+import type { OpenOptions } from '../types.js';
+import { batched, distanceFromView } from './dom.js';
+import type { Editor, Player, Screen } from './editor.js';
+import { embedsAvif } from './native-support.js';
 import { fetchIfAvif, type ImageRequest } from './sniff.js';
+
+/** Loads the editor, and the decoder too if given a file's first bytes. */
+export type Prepare = (head?: Uint8Array) => Promise<Editor>;
 
 /** A place in the page that wants a file's pictures. */
 export interface Consumer {
@@ -13,22 +16,23 @@ export interface Consumer {
   /** The file is AVIF, and so pictures should follow. */
   expect?(): void;
   show(image: DecodedImage): void;
-  /** `keepPicture` means that what has been shown is still the best there is. */
-  fail(keepPicture: boolean): void;
+  /**
+   * `keepPicture` means that what has been shown is still the best there is. `warn` tells the
+   * page's author why, and is for when the browser cannot show the file either.
+   */
+  fail(keepPicture: boolean, warn: () => void): void;
   /** The element has left the document, or the polyfill is being removed. */
   dismiss(forGood: boolean): void;
 }
 
-const OUT_OF_SIGHT_POLL_MS = 250;
-
-/** Turns false where the page's content security policy allows no blob: images. */
-let blobsAllowed = true;
+/** A download that has been silent for this long goes on, but no longer holds up others. */
+const STALL_MS = 2000;
 
 const recentWarnings = new Set<string>();
 const forgetWarnings = batched(1000, () => recentWarnings.clear());
 
 /** One file, decoded to a series of pictures that any browser can show. */
-export class DecodedImage {
+export class DecodedImage implements Screen {
   readonly consumers = new Set<Consumer>();
   /** The URL of the latest picture. */
   picture: string | undefined;
@@ -36,17 +40,20 @@ export class DecodedImage {
   complete = false;
   animated = false;
   closed = false;
-  private playback: Playback | undefined;
+  private player: Player | undefined;
+  private readonly aborter = typeof AbortController === 'function' ? new AbortController() : null;
+  private stallTimer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(private readonly request: ImageRequest) {}
+  /** `makeRoom` is called when the file is on screen, has failed or has stalled. */
+  constructor(
+    private readonly request: ImageRequest,
+    private readonly makeRoom: () => void,
+  ) {}
 
-  /** Resolves when the file is on screen or has failed. An animation then goes on by itself. */
-  load(loadPlayer: () => Promise<PlayAsPng>): Promise<void> {
-    return new Promise((settled) => {
-      this.play(loadPlayer, settled)
-        .catch((error: unknown) => this.fail(error))
-        .then(settled, ignore);
-    });
+  load(prepare: Prepare, customFetch: OpenOptions['fetch']): void {
+    void this.play(prepare, customFetch)
+      .catch((error: unknown) => this.fail(error))
+      .then(this.makeRoom);
   }
 
   distance(): number {
@@ -56,68 +63,66 @@ export class DecodedImage {
     return nearest;
   }
 
-  close(): void {
-    this.closed = true;
-    this.playback?.close();
-    if (this.picture) URL.revokeObjectURL(this.picture);
+  isInSight(): boolean {
+    const inStyleRule = [...this.consumers].some((consumer) => consumer.inStyleRule);
+    return inStyleRule || this.distance() <= innerHeight;
   }
 
-  private async play(loadPlayer: () => Promise<PlayAsPng>, onScreen: () => void): Promise<void> {
-    const { url, init } = this.request;
-    const get = (more: RequestInit) => fetch(url, Object.assign({}, more, init));
-    let unused = await fetchIfAvif(this.request, get);
-    if (!unused) return this.fail();
-    try {
-      for (const consumer of this.consumers) consumer.expect?.();
-      const playAsPng = await loadPlayer();
-      if (this.closed) return;
-
-      // The decoder's first request is a plain GET, like the one already made.
-      const reuseResponse = (_url: string, more: RequestInit) => {
-        const answer = unused ? Promise.resolve(unused) : get(more);
-        unused = undefined;
-        return answer;
-      };
-      this.playback = playAsPng(url, { fetch: reuseResponse }, async (png, complete, animated) => {
-        await this.show(png, complete, animated);
-        if (!animated) return;
-        onScreen();
-        await this.untilInSight();
-      });
-      await this.playback.done;
-    } finally {
-      if (unused) responseBody(unused).cancel();
-    }
+  awaitBytes(waiting: boolean): void {
+    clearTimeout(this.stallTimer);
+    if (waiting) this.stallTimer = setTimeout(this.makeRoom, STALL_MS);
   }
 
-  private async show(png: Blob, complete: boolean, animated: boolean): Promise<void> {
-    const url = await loadedUrl(png);
-    if (this.closed) return URL.revokeObjectURL(url);
-    const previous = this.picture;
-    this.picture = url;
+  show(picture: string, complete: boolean, animated: boolean): void {
+    if (animated && !this.animated) this.makeRoom();
+    this.picture = picture;
     this.complete = complete;
     this.animated = animated;
     for (const consumer of this.consumers) consumer.show(this);
-    if (previous) URL.revokeObjectURL(previous);
   }
 
-  /** Like the browser's own animations, ours rest while nobody can see them. */
-  private async untilInSight(): Promise<void> {
-    const inStyleRule = () => [...this.consumers].some((consumer) => consumer.inStyleRule);
-    while (!this.closed && (document.hidden || (!inStyleRule() && this.distance() > innerHeight))) {
-      await new Promise((resume) => setTimeout(resume, OUT_OF_SIGHT_POLL_MS));
-    }
+  close(): void {
+    this.closed = true;
+    this.player?.close();
+    this.aborter?.abort();
+  }
+
+  private async play(prepare: Prepare, customFetch: OpenOptions['fetch']): Promise<void> {
+    const { url, init, view } = this.request;
+    const get = async (more: RequestInit) =>
+      (customFetch || view.fetch)(url, Object.assign({ signal: this.aborter?.signal }, more, init));
+    const decode = async (head: Uint8Array, response?: Response, onReady?: () => void) => {
+      const editor = await prepare(head);
+      onReady?.();
+      if (!this.closed) await (this.player = editor.play(url, response, get, this)).done;
+    };
+    if (embedsAvif(url)) return decode(new Uint8Array(0));
+
+    this.awaitBytes(true);
+    // The page's own `fetch` may go elsewhere, where the cache has not just been refreshed.
+    if (customFetch) this.request.tried = false;
+    const found = await fetchIfAvif(this.request, get);
+    this.awaitBytes(false);
+    if (!found) return this.fail();
+
+    const [response, { bytes, readOn, stop }] = found;
+    // The download goes on while the decoder loads.
+    readOn();
+    const done = decode(bytes, response, stop);
+    for (const consumer of this.consumers) consumer.expect?.();
+    return done;
   }
 
   private fail(error?: unknown): void {
     if (this.closed) return;
     const name = this.request.url.replace(/^(data:.{32}).*/, '$1…');
-    if (error) warnOnce(`avifill cannot show ${name}: ${describe(error)}`);
+    const warn = error ? () => warnOnce(`avifill cannot show ${name}: ${describe(error)}`) : ignore;
     const keepPicture =
       !!this.picture && (this.complete || (error as AvifError | undefined)?.code === 'network');
     if (keepPicture) this.complete = true;
+    for (const consumer of this.consumers) consumer.fail(keepPicture, warn);
+    if (keepPicture) warn();
     else this.close();
-    for (const consumer of this.consumers) consumer.fail(keepPicture);
   }
 }
 
@@ -127,24 +132,4 @@ function warnOnce(line: string): void {
   if (!recentWarnings.has(line)) console.warn('%s', line);
   recentWarnings.add(line);
   forgetWarnings();
-}
-
-/** A URL for the picture that the browser has already loaded, so that showing it cannot flicker. */
-async function loadedUrl(png: Blob): Promise<string> {
-  if (blobsAllowed) {
-    const url = URL.createObjectURL(png);
-    if (await loadsNatively(url)) return url;
-    URL.revokeObjectURL(url);
-  }
-  const reader = new FileReader();
-  await new Promise((resolve) => {
-    reader.onloadend = resolve;
-    reader.readAsDataURL(png);
-  });
-  const url = reader.result as string;
-  if (!(await loadsNatively(url))) {
-    throw new Error('the browser refused the decoded picture; img-src must allow blob: or data:');
-  }
-  blobsAllowed = false;
-  return url;
 }

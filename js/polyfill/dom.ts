@@ -1,34 +1,32 @@
+import { natively } from './wrap.js';
+
 export type Root = Document | ShadowRoot;
 
 /** A walk pauses after this long, so that a huge document or stylesheet causes no long task. */
 export const SLICE_MS = 10;
+const POLL_MS = 20;
 
-/** Images of our own, whose failure is an answer and needs no decoding. */
-export const testImages = new WeakSet<EventTarget>();
+export const isWebKit =
+  typeof navigator !== 'undefined' && /Apple/.test((navigator as { vendor: string }).vendor);
+
+/** Images of our own that are loading. Their failure is an answer, and needs no decoding. */
+export const testImages = new Set<EventTarget>();
 
 /** Resolves to whether the browser itself can show an image. */
 export function loadsNatively(url: string): Promise<boolean> {
-  const image = new Image();
+  const image = natively(() => new Image());
   testImages.add(image);
   return new Promise((resolve) => {
-    image.onload = image.onerror = (event) => resolve((event as Event).type === 'load');
+    image.onload = image.onerror = (event) => {
+      testImages.delete(image);
+      resolve((event as Event).type === 'load');
+    };
     image.src = url;
   });
 }
 
-/** A transparent picture with the proportions that an image's attributes promise. */
-export function blankFor(image: HTMLImageElement): string {
-  const [width, height] = ['width', 'height'].map((name) =>
-    parseInt(image.getAttribute(name) ?? ''),
-  );
-  // Safari makes an empty picture 300 by 150.
-  const size =
-    width! > 0 && height! > 0 ? `width='${width}' height='${height}'` : "width='1' height='1'";
-  return `data:image/svg+xml,${encodeURIComponent(`<svg xmlns='http://www.w3.org/2000/svg' ${size}/>`)}`;
-}
-
 /** An absolute URL without its fragment; empty if there is none. */
-export function resolveUrl(url: string, base = document.baseURI): string {
+export function resolveUrl(url: string, base: string): string {
   try {
     return /^\s*(#|$)/.test(url) ? '' : new URL(url, base).href.replace(/#.*/, '');
   } catch {
@@ -36,8 +34,32 @@ export function resolveUrl(url: string, base = document.baseURI): string {
   }
 }
 
+export function isSameOrigin(url: string): boolean {
+  return url.startsWith(`${location.origin}/`) || /^(blob|data):/.test(url);
+}
+
+/** Nothing for a node of a template, of a parsed document or of a frame that is gone. */
+export function windowOf(node: Node): Window | null {
+  return (node.ownerDocument || (node as Document)).defaultView;
+}
+
 export function isConnected(node: Node): boolean {
-  return node.isConnected ?? document.contains(node);
+  return !!(node.isConnected || windowOf(node)?.document.contains(node)) && !!windowOf(node);
+}
+
+/** The descendants of a node that match, if it can have any. */
+export function findAll<Found = Element>(node: Node, selector: string): Found[] {
+  return Array.from((node as Partial<ParentNode>).querySelectorAll?.(selector) || []) as Found[];
+}
+
+/** Unlike `instanceof`, this holds across frames. */
+export function isImage(node: unknown): node is HTMLImageElement {
+  return (node as Element | null)?.localName === 'img';
+}
+
+/** What the browser itself says. */
+export function isComplete(image: HTMLImageElement): boolean {
+  return natively(() => image.complete);
 }
 
 /** How far outside the viewport an element is, in pixels; 0 if it is in view. */
@@ -45,13 +67,9 @@ export function distanceFromView(element: Element): number {
   // Whoever loads an image outside the document is waiting for it.
   if (!isConnected(element)) return 0;
   if (element.getClientRects().length === 0) return Infinity;
+  const { innerWidth, innerHeight } = windowOf(element)!;
   const { top, bottom, left, right } = element.getBoundingClientRect();
   return Math.max(0, top - (innerHeight - 1), -bottom, left - (innerWidth - 1), -right);
-}
-
-export function setAttribute(element: Element, name: string, value: string | null): void {
-  if (value === null) element.removeAttribute(name);
-  else if (value !== element.getAttribute(name)) element.setAttribute(name, value);
 }
 
 /** Calls `action` once, `delay` ms after the first of any number of calls. */
@@ -65,4 +83,10 @@ export function batched(delay: number, action: () => void): () => void {
       action();
     }, delay);
   };
+}
+
+/** Resolves when `condition` holds. It is first asked after one interval. */
+export async function until(condition: () => boolean, interval = POLL_MS): Promise<void> {
+  do await new Promise((resume) => setTimeout(resume, interval));
+  while (!condition());
 }

@@ -1,7 +1,5 @@
 // Stands between elements and the page's handlers of `load` and `error`.
 
-import { testImages } from './dom.js';
-
 const TYPES = ['load', 'error'] as const;
 
 export class EventFilter {
@@ -11,11 +9,7 @@ export class EventFilter {
   private readonly attached = new WeakSet<Element>();
 
   /** `allows` returns whether the page should see an event. */
-  constructor(private readonly allows: (target: Element, event: Event) => boolean) {
-    // An element's error reaches the window, but its load stops at the document.
-    this.listen(window);
-    this.listen(document);
-  }
+  constructor(private readonly allows: (target: Element, event: Event) => boolean) {}
 
   listen(root: EventTarget): void {
     for (const type of TYPES) root.addEventListener(type, this.onEvent, true);
@@ -46,14 +40,11 @@ export class EventFilter {
   /** Lets everything through from now on. */
   remove(): void {
     this.removed = true;
-    for (const root of [window, document]) {
-      for (const type of TYPES) root.removeEventListener(type, this.onEvent, true);
-    }
   }
 
   private readonly onEvent = (event: Event): void => {
     const target = event.target as Element;
-    if (this.removed || this.handled.has(event) || testImages.has(target)) return;
+    if (this.removed || this.handled.has(event)) return;
     this.handled.add(event);
     if (!this.allows(target, event)) event.stopImmediatePropagation();
   };

@@ -1,26 +1,18 @@
 import { ignore } from '../errors.js';
 import type { Consumer, DecodedImage } from './decoded-image.js';
-import { blankFor, isConnected } from './dom.js';
-import type { EventFilter } from './event-filter.js';
-import { looksLikeAvif } from './native-support.js';
+import { isSameOrigin } from './dom.js';
+import { editor } from './editor.js';
+import { embedsAvif, looksLikeAvif } from './native-support.js';
 import type { Registry } from './registry.js';
 import type { ImageRequest } from './sniff.js';
-import {
-  describeCandidates,
-  enableAvifSources,
-  holdersOf,
-  isEdited,
-  replaceCandidates,
-  restoreCandidates,
-  restoreImage,
-} from './srcset.js';
+import { describeCandidates, holdersOf, usableAvifSources } from './srcset.js';
 
 /** What the element shows. It only ever moves down this list, and may skip steps. */
 export const enum State {
   /** Whatever the browser made of the file. */
   Waiting,
-  /** A transparent picture that keeps its place. */
-  Blank,
+  /** A picture that keeps its place: a blank, or the one that it showed before. */
+  Placeholder,
   /** An early layer, or some of a grid's cells. */
   Partial,
   Still,
@@ -46,8 +38,17 @@ export const enum Owed {
 
 /** A page that undoes our edit more often than this in a second is fighting us, and wins. */
 const MAX_REVERTS = 20;
-/** Setting one of these makes the browser load the image again, even if its value stays the same. */
-const RELOADING = ['src', 'crossorigin', 'referrerpolicy'];
+const MAX_HIDING_MS = 5000;
+
+/** What an override needs of whoever looks after all the images. */
+export interface Host {
+  readonly registry: Registry;
+  /** The overrides that have neither shown their file nor given up. */
+  readonly unsettled: Set<ImageOverride>;
+  /** Passes on the page's latest edits now, rather than in a microtask. */
+  noticePageEdits(): void;
+  sendError(image: Element): void;
+}
 
 /** One `<img>` showing one file, and the events that the page is owed for it. */
 export class ImageOverride implements Consumer {
@@ -56,49 +57,65 @@ export class ImageOverride implements Consumer {
   readonly outcome: Promise<boolean>;
   /** The URL of the blank, which the browser goes on showing until the next picture has loaded. */
   blank: string | undefined;
+  /** The URL that we last put in `srcset`. */
+  picture: string | undefined;
   private settle: (shown: boolean) => void = ignore;
+  private warn: () => void = ignore;
   private leave: (() => void) | undefined;
-  private job: { request: ImageRequest; mayBeBlank: boolean } | undefined;
-  private picture: string | undefined;
+  private request: ImageRequest | undefined;
+  private mayBeBlank = false;
+  private hiding: Animation | undefined;
   private reverts: number[] = [];
   private readonly candidates: string;
-  private readonly observer = new MutationObserver((records) => this.onPageEdit(records));
 
   constructor(
     readonly element: HTMLImageElement,
     readonly url: string,
     public owed: Owed,
-    private readonly registry: Registry,
-    private readonly filter: EventFilter,
+    private readonly host: Host,
   ) {
-    this.outcome = new Promise((resolve) => (this.settle = resolve));
     this.candidates = describeCandidates(element);
-    for (const holder of holdersOf(element)) {
-      this.observer.observe(holder, { attributeFilter: [...RELOADING, 'srcset', 'type'] });
-    }
+    host.unsettled.add(this);
+    this.outcome = new Promise((resolve) => {
+      this.settle = (shown) => {
+        host.unsettled.delete(this);
+        resolve(shown);
+      };
+    });
   }
 
   get active(): boolean {
     return this.state < State.HandedBack;
   }
 
-  start(job = this.job): void {
-    this.job = job;
-    if (!job || !this.active) return;
-    this.leave ??= this.registry.join(job.request, this);
-    if (looksLikeAvif(this.url)) this.expect();
+  /** `previous` is a picture that the element may keep until the first of this file. */
+  start(request: ImageRequest, mayBeBlank: boolean, previous?: string): void {
+    this.request = request;
+    this.mayBeBlank = mayBeBlank;
+    this.join();
+    // A placeholder cancels the browser's own request. On another origin that must wait until we
+    // know that we may read the file, as the server might give the browser a JPEG.
+    const mayCancel = request.tried || isSameOrigin(this.url);
+    if (mayCancel && looksLikeAvif(this.url)) this.expect(previous);
   }
 
   /** A broken image shrinks to its alternative text, where one that is loading keeps its size. */
-  expect(): void {
-    if (this.state === State.Waiting && this.job?.mayBeBlank && isConnected(this.element)) {
-      this.display(State.Blank, (this.blank = blankFor(this.element)));
+  expect(previous?: string): void {
+    if (this.state !== State.Waiting || !this.mayBeBlank) return;
+    if (editor) {
+      return this.display(
+        State.Placeholder,
+        previous || (this.blank = editor.blankFor(this.element)),
+      );
     }
+    // Until the editor is here, this hides the sign of a broken image without changing the page.
+    this.hiding ||= this.element.animate?.({ opacity: [0, 0] }, MAX_HIDING_MS);
+    this.host.registry.prepare().then(() => this.expect(), ignore);
   }
 
   /** Call when the element is back in the document. */
   resume(): void {
-    if (this.state === State.Animated || this.state === State.Waiting) this.start();
+    if (this.state === State.Animated) this.join();
   }
 
   /** Whether `url`, which an event was about, is the file's or that of one of our pictures. */
@@ -110,8 +127,10 @@ export class ImageOverride implements Consumer {
   /** Returns whether the page should see the event. */
   allows({ type }: Event, url: string): boolean {
     const { state, owed } = this;
-    const loaded = type === 'load';
+    // The browser loads an SVG file even if it cannot show the AVIF file inside.
+    const loaded = type === 'load' && !(this.active && url === this.url && embedsAvif(url));
     if (!this.active) {
+      if (!loaded && state === State.HandedBack) this.warn();
       this.state = State.Failed;
       this.owed = Owed.Nothing;
       return owed >= (loaded ? Owed.Load : Owed.Outcome);
@@ -119,31 +138,36 @@ export class ImageOverride implements Consumer {
     if (!loaded) {
       if (owed !== Owed.Nothing) this.owed = Owed.HeldError;
       // Our picture was freed while the element was out of the document.
-      if (url !== this.url) this.start();
+      if (url !== this.url) this.join();
       return false;
     }
-    if (url !== this.url && (owed === Owed.Nothing || state < State.Still)) return false;
+    if (state === State.Waiting && owed === Owed.Nothing) return true;
+    if (url !== this.url && (state < State.Still || url !== this.picture)) return false;
     this.owed = Owed.Nothing;
     this.settle(true);
-    return true;
+    // The browser has shown the file after all.
+    if (state === State.Waiting) this.stop(State.Ended);
+    return owed !== Owed.Nothing;
   }
 
   show({ picture, complete, animated }: DecodedImage): void {
     this.display(animated ? State.Animated : complete ? State.Still : State.Partial, picture!);
   }
 
-  fail(keepPicture: boolean): void {
-    this.noticePageEdits();
+  fail(keepPicture: boolean, warn: () => void = ignore): void {
+    this.host.noticePageEdits();
     if (!this.active || (keepPicture && this.state >= State.Still)) return;
     // Taking our picture away makes the browser try the file again.
     if (!keepPicture && (this.picture || this.owed === Owed.Outcome)) {
+      this.warn = warn;
       return this.stop(State.HandedBack);
     }
+    warn();
     const owesError = this.owed >= Owed.Outcome;
     this.owed = Owed.Nothing;
     if (keepPicture) this.settle(false);
     else this.stop(State.Failed);
-    if (owesError) this.filter.sendError(this.element);
+    if (owesError) this.host.sendError(this.element);
   }
 
   dismiss(forGood: boolean): void {
@@ -152,57 +176,51 @@ export class ImageOverride implements Consumer {
     this.leave = undefined;
   }
 
-  end(): void {
-    this.observer.disconnect();
-    this.stop(State.Ended);
+  /** Returns the finished picture, if it will stay valid for a moment longer. */
+  end(): string | undefined {
+    const reusable = this.leave && this.state >= State.Still ? this.picture : undefined;
+    if (this.state !== State.Ended) this.stop(State.Ended);
+    return reusable;
+  }
+
+  /** Takes the page's change of one attribute. Returns false if it now wants another file. */
+  onPageEdit(holder: Element, name: string): boolean {
+    const { element } = this;
+    if (!this.active || describeCandidates(element) !== this.candidates) return false;
+    // To the page, removing a `srcset` that it never wrote is no change.
+    if (name !== 'type' && holder.hasAttribute(name)) {
+      this.owed = this.state >= State.Still ? Owed.Load : Owed.Outcome;
+    }
+    if (name !== 'type' && name !== 'srcset') return true;
+
+    // A framework has put back the markup that it rendered.
+    const now = Date.now();
+    this.reverts = this.reverts.filter((time) => now - time < 1000).concat(now);
+    if (this.reverts.length > MAX_REVERTS) {
+      this.stop(State.HandedBack);
+    } else {
+      if (name === 'type') editor?.enableSources(usableAvifSources(element));
+      if (this.picture) this.display(this.state, this.picture);
+    }
+    return true;
+  }
+
+  private join(): void {
+    if (this.request && this.active) this.leave ||= this.host.registry.join(this.request, this);
   }
 
   private stop(state: State): void {
     this.state = state;
     this.dismiss(false);
-    restoreImage(this.element);
-    this.observer.takeRecords();
+    this.hiding?.cancel();
+    for (const holder of holdersOf(this.element)) editor?.restoreAttribute(holder, 'srcset');
     this.settle(false);
   }
 
   private display(state: State, picture: string): void {
-    this.noticePageEdits();
     if (!this.active) return;
     this.state = state;
-    this.picture = picture;
-    this.edit();
-  }
-
-  private edit(): void {
-    if (this.picture) replaceCandidates(this.element, this.url, this.picture);
-    this.observer.takeRecords();
-  }
-
-  /** Our own edits are dropped from the observer's records, so the page's must be read first. */
-  private noticePageEdits(): void {
-    this.onPageEdit(this.observer.takeRecords());
-  }
-
-  private onPageEdit(records: MutationRecord[]): void {
-    const { element } = this;
-    if (records.length === 0) return;
-    let reverted = false;
-    for (const { target, attributeName } of records) {
-      const holder = target as HTMLImageElement;
-      if (!RELOADING.includes(attributeName!)) reverted = true;
-      else this.owed = this.active && this.state >= State.Still ? Owed.Load : Owed.Outcome;
-      const isOurs = !!this.picture && holder.srcset.includes(this.picture);
-      if (attributeName === 'srcset' && isEdited(holder) && !isOurs)
-        restoreCandidates(holder, true);
-    }
-    if (!this.active || describeCandidates(element) !== this.candidates) return this.end();
-    if (!reverted) return;
-
-    // A framework has put back the markup that it rendered.
-    const now = Date.now();
-    this.reverts = this.reverts.filter((time) => now - time < 1000).concat(now);
-    if (this.reverts.length > MAX_REVERTS) return;
-    if (records.some(({ attributeName }) => attributeName === 'type')) enableAvifSources(element);
-    this.edit();
+    this.hiding?.cancel();
+    editor!.replaceCandidates(this.element, this.url, (this.picture = picture));
   }
 }

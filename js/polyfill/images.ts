@@ -1,29 +1,68 @@
-// `<img>` elements. The browser goes first: it picks the candidate and waits out lazy loading, and
-// only when it fails do we step in, before the page hears of it.
+// `<img>` elements. Where we know that the browser will fail, we start at once. Otherwise the
+// browser goes first: it picks the candidate and waits out lazy loading, and when it fails we step
+// in, before the page hears of it.
 
-import { looksLikeAvif, needsNoHelp, scopeFor, type NativeSupport } from './native-support.js';
-import { isConnected, resolveUrl } from './dom.js';
+import { isComplete, isConnected, isImage, isWebKit, resolveUrl, windowOf } from './dom.js';
+import { forPageChanges, pageRecords } from './editor.js';
 import type { EventFilter } from './event-filter.js';
-import { isComplete } from './hooks.js';
+import { ImageOverride, Owed, State, type Host } from './image-override.js';
+import { looksLikeAvif, needsNoHelp, scopeFor, willFail, type Support } from './native-support.js';
+import { delayLoad } from './page-load.js';
 import type { Registry } from './registry.js';
-import { ImageOverride, Owed } from './image-override.js';
-import { hasNoFallback, isCandidate, restoreImage, enableAvifSources } from './srcset.js';
+import { isFeatureTest } from './sniff.js';
+import {
+  describeCandidates,
+  hasNoFallback,
+  holdersOf,
+  imageOf,
+  LOAD_ATTRIBUTES,
+  urlsOf,
+  usableAvifSources,
+} from './srcset.js';
+import { isExempt } from './windows.js';
+import { natively } from './wrap.js';
 
-export class Images {
+export class Images implements Host {
+  readonly unsettled = new Set<ImageOverride>();
   /** Known a moment after the start. */
-  private support: NativeSupport | undefined;
+  private support: Support | undefined;
   private readonly overrides = new WeakMap<HTMLImageElement, ImageOverride>();
   /** Images whose event came before we were installed. */
   private readonly settledEarlier = new WeakSet(
     Array.from(document.images).filter((image) => isComplete(image) && urlOf(image)),
   );
+  /** Images that a script has just made, while a look at them is queued. */
+  private fresh: HTMLImageElement[] | undefined;
+  /** Browsers start to load an image in a microtask, and this observer's comes before it. */
+  private readonly observer = new MutationObserver(
+    forPageChanges(window, (records) => this.onPageEdits(records)),
+  );
 
   constructor(
-    private readonly probed: Promise<NativeSupport>,
-    private readonly registry: Registry,
+    private readonly probed: Promise<Support>,
+    readonly registry: Registry,
     private readonly filter: EventFilter,
   ) {
     void probed.then((support) => (this.support = support));
+  }
+
+  /** Follows an image's events and attributes, in the document or out of it. */
+  attach(image: HTMLImageElement): void {
+    this.filter.attach(image);
+    this.fresh?.push(image);
+    for (const holder of holdersOf(image)) {
+      this.observer.observe(holder, { attributeFilter: [...LOAD_ATTRIBUTES, 'type'] });
+    }
+  }
+
+  /** Queues a look at the images that are about to be made, ahead of the browser's own. */
+  beforeNewImages(): void {
+    if (this.fresh) return;
+    const fresh: HTMLImageElement[] = (this.fresh = []);
+    void Promise.resolve().then(() => {
+      this.fresh = undefined;
+      for (const image of fresh) this.anticipate(image);
+    });
   }
 
   /** Takes a `load` or an `error`, and returns whether the page should see it. */
@@ -31,27 +70,43 @@ export class Images {
     const url = urlOf(image);
     const loaded = event.type === 'load';
     const last = this.overrides.get(image);
-    if (loaded && last) {
-      // Firefox sends the `load` of one of our pictures even after another has taken its place.
-      const isEmpty = last.blank && !image.naturalWidth && (url === last.blank || url === last.url);
-      if (isEmpty || !isComplete(image)) return false;
-    }
+    // Firefox sends the `load` of one of our pictures even after another has taken its place.
+    const isEmpty = () => !image.naturalWidth && (url === last?.blank || url === last?.url);
+    if (loaded && last?.picture && (!isComplete(image) || isEmpty())) return false;
     if (last?.concerns(url)) return last.allows(event, url);
     last?.end();
-    return !this.begin(image, loaded, Owed.HeldError) || loaded;
+    return !this.begin(image, url, loaded ? Owed.Nothing : Owed.HeldError, true) || loaded;
   }
 
   /** Looks at an image whose events we may have missed. */
   examine(image: HTMLImageElement): void {
     const override = this.activeOverride(image);
     if (override) return override.resume();
-    // Markup that was copied as text carries our edits.
-    restoreImage(image);
-    if (this.support?.still === false && hasNoFallback(image)) enableAvifSources(image);
-
+    if (isExempt(image)) return;
+    const still = this.support?.still;
+    // WebKit may send an image's `error`, and the probes', too late to delay the page's `load`.
+    if (isWebKit && !still && looksLikeAvif(urlOf(image))) this.delayLoadFor(image);
+    if (still === false && hasNoFallback(image) && this.enableAvifSources(image)) return;
     const tried = isComplete(image) && (image.currentSrc || image.loading !== 'lazy');
-    if (tried) this.beginUnlessFailed(image, image.naturalWidth > 0);
-    else if (this.willFail(image)) this.beginUnlessFailed(image, false);
+    if (tried) this.beginLate(image);
+    else this.anticipate(image);
+  }
+
+  /** Takes over an image that the browser is loading, or is about to, if it is sure to fail. */
+  anticipate(image: HTMLImageElement, previous?: string): void {
+    const isFree = () => (this.overrides.get(image)?.state ?? State.Ended) === State.Ended;
+    if (this.support?.still !== false || image.loading === 'lazy') return;
+    if (!isFree() || isComplete(image) || isExempt(image)) return;
+    // `currentSrc` may still name what the image showed before. Only WebKit sets it early.
+    const chosen = () =>
+      urlsOf(image).find(
+        (url, _, { length }) => length === 1 || (isWebKit && url === image.currentSrc),
+      );
+    const url = chosen();
+    if (!url || !willFail(this.support, url)) return;
+    this.registry.whenWorthFetching(url, image, () => {
+      if (isFree() && chosen() === url) this.begin(image, url, Owed.Outcome, false, previous);
+    });
   }
 
   /**
@@ -66,32 +121,55 @@ export class Images {
     return false;
   }
 
+  /** Whether an image is yet to load or fail, although the browser may call it complete. */
   isPending(image: HTMLImageElement): boolean {
+    this.noticePageEdits();
     // The browser knows of a failure a little before its event comes.
-    if (!this.activeOverride(image) && !image.naturalWidth && looksLikeAvif(urlOf(image))) {
-      this.beginUnlessFailed(image, false);
+    if (isComplete(image) && !image.naturalWidth && looksLikeAvif(urlOf(image))) {
+      this.beginLate(image);
     }
-    const override = this.activeOverride(image);
-    return !!override && override.owed >= Owed.Outcome;
+    return (this.activeOverride(image)?.owed || Owed.Nothing) >= Owed.Outcome;
   }
 
+  /** Whether the image is a blank that only keeps its place. */
   isBlank(image: HTMLImageElement): boolean {
     const blank = this.overrides.get(image)?.blank;
-    return !!blank && image.currentSrc === blank;
+    return !!blank && urlOf(image) === blank;
+  }
+
+  /** The file's URL, if what the browser shows is a picture of ours. */
+  fileShownBy(image: HTMLImageElement): string | undefined {
+    const override = this.overrides.get(image);
+    if (!override?.picture) return undefined;
+    const shown = urlOf(image);
+    if (shown !== override.picture && !override.concerns(shown)) return undefined;
+    // `src` has the fragment too.
+    return resolveUrl(image.src, image.baseURI) === override.url ? image.src : override.url;
   }
 
   /** The browser's verdict stands unless the image is ours to show. */
-  async decode(image: HTMLImageElement, native: Promise<void>): Promise<void> {
-    try {
-      await native;
-      if ((this.activeOverride(image)?.owed ?? Owed.Nothing) === Owed.Nothing) return;
-    } catch {
-      await this.probed;
-      this.examine(image);
-    }
-    if (await this.activeOverride(image)?.outcome) return;
-    await native;
+  async decode(image: HTMLImageElement, decodeNatively: () => Promise<void>): Promise<void> {
+    this.noticePageEdits();
+    const asked = describeCandidates(image);
+    const verdict = decodeNatively();
+    await verdict.catch(() => this.probed.then(() => this.examine(image)));
+    const override = this.activeOverride(image);
+    if (!override || describeCandidates(image) !== asked) return verdict;
+    if (await override.outcome) return;
+    if (override.state === State.HandedBack) return decodeNatively();
+    if (override.owed === Owed.Nothing && !override.picture) return verdict;
     throw new DOMException('The source image cannot be decoded.', 'EncodingError');
+  }
+
+  /** Whether an image that a page's `load` would wait for is still to be shown. */
+  isWaiting(page?: Document): boolean {
+    const loading = Array.from(page?.images || []).filter((image) => !image.complete);
+    return [...loading, ...Array.from(this.unsettled, ({ element }) => element)].some(
+      (element) =>
+        element.loading !== 'lazy' &&
+        windowOf(element) &&
+        element.ownerDocument === (page || element.ownerDocument),
+    );
   }
 
   /** Undoes an override that the registry no longer knows of. */
@@ -99,61 +177,117 @@ export class Images {
     this.activeOverride(image)?.end();
   }
 
+  stop(): void {
+    this.support = undefined;
+    this.observer.disconnect();
+  }
+
+  noticePageEdits(): void {
+    this.onPageEdits(pageRecords(this.observer.takeRecords(), this.observer));
+  }
+
+  sendError(image: Element): void {
+    this.filter.sendError(image);
+  }
+
+  private onPageEdits(records: MutationRecord[]): void {
+    for (const { target, attributeName } of records) {
+      const image = imageOf(target as Element);
+      if (!isImage(image)) continue;
+      const override = this.overrides.get(image);
+      if (override?.onPageEdit(target as Element, attributeName!)) continue;
+      this.anticipate(image, override?.end());
+    }
+  }
+
   private activeOverride(image: HTMLImageElement): ImageOverride | undefined {
     const override = this.overrides.get(image);
     return override?.active ? override : undefined;
   }
 
-  /** WebKit admits to failure only after the last byte, which is too late to show any layers. */
-  private willFail(image: HTMLImageElement): boolean {
-    const url = resolveUrl(image.currentSrc);
-    const lacksAvif = this.support?.dataUrls && !this.support.still;
-    if (!lacksAvif || !/^[^?]*\.avifs?(\?|$)/i.test(url)) return false;
-    return isConnected(image) && image.loading !== 'lazy' && isCandidate(image, url);
+  private delayLoadFor({ loading, ownerDocument }: HTMLImageElement): void {
+    if (loading !== 'lazy') delayLoad(ownerDocument, () => this.isWaiting(ownerDocument));
   }
 
-  private beginUnlessFailed(image: HTMLImageElement, loaded: boolean): void {
-    const last = this.overrides.get(image);
+  /**
+   * For a `<picture>` whose fallback is missing, or is broken and so `failed`. Returns whether it
+   * has AVIF sources, which the browser will now choose from.
+   */
+  private enableAvifSources(image: HTMLImageElement, failed?: ImageOverride): boolean {
+    if (usableAvifSources(image).length === 0) return false;
+    // Without a file of its own, this only stands for the wait.
+    const waiting = failed || new ImageOverride(image, '', Owed.Outcome, this);
+    this.overrides.set(image, waiting);
+    this.delayLoadFor(image);
+    this.registry.prepare().then(
+      (editor) => {
+        if (!waiting.active || this.registry.closed) return;
+        waiting.end();
+        editor.enableSources(usableAvifSources(image));
+        this.anticipate(image);
+      },
+      () => waiting.fail(false),
+    );
+    return true;
+  }
+
+  /** For an image that the browser has finished with, although we have seen no event. */
+  private beginLate(image: HTMLImageElement): void {
     const url = urlOf(image);
-    if (last?.concerns(url)) return;
-    // The error of an image that we have not seen fail is still on its way.
+    if (this.overrides.get(image)?.concerns(url)) return;
     const errorToCome = !this.settledEarlier.delete(image) && looksLikeAvif(url);
-    this.begin(image, loaded, errorToCome ? Owed.Outcome : Owed.Load);
+    const owed = image.naturalWidth ? Owed.Nothing : errorToCome ? Owed.Outcome : Owed.Load;
+    this.begin(image, url, owed, true);
   }
 
-  private begin(image: HTMLImageElement, loaded: boolean, owedIfFailed: Owed): boolean {
-    const url = urlOf(image);
+  /** Returns whether the image is now ours. `tried` is whether the browser has finished with it. */
+  private begin(
+    image: HTMLImageElement,
+    url: string,
+    owed: Owed,
+    tried: boolean,
+    previous?: string,
+  ): boolean {
+    const loaded = owed === Owed.Nothing;
     // Images that load before the probes have answered are examined afterwards.
     const worthwhile = this.support ? scopeFor(this.support, url, loaded) : !loaded;
-    if (!url || !worthwhile) return false;
+    if (!url || !worthwhile || this.registry.closed) return false;
+    if (isExempt(image) || testsForAvif(image, url)) return false;
 
-    const owed = loaded ? Owed.Nothing : owedIfFailed;
     this.overrides.get(image)?.end();
-    const override = new ImageOverride(image, url, owed, this.registry, this.filter);
+    const override = new ImageOverride(image, url, owed, this);
     this.overrides.set(image, override);
-    // It may leave the document before we are done.
-    this.filter.attach(image);
+    this.attach(image);
 
-    void this.probed.then((support) => {
+    const start = (support: Support) => {
       if (!override.active) return;
-      if (!support.still && !loaded && enableAvifSources(image)) {
-        // The fallback is broken too. Setting `src` has the browser choose again.
-        override.end();
-        if (image.src) image.setAttribute('src', image.getAttribute('src')!);
-        return;
-      }
+      if (!support.still && !loaded && this.enableAvifSources(image, override)) return;
       const scope = scopeFor(support, url, loaded);
-      // A blank relies on the hooks to hide it from the page's scripts.
+      const view = windowOf(image);
+      if (!scope || !view) return override.fail(false);
+      // A blank relies on the wrappers to hide it from the page's scripts.
       const mayBeBlank = !loaded && support.dataUrls && !needsNoHelp(support);
-      if (scope) override.start({ request: { url, scope, init: requestInit(image) }, mayBeBlank });
-      else override.fail(false);
-    });
+      override.start({ url, scope, init: requestInit(image), tried, view }, mayBeBlank, previous);
+      if (!loaded && (!support.still || looksLikeAvif(url))) this.delayLoadFor(image);
+    };
+    if (this.support) start(this.support);
+    else void this.probed.then(start);
     return true;
   }
 }
 
+/** What the browser shows, or has failed to. */
 function urlOf(image: HTMLImageElement): string {
-  return resolveUrl(image.currentSrc || (image.getAttribute('src') ?? ''));
+  return resolveUrl(
+    natively(() => image.currentSrc || image.src),
+    image.baseURI,
+  );
+}
+
+function testsForAvif(image: HTMLImageElement, url: string): boolean {
+  // Enough for the `meta` box, in whole groups of four characters.
+  const [, base64] = /^data:.*?;base64,((?:[\da-z+/]{4}){0,999})/i.exec(url) || [];
+  return !!base64 && !isConnected(image) && isFeatureTest(atob(base64));
 }
 
 function requestInit(image: HTMLImageElement): RequestInit {

@@ -3,11 +3,11 @@
 import { play } from '../session/player.js';
 import { Session } from '../session/session.js';
 import { PrefetchMode } from '../sources/download.js';
-import type { OpenOptions, Playback } from '../types.js';
+import type { DecodeOptions, Playback } from '../types.js';
 
 export type PlayAsPng = (
   url: string,
-  options: OpenOptions,
+  options: DecodeOptions,
   show: (png: Blob, complete: boolean, animated: boolean) => Promise<void>,
 ) => Playback;
 

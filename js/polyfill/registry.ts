@@ -2,15 +2,16 @@
 // frees those that nobody shows any more.
 
 import { ignore } from '../errors.js';
-import { batched, isConnected } from './dom.js';
-import type { PlayAsPng } from './play.js';
-import type { ImageRequest } from './sniff.js';
-import { DecodedImage, type Consumer } from './decoded-image.js';
+import { ACCEPT } from '../sources/http-reader.js';
+import type { OpenOptions } from '../types.js';
+import { DecodedImage, type Consumer, type Prepare } from './decoded-image.js';
+import { batched, isConnected, isSameOrigin, isWebKit, windowOf } from './dom.js';
+import { brandsOf, MAX_HEAD_LENGTH, readHead, type ImageRequest } from './sniff.js';
 
 /** Files under way at once. Most of their time is spent on the network. */
 const MAX_IN_VIEW = 6;
 /** Files out of sight leave room for those that scroll into view. */
-const MAX_OUT_OF_VIEW = 2;
+const MAX_OUT_OF_VIEW = 4;
 /** An element that a framework moves or replaces within this time costs no second decode. */
 const GRACE_MS = 500;
 
@@ -18,17 +19,66 @@ export class Registry {
   private readonly images = new Map<string, DecodedImage>();
   private readonly waiting = new Set<DecodedImage>();
   private readonly loading = new Set<DecodedImage>();
+  private readonly windows = new WeakMap<Window, number>();
+  private windowCount = 0;
+  /** Whether each file has something to show before its end. */
+  private readonly previews = new Map<string, Promise<boolean | undefined>>();
   closed = false;
 
-  constructor(private readonly loadPlayer: () => Promise<PlayAsPng>) {}
+  constructor(
+    readonly prepare: Prepare,
+    private readonly customFetch: OpenOptions['fetch'],
+  ) {}
+
+  /** Whether some file that is wanted has neither shown nor failed. */
+  get busy(): boolean {
+    return [...this.images.values()].some(
+      ({ consumers, complete, closed }) => consumers.size > 0 && !complete && !closed,
+    );
+  }
+
+  /**
+   * For a file that the browser is fetching in vain: calls `fetchNow` if we should fetch it too.
+   *
+   * WebKit downloads the whole of a file that it cannot show, and nothing cancels or shares that
+   * request. So there we fetch only the first bytes, to start the decoder's download, and read the
+   * rest from the cache later, unless layers, cells or frames can show early.
+   */
+  whenWorthFetching(url: string, element: Element, fetchNow: () => void): void {
+    this.prepare().catch(ignore);
+    if (!isWebKit || this.customFetch || url.startsWith('data:')) return fetchNow();
+    const headers: Record<string, string> = { Accept: ACCEPT };
+    // Before Safari 16, a range from another origin needs a preflight.
+    if (isSameOrigin(url)) headers.Range = `bytes=0-${MAX_HEAD_LENGTH - 1}`;
+    const preview =
+      this.previews.get(url) ??
+      windowOf(element)!
+        .fetch(url, { headers, cache: 'no-store', credentials: 'same-origin' })
+        .then(readHead)
+        .then((head) => {
+          head.stop();
+          if (this.closed || brandsOf(head).length === 0) return false;
+          this.prepare(head.bytes).catch(ignore);
+          return /a1lx|grid|avis/.test(head.text);
+        })
+        .catch(ignore);
+    this.previews.set(url, preview);
+    void preview.then((showsEarly) => showsEarly && fetchNow());
+  }
 
   /** Gives the consumer the file's pictures, until the returned function is called. */
   join(request: ImageRequest, consumer: Consumer): () => void {
     if (this.closed) return ignore;
-    const key = JSON.stringify(request);
+    const { url, scope, init, view } = request;
+    if (!this.windows.has(view)) this.windows.set(view, this.windowCount++);
+    const key = JSON.stringify([url, scope, init, this.windows.get(view)]);
     let image = this.images.get(key);
     if (!image || image.closed) {
-      image = new DecodedImage(request);
+      const made: DecodedImage = new DecodedImage(request, () => {
+        this.forget(made);
+        this.sweep();
+      });
+      image = made;
       this.images.set(key, image);
       this.waiting.add(image);
     }
@@ -54,10 +104,7 @@ export class Registry {
       if (this.loading.size >= (distance === 0 ? MAX_IN_VIEW : MAX_OUT_OF_VIEW)) break;
       this.waiting.delete(image);
       this.loading.add(image);
-      void image.load(this.loadPlayer).then(() => {
-        this.forget(image);
-        this.sweep();
-      });
+      image.load(this.prepare, this.customFetch);
     }
   });
 

@@ -1,64 +1,128 @@
-// Looks at a file's brands. This is the one box that JavaScript reads, so that a broken JPEG does
-// not cost the download of a decoder.
+// Looks at a file's first bytes. This is all of the format that JavaScript reads, so that a broken
+// JPEG does not cost the download of a decoder.
 
-import { AvifError, describe, ignore } from '../errors.js';
-import { responseBody } from '../sources/stream.js';
-import { looksLikeAvif, type Scope } from './native-support.js';
+import { describe, ignore } from '../errors.js';
+import { ACCEPT } from '../sources/http-reader.js';
+import { isSameOrigin, isWebKit } from './dom.js';
+import { endsInAvif, looksLikeAvif, type Scope } from './native-support.js';
 
 export interface ImageRequest {
   url: string;
   scope: Scope;
   init: RequestInit;
+  /** The browser has just tried the file, so whatever its cache holds is current. */
+  tried: boolean;
+  /** The window that wants it, whose content security policy applies. */
+  view: Window;
+}
+
+/** The start of a response, read from a clone of it. */
+export interface Head {
+  bytes: Uint8Array;
+  /** The same bytes, a character for each. */
+  text: string;
+  /** Reads the rest, until `stop` is called. That keeps the bytes coming to the response too. */
+  readOn: () => void;
+  stop: () => void;
 }
 
 /** Room for more brands than any file lists. */
-const HEAD_LENGTH = 256;
-const SMALLEST_FTYP = 16;
+const MAX_FTYP_LENGTH = 256;
+const MIN_FTYP_LENGTH = 16;
+export const MAX_HEAD_LENGTH = 4096;
 
 /**
  * Resolves to the unread response if the file is one to take over. Rejects if the page's author
  * should be told why it is not.
  */
 export async function fetchIfAvif(
-  { url, scope }: ImageRequest,
+  request: ImageRequest,
   get: (init: RequestInit) => Promise<Response>,
-): Promise<Response | undefined> {
-  let response;
-  try {
-    response = await get({ credentials: 'same-origin' });
-  } catch (error) {
+): Promise<[Response, Head] | undefined> {
+  const { url, scope } = request;
+  let response: Response | undefined;
+  let failure: unknown;
+  for (const cache of cacheModesFor(request)) {
+    const mode = cache === 'only-if-cached' ? 'same-origin' : 'cors';
+    const init = { cache, mode, credentials: 'same-origin', headers: { Accept: ACCEPT } } as const;
+    response = await get(init).catch((error: unknown) => void (failure = error));
+    // A refusal may have been cached before the page had set its cookies.
+    if (response && (response.ok || cache !== 'force-cache' || !looksLikeAvif(url))) break;
+  }
+  if (!response) {
     if (scope === 'sequences') return undefined;
     const hint = url.startsWith('blob:')
-      ? 'a blob: URL must not be revoked before its image has loaded'
-      : 'another origin must send CORS headers';
-    throw new AvifError('network', `could not fetch it (${describe(error)}); ${hint}`);
+      ? '; a blob: URL must not be revoked before its image has loaded'
+      : isSameOrigin(url)
+        ? ''
+        : '; another origin must send CORS headers';
+    throw new Error(`could not fetch it (${describe(failure)})${hint}`);
   }
 
-  const brands = response.ok ? await brandsOf(response) : [];
+  const head = await readHead(response.clone());
+  const brands = response.ok ? brandsOf(head) : [];
   const expected = scope === 'any' && looksLikeAvif(url);
-  if (brands.includes('avis') || (scope === 'any' && brands.includes('avif'))) return response;
   // Some writers list only the general brands. The decoder will know.
-  if (expected && brands.length > 0) return response;
+  const mayBeStill = scope === 'any' && (expected ? brands.length > 0 : brands.includes('avif'));
+  if (mayBeStill || brands.includes('avis')) return [response, head];
 
-  responseBody(response).cancel();
+  head.stop();
+  response.body?.cancel().catch(ignore);
   if (!expected) return undefined;
   throw new Error(response.ok ? 'it is not an AVIF file' : `HTTP status ${response.status}`);
 }
 
-async function brandsOf(response: Response): Promise<string[]> {
-  const body = responseBody(response.clone());
+/** The ways to ask for a file, each tried if the one before it fails. */
+function cacheModesFor({ url, scope, tried }: ImageRequest): RequestCache[] {
+  // An image that works may be a CAPTCHA or a counter, whose server must not be asked twice.
+  // WebKit goes to the server even for `only-if-cached`.
+  if (scope === 'sequences' && url.startsWith('http') && !endsInAvif(url)) {
+    return isWebKit ? [] : ['only-if-cached'];
+  }
+  const modes: RequestCache[] = [tried ? 'force-cache' : 'default'];
+  // Some hosts send CORS headers only on request, so the answer to the `<img>` is cached without them.
+  if (!isSameOrigin(url) || (tried && looksLikeAvif(url))) modes.push('reload');
+  return modes;
+}
+
+/** Reads at least the `ftyp` box, and keeps whatever else came with it. */
+export async function readHead(response: Response): Promise<Head> {
+  // Before Firefox 65, a body comes whole or not at all.
+  const body = response.body?.getReader();
+  const next = () =>
+    (body
+      ? body.read().then(({ value }) => value)
+      : response.arrayBuffer().then((whole) => new Uint8Array(whole))
+    ).catch(ignore);
   const head: number[] = [];
-  function boxLength(): number {
-    const [, , high, low = 0] = head;
-    return high || low < SMALLEST_FTYP ? HEAD_LENGTH : low;
-  }
-  while (head.length < boxLength()) {
-    const bytes = await body.next().catch(ignore);
+  while (head.length < ftypLength(head)) {
+    const bytes = await next();
     if (!bytes) break;
-    head.push(...bytes.subarray(0, HEAD_LENGTH));
+    head.push(...bytes.subarray(0, MAX_HEAD_LENGTH));
   }
-  body.cancel();
-  const text = String.fromCharCode(...head.slice(0, boxLength()));
-  const [, type, ...brands] = text.match(/[^]{4}/g) ?? [];
+  const readOn = () => void next().then((bytes) => bytes && readOn());
+  return {
+    bytes: new Uint8Array(head),
+    text: String.fromCharCode(...head),
+    readOn,
+    stop: () => void body?.cancel().catch(ignore),
+  };
+}
+
+export function brandsOf({ bytes, text }: Head): string[] {
+  const [, type, ...brands] = text.slice(0, ftypLength(bytes)).match(/[^]{4}/g) || [];
   return type === 'ftyp' ? brands : [];
+}
+
+function ftypLength([, , high, low = 0]: number[] | Uint8Array): number {
+  return high || low < MIN_FTYP_LENGTH ? MAX_FTYP_LENGTH : low;
+}
+
+/**
+ * Whether a file is at most 4 by 4 pixels, by its `ispe`. A page loads one of those only to test
+ * for AVIF, and if we passed the test it would drop a fallback that works where we cannot.
+ */
+export function isFeatureTest(text: string): boolean {
+  const size = /ispe\0{7}([^])\0{3}([^])/.exec(text);
+  return !!size && Math.max(size[1]!.charCodeAt(0), size[2]!.charCodeAt(0)) <= 4;
 }

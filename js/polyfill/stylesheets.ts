@@ -1,7 +1,8 @@
 // Finds the style rules that name images and apply to some element, since a browser loads no others.
 
-import { SLICE_MS, type Root } from './dom.js';
+import { findAll, SLICE_MS, windowOf, type Root } from './dom.js';
 import { NAMES_IMAGE, type References } from './references.js';
+import { isExempt } from './windows.js';
 
 /**
  * A selector without its pseudo-classes and pseudo-elements matches the elements that the rule
@@ -26,7 +27,11 @@ export function forgetRules({ cssRules }: CSSStyleSheet): void {
 /** Returns false if it ran out of time, and should be called again. */
 export function examineStylesheets(root: Root, references: References): boolean {
   const deadline = Date.now() + SLICE_MS;
+  const view = windowOf(root)!;
   let finished = true;
+
+  const isActive = (media: MediaList | undefined) =>
+    !media?.mediaText || view.matchMedia(media.mediaText).matches;
 
   function imageRulesOf(list: CSSRuleList): CSSRule[] {
     let known = imageRules.get(list);
@@ -48,7 +53,7 @@ export function examineStylesheets(root: Root, references: References): boolean 
     } catch {
       // It comes from another origin without CORS, or has not loaded yet.
     }
-    if (rules && isActive(sheet!.media)) examineRules(rules, sheet!.href ?? document.baseURI);
+    if (rules && isActive(sheet!.media)) examineRules(rules, sheet!.href || root.baseURI);
   }
 
   function examineRules(list: CSSRuleList, base: string): void {
@@ -59,12 +64,12 @@ export function examineStylesheets(root: Root, references: References): boolean 
       if (styleSheet && isActive(media)) examineSheet(styleSheet);
       if (cssRules && imageRulesOf(cssRules).length > 0 && isActive(media))
         examineRules(cssRules, base);
-      const element = style && (selectorText ?? keyText) && firstMatch(root, selectorText);
-      if (element) references.examineStyle(style, element, base);
+      const element = style && (selectorText || keyText) && firstMatch(root, selectorText);
+      if (element) references.examineStyle(rule as CSSStyleRule, element, base);
     }
   }
 
-  for (const sheet of [...Array.from(root.styleSheets ?? []), ...(root.adoptedStyleSheets ?? [])]) {
+  for (const sheet of [...Array.from(root.styleSheets || []), ...(root.adoptedStyleSheets || [])]) {
     examineSheet(sheet);
   }
   return finished;
@@ -74,21 +79,17 @@ export function examineStylesheets(root: Root, references: References): boolean 
 function mayNameImage(rule: CSSRule): boolean {
   const { styleSheet, cssRules, style } = rule as Partial<CSSImportRule & CSSStyleRule>;
   if (styleSheet !== undefined || (style ? cssRules?.length : cssRules)) return true;
-  return NAMES_IMAGE.test(style?.cssText ?? '');
-}
-
-function isActive(media: MediaList | undefined): boolean {
-  return !media?.mediaText || matchMedia(media.mediaText).matches;
+  return NAMES_IMAGE.test(style?.cssText || '');
 }
 
 /** In doubt, the rule is taken to apply to the whole root. */
-function firstMatch(root: Root, selector: string | undefined): Element | null {
+function firstMatch(root: Root, selector: string | undefined): Element | undefined {
   try {
     if (selector && !/:host|&|::slotted/.test(selector)) {
-      return root.querySelector(selector.replace(PSEUDO, '$1'));
+      return findAll(root, selector.replace(PSEUDO, '$1')).find((element) => !isExempt(element));
     }
   } catch {
     // What is left of the selector is not valid by itself.
   }
-  return (root as Partial<ShadowRoot>).host ?? document.documentElement;
+  return (root as Partial<ShadowRoot>).host || (root as Document).documentElement;
 }

@@ -1,7 +1,7 @@
 // The events of SVG `<image>` elements. Their `href` is rewritten like any other reference.
 
-import { scopeFor, type NativeSupport } from './native-support.js';
-import { resolveUrl } from './dom.js';
+import { scopeFor, type Support } from './native-support.js';
+import { resolveUrl, windowOf } from './dom.js';
 import type { EventFilter } from './event-filter.js';
 import type { Registry } from './registry.js';
 
@@ -10,7 +10,7 @@ export class SvgEvents {
   private readonly held = new WeakMap<Element, { url: string | undefined; announced?: boolean }>();
 
   constructor(
-    private readonly probed: Promise<NativeSupport>,
+    private readonly probed: Promise<Support>,
     private readonly registry: Registry,
     private readonly filter: EventFilter,
   ) {}
@@ -34,19 +34,21 @@ export class SvgEvents {
 
   /** Keeps an error from the page until we know that it stands. */
   private holdError(element: SVGImageElement): void {
-    const url = resolveUrl(element.href.baseVal);
+    const url = resolveUrl(element.href.baseVal, element.baseURI);
     if (this.held.get(element)?.url !== url) this.held.set(element, { url });
     this.filter.attach(element);
     void this.probed.then((support) => {
       const scope = !this.registry.closed && url && scopeFor(support, url, false);
-      if (!scope) return this.filter.sendError(element);
+      const view = windowOf(element);
+      if (!scope || !view) return this.filter.sendError(element);
       const done = () => void Promise.resolve().then(() => leave());
-      const fail = () => {
+      const fail = (_: boolean, warn: () => void) => {
+        warn();
         done();
         this.filter.sendError(element);
       };
       const leave = this.registry.join(
-        { url, scope, init: {} },
+        { url, scope, init: {}, tried: true, view },
         { element, show: done, fail, dismiss: done },
       );
     });

@@ -1,6 +1,8 @@
-// Walks the document and its open shadow roots, now and whenever they change.
+// Walks documents and their open shadow roots, now and whenever they change.
 
-import { batched, isConnected, SLICE_MS, type Root } from './dom.js';
+import { batched, findAll, isConnected, SLICE_MS, windowOf, type Root } from './dom.js';
+import { forPageChanges } from './editor.js';
+import { natively } from './wrap.js';
 
 export interface Visitor {
   /** Called at once, before an image can have failed; `element` follows later. */
@@ -12,21 +14,29 @@ export interface Visitor {
 }
 
 /** Matching stylesheets against the page costs more than looking at an element. */
-const ROOT_DELAY_MS = 50;
+export const ROOT_DELAY_MS = 50;
 
 export class Watcher {
-  private readonly roots = new Set<Root>();
+  /** The roots of one document share an observer. */
+  private readonly roots = new Map<Root, MutationObserver>();
   private readonly unvisited = new Set<Element>();
-  private readonly observer = new MutationObserver((records) => this.onMutations(records));
-  private stopped = false;
 
   constructor(private readonly visitor: Visitor) {}
 
   watch(root: Root): void {
-    if (this.stopped || this.roots.has(root)) return;
-    this.roots.add(root);
+    const view = windowOf(root);
+    if (!view || this.roots.has(root)) return;
+    const observer =
+      this.roots.get(view.document) ||
+      natively(
+        () =>
+          new (view as typeof window).MutationObserver(
+            forPageChanges(view, (records) => this.onMutations(records)),
+          ),
+      );
+    this.roots.set(root, observer);
     // Any attribute may change which style rules apply.
-    this.observer.observe(root, {
+    observer.observe(root, {
       childList: true,
       subtree: true,
       attributes: true,
@@ -38,7 +48,7 @@ export class Watcher {
 
   /** Call when other style rules may have come to apply. */
   readonly visitRoots = batched(ROOT_DELAY_MS, () => {
-    for (const root of this.roots) {
+    for (const [root] of this.roots) {
       if (isConnected(root)) this.visitor.root(root);
       else this.roots.delete(root);
     }
@@ -46,14 +56,17 @@ export class Watcher {
 
   /** The elements of one kind in every root. */
   find<Name extends 'img' | 'source'>(name: Name): HTMLElementTagNameMap[Name][] {
-    const found = [];
-    for (const root of this.roots) found.push(...Array.from(root.querySelectorAll(name)));
-    return found;
+    const found: HTMLElementTagNameMap[Name][] = [];
+    return found.concat(...[...this.roots].map(([root]) => findAll<never>(root, name)));
   }
 
-  stop(): void {
-    this.stopped = true;
-    this.observer.disconnect();
+  get busy(): boolean {
+    return this.unvisited.size > 0;
+  }
+
+  /** Forgets every root. Watching one again walks it afresh. */
+  reset(): void {
+    for (const [, observer] of this.roots) observer.disconnect();
     this.roots.clear();
     this.unvisited.clear();
   }
@@ -61,21 +74,19 @@ export class Watcher {
   private onMutations(records: MutationRecord[]): void {
     for (const { type, target, addedNodes, attributeName } of records) {
       if (type === 'characterData' && target.parentElement?.localName !== 'style') continue;
-      // Our own edits of `srcset` come many times a second, and tell nothing new.
-      if (attributeName === 'srcset' && (target as Element).localName === 'img') continue;
       if (attributeName) this.enqueue(target as Element);
       for (const node of Array.from(addedNodes)) {
         if (node.nodeType !== Node.ELEMENT_NODE) continue;
         this.enqueue(node as Element);
-        this.enqueueDescendants(node as Element);
+        this.enqueueDescendants(node);
       }
       this.visitRoots();
       this.visitor.change();
     }
   }
 
-  private enqueueDescendants(parent: ParentNode): void {
-    for (const element of Array.from(parent.querySelectorAll('*'))) this.enqueue(element);
+  private enqueueDescendants(parent: Node): void {
+    for (const element of findAll(parent, '*')) this.enqueue(element);
   }
 
   private enqueue(element: Element): void {

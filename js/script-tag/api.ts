@@ -2,9 +2,10 @@
 // to dist/avifill.polyfill.js through its own script element.
 
 import { AvifError, configure, decode, open, render } from '../index.js';
-import { playAsPng } from '../polyfill/play.js';
+import { createEditor } from '../polyfill/lazy/index.js';
+import { useTrustOf } from '../trusted-types.js';
 
-const api = { AvifError, configure, decode, open, render, playAsPng };
+const api = { AvifError, configure, decode, open, render, createEditor, useTrustOf };
 
 export type Api = typeof api;
 

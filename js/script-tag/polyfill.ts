@@ -3,7 +3,9 @@
 
 import { AvifError, describe, ignore } from '../errors.js';
 import { validateConfiguration } from '../options.js';
-import { installWith, type InstallOptions } from '../polyfill/install.js';
+import { installWith, settled, type InstallOptions } from '../polyfill/install.js';
+import { nativeSupport } from '../polyfill/native-support.js';
+import { trustedUrl } from '../trusted-types.js';
 import type { Configuration, Playback } from '../types.js';
 import type { Api } from './api.js';
 
@@ -15,9 +17,9 @@ let loading: Promise<Api> | undefined;
 let uninstall: () => void = ignore;
 
 function loadApi(): Promise<Api> {
-  return (loading ??= new Promise((resolve, reject) => {
+  return (loading ||= new Promise((resolve, reject) => {
     const element: HTMLScriptElement & { api?: Api } = document.createElement('script');
-    element.src = new URL('avifill.api.js', script.src || document.baseURI).href;
+    element.src = trustedUrl(new URL('avifill.api.js', script.src || document.baseURI).href);
     element.crossOrigin = script.crossOrigin;
     if (script.nonce) element.nonce = script.nonce;
     element.onload = element.onerror = () => {
@@ -29,6 +31,7 @@ function loadApi(): Promise<Api> {
       }
       // Each script has its own copy of the class, and the page knows only ours.
       Object.setPrototypeOf(api.AvifError.prototype, AvifError.prototype);
+      api.useTrustOf(trustedUrl);
       api.configure(configuration);
       resolve(api);
     };
@@ -64,8 +67,10 @@ const avifill = {
   },
 
   install: (options?: InstallOptions) =>
-    (uninstall = installWith(() => loadApi().then(({ playAsPng }) => playAsPng), options)),
+    (uninstall = installWith(() => loadApi().then(({ createEditor }) => createEditor), options)),
   uninstall: () => uninstall(),
+  settled,
+  nativeSupport,
 };
 
 /** `data-max-pixels="1000"` is `limits.maxPixels`, and so on. */

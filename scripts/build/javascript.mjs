@@ -8,6 +8,7 @@ import { ROOT } from '../setup.mjs';
 import { checkBindings } from '../wasm/bindings.mjs';
 import { BUILDS, modulePath } from '../wasm/cargo.mjs';
 import { run } from '../wasm/run.mjs';
+import { OWN_NAMES, sharedNames } from './shared-names.mjs';
 
 const DIST = join(ROOT, 'dist');
 const ENTRIES = ['index', 'polyfill', 'inspect'];
@@ -74,7 +75,12 @@ export async function buildJavaScript() {
       define: { 'import.meta.url': 'undefined' },
     }),
     buildClassicScript('js/engine/web-worker.ts', 'avifill.worker.js'),
-    buildClassicScript('js/script-tag/polyfill.ts', 'avifill.polyfill.js'),
+    buildClassicScript(
+      'js/script-tag/polyfill.ts',
+      'avifill.polyfill.js',
+      { mangleProps: OWN_NAMES },
+      sharedNames(),
+    ),
     buildClassicScript('js/script-tag/api.ts', 'avifill.api.js', {
       define: { 'import.meta.url': 'scriptUrl' },
       inject: ['js/script-tag/url.ts'],
@@ -94,8 +100,9 @@ function removeOldOutput() {
  * @param {string} entry
  * @param {string} name
  * @param {BuildOptions} [options]
+ * @param {string[]} [reserved] if given, every other property name that is not the browser's is shortened
  */
-async function buildClassicScript(entry, name, options) {
+async function buildClassicScript(entry, name, options, reserved) {
   const { outputFiles } = await build({
     ...WEB,
     entryPoints: [entry],
@@ -104,7 +111,13 @@ async function buildClassicScript(entry, name, options) {
     ...options,
     write: false,
   });
-  const { code = '' } = await minify(outputFiles[0].text, { ecma: 2017, compress: { passes: 3 } });
+  const { code = '' } = await minify(outputFiles[0].text, {
+    ecma: 2017,
+    // Safari 11.0 cannot parse `!await x` either.
+    format: { safari10: true },
+    compress: { passes: 3, hoist_funs: true, lhs_constants: false },
+    mangle: { properties: reserved ? { reserved } : false },
+  });
   writeFileSync(join(DIST, name), code);
 }
 

@@ -11,7 +11,16 @@ const RUST = [
   ...['render', 'decode', 'inspect', 'wasm', 'lib'],
 ];
 /** Files at the top of js/ are either shared by all, or entries. */
-const SHARED = ['errors', 'info', 'types', 'report', 'validate', 'options', 'settings'];
+const SHARED = [
+  'trusted-types',
+  'errors',
+  'info',
+  'types',
+  'report',
+  'validate',
+  'options',
+  'settings',
+];
 const TYPESCRIPT = [
   ...['shared', 'sources', 'platform', 'engine', 'session', 'polyfill'],
   ...['entries', 'script-tag', 'cli'],

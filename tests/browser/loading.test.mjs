@@ -109,7 +109,7 @@ inBrowsers(['chromium-no-avif', 'chromium-69', 'firefox'], (browser) => {
         const [image] = document.images;
         await agent.until(() => image.naturalWidth);
         return [
-          image.currentSrc.split(':')[0],
+          agent.actualSrc(image).split(':')[0],
           agent.quadrants(image),
           (await avifill.decode(image.src)).width,
         ];

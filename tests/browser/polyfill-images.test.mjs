@@ -246,8 +246,10 @@ inBrowsers([...WITHOUT_AVIF, 'webkit-hidden-avif', 'firefox-hidden-avif'], (brow
       const held = dam(100);
       const name = `/slow-${index}${ending}`;
       // The browser gets the whole file, so that it fails; the polyfill's request is held up.
-      const quirk = (answer, { request }) =>
-        isImageRequest(request) ? answer : held.quirk(answer);
+      const quirk = (answer, { request }) => ({
+        ...(!isImageRequest(request) && held.quirk(answer)),
+        headers: { ...answer.headers, 'Cache-Control': 'no-store' },
+      });
       return { held, url: browser.server.file(fixture('still'), { name, quirk }).url };
     });
     await browser.visit(`${SCRIPT}
@@ -256,7 +258,9 @@ inBrowsers([...WITHOUT_AVIF, 'webkit-hidden-avif', 'firefox-hidden-avif'], (brow
     const look = (selector) =>
       browser.evaluate(async (selector) => {
         const images = Array.from(document.images);
-        await agent.until(() => images.every(({ currentSrc }) => currentSrc.startsWith(selector)));
+        await agent.until(() =>
+          images.every((image) => agent.actualSrc(image).startsWith(selector)),
+        );
         for (const image of images)
           image.decoded = image.decoded || image.decode().then(() => (image.isDecoded = true));
         if (selector === 'blob:') await Promise.all(images.map(({ decoded }) => decoded));
@@ -318,8 +322,7 @@ inBrowsers([...WITHOUT_AVIF, 'webkit-hidden-avif', 'firefox-hidden-avif'], (brow
     const requests = requestsFor(browser, /still/).length;
     await browser.evaluate(async () => {
       const [image] = document.images;
-      const rerender = () =>
-        ['srcset', 'data-avifill-srcset'].forEach((name) => image.removeAttribute(name));
+      const rerender = () => image.removeAttribute('srcset');
       for (let i = 0; i < 5; i++) {
         rerender();
         await new Promise((resume) => setTimeout(resume));
@@ -481,7 +484,7 @@ inBrowsers([...WITHOUT_AVIF, 'webkit-hidden-avif', 'firefox-hidden-avif'], (brow
       await agent.until(() => document.images[0].complete);
       const uninstall = install();
       await agent.until(() => Array.from(document.images).every((image) => image.naturalWidth));
-      await agent.until(() => main.lastChild.style.backgroundImage.includes('blob:'));
+      await agent.until(() => agent.actualAttribute(main.lastChild, 'style').includes('blob:'));
       uninstall();
       return [
         markup,

@@ -3,6 +3,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { assertColors, fixture, QUADRANTS } from '../support/fixtures.mjs';
+import { FAIL_SEQUENCE_PROBE } from '../support/hide-avif.mjs';
 import { dam } from '../support/server.mjs';
 import { inBrowsers, LOGGED, requestsFor, SCRIPT, settledImage } from './pages.mjs';
 
@@ -41,7 +42,8 @@ inBrowsers(['chromium', 'webkit', 'firefox'], (browser) => {
     );
     await browser.evaluate(() =>
       agent.until(
-        () => document.images[0].currentSrc.startsWith('blob:') && document.images[0].complete,
+        () =>
+          agent.actualSrc(document.images[0]).startsWith('blob:') && document.images[0].complete,
       ),
     );
     assert.deepEqual(await settledImage(browser), {
@@ -52,18 +54,14 @@ inBrowsers(['chromium', 'webkit', 'firefox'], (browser) => {
   });
 
   test('a browser that shows stills but does not animate has only its sequences taken over', async () => {
-    // No such browser is at hand, so this one is made to fail the sequence probe.
-    await browser.visit(`<script>
-        const { set } = Object.getOwnPropertyDescriptor(HTMLImageElement.prototype, 'src');
-        Object.defineProperty(HTMLImageElement.prototype, 'src', {
-          set(url) { set.call(this, url.startsWith('data:') && atob(url.split(',')[1]).includes('moov') ? 'data:,' : url); },
-        });
-      </script>${SCRIPT}<img src="/fixtures/still.avif"><img src="/fixtures/endless.avif" ${LOGGED}>`);
+    await browser.visit(
+      `${FAIL_SEQUENCE_PROBE}${SCRIPT}<img src="/fixtures/still.avif"><img src="/fixtures/endless.avif" ${LOGGED}>`,
+    );
     const [still, events] = await browser.evaluate(async () => {
       const [still, animation] = document.images;
       const pictures = new Set();
-      await agent.until(() => pictures.add(animation.srcset).size > 4);
-      return [still.srcset, animation.events];
+      await agent.until(() => pictures.add(agent.actualAttribute(animation, 'srcset')).size > 4);
+      return [agent.actualAttribute(still, 'srcset'), animation.events];
     });
     assert.deepEqual([still, events], ['', ['load']]);
   });

@@ -97,11 +97,11 @@ inBrowsers(WITHOUT_AVIF, (browser) => {
       made.onload = made.onerror = ({ type }) => (made.events = (made.events || []).concat(type));
       made.href.baseVal = '/fixtures/still.avif';
       const frames = new Set();
-      await agent.until(() => frames.add(animated.href.baseVal).size > 4);
+      await agent.until(() => frames.add(agent.actualAttribute(animated, 'href')).size > 4);
       svg.appendChild(made);
       await agent.until(() => made.events && broken.events);
       animated.remove();
-      await agent.until(() => animated.href.baseVal.endsWith('.avif'));
+      await agent.until(() => agent.actualAttribute(animated, 'href').endsWith('.avif'));
       made.href.baseVal = '/fixtures/green.avif';
       await agent.until(() => made.events.length > 1);
       return [animated.events, broken.events, made.events, agent.warnings.length];

@@ -5,11 +5,16 @@
   const { src } = document.currentScript;
   const { createElement } = Document.prototype;
   const url = (path, query = '') => src.replace('/agent.js', `/agent/${path}`) + query;
+  const { getAttribute } = Element.prototype;
+  const currentSrc = Object.getOwnPropertyDescriptor(HTMLImageElement.prototype, 'currentSrc').get;
   let polls = 0;
+  const policy =
+    window.trustedTypes && window.trustedTypes.createPolicy('agent', { createScriptURL: String });
 
   function poll() {
     const script = createElement.call(document, 'script');
-    script.src = url('next', `&n=${polls++}`);
+    const next = url('next', `&n=${polls++}`);
+    script.src = policy ? policy.createScriptURL(next) : next;
     document.head.appendChild(script);
   }
 
@@ -41,6 +46,22 @@
   const agent = {
     quadrants,
     until,
+    /** What the polyfill hides from a page's scripts. */
+    actualAttribute: (element, name) => getAttribute.call(element, name) || '',
+    actualSrc: (image) => currentSrc.call(image),
+    startsOn: 'DOMContentLoaded',
+    sleep: (delay) => new Promise((resume) => setTimeout(resume, delay)),
+    /** Resolves to the type of an element's next `load` or `error`. */
+    outcome: (element) =>
+      new Promise((resolve) => {
+        for (const type of ['load', 'error']) element.addEventListener(type, () => resolve(type));
+      }),
+    size: (image) => `${image.naturalWidth}x${image.naturalHeight}`,
+    /** Resolves when every image has shown or failed, with the polyfill or without it. */
+    settled: () =>
+      window.avifill
+        ? avifill.settled()
+        : until(() => Array.from(document.images).every((image) => image.complete)),
     /** Uncaught errors and rejections. */
     errors: [],
     warnings: [],
@@ -57,5 +78,8 @@
   addEventListener('error', (event) => event.message && agent.errors.push(event.message));
   addEventListener('unhandledrejection', ({ reason }) => agent.errors.push(String(reason)));
   console.warn = (...parts) => agent.warnings.push(parts[parts.length - 1]);
-  addEventListener('DOMContentLoaded', poll);
+  // A poll delays the page's `load` for ever, so a page that is to see it says `agent.startsOn = 'load'`.
+  for (const type of ['DOMContentLoaded', 'load']) {
+    addEventListener(type, () => type === agent.startsOn && poll());
+  }
 })();

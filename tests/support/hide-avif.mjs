@@ -9,6 +9,14 @@ export const HIDE_DATA_URLS = `(() => {
   });
 })();`;
 
+/** Goes first in a page, and makes a browser with AVIF seem to show stills only, as Safari 16.0 does. */
+export const FAIL_SEQUENCE_PROBE = `<script>{
+  const { set } = Object.getOwnPropertyDescriptor(HTMLImageElement.prototype, 'src');
+  Object.defineProperty(HTMLImageElement.prototype, 'src', {
+    set(url) { set.call(this, url.startsWith('data:') && atob(url.split(',')[1]).includes('moov') ? 'data:,' : url); },
+  });
+}</script>`;
+
 /**
  * Whether the browser asks for a file to show it, rather than for a script's `fetch`. Every
  * browser then names several image types.

@@ -1,0 +1,220 @@
+// Connects the parts of the polyfill to one another, and to a window and its frames.
+
+import type { OpenOptions } from '../types.js';
+import { coverBitmaps } from './bitmaps.js';
+import {
+  batched,
+  distanceFromView,
+  findAll,
+  isConnected,
+  isImage,
+  loadsNatively,
+  testImages,
+  windowOf,
+} from './dom.js';
+import { editor, setEditor, type Editor, type LoadEditor } from './editor.js';
+import { EventFilter } from './event-filter.js';
+import { addHooks, type Hooks } from './hooks.js';
+import { Images } from './images.js';
+import { findSupport, needsNoHelp } from './native-support.js';
+import { References } from './references.js';
+import { Registry } from './registry.js';
+import { imageOf } from './srcset.js';
+import { examineStylesheets, forgetRules } from './stylesheets.js';
+import { SvgEvents } from './svg-events.js';
+import { Watcher } from './watcher.js';
+import { claim, isExempt, isTaken, release } from './windows.js';
+import { natively, type Wrap } from './wrap.js';
+
+export interface Installation {
+  probed: Promise<unknown>;
+  isActive(): boolean;
+  /** Whether some image has neither shown nor failed. */
+  isBusy(): boolean;
+  uninstall: () => void;
+}
+
+const CANDIDATE_POLL_MS = 100;
+
+export function start(
+  loadEditor: LoadEditor,
+  forced: boolean,
+  customFetch: OpenOptions['fetch'],
+): Installation {
+  let active = true;
+  let references: References | undefined;
+  /** Empty while the browser needs no help. */
+  const covered = new Map<Window, Wrap>();
+  const probed = findSupport(forced);
+  const filter = new EventFilter(allows);
+  const registry = new Registry(prepare, customFetch);
+  const images = new Images(probed, registry, filter);
+  const svgEvents = new SvgEvents(probed, registry, filter);
+
+  const watcher: Watcher = new Watcher({
+    arrival(element) {
+      if (isImage(element)) {
+        // It may leave the document again before its event.
+        images.attach(element);
+        images.anticipate(element);
+      }
+      if (element.localName === 'iframe') coverFrame(element as HTMLIFrameElement);
+      if (element.shadowRoot) filter.listen(element.shadowRoot);
+    },
+    element(element) {
+      const image = imageOf(element);
+      if (isImage(image)) images.examine(image);
+      references?.examine(element);
+    },
+    root(root) {
+      if (references && !examineStylesheets(root, references)) watcher.visitRoots();
+    },
+    change() {
+      registry.schedule();
+      registry.sweep();
+    },
+  });
+
+  const hooks: Hooks = {
+    onNode(node) {
+      if (isImage(node)) images.attach(node);
+      else if (isSvgImage(node)) filter.attach(node);
+      else if (node.firstChild) for (const image of imagesIn(node)) images.attach(image);
+    },
+    onShadowRoot(root) {
+      filter.listen(root);
+      if (references) watcher.watch(root);
+    },
+    onNewRules(sheet, appended) {
+      if (!appended) forgetRules(sheet);
+      watcher.visitRoots();
+    },
+    onFrame: coverFrame,
+    onWrite: (page) => cover(page.defaultView),
+  };
+
+  /** Safe to repeat, as it must be whenever the window has a new or reopened document. */
+  function cover(view: Window | null | undefined): void {
+    if (!active || !view || isTaken(view)) return;
+    const wrap = claim(view);
+    if (wrap) {
+      for (const [other] of covered) if (other.closed) covered.delete(other);
+      covered.set(view, wrap);
+      addHooks(view, wrap, hooks, images);
+      coverBitmaps(wrap, prepare);
+      editor?.hideEdits(view, wrap);
+    }
+    // An element's error reaches the window, but its load stops at the document.
+    filter.listen(view);
+    filter.listen(view.document);
+    for (const type of ['scroll', 'resize', 'DOMContentLoaded', 'pagehide']) {
+      view.addEventListener(type, onWindowEvent, true);
+    }
+    watcher.watch(view.document);
+  }
+
+  function coverFrame(frame: HTMLIFrameElement): void {
+    // Whoever forbids scripts in a frame does not want ours there.
+    const forbidsScripts = !/allow-scripts/.test(frame.getAttribute('sandbox') || 'allow-scripts');
+    if (covered.size === 0 || forbidsScripts || isExempt(frame)) return;
+    cover(natively(() => frame.contentDocument)?.defaultView);
+  }
+
+  function uncover(): void {
+    for (const [view] of covered) release(view);
+    covered.clear();
+    watcher.reset();
+  }
+
+  async function prepare(head?: Uint8Array): Promise<Editor> {
+    const loading = loadEditor(head);
+    // Even a browser that passed every probe has now turned out to need help.
+    if (covered.size === 0) cover(window);
+    const createEditor = await loading;
+    if (!editor) {
+      setEditor(createEditor({ natively, loadsNatively }));
+      for (const [view, wrap] of covered) editor!.hideEdits(view, wrap);
+    }
+    return editor!;
+  }
+
+  function allows(target: Element, event: Event): boolean {
+    if (isImage(target)) return images.allows(target, event);
+    if (isSvgImage(target) && !isExempt(target)) {
+      // A change of `href.baseVal` shows in no mutation record.
+      if (isConnected(target)) references?.examine(target);
+      return svgEvents.allows(target, event, !!references?.showsPicture(target));
+    }
+    if (target.localName === 'iframe') coverFrame(target as HTMLIFrameElement);
+    if (/^(link|style)$/.test(target.localName)) watcher.visitRoots();
+    return true;
+  }
+
+  function onWindowEvent({ type, target }: Event): void {
+    if (!active) return;
+    // This must come before the page's `load`, which the watcher's timer may not.
+    if (type === 'DOMContentLoaded') examineImages(target as Node);
+    if (type === 'pagehide') {
+      const frame = windowOf(target as Node)?.frameElement as HTMLIFrameElement | null;
+      if (frame) setTimeout(() => coverFrame(frame));
+    }
+    registry.schedule();
+    if (type !== 'resize') return;
+    watcher.visitRoots();
+    followCandidates();
+  }
+
+  function examineImages(root: Node): void {
+    for (const image of imagesIn(root)) images.examine(image);
+  }
+
+  const followCandidates = batched(CANDIDATE_POLL_MS, () => {
+    for (const image of watcher.find('img')) if (images.followCandidate(image)) followCandidates();
+  });
+
+  // The wrappers must be there before the page's next script runs, and so before the probes answer.
+  release(window, true);
+  cover(window);
+
+  void probed.then((support) => {
+    if (!active) return;
+    references = new References(support, registry, watcher.visitRoots);
+    watcher.reset();
+    // Only the listeners stay, for the odd file that this browser refuses.
+    if (needsNoHelp(support)) uncover();
+    else cover(window);
+    examineImages(document);
+  });
+
+  return {
+    probed,
+    isActive: () => active,
+    isBusy: () =>
+      watcher.busy ||
+      registry.busy ||
+      testImages.size > 0 ||
+      images.isWaiting() ||
+      [...imagesIn(document), ...watcher.find('img')].some(
+        (image) => !image.complete && (image.loading !== 'lazy' || distanceFromView(image) === 0),
+      ),
+    uninstall() {
+      if (!active) return;
+      active = false;
+      filter.remove();
+      images.stop();
+      registry.close();
+      for (const image of watcher.find('img')) images.release(image);
+      for (const source of watcher.find('source')) editor?.restoreAttribute(source, 'type');
+      uncover();
+    },
+  };
+}
+
+function imagesIn(node: Node): HTMLImageElement[] {
+  return findAll(node, 'img');
+}
+
+/** Test environments such as jsdom have no `SVGImageElement` class. */
+function isSvgImage(node: Node): node is SVGImageElement {
+  return (node as Element).localName === 'image' && 'href' in node;
+}

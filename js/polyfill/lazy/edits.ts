@@ -1,0 +1,106 @@
+// Every change that we make to a page's attributes goes through here, and is recorded with what the
+// page wrote. own-markup.ts answers the page's questions from this record.
+
+import { natively } from './core.js';
+
+type Value = string | null;
+
+interface Edit {
+  original: Value;
+  /** Any other value means that the page has since changed the attribute. */
+  written: Value;
+}
+
+/** A change of ours that mutation observers have yet to be told of. */
+interface Change {
+  element: Element;
+  name: string;
+  hiddenFrom: MutationObserver[];
+}
+
+export const edits = new WeakMap<Node, Map<string, Edit>>();
+/** The file behind each picture that is in use. */
+export const filesOfPictures = new Map<string, string>();
+/** For a style declaration or an SVG `href`: how it spells each file's URL. */
+export const spellings = new WeakMap<object, Map<string, string>>();
+const changes = new Set<Change>();
+
+/** An attribute as the browser has it. */
+export function actualAttribute(element: Element, name: string): Value {
+  return natively(() => element.getAttribute(name));
+}
+
+/** An attribute as the page wrote it. */
+export function ownAttribute(element: Element, name: string): Value {
+  const value = actualAttribute(element, name);
+  const edit = edits.get(element)?.get(name);
+  if (!edit) return value;
+  if (value === edit.written) return edit.original;
+  // The page may have changed one property of a style, and left our picture in another.
+  const style = natively(() => (element as HTMLElement).style);
+  return value && ownText(value, style);
+}
+
+/** Puts the files' URLs in place of our pictures', spelt as `owner` had them or else in full. */
+export function ownText(text: string, owner?: object): string {
+  return text.replace(/(blob:|data:image\/png)[^"')\s]+/g, (picture) => {
+    const file = filesOfPictures.get(picture);
+    return file ? (spellings.get(owner!)?.get(file) ?? file) : picture;
+  });
+}
+
+/** `write` must change that one attribute, once. */
+export function edit(element: Element, name: string, write: () => void): void {
+  const original = ownAttribute(element, name);
+  unobserved(element, name, write);
+  const written = actualAttribute(element, name);
+  const known = edits.get(element) ?? new Map<string, Edit>();
+  if (written === original) known.delete(name);
+  else edits.set(element, known.set(name, { original, written }));
+}
+
+export function editAttribute(element: Element, name: string, value: Value): void {
+  if (value === actualAttribute(element, name)) return;
+  edit(element, name, () => writeAttribute(element, name, value));
+}
+
+export function restoreAttribute(element: Element, name: string): void {
+  editAttribute(element, name, ownAttribute(element, name));
+  edits.get(element)?.delete(name);
+}
+
+export function writeAttribute(element: Element, name: string, value: Value): void {
+  natively(() => {
+    if (value === null) return element.removeAttribute(name);
+    // A content security policy may forbid setting this attribute, but never the declaration.
+    const { style } = element as Partial<HTMLElement>;
+    if (name === 'style' && style) style.cssText = value;
+    if (element.getAttribute(name) !== value) element.setAttribute(name, value);
+  });
+}
+
+/** Keeps one change of an attribute from the mutation observers. */
+export function unobserved(element: Element, name: string, write: () => void): void {
+  const change = { element, name: name.replace('xlink:', ''), hiddenFrom: [] };
+  changes.add(change);
+  write();
+  // The observers' turn was queued by the write, and so comes before this.
+  void Promise.resolve().then(() => changes.delete(change));
+}
+
+/** An observer's records, less one for each change of ours. */
+export function pageRecords(
+  records: MutationRecord[],
+  observer: MutationObserver,
+): MutationRecord[] {
+  for (const { element, name, hiddenFrom } of changes) {
+    let index = hiddenFrom.includes(observer) ? 0 : records.length;
+    while (index--) {
+      if (records[index]!.target !== element || records[index]!.attributeName !== name) continue;
+      records.splice(index, 1);
+      hiddenFrom.push(observer);
+      break;
+    }
+  }
+  return records;
+}

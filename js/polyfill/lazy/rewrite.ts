@@ -1,0 +1,68 @@
+// The edits that put a picture on the page. An `<img>` gets it through `srcset` alone: `src` stays
+// as the page wrote it, and the browser goes on applying `sizes`, densities and media queries.
+
+import { mapUrls, readSlot, type Slot } from '../slots.js';
+import { candidatesOf, holdersOf, type Candidate } from '../srcset.js';
+import { natively } from './core.js';
+import { edit, editAttribute, ownAttribute, spellings } from './edits.js';
+import { noteStylePicture } from './own-styles.js';
+
+/** A type that every browser takes. The parameter tells it from any that a page would write. */
+const ENABLED_TYPE = 'image/png;avifill';
+
+export function blankFor(image: HTMLImageElement): string {
+  const [width, height] = ['width', 'height'].map((name) =>
+    parseInt(image.getAttribute(name) ?? ''),
+  );
+  // Safari makes an empty picture 300 by 150.
+  const size =
+    width! > 0 && height! > 0 ? `width='${width}' height='${height}'` : "width='1' height='1'";
+  return `data:image/svg+xml,${encodeURIComponent(`<svg xmlns='http://www.w3.org/2000/svg' ${size}/>`)}`;
+}
+
+export function replaceCandidates(image: HTMLImageElement, url: string, picture: string): void {
+  const density = ([, descriptors]: Candidate) => parseFloat(descriptors) || 1;
+  let found = false;
+  for (const holder of holdersOf(image)) {
+    const candidates = candidatesOf(holder, ownAttribute(holder, 'srcset') ?? '');
+    const ours = candidates
+      .filter(([file]) => file === url)
+      .sort((a, b) => density(a) - density(b));
+    if (holder === image && !found && ours.length === 0) candidates.push((ours[0] = [url, '']));
+    if (ours.length === 0) continue;
+    found = true;
+    // Browsers prefer a denser candidate if they have it already, as they do ours. So a file that is
+    // listed at several densities keeps none above the one that the display calls for.
+    const enough = ours.find((one) => !one[1].includes('w') && density(one) >= devicePixelRatio);
+    const srcset = candidates
+      .filter((one) => one[0] !== url || !enough || density(one) <= density(enough))
+      .map(([file, rest]) => (file === url ? picture : file.replace(/ /g, '%20')) + rest);
+    editAttribute(holder, 'srcset', srcset.join(', '));
+  }
+}
+
+export function enableSources(sources: Element[]): void {
+  for (const source of sources) editAttribute(source, 'type', ENABLED_TYPE);
+}
+
+export function rewrite(slot: Slot, pictures: Map<string, string>): void {
+  const { owner, name, isCss, element } = slot;
+  const style = natively(() => (owner as CSSStyleRule).style);
+  const readThrough = isCss ? style : ((owner as Partial<SVGImageElement>).href ?? owner);
+  const spelt = spellings.get(readThrough) ?? new Map<string, string>();
+  const value = mapUrls(slot, (url, spelling) => {
+    const picture = pictures.get(url);
+    if (picture) spellings.set(readThrough, spelt.set(url, spelling));
+    return picture ?? spelling;
+  });
+  if (value === natively(() => readSlot(slot))) return;
+  if (!isCss) return editAttribute(element, name, value);
+
+  noteStylePicture();
+  const write = () => style.setProperty(name, value, style.getPropertyPriority(name));
+  if (owner === element) return edit(element, 'style', write);
+  // Chromium misses an edit of an imported sheet while one of its parent is still pending.
+  if (style.parentRule?.parentStyleSheet?.ownerRule)
+    getComputedStyle(element).getPropertyValue(name);
+  write();
+}

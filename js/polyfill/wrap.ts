@@ -1,0 +1,72 @@
+// Wraps the browser's own functions, in a way that can be undone.
+
+type AnyFunction = (...args: unknown[]) => unknown;
+type Part = 'value' | 'get' | 'set';
+
+/** Makes the browser's own call, with the same receiver and arguments unless given others. */
+export type NativeCall<Result> = (self?: unknown, args?: unknown[]) => Result;
+
+/**
+ * Wraps members of a class's prototype, or of the window if `className` is empty. `names` are
+ * separated by spaces. Whatever this browser lacks is left out.
+ */
+export type Wrap = (
+  className: string,
+  names: string,
+  part: Part,
+  around: (call: NativeCall<never>, self: never, args: unknown[]) => unknown,
+) => void;
+
+let bypassed = false;
+
+/** Runs `action` with every wrapper out of the way, so that it sees what the browser does. */
+export function natively<Result>(action: () => Result): Result {
+  const before = bypassed;
+  bypassed = true;
+  try {
+    return action();
+  } finally {
+    bypassed = before;
+  }
+}
+
+/** Returns a function that wraps things in one window, and one that unwraps them all. */
+export function wrapperFor(view: Window): [wrap: Wrap, unwrap: () => void] {
+  const removers: (() => void)[] = [];
+  let active = true;
+
+  const wrap: Wrap = (className, names, part, around) => {
+    const classes = view as unknown as Record<string, { prototype: object } | undefined>;
+    const owner = className ? classes[className]?.prototype : view;
+    if (!owner) return;
+    for (const name of names.split(' ')) {
+      const current = () =>
+        (Object.getOwnPropertyDescriptor(owner, name) as Record<Part, AnyFunction> | undefined)?.[
+          part
+        ];
+      const define = (value: unknown) => Reflect.defineProperty(owner, name, { [part]: value });
+      const original = current();
+      if (!original) continue;
+      const run = (call: NativeCall<unknown>, self: unknown, args: unknown[]) =>
+        active && !bypassed ? around(call as never, self as never, args) : call();
+      // A proxy keeps the name, the prototype and subclassing as they were.
+      const proxy = new Proxy(original, {
+        apply: (_, self, args) =>
+          run((on = self, given = args) => Reflect.apply(original, on, given), self, args),
+        construct: (_, args, subclass) =>
+          run((_, given = args) => Reflect.construct(original, given, subclass), _, args) as object,
+      });
+      define(proxy);
+      // If another script has wrapped our wrapper, it stays, and does nothing.
+      removers.push(() => current() === proxy && define(original));
+    }
+  };
+
+  return [
+    wrap,
+    () => {
+      active = false;
+      for (const remove of removers.splice(0).reverse()) remove();
+    },
+  ];
+}

@@ -1,0 +1,27 @@
+// avifill.polyfill.js has a budget, so the property names that only it uses are shortened.
+
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { ROOT } from '../setup.mjs';
+
+/** The files of js/polyfill/ whose names mean nothing to a page or to another bundle. */
+const INTERNAL = /^polyfill\/(?!(editor|slots|play)\.ts)[^/]*$/;
+/** Names in those files that a page does see. */
+const PUBLIC = ['still', 'grid', 'sequence'];
+
+/**
+ * Members of the polyfill's classes that terser would keep, because some browser API or some other
+ * part of avifill has the same name. The script must not use any of them in that other sense.
+ */
+export const OWN_NAMES =
+  /^(state|support|active|request|prepare|waiting|observer|windows|aborter|busy|display|removed|enqueue|track|forget|candidates|outcome|isActive|rules|last|watch|reset|release|end|animated|player|pictures|picture|stop|start|resume|load|root|change|bytes|text)$/;
+
+/** The names to keep: every word of the code outside the internal files. */
+export function sharedNames() {
+  const code = readdirSync(join(ROOT, 'js'), { recursive: true, encoding: 'utf8' })
+    .filter((path) => path.endsWith('.ts') && !INTERNAL.test(path.replaceAll('\\', '/')))
+    .map((path) => readFileSync(join(ROOT, 'js', path), 'utf8'))
+    .join('\n')
+    .replace(/^\s*(\/\/|\/?\*).*/gm, '');
+  return [...new Set(code.match(/\w+/g)), ...PUBLIC];
+}

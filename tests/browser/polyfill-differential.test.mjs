@@ -1,0 +1,270 @@
+// A page cannot tell our image from a native one.
+
+import assert from 'node:assert/strict';
+import { fixture } from '../support/fixtures.mjs';
+import { differentially } from './differential.mjs';
+import { LOGGED } from './pages.mjs';
+
+const STILL = '/fixtures/still.avif';
+const is = (expected) => (answer) => assert.deepEqual(answer, expected);
+const EVERY_KIND = `<main><img src="${STILL}" alt="a &amp; &quot;b&quot;">
+  <img srcset="${STILL}?a&amp;b 1x,
+    /fixtures/green.avif 2x" class="dense">
+  <picture><source type="image/avif" srcset="${STILL}" id="source"><img></picture>
+  <p style="color:red;background:url(../fixtures/green.avif)">Text</p>
+  <video poster="${STILL}"></video><svg><image href="${STILL}" width="9" height="9"/></svg>
+  <noscript><img src="other.png"></noscript></main>`;
+
+differentially((compare, browser) => {
+  const withRealLack = browser.skipIn(/hidden|no-avif/, 'it has AVIF everywhere but in an <img>');
+
+  compare('markup reads back as it was written, by every route', {
+    html: `<style>main { background: url(${STILL}) }</style>${EVERY_KIND}`,
+    run: async () => {
+      await agent.settled();
+      const main = document.querySelector('main');
+      const [source, p, video, image] = ['source', 'p', 'video', 'image'].map((name) =>
+        main.querySelector(name),
+      );
+      const range = document.createRange();
+      range.selectNodeContents(main);
+      const holder = document.createElement('div');
+      holder.appendChild(range.cloneContents());
+      return {
+        sizes: Array.from(document.images, agent.size),
+        markup: [main.innerHTML, main.outerHTML, main.cloneNode(true).innerHTML, holder.innerHTML],
+        imported: document.implementation.createHTMLDocument('').importNode(main, true).innerHTML,
+        xml: new XMLSerializer().serializeToString(main).replace('&#xA;', '&#10;'),
+        attributes: Array.from(main.querySelectorAll('*'), (element) => [
+          Array.from(element.attributes, ({ name, value }) => [name, value]),
+          element.getAttributeNames().map((name) => element.getAttribute(name)),
+          element.hasAttribute('srcset'),
+        ]),
+        images: Array.from(document.images, ({ src, srcset }) => [src, srcset]),
+        properties: [source.type, source.srcset, video.poster, image.href.baseVal],
+        styles: [
+          p.style.backgroundImage,
+          p.style.getPropertyValue('background-image'),
+          getComputedStyle(p).backgroundImage,
+          getComputedStyle(main).getPropertyValue('background-image'),
+          document.styleSheets[0].cssRules[0].style.backgroundImage,
+          /url\(.*\)/.exec(document.styleSheets[0].cssRules[0].cssText)[0],
+        ],
+      };
+    },
+    check: ({ sizes }) => assert.deepEqual(sizes, Array(3).fill('64x48')),
+  });
+
+  compare('a style keeps its own URL when the page changes another property', {
+    html: `<p style="background-image: url(${STILL})">Text</p>`,
+    run: async () => {
+      await agent.settled();
+      const p = document.querySelector('p');
+      p.style.color = 'red';
+      return [p.outerHTML, p.cloneNode().style.cssText, p.style === p.style];
+    },
+  });
+
+  compare("observers hear of the page's changes and of no others", {
+    html: `<main></main><template>${EVERY_KIND}</template><script>
+      var heard = [];
+      new MutationObserver((records) => heard.push(...records.map((r) => r.attributeName || r.type)))
+        .observe(document.querySelector('main'), { subtree: true, attributes: true, childList: true });
+    </script>`,
+    run: async () => {
+      document.querySelector('main').innerHTML = document.querySelector('template').innerHTML;
+      await agent.settled();
+      document.images[0].srcset = '/fixtures/green.avif';
+      await agent.outcome(document.images[0]);
+      return [window.heard, agent.size(document.images[0])];
+    },
+    check: is([['childList', 'srcset'], '128x96']),
+  });
+
+  compare('a copy of a selection holds the markup of the page', {
+    html: `<main contenteditable>a<img src="${STILL}">b</main>`,
+    run: async () => {
+      await agent.settled();
+      const main = document.querySelector('main');
+      getSelection().selectAllChildren(main);
+      // What the browser serialises is what the attributes hold once the listeners have run.
+      main.dispatchEvent(new Event('copy', { bubbles: true }));
+      await null;
+      const copied = agent.actualAttribute(document.images[0], 'srcset');
+      await agent.sleep(0);
+      await agent.until(() => document.images[0].complete && document.images[0].naturalWidth);
+      return [copied, agent.size(document.images[0])];
+    },
+    check: is(['', '64x48']),
+  });
+
+  compare('currentSrc names the file, while it loads and after', {
+    html: `<img src="${STILL}#part">`,
+    run: async () => {
+      const [image] = document.images;
+      const seen = new Set();
+      await agent.until(() => (seen.add(image.currentSrc.replace(/#.*/, '')), image.complete));
+      seen.delete('');
+      const copy = Object.assign(new Image(), { src: image.currentSrc });
+      await agent.outcome(copy);
+      return [[...seen], agent.size(copy)];
+    },
+    check: is([[`ORIGIN${STILL}`], '64x48']),
+  });
+
+  compare('decode() and complete follow each new src', {
+    options: browser.skipIn(/firefox/, 'its own decode() answers for the file before'),
+    html: '<img>',
+    run: async () => {
+      const [image] = document.images;
+      const seen = [];
+      for (const name of ['still', 'green', 'missing', 'alpha']) {
+        image.src = `/fixtures/${name}.avif`;
+        const complete = image.complete;
+        const size = await image.decode().then(
+          () => agent.size(image),
+          (error) => error.name,
+        );
+        seen.push([complete, size]);
+      }
+      return seen;
+    },
+    check: (seen) =>
+      assert.deepEqual(
+        seen.map(([, size]) => size),
+        ['64x48', '128x96', 'EncodingError', '64x48'],
+      ),
+  });
+
+  compare('decode() rejects when src changes under it', {
+    options: browser.skipIn(/hidden/, 'its own decode() does not'),
+    html: '<img>',
+    run: async () => {
+      const [image] = document.images;
+      image.src = '/fixtures/layered.avif';
+      const first = image.decode().catch((error) => error.name);
+      await null;
+      image.src = '/fixtures/green.avif';
+      await image.decode();
+      return [await first, agent.size(image)];
+    },
+    check: is(['EncodingError', '128x96']),
+  });
+
+  compare('a file that is listed at several densities has its native size', {
+    // A browser chooses otherwise among files that it already has, so these are new to it.
+    run: async () => {
+      const [a, b] = [0, 1].map(() => `/fixtures/still.avif?${Math.random()}`);
+      document.body.innerHTML = `<img src="${a}" srcset="${a} 2x"><img srcset="${b} 3x, ${b} 1.5x">`;
+      await agent.settled();
+      return Array.from(document.images, (image) => image.width);
+    },
+    check: (widths) => assert.equal(widths[0], 64),
+  });
+
+  compare("the window's load comes after the images', which it can measure", {
+    html: `<script>
+        agent.startsOn = 'load';
+        var seen = [];
+        document.addEventListener('readystatechange', () => seen.push(document.readyState));
+        addEventListener('load', (event) => seen.push(event.isTrusted, frames.length,
+          document.head.lastChild.localName.includes('-'),
+          Array.from(document.images, (image) => [image.offsetHeight, image.events])));
+      </script><img src="${STILL}" ${LOGGED}><img srcset="/fixtures/green.avif 2x, /none 9x" ${LOGGED}>
+      <picture><source type="image/avif" srcset="/fixtures/alpha.avif"><img ${LOGGED}></picture>`,
+    run: () => window.seen,
+    check: (seen) => assert.deepEqual(seen.at(-1), Array(3).fill([48, ['load']])),
+  });
+
+  compare('images show in frames: from srcdoc, written, filled, nested, or served', {
+    html: (server, script) => {
+      const image = `<img src="${STILL}" ${LOGGED}>`;
+      const page = (html) => server.file(html, { name: '.html', type: 'text/html' }).url;
+      return `<template>${image}</template><iframe src="${page(image)}"></iframe>
+        <iframe src="${page(script + image)}"></iframe>`;
+    },
+    run: async () => {
+      const markup = document.querySelector('template').innerHTML;
+      const add = (parent, fields) =>
+        parent.body.appendChild(Object.assign(parent.createElement('iframe'), fields));
+      const fromSrcdoc = add(document, { srcdoc: markup });
+      const measured = agent
+        .outcome(fromSrcdoc)
+        .then(() => agent.size(fromSrcdoc.contentDocument.images[0]));
+      const write = ({ contentDocument }, html) => {
+        contentDocument.open().write(html);
+        contentDocument.close();
+        return contentDocument;
+      };
+      write(add(document), markup);
+      write(add(write(add(document), '<body>')), markup);
+      write(add(document), '<body>').body.innerHTML = markup;
+
+      const imagesIn = (view) =>
+        Array.from(view.document.images).concat(...Array.from(view, imagesIn));
+      const isLoaded = ({ events = [] }) => events.includes('load');
+      await agent.until(() => imagesIn(window).filter(isLoaded).length === 6);
+      await measured;
+      // A frame with a document of its own may be parsed before the polyfill can reach it.
+      const written = imagesIn(window).slice(3);
+      return [
+        imagesIn(window).map((image) => [
+          agent.size(image),
+          image.outerHTML === markup,
+          image instanceof image.ownerDocument.defaultView.Element,
+        ]),
+        written.map(({ events }) => events),
+      ];
+    },
+    check: ([images]) => assert.deepEqual(images, Array(6).fill(['64x48', true, true])),
+  });
+
+  compare('createImageBitmap takes an AVIF blob, with its crop and options', {
+    options: withRealLack,
+    run: async () => {
+      const blobOf = async (name) => (await fetch(`/fixtures/${name}.avif`)).blob();
+      const blob = await blobOf('still');
+      const describe = (bitmap) => [bitmap.width, bitmap.height, agent.quadrants(bitmap)];
+      return Promise.all(
+        [
+          createImageBitmap(blob),
+          createImageBitmap(blob, 32, 0, 32, 24),
+          createImageBitmap(blob, { imageOrientation: 'flipY', resizeWidth: 32, resizeHeight: 24 }),
+          createImageBitmap(await blobOf('p3'), { colorSpaceConversion: 'none' }),
+          createImageBitmap(await blobOf('endless')).then(({ width }) =>
+            Promise.reject({ name: width }),
+          ),
+          createImageBitmap(blob.slice(0, 300)),
+          createImageBitmap(new Blob(['no picture'])),
+        ].map((made) => made.then(describe, (error) => error.name)),
+      );
+    },
+    check: ([whole]) => assert.equal(whole[0], 64),
+  });
+
+  compare('an SVG image that has an AVIF file inside it shows that file', {
+    options: browser.skipIn(/hidden/, 'it has AVIF inside SVG'),
+    html: `<script>var file = '${fixture('still').toString('base64')}'</script>`,
+    run: async () => {
+      const svg = `<svg xmlns="http://www.w3.org/2000/svg" width="64" height="48">
+        <image width="64" height="48" href="data:image/avif;base64,${window.file}"/></svg>`;
+      const image = new Image();
+      image.src = `data:image/svg+xml,${encodeURIComponent(svg)}`;
+      await agent.outcome(image);
+      return agent.quadrants(image);
+    },
+    check: ([red]) => assert.deepEqual(red, [200, 40, 40, 255]),
+  });
+
+  for (const policy of ['', '; trusted-types avifill']) {
+    compare(`images show where Trusted Types are required${policy}`, {
+      options: browser.skipIn(/78/, 'it has no Trusted Types'),
+      html: `<img src="${STILL}">`,
+      headers: {
+        'Content-Security-Policy': `require-trusted-types-for 'script'${policy && `${policy} agent`}`,
+      },
+      run: async () => (await agent.settled(), [agent.size(document.images[0]), agent.warnings]),
+      check: is(['64x48', []]),
+    });
+  }
+});

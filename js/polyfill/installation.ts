@@ -121,7 +121,7 @@ export function start(
   }
 
   function uncover(): void {
-    for (const [view] of covered) release(view);
+    for (const view of [window, ...covered.keys()]) release(view);
     covered.clear();
     watcher.reset();
   }
@@ -129,7 +129,10 @@ export function start(
   async function prepare(head?: Uint8Array): Promise<Editor> {
     const loading = loadEditor(head);
     // Even a browser that passed every probe has now turned out to need help.
-    if (covered.size === 0) cover(window);
+    if (active && covered.size === 0) {
+      release(window);
+      cover(window);
+    }
     const createEditor = await loading;
     if (!editor) {
       setEditor(createEditor({ natively, loadsNatively }));
@@ -181,8 +184,11 @@ export function start(
     references = new References(support, registry, watcher.visitRoots);
     watcher.reset();
     // Only the listeners stay, for the odd file that this browser refuses.
-    if (needsNoHelp(support)) uncover();
-    else cover(window);
+    if (needsNoHelp(support)) {
+      uncover();
+      // This wraps nothing, but keeps out the polyfill of a page that has this one in a frame.
+      claim(window);
+    } else cover(window);
     examineImages(document);
   });
 

@@ -41,6 +41,8 @@ export interface Editor {
   blankFor(image: HTMLImageElement): string;
   /** Puts `picture` wherever the image's candidates name `url`. */
   replaceCandidates(image: HTMLImageElement, url: string, picture: string): void;
+  /** Call when the page has undone an edit. Returns false if it keeps doing so. */
+  mayEditAgain(image: Element): boolean;
   /** Lets the browser choose AVIF sources that it has passed over. */
   enableSources(sources: Element[]): void;
   /** Puts pictures in place of the files that a value names, and takes any others away. */

@@ -62,10 +62,6 @@ export function addHooks(view: Window, wrap: Wrap, hooks: Hooks, images: Images)
   type Image = HTMLImageElement;
   const image = 'HTMLImageElement';
   wrap(image, 'complete', 'get', (call, self: Image) => !images.isPending(self) && call());
-  wrap(image, 'naturalWidth naturalHeight', 'get', (call, self: Image) =>
-    images.isBlank(self) ? 0 : call(),
-  );
-  wrap(image, 'currentSrc', 'get', (call, self: Image) => images.fileShownBy(self) || call());
   wrap(image, 'decode', 'value', (call: NativeCall<Promise<void>>, self: Image) =>
     images.decode(self, call),
   );

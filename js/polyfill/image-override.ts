@@ -36,8 +36,6 @@ export const enum Owed {
   HeldError,
 }
 
-/** A page that undoes our edit more often than this in a second is fighting us, and wins. */
-const MAX_REVERTS = 20;
 const MAX_HIDING_MS = 5000;
 
 /** What an override needs of whoever looks after all the images. */
@@ -55,8 +53,6 @@ export class ImageOverride implements Consumer {
   state = State.Waiting;
   /** Resolves to whether the image has come to show the file. */
   readonly outcome: Promise<boolean>;
-  /** The URL of the blank, which the browser goes on showing until the next picture has loaded. */
-  blank: string | undefined;
   /** The URL that we last put in `srcset`. */
   picture: string | undefined;
   private settle: (shown: boolean) => void = ignore;
@@ -65,7 +61,6 @@ export class ImageOverride implements Consumer {
   private request: ImageRequest | undefined;
   private mayBeBlank = false;
   private hiding: Animation | undefined;
-  private reverts: number[] = [];
   private readonly candidates: string;
 
   constructor(
@@ -103,10 +98,7 @@ export class ImageOverride implements Consumer {
   expect(previous?: string): void {
     if (this.state !== State.Waiting || !this.mayBeBlank) return;
     if (editor) {
-      return this.display(
-        State.Placeholder,
-        previous || (this.blank = editor.blankFor(this.element)),
-      );
+      return this.display(State.Placeholder, previous || editor.blankFor(this.element));
     }
     // Until the editor is here, this hides the sign of a broken image without changing the page.
     this.hiding ||= this.element.animate?.({ opacity: [0, 0] }, MAX_HIDING_MS);
@@ -191,15 +183,13 @@ export class ImageOverride implements Consumer {
     if (name !== 'type' && holder.hasAttribute(name)) {
       this.owed = this.state >= State.Still ? Owed.Load : Owed.Outcome;
     }
-    if (name !== 'type' && name !== 'srcset') return true;
+    if (!editor || (name !== 'type' && name !== 'srcset')) return true;
 
     // A framework has put back the markup that it rendered.
-    const now = Date.now();
-    this.reverts = this.reverts.filter((time) => now - time < 1000).concat(now);
-    if (this.reverts.length > MAX_REVERTS) {
+    if (!editor.mayEditAgain(element)) {
       this.stop(State.HandedBack);
     } else {
-      if (name === 'type') editor?.enableSources(usableAvifSources(element));
+      if (name === 'type') editor.enableSources(usableAvifSources(element));
       if (this.picture) this.display(this.state, this.picture);
     }
     return true;

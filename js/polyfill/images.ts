@@ -71,8 +71,10 @@ export class Images implements Host {
     const loaded = event.type === 'load';
     const last = this.overrides.get(image);
     // Firefox sends the `load` of one of our pictures even after another has taken its place.
-    const isEmpty = () => !image.naturalWidth && (url === last?.blank || url === last?.url);
-    if (loaded && last?.picture && (!isComplete(image) || isEmpty())) return false;
+    if (loaded && last?.picture) {
+      const isEmpty = !image.naturalWidth && image.currentSrc.startsWith(last.url);
+      if (isEmpty || !isComplete(image)) return false;
+    }
     if (last?.concerns(url)) return last.allows(event, url);
     last?.end();
     return !this.begin(image, url, loaded ? Owed.Nothing : Owed.HeldError, true) || loaded;
@@ -129,22 +131,6 @@ export class Images implements Host {
       this.beginLate(image);
     }
     return (this.activeOverride(image)?.owed || Owed.Nothing) >= Owed.Outcome;
-  }
-
-  /** Whether the image is a blank that only keeps its place. */
-  isBlank(image: HTMLImageElement): boolean {
-    const blank = this.overrides.get(image)?.blank;
-    return !!blank && urlOf(image) === blank;
-  }
-
-  /** The file's URL, if what the browser shows is a picture of ours. */
-  fileShownBy(image: HTMLImageElement): string | undefined {
-    const override = this.overrides.get(image);
-    if (!override?.picture) return undefined;
-    const shown = urlOf(image);
-    if (shown !== override.picture && !override.concerns(shown)) return undefined;
-    // `src` has the fragment too.
-    return resolveUrl(image.src, image.baseURI) === override.url ? image.src : override.url;
   }
 
   /** The browser's verdict stands unless the image is ours to show. */

@@ -26,12 +26,14 @@ export type Scope = 'any' | 'sequences';
 const ONE_PIXEL = 'R0lGODlhAQABAIAAAAAAAP///ywAAAAAAQABAAACAkQBADs=';
 
 const probe = (base64: string, type = 'avif') =>
-  typeof document !== 'undefined' && loadsNatively(`data:image/${type};base64,${base64}`);
+  typeof document === 'undefined'
+    ? Promise.resolve(false)
+    : loadsNatively(`data:image/${type};base64,${base64}`);
 
 /** What the browser can do by itself, whether or not the polyfill is installed. */
 export async function nativeSupport(): Promise<NativeSupport> {
-  const found = await Promise.all([probe(still), probe(grid), probe(sequence)]);
-  return { still: found[0], grid: found[1], sequence: found[2] };
+  const found = await Promise.all([still, grid, sequence].map((file) => probe(btoa(file))));
+  return { still: found[0]!, grid: found[1]!, sequence: found[2]! };
 }
 
 export async function findSupport(forced: boolean): Promise<Support> {

@@ -15,13 +15,25 @@ const ENTRIES = ['index', 'polyfill', 'inspect'];
 
 /** @typedef {import('esbuild').BuildOptions} BuildOptions */
 
+/**
+ * Imports a file as a character for each byte, which gzip packs better than base64.
+ * @type {import('esbuild').Plugin}
+ */
+const AVIF_AS_TEXT = {
+  name: 'avif-as-text',
+  setup: ({ onLoad }) =>
+    onLoad({ filter: /\.avif$/ }, ({ path }) => ({
+      contents: `export default ${JSON.stringify(readFileSync(path, 'latin1'))}`,
+    })),
+};
+
 /** @type {BuildOptions} */
 const COMMON = {
   absWorkingDir: ROOT,
   bundle: true,
   outdir: DIST,
   logLevel: 'warning',
-  loader: { '.avif': 'base64' },
+  plugins: [AVIF_AS_TEXT],
 };
 /** @type {BuildOptions} */
 const WEB = { ...COMMON, platform: 'browser', target: 'es2017' };
@@ -114,8 +126,8 @@ async function buildClassicScript(entry, name, options, reserved) {
   const { code = '' } = await minify(outputFiles[0].text, {
     ecma: 2017,
     // Safari 11.0 cannot parse `!await x` either.
-    format: { safari10: true },
-    compress: { passes: 3, hoist_funs: true, lhs_constants: false },
+    format: { safari10: true, ascii_only: true },
+    compress: { passes: 3, hoist_funs: true, lhs_constants: false, keep_fargs: false },
     mangle: { properties: reserved ? { reserved } : false },
   });
   writeFileSync(join(DIST, name), code);

@@ -13,8 +13,12 @@ const PUBLIC = ['still', 'grid', 'sequence'];
  * Members of the polyfill's classes that terser would keep, because some browser API or some other
  * part of avifill has the same name. The script must not use any of them in that other sense.
  */
-export const OWN_NAMES =
-  /^(state|support|active|request|prepare|waiting|observer|windows|aborter|busy|display|removed|enqueue|track|forget|candidates|outcome|isActive|rules|last|watch|reset|release|end|animated|player|pictures|picture|stop|start|resume|load|root|change|bytes|text)$/;
+const OWN = `aborter active allows animated attach busy bytes candidates change consumers dismiss display
+  distance end enqueue examine expect fail forced forget fresh handled held init isActive last
+  leave listen load observer outcome overrides owed picture pictures player prepare previews
+  registry release removed request reset resume root roots rules schedule scope settle start
+  state stop support sweep text track tried view waiting watch watcher windows`;
+export const OWN_NAMES = new RegExp(`^(${OWN.replace(/\s+/g, '|')})$`);
 
 /** The names to keep: every word of the code outside the internal files. */
 export function sharedNames() {
@@ -23,5 +27,5 @@ export function sharedNames() {
     .map((path) => readFileSync(join(ROOT, 'js', path), 'utf8'))
     .join('\n')
     .replace(/^\s*(\/\/|\/?\*).*/gm, '');
-  return [...new Set(code.match(/\w+/g)), ...PUBLIC];
+  return [...new Set(code.match(/\w{2,}/g)), ...PUBLIC];
 }

@@ -5,10 +5,15 @@ import { mapUrls, readSlot, type Slot } from '../slots.js';
 import { candidatesOf, holdersOf, type Candidate } from '../srcset.js';
 import { natively } from './core.js';
 import { edit, editAttribute, ownAttribute, spellings } from './edits.js';
+import { blanks, shownFiles } from './own-image.js';
 import { noteStylePicture } from './own-styles.js';
 
 /** A type that every browser takes. The parameter tells it from any that a page would write. */
 const ENABLED_TYPE = 'image/png;avifill';
+/** A page that undoes our edit more often than this in a second is fighting us, and wins. */
+const MAX_REVERTS = 20;
+
+const reverts = new WeakMap<Element, number[]>();
 
 export function blankFor(image: HTMLImageElement): string {
   const [width, height] = ['width', 'height'].map((name) =>
@@ -17,11 +22,14 @@ export function blankFor(image: HTMLImageElement): string {
   // Safari makes an empty picture 300 by 150.
   const size =
     width! > 0 && height! > 0 ? `width='${width}' height='${height}'` : "width='1' height='1'";
-  return `data:image/svg+xml,${encodeURIComponent(`<svg xmlns='http://www.w3.org/2000/svg' ${size}/>`)}`;
+  const blank = `data:image/svg+xml,${encodeURIComponent(`<svg xmlns='http://www.w3.org/2000/svg' ${size}/>`)}`;
+  blanks.set(image, blank);
+  return blank;
 }
 
 export function replaceCandidates(image: HTMLImageElement, url: string, picture: string): void {
   const density = ([, descriptors]: Candidate) => parseFloat(descriptors) || 1;
+  shownFiles.set(image, [url, picture]);
   let found = false;
   for (const holder of holdersOf(image)) {
     const candidates = candidatesOf(holder, ownAttribute(holder, 'srcset') ?? '');
@@ -39,6 +47,13 @@ export function replaceCandidates(image: HTMLImageElement, url: string, picture:
       .map(([file, rest]) => (file === url ? picture : file.replace(/ /g, '%20')) + rest);
     editAttribute(holder, 'srcset', srcset.join(', '));
   }
+}
+
+export function mayEditAgain(image: Element): boolean {
+  const now = Date.now();
+  const recent = (reverts.get(image) ?? []).filter((time) => now - time < 1000);
+  reverts.set(image, recent);
+  return recent.push(now) <= MAX_REVERTS;
 }
 
 export function enableSources(sources: Element[]): void {

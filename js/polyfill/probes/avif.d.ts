@@ -1,5 +1,5 @@
-/** The build turns an imported file into its Base64 text. */
+/** The build turns an imported file into text, with a character for each byte. */
 declare module '*.avif' {
-  const base64: string;
-  export default base64;
+  const bytes: string;
+  export default bytes;
 }

@@ -6,8 +6,7 @@ export type Root = Document | ShadowRoot;
 export const SLICE_MS = 10;
 const POLL_MS = 20;
 
-export const isWebKit =
-  typeof navigator !== 'undefined' && /Apple/.test((navigator as { vendor: string }).vendor);
+export const isWebKit = () => /Apple/.test((navigator as { vendor: string }).vendor);
 
 /** Images of our own that are loading. Their failure is an answer, and needs no decoding. */
 export const testImages = new Set<EventTarget>();

@@ -87,7 +87,7 @@ export class Images implements Host {
     if (isExempt(image)) return;
     const still = this.support?.still;
     // WebKit may send an image's `error`, and the probes', too late to delay the page's `load`.
-    if (isWebKit && !still && looksLikeAvif(urlOf(image))) this.delayLoadFor(image);
+    if (isWebKit() && !still && looksLikeAvif(urlOf(image))) this.delayLoadFor(image);
     if (still === false && hasNoFallback(image) && this.enableAvifSources(image)) return;
     const tried = isComplete(image) && (image.currentSrc || image.loading !== 'lazy');
     if (tried) this.beginLate(image);
@@ -102,7 +102,7 @@ export class Images implements Host {
     // `currentSrc` may still name what the image showed before. Only WebKit sets it early.
     const chosen = () =>
       urlsOf(image).find(
-        (url, _, { length }) => length === 1 || (isWebKit && url === image.currentSrc),
+        (url, _, { length }) => length === 1 || (isWebKit() && url === image.currentSrc),
       );
     const url = chosen();
     if (!url || !willFail(this.support, url)) return;

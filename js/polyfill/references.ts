@@ -123,7 +123,7 @@ export class References {
     for (const url of urls) {
       const isKnown = willFail(this.support, url);
       if (isKnown) this.registry.whenWorthFetching(url, element, () => join(url, false, false));
-      if (isKnown && !isWebKit) continue;
+      if (isKnown && !isWebKit()) continue;
       void loadsNatively(url).then((loaded) => join(url, loaded, true));
     }
   }

@@ -46,7 +46,7 @@ export class Registry {
    */
   whenWorthFetching(url: string, element: Element, fetchNow: () => void): void {
     this.prepare().catch(ignore);
-    if (!isWebKit || this.customFetch || url.startsWith('data:')) return fetchNow();
+    if (!isWebKit() || this.customFetch || url.startsWith('data:')) return fetchNow();
     const headers: Record<string, string> = { Accept: ACCEPT };
     // Before Safari 16, a range from another origin needs a preflight.
     if (isSameOrigin(url)) headers.Range = `bytes=0-${MAX_HEAD_LENGTH - 1}`;

@@ -77,7 +77,7 @@ function cacheModesFor({ url, scope, tried }: ImageRequest): RequestCache[] {
   // An image that works may be a CAPTCHA or a counter, whose server must not be asked twice.
   // WebKit goes to the server even for `only-if-cached`.
   if (scope === 'sequences' && url.startsWith('http') && !endsInAvif(url)) {
-    return isWebKit ? [] : ['only-if-cached'];
+    return isWebKit() ? [] : ['only-if-cached'];
   }
   const modes: RequestCache[] = [tried ? 'force-cache' : 'default'];
   // Some hosts send CORS headers only on request, so the answer to the `<img>` is cached without them.

@@ -13,6 +13,9 @@ type Canvas = HTMLCanvasElement | OffscreenCanvas;
 /** CICP primaries that fit in sRGB: BT.709, and unspecified. */
 const SRGB_PRIMARIES = [1, 2];
 
+/** Only the new part is painted, so it can be done often. */
+const PARTIAL_DELAY_MS = 50;
+
 const playbacks = new WeakMap<Canvas, Playback>();
 
 /**
@@ -32,10 +35,13 @@ export function render(source: Source, canvas: Canvas, options: RenderOptions = 
   const playback = play(start, options, {
     prepare(info) {
       const wide = options.colorSpace ? options.colorSpace === 'display-p3' : mayBeWideGamut(info);
-      const output = surfaceOf(canvas, wide);
-      if (options.colorSpace === 'source') return { options, output };
-      const colorSpace = output.settings.colorSpace ?? 'srgb';
-      return { options: Object.assign({}, options, { colorSpace }), output };
+      const target = surfaceOf(canvas, wide);
+      const colorSpace = options.colorSpace === 'source' ? 'source' : target.settings.colorSpace;
+      return {
+        options: Object.assign({}, options, { colorSpace }),
+        target,
+        partialDelay: PARTIAL_DELAY_MS,
+      };
     },
   });
   if (session) {

@@ -86,6 +86,12 @@ export type Frame<F extends Format = 'rgba8'> = Decoded<F> &
 export type Refinement<F extends Format = 'rgba8'> = Decoded<F> &
   Pick<FrameInfo, 'complete' | 'layer'>;
 
+/** How far a refinement has got. */
+export interface Coverage {
+  /** The share of the picture, 0 to 1, that has pixels. The rest is transparent. */
+  coverage: number;
+}
+
 export interface Metadata {
   icc?: Uint8Array;
   exif?: Uint8Array;
@@ -100,10 +106,10 @@ export interface AvifFile {
   frames<F extends Format = 'rgba8'>(
     options?: DecodeOptions<F>,
   ): AsyncIterableIterator<Frame<F> & FrameInfo>;
-  /** Ever better pictures, all at display size. */
+  /** Ever better pictures, all at display size: previews, layers, and the parts that have arrived. */
   refinements<F extends Format = 'rgba8'>(
     options?: DecodeOptions<F>,
-  ): AsyncIterableIterator<Refinement<F> & FrameInfo>;
+  ): AsyncIterableIterator<Refinement<F> & FrameInfo & Coverage>;
   metadata(options?: Pick<DecodeOptions, 'item' | 'signal' | 'onProgress'>): Promise<Metadata>;
   /** Frees the file's memory and connections. Calls under way reject. */
   close(): void;
@@ -136,7 +142,7 @@ export interface Limits {
 export type WasmSource = string | URL | BufferSource | WebAssembly.Module;
 
 export interface Configuration {
-  /** The decoder: `avifill.simd.wasm` or `avifill.baseline.wasm`. */
+  /** The decoder, such as `avifill.simd.wasm` or `avifill.baseline.wasm`. */
   wasm?: WasmSource | undefined;
   /** `avifill.icc.wasm`, which only files with a table-based ICC profile need. */
   iccWasm?: WasmSource | undefined;

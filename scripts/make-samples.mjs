@@ -77,6 +77,16 @@ const FILES = {
   'tests/fixtures/plays-twice.avif': () => trafficLight({ plays: 2 }),
   'tests/fixtures/endless.avif': () => trafficLight({}),
 
+  // Noise makes the file long, and so leaves room for the made-up bytes that take its place.
+  'js/engine/warm-up-head.avif': () => {
+    const noise = paint(384, 256, (x, y) =>
+      [1, 2, 3].map((k) => (x * x * 31 + y * y * k * 17 + x * y * 7) % 256),
+    );
+    const flags = '--min 26 --max 26 --speed 4 -a enable-restoration=1 -a enable-qm=1';
+    const file = avifenc([noise], `${SRGB} -y 420 ${flags}`);
+    return file.subarray(0, file.indexOf('mdat') + 32);
+  },
+
   'js/polyfill/probes/still.avif': () => avifenc([flat(2, 2)], `${SRGB} -y 420`),
   'js/polyfill/probes/grid.avif': () => avifenc([flat(128, 64)], `${SRGB} -y 420 --grid 2x1`),
   // With no still image in it, only a browser that plays sequences can show it.

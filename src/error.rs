@@ -18,6 +18,17 @@ pub enum Code {
     Limit,
     /// The caller asked for something that the file does not have.
     Argument,
+    /// The small decoder cannot go on. The same task must be run by the complete one.
+    NeedsCompleteDecoder,
+}
+
+/// False in the small decoder, which is for ordinary stills. Code that this guards is left out of it.
+pub const IS_COMPLETE_DECODER: bool = cfg!(any(feature = "av1-complete", not(feature = "av1")));
+
+/// Ends the small decoder's work. The code that follows is left out of it.
+#[inline(always)]
+pub fn require_complete_decoder() -> Result<()> {
+    if IS_COMPLETE_DECODER { Ok(()) } else { Err(Error::needs_complete_decoder()) }
 }
 
 /// Why a file could not be read. One pointer wide, which keeps every `?` small.
@@ -38,6 +49,12 @@ impl Error {
     #[inline(never)]
     pub(crate) fn new(code: Code, offset: Option<u64>, message: fmt::Arguments) -> Self {
         Self(Box::new(Details { code, message: alloc::fmt::format(message), offset }))
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn needs_complete_decoder() -> Self {
+        Self::new(Code::NeedsCompleteDecoder, None, format_args!(""))
     }
 
     pub fn code(&self) -> Code {
@@ -62,14 +79,25 @@ impl fmt::Display for Error {
 
 impl core::error::Error for Error {}
 
+impl Code {
+    /// The small decoder leaves it to the complete one to say what is wrong with a faulty file. That
+    /// saves it most of the messages, and the code that formats them.
+    pub(crate) const fn is_reported_here(self) -> bool {
+        IS_COMPLETE_DECODER || !matches!(self, Self::Malformed | Self::Unsupported)
+    }
+}
+
 /// `error!(Malformed at offset, "…")`, or without `at offset`.
 macro_rules! error {
     ($code:ident $(at $offset:expr)?, $($message:tt)+) => {
-        $crate::error::Error::new(
-            $crate::error::Code::$code,
-            None$(.or(Some($offset)))?,
-            format_args!($($message)+),
-        )
+        match $crate::error::Code::$code {
+            code if code.is_reported_here() => $crate::error::Error::new(
+                code,
+                None$(.or(Some($offset)))?,
+                format_args!($($message)+),
+            ),
+            _ => $crate::error::Error::needs_complete_decoder(),
+        }
     };
 }
 

@@ -188,6 +188,12 @@ impl Input {
         Ok(())
     }
 
+    /// The bytes from the start of `span`, as far as one piece holds them.
+    pub fn read_some(&self, span: Span) -> &[u8] {
+        let piece = self.pieces_in(span).next().filter(|piece| piece.start <= span.start);
+        piece.map_or(&[], |piece| piece.slice(span))
+    }
+
     /// Like [`Self::read`], but the end of the file may cut the result short.
     pub fn read_up_to(&self, span: Span) -> Attempt<Cow<'_, [u8]>> {
         let length = self.length.unwrap_or(u64::MAX);

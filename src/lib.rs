@@ -45,7 +45,8 @@ mod wasm;
 pub use color::{ColorSpace, PixelFormat};
 #[cfg(feature = "av1")]
 pub use decode::{
-    File, FrameInfo, Info, Metadata, Need, Picture, Planes, Region, Request, Step, Task, TaskKind,
+    File, FrameInfo, Info, Metadata, Need, Partial, Picture, Planes, Region, Request, Step, Task,
+    TaskKind,
 };
 pub use error::{Code, Error};
 pub use input::Span;

@@ -8,11 +8,11 @@ const EVEN_BYTES = 0x00ff00ff;
 
 let crcTable: Int32Array | undefined;
 
-/** Continues `checksum` over some zero bytes and then `pixels`, which are whole, aligned words. */
-export function adler32(checksum: number, zeros: number, pixels: ArrayBufferView): number {
-  const words = new Int32Array(pixels.buffer, pixels.byteOffset, pixels.byteLength >> 2);
+/** Continues `checksum` over `bytes`, which start at a multiple of four in their buffer. */
+export function adler32(bytes: Uint8Array, checksum = 1): number {
+  const words = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length >> 2);
   let low = checksum & 0xffff;
-  let high = (checksum >>> 16) + zeros * low;
+  let high = checksum >>> 16;
   for (let i = 0; i < words.length;) {
     const count = Math.min(ADLER_RUN, words.length - i);
     // Each holds two 16-bit lanes: the sums of two of a word's bytes, or the sums of those sums.
@@ -32,6 +32,10 @@ export function adler32(checksum: number, zeros: number, pixels: ArrayBufferView
       (high + 4 * (count * low + bothLanes(evenSums) + bothLanes(oddSums)) - late) % ADLER_MODULUS;
     low = (low + bothLanes(even + odd)) % ADLER_MODULUS;
   }
+  for (const byte of bytes.subarray(4 * words.length)) {
+    low = (low + byte) % ADLER_MODULUS;
+    high = (high + low) % ADLER_MODULUS;
+  }
   return (high << 16) | low;
 }
 
@@ -39,12 +43,13 @@ function bothLanes(sums: number): number {
   return (sums & 0xffff) + (sums >>> 16);
 }
 
-export function crc32(bytes: Uint8Array): number {
+/** Continues `checksum` over `bytes`. */
+export function crc32(bytes: Uint8Array, checksum = 0): number {
   const table = (crcTable ??= makeCrcTable());
   const addByte = (crc: number, byte: number) => (crc >>> 8) ^ table[(crc ^ byte) & 255]!;
   const head = Math.min(-bytes.byteOffset & 3, bytes.length);
   const count = ((bytes.length - head) >>> 3) * 2;
-  let crc = bytes.subarray(0, head).reduce(addByte, -1);
+  let crc = bytes.subarray(0, head).reduce(addByte, ~checksum);
   if (count > 0)
     crc = addWords(crc, new Int32Array(bytes.buffer, bytes.byteOffset + head, count), table);
   return ~bytes.subarray(head + 4 * count).reduce(addByte, crc);

@@ -4,43 +4,74 @@
 import type * as core from '#bindings/decoder';
 import createDecoderGlue from '#bindings/decoder';
 import createIccGlue from '#bindings/icc';
+import { AvifError, describe } from '../errors.js';
 import type { Chunk } from '../sources/source.js';
 import type { Limits, Planes } from '../types.js';
-import { asAvifError, instantiate, type Code } from './instance.js';
-import type { Answer, Result, TaskRequest } from './messages.js';
+import { OpenFile, type DecoderInstance } from './files.js';
+import { asAvifError, asksForCompleteDecoder, instantiate, type Code } from './instance.js';
+import type { Answer, Result, StepOptions, TaskRequest } from './messages.js';
 import { createSink, type Sink } from './sinks.js';
 
 interface OpenTask {
-  task: core.Task;
-  file: core.File;
+  file: OpenFile;
   request: TaskRequest;
   sink: Sink;
+  /** From the first step on, unless the task is waiting for the complete decoder. */
+  running?: { task: core.Task; file: core.File } | undefined;
 }
 
-export type Decoder = Awaited<ReturnType<typeof createDecoder>>;
+export type Decoder = ReturnType<typeof createDecoder>;
 
-export async function createDecoder(code: Code) {
-  const { bindings, memory } = await instantiate(code, createDecoderGlue);
-  const files = new Map<number, core.File>();
+export function createDecoder() {
+  /** The largest first. */
+  const instances: DecoderInstance[] = [];
+  const files = new Map<number, OpenFile>();
   const tasks = new Map<number, OpenTask>();
 
+  function running(id: number): NonNullable<OpenTask['running']> {
+    const [open, instance] = [tasks.get(id)!, instances[0]!];
+    return (open.running ??= {
+      file: open.file.on(instance),
+      task: new instance.bindings.Task(open.request.kind, open.request),
+    });
+  }
+
   return {
-    openFile(id: number, limits: Limits): void {
-      files.set(id, new bindings.File(limits));
+    /** Shows that a worker has started. */
+    ping(): void {},
+
+    async load(code: Code): Promise<void> {
+      if (instances[0]?.bindings.isComplete()) return;
+      const instance = await instantiate(code, createDecoderGlue).catch((error: unknown) => {
+        throw new AvifError('load', `could not load the decoder (${describe(error)})`);
+      });
+      instances.unshift(instance);
     },
 
-    supply(id: number, chunks: Chunk[], fileLength: number | undefined): void {
-      const file = files.get(id)!;
-      for (const { offset, bytes } of chunks) file.supply(offset, bytes);
-      if (fileLength !== undefined) file.setLength(fileLength);
+    openFile(id: number, limits: Limits): void {
+      const file = new OpenFile(limits);
+      files.set(id, file);
+      file.on(instances[0]!);
     },
+
+    supply: (id: number, chunks: Chunk[], fileLength: number | undefined): void =>
+      files.get(id)!.supply(chunks, fileLength),
 
     openTask(id: number, fileId: number, request: TaskRequest): void {
-      const task = new bindings.Task(request.kind, request);
-      tasks.set(id, { task, file: files.get(fileId)!, request, sink: createSink(request) });
+      tasks.set(id, { file: files.get(fileId)!, request, sink: createSink(request) });
     },
 
-    step: (id: number): Answer => step(tasks.get(id)!),
+    step(id: number, options: StepOptions): Answer {
+      const [open, { task, file }] = [tasks.get(id)!, running(id)];
+      try {
+        return step(open, () => task.step(file, options.partial), options.sliceMs);
+      } catch (thrown) {
+        if (!asksForCompleteDecoder(thrown)) throw thrown;
+        task.free();
+        open.running = undefined;
+        return { kind: 'needsCompleteDecoder' };
+      }
+    },
 
     /** Paints the last picture of a task whose output is a surface. */
     paint: (id: number): void => tasks.get(id)!.sink.paint?.(),
@@ -57,43 +88,51 @@ export async function createDecoder(code: Code) {
       }
     },
 
-    addIccLut: (id: number, lut: Uint8Array): void => tasks.get(id)!.task.addIccLut(lut),
+    addIccLut: (id: number, lut: Uint8Array): void => running(id).task.addIccLut(lut),
 
     takeJob(id: number): Uint8Array | undefined {
-      const { task, file } = tasks.get(id)!;
-      return task.takeJob(file);
+      const { task, file } = tasks.get(id)!.running ?? {};
+      return task?.takeJob(file!);
     },
 
-    runJob: (job: Uint8Array): Uint8Array => bindings.runJob(job),
+    runJob: (job: Uint8Array): Uint8Array => instances[0]!.bindings.runJob(job),
 
-    finishJob: (id: number, result: Uint8Array): void => tasks.get(id)!.task.finishJob(result),
+    finishJob: (id: number, result: Uint8Array): void =>
+      tasks.get(id)!.running?.task.finishJob(result),
 
     /** Closes a task or a file, and tells how large the heap has become. */
     close(id: number): number {
       tasks.get(id)?.sink.close?.();
-      (tasks.get(id)?.task ?? files.get(id))?.free();
+      tasks.get(id)?.running?.task.free();
+      files.get(id)?.close();
       tasks.delete(id);
       files.delete(id);
-      return memory.buffer.byteLength;
+      return instances.reduce((sum, { memory }) => sum + memory.buffer.byteLength, 0);
     },
   };
 }
 
-function step({ task, file, request, sink }: OpenTask): Answer {
+/** Steps the core until it has something to say, or the time is up. */
+function step({ request, sink }: OpenTask, next: () => core.Step, sliceMs: number): Answer {
   const answer = (result?: Result): Answer => ({ kind: 'result', result });
-  for (;;) {
-    const step = task.step(file);
+  for (const end = Date.now() + sliceMs; ;) {
+    const step = next();
     switch (step.kind) {
       case 'region':
-        sink.add(step.region);
-        continue;
+      case 'paused':
+        if (step.kind === 'region') sink.add(step.region);
+        if (Date.now() < end) continue;
+        return { kind: 'busy', availableJobs: 0 };
       case 'picture': {
-        const { width, height, hasAlpha } = step.picture;
+        const { width, height, hasAlpha, coverage } = step.picture;
         const description = { width, height, colorSpace: request.colorSpace ?? 'srgb', hasAlpha };
-        return answer(Object.assign(description, step.frame, sink.finish(step.picture)));
+        const pixels = sink.finish(step.picture, step.frame.complete);
+        return answer(Object.assign(description, step.frame, progress(request, coverage), pixels));
       }
       case 'planes':
-        return answer(Object.assign(withWideSamples(step.planes), step.frame));
+        return answer(
+          Object.assign(withWideSamples(step.planes), step.frame, progress(request, 1)),
+        );
       case 'info':
         return answer(step.info);
       case 'metadata':
@@ -104,6 +143,11 @@ function step({ task, file, request, sink }: OpenTask): Answer {
         return step;
     }
   }
+}
+
+/** Only refinements have `coverage`. */
+function progress({ kind }: TaskRequest, coverage: number): { coverage?: number } {
+  return kind === 'refinements' || kind === 'latestRefinements' ? { coverage } : {};
 }
 
 /** The core gives bytes. Above 8 bits, each sample is two of them. */

@@ -6,7 +6,7 @@ import type { Decoder } from './decoder.js';
 import type { Code } from './instance.js';
 import { loadModule, loadUncompiled, type ModuleSpec } from './load.js';
 import type { Reply } from './messages.js';
-import { DECODER } from './modules.js';
+import { DECODERS, noteCompleteDecoder, type DecoderSize } from './modules.js';
 import { serve, type Request } from './serve.js';
 
 interface Pending {
@@ -14,13 +14,17 @@ interface Pending {
   reject: (error: unknown) => void;
 }
 
-/** One instance of the decoder, in a worker or on this thread. It answers calls in order. */
+/** A server may fail once to give the worker's script. */
+const WORKER_ATTEMPTS = 2;
+
+/** The decoder, in a worker or on this thread. It answers calls in order. */
 export class Engine {
   /** Why the engine takes no more calls. */
   failure: AvifError | undefined;
   private port: Port | undefined;
   private readonly pending: Pending[] = [];
   private readonly started: Promise<void>;
+  private readonly decoders: Partial<Record<DecoderSize, Promise<void> | undefined>> = {};
   private lastTurn: Promise<unknown> = Promise.resolve();
 
   /** `inWorker` turns false if the page allows no worker. */
@@ -35,6 +39,19 @@ export class Engine {
     ...request: [Method, ...Parameters<Decoder[Method]>]
   ): Promise<Awaited<ReturnType<Decoder[Method]>>> {
     return this.started.then(() => this.send(request));
+  }
+
+  /** Resolves when the engine has a decoder of at least this size. A failure is not remembered. */
+  loadDecoder(size: DecoderSize): Promise<void> {
+    return (
+      this.decoders.complete ??
+      (this.decoders[size] ??= this.sendDecoder(size).catch((error: unknown) => {
+        this.decoders[size] = undefined;
+        // A server may have only the complete decoder.
+        if (size === 'small' && !settings.wasm) return this.loadDecoder('complete');
+        throw error;
+      }))
+    );
   }
 
   /**
@@ -62,27 +79,30 @@ export class Engine {
     return this.inWorker && !platform.canPostModules() ? loadUncompiled(spec) : loadModule(spec);
   }
 
+  private async sendDecoder(size: DecoderSize): Promise<void> {
+    if (size === 'complete') noteCompleteDecoder(true);
+    await this.call('load', await this.load(DECODERS[size]));
+  }
+
   private async start(): Promise<void> {
-    if (this.inWorker) {
-      const code = this.load(DECODER);
+    for (let attempt = 1; this.inWorker; attempt++) {
       try {
         this.port = platform.startWorker({ receive: this.receive, die: this.die });
-        await this.send(['start', await code]);
+        await this.send(['ping']);
         return;
       } catch (error) {
-        // A fault of the module is no reason to give up on workers.
-        await code;
-        await loadModule(DECODER);
+        // It was stopped, and did not fail.
+        if (error instanceof RetryableError) throw error;
+        this.stop();
+        this.failure = undefined;
+        if (attempt < WORKER_ATTEMPTS) continue;
         if (settings.workerUrl) {
           throw new Error(`could not start ${String(settings.workerUrl)}`, { cause: error });
         }
-        this.stop();
-        this.failure = undefined;
         this.inWorker = false;
       }
     }
     this.port = { send: serve(this.receive), close: ignore };
-    await this.send(['start', await this.load(DECODER)]);
   }
 
   private send<T>(request: Request): Promise<T> {

@@ -51,9 +51,14 @@ export async function instantiate<Bindings>(
 export function asAvifError(thrown: unknown): AvifError | undefined {
   if (thrown instanceof AvifError) return thrown;
   const { code, message, offset } = Object(thrown) as CoreError;
-  return thrown instanceof Error && 'offset' in thrown
+  return thrown instanceof Error && 'offset' in thrown && code !== 'small-decoder'
     ? new AvifError(code, message, offset)
     : undefined;
+}
+
+/** Whether the small decoder has thrown this because it cannot go on. */
+export function asksForCompleteDecoder(thrown: unknown): boolean {
+  return (Object(thrown) as CoreError).code === 'small-decoder';
 }
 
 export function allocate(length: number): Uint8Array<ArrayBuffer> {

@@ -39,15 +39,23 @@ export interface Pixels {
   regions?: PixelRegion[];
 }
 
-export type PictureResult = Omit<Picture, 'data'> & FrameInfo & Pixels;
+export type PictureResult = Omit<Picture, 'data'> & FrameInfo & Pixels & { coverage?: number };
 
 export type Result = PictureResult | (Planes & FrameInfo) | AvifInfo | core.Metadata;
 
 /** A step of the core, with any result taken out of wasm memory. */
 export type Answer =
   | Extract<core.Step, { kind: 'need' | 'busy' | 'waiting' | 'iccProfile' }>
+  /** Load the complete decoder and step again. The task then starts afresh on that. */
+  | { kind: 'needsCompleteDecoder' }
   /** There is no result after the last. */
   | { kind: 'result'; result: Result | undefined };
+
+export interface StepOptions {
+  /** After this long, the engine answers `busy` so that other messages get a turn. */
+  sliceMs: number;
+  partial: core.PartialPolicy;
+}
 
 export interface Reply {
   value?: unknown;

@@ -2,39 +2,66 @@
 // only when it is spelled out like that.
 
 import { platform } from '#platform';
+import { hasSimd } from '../decoder-choice.js';
 import { settings } from '../settings.js';
 import { isUrl } from '../validate.js';
 import type { ModuleSpec } from './load.js';
 
-/** `(module (func (result v128) (i8x16.popcnt (i8x16.splat (i32.const 0)))))`: final SIMD only. */
-// prettier-ignore
-const SIMD_PROBE = [
-  0, 97, 115, 109, 1, 0, 0, 0, 1, 5, 1, 96, 0, 1, 123, 3, 2, 1, 0,
-  10, 10, 1, 8, 0, 65, 0, 253, 15, 253, 98, 11,
-];
+/** An engine starts with the small decoder, and adds the complete one when a file needs it. */
+export type DecoderSize = 'small' | 'complete';
 
-export const DECODER: ModuleSpec = {
-  locate: () => settings.wasm ?? platform.locate(bundledDecoder()),
-  signature: 'task_step',
+const DECODER_NAME = /avifill\.(small\.)?(simd|baseline)\.wasm/;
+
+const usesSimd = (): boolean => settings.simd !== false && hasSimd();
+
+export const DECODERS: Record<DecoderSize, ModuleSpec> = {
+  // A configured decoder takes this place, whatever its size. If it is complete, no other is needed.
+  small: {
+    locate: () =>
+      settings.wasm ??
+      platform.locate(
+        usesSimd()
+          ? new URL('./avifill.small.simd.wasm', import.meta.url)
+          : new URL('./avifill.small.baseline.wasm', import.meta.url),
+      ),
+    signature: 'task_step',
+  },
+  complete: {
+    locate: () =>
+      besideDecoder('avifill.$2.wasm') ??
+      platform.locate(
+        usesSimd()
+          ? new URL('./avifill.simd.wasm', import.meta.url)
+          : new URL('./avifill.baseline.wasm', import.meta.url),
+      ),
+    signature: 'task_step',
+  },
 };
 
 export const ICC: ModuleSpec = {
   locate: () =>
     settings.iccWasm ??
-    iccBesideDecoder() ??
+    besideDecoder('avifill.icc.wasm') ??
     platform.locate(new URL('./avifill.icc.wasm', import.meta.url)),
   signature: 'buildIccLut',
 };
 
-function bundledDecoder(): URL {
-  return settings.simd !== false && WebAssembly.validate(new Uint8Array(SIMD_PROBE))
-    ? new URL('./avifill.simd.wasm', import.meta.url)
-    : new URL('./avifill.baseline.wasm', import.meta.url);
+/** The decoder to start with, unless that depends on the file. */
+export function settledDecoderSize(): DecoderSize | undefined {
+  if (settings.wasm) return 'small';
+  // Read from a disk, the complete decoder costs no more than the small one.
+  return platform.readFile || hasCompleteDecoder ? 'complete' : undefined;
 }
 
-/** Whoever serves the decoder under its own name has most likely copied its neighbours too. */
-function iccBesideDecoder(): string | undefined {
+let hasCompleteDecoder = false;
+
+/** Once the complete decoder has been fetched, the small one would only add to the download. */
+export function noteCompleteDecoder(isFetched: boolean): void {
+  hasCompleteDecoder = isFetched;
+}
+
+/** Whoever serves a decoder under its own name has most likely copied its neighbours too. */
+function besideDecoder(name: string): string | undefined {
   const decoder = isUrl(settings.wasm) ? String(settings.wasm) : '';
-  const icc = decoder.replace(/avifill\.(simd|baseline)\.wasm/, 'avifill.icc.wasm');
-  return icc === decoder ? undefined : icc;
+  return DECODER_NAME.test(decoder) ? decoder.replace(DECODER_NAME, name) : undefined;
 }

@@ -1,63 +1,67 @@
 // The cheapest picture that an `<img>` in every browser takes without loss: a PNG that is not
-// compressed. A canvas would premultiply the alpha, and iOS has none above 16 megapixels.
+// compressed. BMP decodes no faster, a canvas would premultiply the alpha, and iOS has no canvas
+// above 16 megapixels.
 
-import type { Picture } from '../types.js';
 import { adler32, crc32 } from './checksums.js';
-import { allocate } from './instance.js';
+import { displayP3Profile } from './display-p3.js';
 
-export const SIGNATURE = [137, 80, 78, 71, 13, 10, 26, 10];
-const [IHDR, IDAT, IEND] = [0x49484452, 0x49444154, 0x49454e44];
-/** The whole pixels that fit in a stored block, after a row's filter type. */
+/** Rows of 8-bit samples as a PNG holds them: each starts with a byte for its filter type. */
+export interface Scanlines {
+  width: number;
+  height: number;
+  /** RGB or RGBA. */
+  channels: 3 | 4;
+  bytes: Uint8Array<ArrayBuffer>;
+}
+
+type Bytes = Uint8Array<ArrayBuffer>;
+
+export const SIGNATURE = Uint8Array.of(137, 80, 78, 71, 13, 10, 26, 10);
+/** The most whole words that a stored block holds (RFC 1951, 3.2.4). */
 const BLOCK_BYTES = 0xfffc;
 
-export function encodePng({
-  width,
-  height,
-  data,
-}: Pick<Picture<Uint8ClampedArray>, 'width' | 'height' | 'data'>): Blob {
-  const rowLength = width * 4;
-  const blocksPerRow = Math.ceil(rowLength / BLOCK_BYTES);
-  const idatLength = 2 + height * (blocksPerRow * 5 + 1 + rowLength) + 4;
-  const png = allocate(SIGNATURE.length + 25 + (12 + idatLength) + 12);
-  let end = 0;
+const ascii = (text: string): Bytes => Uint8Array.from(text, (letter) => letter.charCodeAt(0));
+const bigEndian = (word: number): Bytes => Uint8Array.of(word >> 24, word >> 16, word >> 8, word);
 
-  function put(bytes: ArrayLike<number>): void {
-    png.set(bytes, end);
-    end += bytes.length;
-  }
-  function put32(value: number): void {
-    put([value >> 24, value >> 16, value >> 8, value]);
-  }
-  function putChunk(type: number, length: number, putBody?: () => void): void {
-    put32(length);
-    const start = end;
-    put32(type);
-    putBody?.();
-    put32(crc32(png.subarray(start, end)));
-  }
+/** The samples are not copied until the `Blob` takes them, and are read once, for the checksums. */
+export function encodePng({ width, height, channels, bytes }: Scanlines, isP3: boolean): Blob {
+  const format = Uint8Array.of(8, channels === 3 ? 2 : 6, 0, 0, 0);
+  const parts = [
+    SIGNATURE,
+    ...chunk('IHDR', [bigEndian(width), bigEndian(height), format]),
+    // Firefox leaves an untagged picture in the display's own colours.
+    ...(isP3
+      ? chunk('iCCP', [ascii('Display P3\0\0'), ...storedZlib(displayP3Profile())])
+      : chunk('sRGB', [Uint8Array.of(0)])),
+    ...chunk('IDAT', storedZlib(bytes)),
+    ...chunk('IEND', []),
+  ];
+  return new Blob(parts, { type: 'image/png' });
+}
 
-  put(SIGNATURE);
-  putChunk(IHDR, 13, () => {
-    put32(width);
-    put32(height);
-    put([8, 6, 0, 0, 0]); // 8-bit RGBA, not interlaced
-  });
-  putChunk(IDAT, idatLength, () => {
-    let checksum = 1;
-    put([0x78, 0x01]);
-    for (let start = 0; start < data.length;) {
-      const column = start % rowLength;
-      const pixels = data.subarray(start, start + Math.min(rowLength - column, BLOCK_BYTES));
-      const filterBytes = column === 0 ? 1 : 0; // each row starts with filter type 0
-      const length = filterBytes + pixels.length;
-      start += pixels.length;
-      put([start === data.length ? 1 : 0, length, length >> 8, ~length, ~length >> 8]);
-      end += filterBytes;
-      put(pixels);
-      checksum = adler32(checksum, filterBytes, pixels);
-    }
-    put32(checksum);
-  });
-  putChunk(IEND, 0);
-  return new Blob([png], { type: 'image/png' });
+/** PNG 5.3. */
+function chunk(type: string, body: Iterable<Bytes>): Bytes[] {
+  const parts = [ascii(type)];
+  let [length, crc] = [0, crc32(parts[0]!)];
+  for (const part of body) {
+    parts.push(part);
+    length += part.length;
+    crc = crc32(part, crc);
+  }
+  return [bigEndian(length), ...parts, bigEndian(crc)];
+}
+
+/** A zlib stream of stored blocks. Each is still in the cache when the chunk's CRC comes to it. */
+function* storedZlib(bytes: Bytes): Iterable<Bytes> {
+  let checksum = 1;
+  yield Uint8Array.of(0x78, 0x01);
+  for (let start = 0; start < bytes.length; start += BLOCK_BYTES) {
+    const block = bytes.subarray(start, start + BLOCK_BYTES);
+    const { length } = block;
+    const isLast = start + length === bytes.length;
+    checksum = adler32(block, checksum);
+    yield Uint8Array.of(Number(isLast), length, length >> 8, ~length, ~length >> 8);
+    yield block;
+  }
+  yield bigEndian(checksum);
 }

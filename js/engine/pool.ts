@@ -1,6 +1,7 @@
 import { platform } from '#platform';
 import { settings } from '../settings.js';
 import { Engine } from './engine.js';
+import { noteCompleteDecoder } from './modules.js';
 
 /** An engine, held by a file or by a job. */
 export interface Lease {
@@ -16,13 +17,16 @@ interface Member {
 }
 
 const IDLE_MS = 2000;
+/** Workers that would not start are tried again after this long. */
+const WORKER_RETRY_MS = 30_000;
 /** On this thread, a heap up to this size is kept for the next file. */
 const KEPT_HEAP_BYTES = 32 << 20;
 /** Jobs are handed out between their owner's steps, and a helper can finish two during one. */
 const JOBS_PER_HELPER = 3;
 
 let members: Member[] = [];
-let workersRefused = false;
+/** Until then, files are decoded on this thread. */
+let workersRefusedUntil = 0;
 
 /** The least busy engine, started if need be. */
 export function leaseEngine(): Lease {
@@ -40,18 +44,26 @@ export function leaseHelper(owner: Engine, availableJobs: number): Lease | undef
     : undefined;
 }
 
+export function isIdle(): boolean {
+  return members.every(({ leases }) => leases === 0);
+}
+
 /** Lets files that are open finish, and gives new ones engines with the current settings. */
 export function retireEngines(): void {
   for (const { engine, leases } of members) if (leases === 0) engine.stop();
   members = [];
-  workersRefused = false;
+  workersRefusedUntil = 0;
+  noteCompleteDecoder(false);
 }
 
 function leastBusy(except?: Engine): Member | undefined {
   const wanted = settings.workers ?? platform.defaultWorkers();
   members = members.filter(({ engine }) => !engine.failure);
-  workersRefused ||= wanted > 0 && members.some(({ engine }) => !engine.inWorker);
-  const workers = workersRefused ? 0 : wanted;
+  if (workersRefusedUntil && Date.now() > workersRefusedUntil) retireEngines();
+  if (wanted > 0 && members.some(({ engine }) => !engine.inWorker)) {
+    workersRefusedUntil ||= Date.now() + WORKER_RETRY_MS;
+  }
+  const workers = workersRefusedUntil ? 0 : wanted;
 
   let [best] = members
     .filter(({ engine }) => engine !== except)

@@ -3,23 +3,20 @@
 
 import { describe } from '../errors.js';
 import { createDecoder, type Decoder } from './decoder.js';
-import { asAvifError, type Code } from './instance.js';
+import { asAvifError } from './instance.js';
 import type { Reply } from './messages.js';
 
-/** The first request is `start`, with the decoder's module. */
-export type Request = [method: keyof Decoder | 'start', ...args: unknown[]];
+export type Request = [method: keyof Decoder, ...args: unknown[]];
 
 export function serve(
   reply: (reply: Reply, transfer: ArrayBuffer[]) => void,
 ): (request: Request) => void {
-  let decoder: Decoder | undefined;
+  let decoder: Decoder | undefined = createDecoder();
   let queue = Promise.resolve();
 
   async function answer([method, ...args]: Request): Promise<void> {
     try {
-      let value;
-      if (method === 'start') decoder = await createDecoder(args[0] as Code);
-      else value = await (decoder![method] as (...args: unknown[]) => unknown)(...args);
+      const value = await (decoder![method] as (...args: unknown[]) => unknown)(...args);
       reply({ value }, buffersOf(value));
     } catch (thrown) {
       const error = asAvifError(thrown);

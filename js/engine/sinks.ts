@@ -3,23 +3,26 @@
 import type { Picture, Region } from '#bindings/decoder';
 import { allocate } from './instance.js';
 import type { PixelRegion, Pixels, Surface, TaskRequest } from './messages.js';
-import { encodePng } from './png.js';
+import { encodePng, type Scanlines } from './png.js';
 
 /** A sink frees each region that it is given. */
 export interface Sink {
   /** Takes part of a picture that is still to come. */
   add(region: Region): void;
-  finish(picture: Picture): Pixels;
+  /** Unless it `isComplete`, later regions will be drawn over this picture. */
+  finish(picture: Picture, isComplete: boolean): Pixels;
   /** Paints what `finish` has kept. */
   paint?(): void;
   close?(): void;
 }
 
+type Area = Omit<PixelRegion, 'data'>;
+
 const PIXEL_ARRAYS = { rgba8: Uint8ClampedArray, rgba16: Uint16Array, rgbaFloat: Float32Array };
 
-export function createSink({ output, format }: TaskRequest): Sink {
+export function createSink({ output, format, colorSpace }: TaskRequest): Sink {
   if (output === 'regions') return regionSink();
-  if (output === 'png') return pngSink();
+  if (output === 'png') return pngSink(colorSpace === 'display-p3');
   if (output) return canvasSink(output);
   return arraySink(PIXEL_ARRAYS[format === 'planes' || !format ? 'rgba8' : format]);
 }
@@ -36,37 +39,74 @@ function allocateFor(region: Region, length: number): Uint8Array<ArrayBuffer> {
 
 function arraySink(PixelArray: (typeof PIXEL_ARRAYS)[keyof typeof PIXEL_ARRAYS]): Sink {
   const pixelBytes = 4 * PixelArray.BYTES_PER_ELEMENT;
-  /** The finished picture, as far as regions have filled it. */
+  /** The picture, as far as regions have filled it. */
   let assembled: Uint8Array<ArrayBuffer> | undefined;
 
-  function copy(region: Region, into?: Uint8Array<ArrayBuffer>): Uint8Array<ArrayBuffer> {
+  function add(region: Region): void {
     const stride = region.pictureWidth * pixelBytes;
     const length = region.pictureHeight * stride;
-    const bytes = into?.length === length ? into : allocateFor(region, length);
-    region.copyTo(bytes, region.y * stride + region.x * pixelBytes, stride);
-    return bytes;
+    if (assembled?.length !== length) assembled = allocateFor(region, length);
+    region.copyTo(assembled, region.y * stride + region.x * pixelBytes, stride, false);
   }
 
   return {
-    add(region) {
-      assembled = copy(region, assembled);
+    add,
+    finish({ lastRegion }, isComplete) {
+      if (lastRegion) add(lastRegion);
+      // The caller owns each picture's array.
+      const bytes = isComplete ? assembled! : allocate(assembled!.length);
+      if (isComplete) assembled = undefined;
+      else bytes.set(assembled!);
+      return { data: new PixelArray(bytes.buffer) };
     },
-    finish: ({ lastRegion }) => ({
-      data: new PixelArray((lastRegion ? copy(lastRegion) : assembled!).buffer),
-    }),
   };
 }
 
-/** A PNG is costly to make, so that is done in the worker too. */
-function pngSink(): Sink {
-  const arrays = arraySink(Uint8ClampedArray);
+/** Converts pixels straight into the rows of a PNG, without alpha if the picture has none. */
+function pngSink(isP3: boolean): Sink {
+  let rows: Scanlines | undefined;
+  /** Each region so far, for a partial picture that needs alpha after all. */
+  let areas: Area[] = [];
+
+  function add(region: Region): void {
+    const { x, y, width, height, pictureWidth, pictureHeight } = region;
+    const channels = region.hasAlpha ? 4 : 3;
+    const stride = 1 + channels * pictureWidth;
+    if (rows?.bytes.length !== stride * pictureHeight) {
+      const bytes = allocateFor(region, stride * pictureHeight);
+      [rows, areas] = [{ width: pictureWidth, height: pictureHeight, channels, bytes }, []];
+    }
+    areas.push({ x, y, width, height });
+    region.copyTo(rows.bytes, y * stride + 1 + x * channels, stride, channels === 3);
+  }
+
   return {
-    add: (region) => arrays.add(region),
-    finish(picture) {
-      const data = arrays.finish(picture).data as Uint8ClampedArray;
-      return { data: encodePng({ width: picture.width, height: picture.height, data }) };
+    add,
+    finish({ lastRegion, coverage }) {
+      if (lastRegion) add(lastRegion);
+      const hasHoles = coverage < 1 && rows!.channels === 3;
+      if (coverage === 1) areas = [];
+      return { data: encodePng(hasHoles ? opaqueOnlyIn(areas, rows!) : rows!, isP3) };
     },
   };
+}
+
+function opaqueOnlyIn(areas: Area[], rgb: Scanlines): Scanlines {
+  const bytes = allocate((1 + 4 * rgb.width) * rgb.height);
+  const source = rgb.bytes;
+  for (const { x, y, width, height } of areas) {
+    for (let row = y; row < y + height; row++) {
+      let from = row * (1 + 3 * rgb.width) + 1 + 3 * x;
+      let to = row * (1 + 4 * rgb.width) + 1 + 4 * x;
+      for (const end = to + 4 * width; to < end;) {
+        bytes[to++] = source[from++]!;
+        bytes[to++] = source[from++]!;
+        bytes[to++] = source[from++]!;
+        bytes[to++] = 255;
+      }
+    }
+  }
+  return { width: rgb.width, height: rgb.height, channels: 4, bytes };
 }
 
 function regionSink(): Sink {
@@ -75,7 +115,7 @@ function regionSink(): Sink {
   function add(region: Region): void {
     const { x, y, width, height } = region;
     const bytes = allocateFor(region, 4 * width * height);
-    region.copyTo(bytes, 0, 4 * width);
+    region.copyTo(bytes, 0, 4 * width, false);
     regions.push({ x, y, width, height, data: new Uint8ClampedArray(bytes.buffer) });
   }
 

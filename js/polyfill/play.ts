@@ -11,13 +11,15 @@ export type PlayAsPng = (
   show: (png: Blob, complete: boolean, animated: boolean) => Promise<void>,
 ) => Playback;
 
-export const playAsPng: PlayAsPng = (url, options, show) => {
-  let animated = false;
-  return play(() => new Session(url, options, PrefetchMode.Progressive), options, {
-    prepare(_info, isAnimated) {
-      animated = isAnimated;
-      return { options, output: 'png' };
-    },
-    show: ({ data, complete }) => show(data as Blob, complete || animated, animated),
+/** Each partial picture is a whole image file for the browser to decode, so they must be rare. */
+const PARTIAL_DELAY_MS = 400;
+const PARTIAL_DELAY_MS_PER_MEGAPIXEL = 100;
+
+export const playAsPng: PlayAsPng = (url, options, show) =>
+  play(() => new Session(url, options, PrefetchMode.Progressive), options, {
+    prepare: ({ width, height }, animated) => ({
+      options,
+      target: ({ data, complete }) => show(data as Blob, complete || animated, animated),
+      partialDelay: PARTIAL_DELAY_MS + (PARTIAL_DELAY_MS_PER_MEGAPIXEL * width * height) / 1e6,
+    }),
   });
-};

@@ -1,8 +1,10 @@
+import { needsCompleteDecoder } from '../decoder-choice.js';
 import type { Engine } from '../engine/engine.js';
+import { settledDecoderSize } from '../engine/modules.js';
 import { leaseEngine, type Lease } from '../engine/pool.js';
 import { ignore } from '../errors.js';
 import type { Download } from '../sources/download.js';
-import type { ByteSource } from '../sources/source.js';
+import type { ByteSource, Chunk } from '../sources/source.js';
 import type { Limits } from '../types.js';
 
 let lastId = 0;
@@ -18,22 +20,40 @@ export class FileHandle {
   /** Resolves when the engine runs and the first bytes are here. */
   readonly ready: Promise<unknown>;
   private readonly lease: Lease;
+  /** Taken from the download to be looked at, and not yet passed on. */
+  private firstChunks: Chunk[] = [];
+  private closed = false;
   private suppliedLength: number | undefined;
 
   constructor(
     private readonly source: ByteSource,
     readonly download: Download,
     limits: Limits,
+    isBeyondSmallDecoder: boolean,
   ) {
     this.lease = leaseEngine();
     this.engine = this.lease.engine;
-    // The file's first bytes travel while the decoder loads.
-    this.ready = Promise.all([this.engine.call('openFile', this.id, limits), download.start()]);
+    const firstBytes = download.start();
+    const size = settledDecoderSize() ?? (isBeyondSmallDecoder ? 'complete' : undefined);
+    // If the decoder to fetch is known, the file's first bytes travel while it loads.
+    const decoder = size
+      ? this.engine.loadDecoder(size)
+      : firstBytes.then(() => this.loadLikelyDecoder());
+    this.ready = Promise.all([
+      firstBytes,
+      decoder.then(() => (this.closed ? undefined : this.engine.call('openFile', this.id, limits))),
+    ]);
+  }
+
+  private loadLikelyDecoder(): Promise<void> {
+    const [head] = (this.firstChunks = this.download.take());
+    const guess = head && needsCompleteDecoder(head.bytes) ? 'complete' : 'small';
+    return this.engine.loadDecoder(settledDecoderSize() ?? guess);
   }
 
   /** Passes on whatever has arrived. */
   async flush(): Promise<void> {
-    const chunks = this.download.take();
+    const chunks = this.firstChunks.splice(0).concat(this.download.take());
     const { length } = this.source;
     if (chunks.length === 0 && length === this.suppliedLength) return;
     this.suppliedLength = length;
@@ -47,9 +67,10 @@ export class FileHandle {
     await this.engine.call('supply', this.id, chunks, length);
   }
 
-  /** Its tasks must have been closed. */
-  close(): void {
+  /** Its tasks must have been closed. Resolves when the engine is free of it. */
+  close(): Promise<void> {
+    this.closed = true;
     this.download.close();
-    void this.engine.call('close', this.id).catch(ignore).then(this.lease.release);
+    return this.engine.call('close', this.id).catch(ignore).then(this.lease.release);
   }
 }

@@ -1,23 +1,34 @@
 // Shows a file over time: a still as it refines, a sequence by its clock. `render` and the
 // polyfill differ only in what they do with each picture.
 
-import type { PictureResult, TaskKind, TaskRequest } from '../engine/messages.js';
+import type { PictureResult, Surface, TaskKind } from '../engine/messages.js';
 import { abortReason, ignore } from '../errors.js';
 import type { AvifInfo } from '../info.js';
 import type { DecodeOptions, Playback } from '../types.js';
 import type { Call } from './call.js';
 import type { Session } from './session.js';
+import { paintRegions } from './task-driver.js';
 
 export interface Screen {
-  /** Called once the metadata is known. Says how to decode. */
-  prepare(
-    info: AvifInfo,
-    animated: boolean,
-  ): { options: DecodeOptions; output: TaskRequest['output'] };
-  /** Without this, the output is a surface, and each picture is painted on it. */
-  show?: (picture: PictureResult) => Promise<void>;
+  /** Called once the metadata is known. */
+  prepare(info: AvifInfo, animated: boolean): Display;
 }
 
+/** How to decode, and where the pictures go: onto a surface, or to a function as image files. */
+export interface Display {
+  options: DecodeOptions;
+  target: Surface | ((picture: PictureResult) => Promise<void>);
+  /** How many milliseconds a partial picture waits for more bytes before it is shown. */
+  partialDelay: number;
+}
+
+/** A series of pictures: those of a call, or those kept from an earlier pass. */
+type Pictures = Pick<Call<PictureResult>, 'next'> & Partial<Pick<Call<PictureResult>, 'paint'>>;
+
+/** A loop whose frames fit in this as RGBA is decoded once, and its frames are kept. */
+const LOOP_BUDGET_BYTES = 64 << 20;
+/** What a kept frame costs beside its pixels. */
+const FRAME_OVERHEAD_BYTES = 4096;
 /** What browsers give a frame that claims to last no time. */
 const ZERO_DURATION_MS = 100;
 /** Lateness up to this is made up on the next frames; more, as after a stall, is written off. */
@@ -30,6 +41,7 @@ const MAX_TIMER_MS = 2 ** 31 - 1;
 /** `start` may throw: like any other failure, that rejects `done`. */
 export function play(start: () => Session, options: DecodeOptions, screen: Screen): Playback {
   let session: Session | undefined;
+  let display: Display;
   let closed = false;
   let pausedAt: number | undefined;
   /** When the next frame is due. */
@@ -42,15 +54,37 @@ export function play(start: () => Session, options: DecodeOptions, screen: Scree
     const info = await session.readInfo(options);
     const animated =
       info.frameCount > 1 && !info.gallery && (options.item ?? options.frame) === undefined;
-    const { options: decodeOptions, output } = screen.prepare(info, animated);
-    const call = (kind: TaskKind) => session!.call<PictureResult>(kind, decodeOptions, output);
-    if (animated) return animate(info, () => call('frames'));
+    display = screen.prepare(info, animated);
+    const { target, partialDelay } = display;
+    const frameBytes = 4 * info.width * info.height + FRAME_OVERHEAD_BYTES;
+    const keepsFrames =
+      animated && info.repetitionCount > 0 && info.frameCount * frameBytes <= LOOP_BUDGET_BYTES;
+    const output = typeof target === 'function' ? 'png' : keepsFrames ? 'regions' : target;
+    const call = (kind: TaskKind) =>
+      session!.call<PictureResult>(kind, display.options, { output, partialDelay });
+    if (animated)
+      return animate(info, keepsFrames ? decodingOnce(call('frames')) : () => call('frames'));
 
     const still = call(options.frame ? 'picture' : 'latestRefinements');
     for (let picture; (picture = await still.next());) await show(still, picture);
   }
 
-  async function animate(info: AvifInfo, startPass: () => Call<PictureResult>): Promise<void> {
+  /** Starts passes that all show the frames of the first. */
+  function decodingOnce(call: Call<PictureResult>): () => Pictures {
+    const kept: PictureResult[] = [];
+    async function frameAt(index: number): Promise<PictureResult | undefined> {
+      const frame = kept[index] ?? (await call.next());
+      // After the last frame, the decoder and its memory are no longer needed.
+      if (!frame) session!.close();
+      return frame && !closed ? (kept[index] = frame) : undefined;
+    }
+    return () => {
+      let index = 0;
+      return { next: () => frameAt(index++) };
+    };
+  }
+
+  async function animate(info: AvifInfo, startPass: () => Pictures): Promise<void> {
     const end = info.playDuration || Infinity;
     let first = true;
     passes: for (let pass = 0; pass <= info.repetitionCount; pass++) {
@@ -71,9 +105,12 @@ export function play(start: () => Session, options: DecodeOptions, screen: Scree
     await untilDue();
   }
 
-  async function show(call: Call<PictureResult>, picture: PictureResult): Promise<void> {
+  async function show(pictures: Pictures, picture: PictureResult): Promise<void> {
     if (closed) return;
-    await (screen.show ? screen.show(picture) : call.paint());
+    const { target } = display;
+    if (typeof target === 'function') await target(picture);
+    else if (pictures.paint) await pictures.paint();
+    else paintRegions(target, picture);
     announceReady();
   }
 

@@ -11,12 +11,22 @@ import { selectSource } from './select-source.js';
 import { TaskDriver } from './task-driver.js';
 
 const MAX_RESTARTS = 3;
+/** A file on a disk counts as being at hand, unless the disk is very slow. */
+const LOCAL_PARTIAL_DELAY_MS = 2000;
+
+/** How a call's pictures are to be given. */
+export interface Presentation {
+  output?: TaskRequest['output'];
+  /** How many milliseconds a partial picture waits for more bytes before it is shown. */
+  partialDelay?: number;
+}
 
 /** What the session must know of a call to start it again. */
 interface CallRecord {
   call: Call<unknown>;
   options: OpenOptions;
   request: TaskRequest;
+  partialDelay: number;
   driver?: TaskDriver | undefined;
   /** The last frame that a pass through a sequence has given. */
   lastFrame?: number;
@@ -29,6 +39,8 @@ interface CallRecord {
 export class Session {
   /** Once read, this is kept up to date if the file changes. */
   info: AvifInfo | undefined;
+  /** After `close`, this resolves when the engine is free for another file. */
+  released: Promise<void> | undefined;
   private readonly source: ByteSource;
   private readonly limits = currentLimits();
   private readonly records = new Set<CallRecord>();
@@ -38,7 +50,7 @@ export class Session {
 
   constructor(
     source: Source,
-    private readonly options: OpenOptions,
+    private readonly options: DecodeOptions,
     private readonly prefetchMode: PrefetchMode,
   ) {
     this.source = selectSource(source, options);
@@ -49,7 +61,7 @@ export class Session {
   call<Result>(
     kind: TaskKind,
     options: DecodeOptions,
-    output?: TaskRequest['output'],
+    { output, partialDelay = 0 }: Presentation = {},
   ): Call<Result> {
     const call = new Call<Result>(
       {
@@ -59,7 +71,12 @@ export class Session {
       },
       options.signal,
     );
-    const record: CallRecord = { call, options, request: requestFor(kind, options, output) };
+    const record: CallRecord = {
+      call,
+      options,
+      request: requestFor(kind, options, output),
+      partialDelay,
+    };
     this.records.add(record);
     if (this.closed) call.cancel(closedError());
     return call;
@@ -73,7 +90,7 @@ export class Session {
     if (this.closed) return;
     this.closed = true;
     for (const { call } of this.records) call.cancel(closedError());
-    this.file?.close();
+    if (this.file) this.released = this.file.close();
     this.file = undefined;
     this.download.close();
     this.source.close?.();
@@ -99,7 +116,10 @@ export class Session {
       const driver = (record.driver ??= new TaskDriver(
         this.openFile(),
         Object.assign({}, request, { frame: frame ?? request.frame }),
-        !!options.signal,
+        {
+          abortable: !!options.signal,
+          partialDelay: this.source.isLocal ? LOCAL_PARTIAL_DELAY_MS : record.partialDelay,
+        },
       ));
       try {
         return await action(driver);
@@ -124,7 +144,8 @@ export class Session {
 
   private openFile(): FileHandle {
     if (this.file) return this.file;
-    const file = new FileHandle(this.source, this.download, this.limits);
+    const isDeep = this.options.format === 'rgba16' || this.options.format === 'rgbaFloat';
+    const file = new FileHandle(this.source, this.download, this.limits, isDeep);
     // A file that could not start is not kept, so that the next call tries again.
     file.ready.catch(() => this.discard(file));
     return (this.file = file);
@@ -134,7 +155,7 @@ export class Session {
   private discard(file: FileHandle): void {
     if (file !== this.file) return;
     for (const { driver } of this.records) driver?.close();
-    file.close();
+    void file.close();
     this.file = undefined;
     this.download = this.newDownload();
   }

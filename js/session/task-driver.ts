@@ -1,12 +1,31 @@
-import type { Answer, PictureResult, Result, TaskRequest } from '../engine/messages.js';
-import { ICC } from '../engine/modules.js';
+import type {
+  Answer,
+  PictureResult,
+  Result,
+  StepOptions,
+  Surface,
+  TaskRequest,
+} from '../engine/messages.js';
+import { ICC, settledDecoderSize } from '../engine/modules.js';
 import { leaseHelper, type Lease } from '../engine/pool.js';
 import { AvifError, ignore, RetryableError } from '../errors.js';
+import type { Need } from '../sources/download.js';
 import { newId, type FileHandle } from './file-handle.js';
+import { atLatest, THREAD_SLICE_MS, WORKER_SLICE_MS, yieldIfDue } from './pacing.js';
 
-/** How long to work on the calling thread before its other events get a turn. */
-const SLICE_MS = 16;
-let sliceEnd = 0;
+export interface DriverOptions {
+  abortable: boolean;
+  /** How many milliseconds a partial picture waits for more bytes before it is shown. */
+  partialDelay: number;
+}
+
+/** Paints a picture that came as regions. */
+export function paintRegions(surface: Surface, picture: PictureResult): void {
+  const context = surface.contextFor(picture.width, picture.height);
+  for (const { x, y, width, height, data } of picture.regions!) {
+    context.putImageData(new ImageData(data, width, height, surface.settings), x, y);
+  }
+}
 
 /** Drives one task of the core: steps it, and brings what it asks for. */
 export class TaskDriver {
@@ -15,36 +34,42 @@ export class TaskDriver {
   private state: 'new' | 'open' | 'closed' = 'new';
   /** Kept only if it has yet to be painted. */
   private picture: PictureResult | undefined;
+  /** The `Date.now()` at which to show a partial picture. It is set once there is one. */
+  private partialDue: number | undefined;
+  /** The last wait for bytes, while it has not succeeded. */
+  private arrival: Promise<void> | undefined;
+  /** The range that was last waited for to its end. The core cannot need that again. */
+  private lastNeed = '';
+  private hasAskedForComplete = false;
 
   constructor(
     readonly file: FileHandle,
     private readonly request: TaskRequest,
-    private readonly abortable: boolean,
+    private readonly options: DriverOptions,
   ) {}
 
   /** The next result, or nothing after the last. */
   async next(): Promise<Result | undefined> {
-    const { engine, download, ready } = this.file;
-    let lastNeed;
+    const { engine, ready } = this.file;
     await ready;
     for (;;) {
       const answer = await engine.inTurn(() => this.work());
       if (answer.kind === 'need') {
-        const need = String(answer.need.first);
-        if (need === lastNeed) {
-          throw new AvifError('internal', `bytes ${need} were asked for twice`);
-        }
-        lastNeed = need;
-        await download.fill(answer.need, this.checkOpen).catch((error: unknown) => {
-          this.checkOpen();
-          throw error;
-        });
+        await this.waitFor(answer.need);
+      } else if (answer.kind === 'needsCompleteDecoder') {
+        if (this.hasAskedForComplete) throw new AvifError('load', 'both decoders are small ones');
+        await engine.loadDecoder('complete');
+        // The results of jobs for the old task mean nothing to the new one.
+        await Promise.all(this.pendingJobs);
+        this.hasAskedForComplete = true;
+        this.lastNeed = '';
       } else if (answer.kind === 'iccProfile') {
         const lut = await engine.call('buildIccLut', await engine.load(ICC), answer.profile);
         this.checkOpen();
         await engine.call('addIccLut', this.id, lut);
       } else {
         if (typeof this.request.output === 'object') this.picture = answer.result as PictureResult;
+        this.partialDue = undefined;
         return answer.result;
       }
     }
@@ -58,15 +83,38 @@ export class TaskDriver {
     this.picture = undefined;
     if (!picture || typeof request.output !== 'object') return;
     if (!picture.regions) return this.file.engine.call('paint', this.id);
-    const context = request.output.contextFor(picture.width, picture.height);
-    for (const { x, y, width, height, data } of picture.regions) {
-      context.putImageData(new ImageData(data, width, height, request.output.settings), x, y);
-    }
+    paintRegions(request.output, picture);
   }
 
   close(): void {
     if (this.state === 'open') this.file.engine.call('close', this.id).catch(ignore);
     this.state = 'closed';
+  }
+
+  /** Waits for bytes. If there is a partial picture to show, it stops waiting when that is due. */
+  private async waitFor(need: Need & { hasPartial: boolean }): Promise<void> {
+    const range = String(need.first);
+    if (range === this.lastNeed) {
+      throw new AvifError('internal', `bytes ${range} were asked for twice`);
+    }
+    const isNew = !this.arrival;
+    this.arrival ??= this.file.download.fill(need, this.checkOpen).then(
+      () => (this.arrival = undefined),
+      (error: unknown) => {
+        // What has been decoded is shown before the failure is reported.
+        this.partialDue = 0;
+        this.checkOpen();
+        throw error;
+      },
+    );
+    this.lastNeed = isNew && !need.hasPartial ? range : '';
+    if (!need.hasPartial) return this.arrival;
+    await atLatest((this.partialDue ??= Date.now() + this.options.partialDelay), this.arrival);
+  }
+
+  private partialPolicy(): StepOptions['partial'] {
+    if (!this.options.partialDelay || Date.now() >= (this.partialDue ?? Infinity)) return 'show';
+    return typeof this.request.output === 'object' ? 'hold' : 'convert';
   }
 
   /** Steps until the core has a result or needs something. */
@@ -75,15 +123,15 @@ export class TaskDriver {
     const { engine } = file;
     for (;;) {
       // A server with nothing to abort gains nothing from a pause.
-      const sharesThread = !engine.inWorker && (this.abortable || typeof document === 'object');
-      if (sharesThread && Date.now() > sliceEnd) {
-        await new Promise((resume) => setTimeout(resume));
-        sliceEnd = Date.now() + SLICE_MS;
-      }
+      const sharesThread =
+        !engine.inWorker && (this.options.abortable || typeof document === 'object');
+      if (sharesThread) await yieldIfDue();
       this.checkOpen();
       await file.flush();
       this.checkOpen();
-      const [, answer] = await Promise.all([this.open(), engine.call('step', this.id)]);
+      const sliceMs = engine.inWorker ? WORKER_SLICE_MS : THREAD_SLICE_MS;
+      const options = { sliceMs, partial: this.partialPolicy() };
+      const [, answer] = await Promise.all([this.open(), engine.call('step', this.id, options)]);
       this.checkOpen();
       if (answer.kind === 'busy') this.shareJobs(answer.availableJobs);
       else if (answer.kind !== 'waiting') return answer;
@@ -115,8 +163,12 @@ export class TaskDriver {
     let result;
     try {
       const job = await engine.call('takeJob', this.id);
+      const run = async (job: Uint8Array) => {
+        await helper.engine.loadDecoder(settledDecoderSize() ?? 'small');
+        return helper.engine.call('runJob', job);
+      };
       // If the helper fails, the job goes back undone.
-      result = job && (await helper.engine.call('runJob', job).catch(() => job));
+      result = job && (await run(job).catch(() => job));
     } finally {
       helper.release();
     }

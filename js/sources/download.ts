@@ -34,6 +34,7 @@ interface Connection {
   /** How far to read without being asked again. */
   goal: number;
   waiters: number;
+  readsAhead?: boolean;
   pulling?: Promise<void> | undefined;
   /** Set when the reader has ended, along with `failure` if it ended badly. */
   closed?: boolean;
@@ -142,7 +143,10 @@ export class Download {
   }
 
   private async readAhead(connection: Connection): Promise<void> {
+    if (connection.readsAhead) return;
+    connection.readsAhead = true;
     while (!connection.closed && connection.position < connection.goal) await this.pull(connection);
+    connection.readsAhead = false;
   }
 
   /** Reads one chunk. It never rejects: a failure matters only to those who need more. */

@@ -29,6 +29,7 @@ export function fileSource(path: () => string): ByteSource {
 
   const source: ByteSource = {
     seekable: true,
+    isLocal: true,
     open(position, end) {
       const opening = openHandle();
       let closing: Promise<void> | undefined;

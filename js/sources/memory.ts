@@ -29,6 +29,7 @@ export function bytesSource(data: ArrayBufferLike | ArrayBufferView): ByteSource
 export function blobSource(blob: Blob): ByteSource {
   return {
     seekable: true,
+    isLocal: true,
     length: blob.size,
     open: (position, end) => ({
       async read() {

@@ -10,6 +10,8 @@ export interface ByteSource {
   seekable: boolean;
   /** Whether the bytes can be read once only. */
   readonly oneShot?: boolean;
+  /** Whether the bytes are on this machine, though reading them takes a moment. */
+  readonly isLocal?: boolean;
   /** The file's length, once it is certain. */
   length?: number | undefined;
   /** The length that a header claims. Good enough for a progress bar. */

@@ -18,9 +18,12 @@ import { ROOT, WORK, stageWorkspace } from './workspace.mjs';
 
 const TARGET = 'wasm32-unknown-unknown';
 
-export const BUILDS = /** @type {Record<string, Build>} */ (
+export const BUILDS = /** @type {Record<string, Build & { like?: string }>} */ (
   parse(readFileSync(join(ROOT, 'wasm-pack.toml'), 'utf8')).build
 );
+for (const [name, build] of Object.entries(BUILDS)) {
+  if (build.like) BUILDS[name] = { ...BUILDS[build.like], ...build };
+}
 
 /** @param {string} name a build's */
 export const modulePath = (name) => join(ROOT, 'dist', `avifill.${name}.wasm`);

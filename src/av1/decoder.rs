@@ -40,6 +40,7 @@ pub enum Failure {
 pub enum Step {
     NeedsBytes,
     /// The budget is spent.
+    #[cfg_attr(not(any(target_arch = "wasm32", fuzzing)), expect(dead_code))]
     Paused,
     /// The OBU is used up. If it finished a frame that is shown, that comes with it.
     Done(Option<Frame>),
@@ -106,15 +107,5 @@ impl Decoder {
     /// The shown frame that is under way, once any of it is final.
     pub fn partial(&self) -> Option<Partial> {
         self.backend.partial()
-    }
-
-    /// Decodes a whole OBU, and calls `on_frame` if it shows one.
-    pub fn decode(&mut self, obu: &[u8], on_frame: &mut dyn FnMut(Frame)) -> Result<(), Failure> {
-        self.start_obu(obu.len());
-        self.push(obu)?;
-        if let Step::Done(Some(frame)) = self.step(&mut { u32::MAX })? {
-            on_frame(frame);
-        }
-        Ok(())
     }
 }

@@ -7,6 +7,7 @@ use super::sampler::{RUN, Sampler};
 use super::table::{ByteTable, LightTable};
 use super::transfer::{SRGB_KNEE, SRGB_SLOPE, srgb_above_knee};
 use super::{Pixel, PixelFormat, Target, nearest, unit};
+use crate::error::IS_COMPLETE_DECODER;
 use crate::image::Image;
 use crate::input::Attempt;
 use alloc::{boxed::Box, rc::Rc, vec, vec::Vec};
@@ -45,11 +46,11 @@ impl Converter {
             (target.format == PixelFormat::Rgba8).then(|| FixedPath::new(&source, light.as_ref()));
         let route = fixed.flatten().map(Route::Fixed).unwrap_or_else(|| {
             let packing = match target.format {
-                PixelFormat::Rgba8 => Packing::Bytes(light.is_some().then(ByteTable::new)),
-                PixelFormat::Rgba16 => {
+                PixelFormat::Rgba16 if IS_COMPLETE_DECODER => {
                     Packing::Words(light.is_some().then(|| LightTable::new(&srgb_above_knee)))
                 }
-                PixelFormat::RgbaFloat => Packing::Floats,
+                PixelFormat::RgbaFloat if IS_COMPLETE_DECODER => Packing::Floats,
+                _ => Packing::Bytes(light.is_some().then(ByteTable::new)),
             };
             Route::Float { light, packing, pixels: vec![[0.0; 4]; RUN] }
         });
@@ -57,7 +58,7 @@ impl Converter {
         Ok(Self { source, words_per_pixel: target.format.words_per_pixel(), route })
     }
 
-    /// For an image of the same format and colour, without a gain map.
+    /// For an image of the same format and colour, and the same gain map if any.
     pub fn for_alike(&self, image: Image) -> Self {
         let source = Sampler { image, yuv: self.source.yuv.clone() };
         Self { source, words_per_pixel: self.words_per_pixel, route: self.route.clone() }
@@ -92,6 +93,7 @@ impl Packing {
         match self {
             Self::Bytes(None) => pack_each(pixels, words, byte, byte),
             Self::Bytes(Some(table)) => pack_each(pixels, words, |light| table.at(light), byte),
+            _ if !IS_COMPLETE_DECODER => {}
             Self::Words(None) => pack_each(pixels, words, word, word),
             Self::Words(Some(table)) => {
                 let encode = |light: f32| {

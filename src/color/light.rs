@@ -9,6 +9,7 @@ use super::tone_map::{NOMINAL_PEAK, Scaling};
 use super::transfer::{PQ_PEAK, REFERENCE_WHITE, stops};
 use super::{ColorSpace, Pixel, PixelFormat, Target, primaries};
 use crate::boxes::cicp::Cicp;
+use crate::error::{IS_COMPLETE_DECODER, require_complete_decoder};
 use crate::image::Image;
 use crate::input::Attempt;
 use alloc::{boxed::Box, vec::Vec};
@@ -41,7 +42,10 @@ impl LightPath {
         let mut path = Self { levels: None, curves: profile.curves, stages: Vec::new() };
         let mut space = profile.to_connection_space;
 
-        let mut peak = match profile.code_points {
+        if matches!(profile.code_points, Some((_, Cicp::PQ | Cicp::HLG))) {
+            require_complete_decoder()?;
+        }
+        let mut peak = match profile.code_points.filter(|_| IS_COMPLETE_DECODER) {
             Some((_, Cicp::PQ)) => {
                 path.push_matrix(Matrix::diagonal([PQ_PEAK / REFERENCE_WHITE; 3]));
                 image.color.hdr.peak().unwrap_or(NOMINAL_PEAK).min(PQ_PEAK)
@@ -54,7 +58,7 @@ impl LightPath {
             _ => REFERENCE_WHITE,
         };
         if target.space != ColorSpace::Source {
-            if let Some(map) = &image.gain_map {
+            if let (Some(map), true) = (&image.gain_map, IS_COMPLETE_DECODER) {
                 path.levels = Some(image.max_sample() as f32);
                 let alternate = map.alternate.cicp.unwrap_or_default();
                 let is_described =
@@ -77,10 +81,10 @@ impl LightPath {
             path.push_matrix(
                 primaries::to_connection_space(target.space.primaries()).inverse().after(&space),
             );
-            path.stages.extend(
-                Scaling::tone_curve(peak / REFERENCE_WHITE, stops(target.headroom))
-                    .map(Stage::Scaling),
-            );
+            if IS_COMPLETE_DECODER {
+                let curve = Scaling::tone_curve(peak / REFERENCE_WHITE, stops(target.headroom));
+                path.stages.extend(curve.map(Stage::Scaling));
+            }
         }
         if matches!(path.curves, Curves::Srgb) && path.stages.is_empty() && !wants_light {
             return Ok(None);
@@ -107,13 +111,14 @@ impl LightPath {
 
     /// The pixels start at `x` and `y` in the image.
     pub fn apply(&self, x: u32, y: u32, pixels: &mut [Pixel]) {
-        if let Some(max) = self.levels {
+        if let (Some(max), true) = (self.levels, IS_COMPLETE_DECODER) {
             round_to_levels(pixels, max);
         }
         self.curves.to_linear(pixels);
         for stage in &self.stages {
             match stage {
                 Stage::Matrix(matrix) => matrix.apply_to_all(pixels),
+                _ if !IS_COMPLETE_DECODER => {}
                 Stage::Scaling(scaling) => scaling.apply(pixels),
                 Stage::Gain(gain) => gain.apply(x, y, pixels),
             }

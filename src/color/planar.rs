@@ -2,6 +2,7 @@
 
 use super::rows::kernels;
 use super::sampler::{RUN, chroma_taps};
+use crate::error::IS_COMPLETE_DECODER;
 use crate::image::{Image, plane::Plane};
 
 /// Room for a run that starts on an odd column and ends on an even one.
@@ -19,12 +20,12 @@ impl Planar {
 
     /// Whether 16 bits hold the image's samples, and their blends, exactly.
     pub fn suits(image: &Image) -> bool {
-        (8..=12).contains(&image.depth)
+        !IS_COMPLETE_DECODER || (8..=12).contains(&image.depth)
     }
 
     /// Y, U and V of up to [`RUN`] pixels.
     pub fn read(&mut self, image: &Image, x: u32, y: u32, count: usize) -> [&[i16]; 3] {
-        let depth = u32::from(image.depth);
+        let depth = if IS_COMPLETE_DECODER { u32::from(image.depth) } else { 8 };
         kernels::widen(
             image.luma.row_from(x, y),
             depth > 8,

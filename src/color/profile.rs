@@ -8,6 +8,7 @@ use super::primaries::to_connection_space;
 use super::table::UnitTable;
 use super::transfer::{SRGB, to_linear};
 use crate::boxes::cicp::Cicp;
+use crate::error::{IS_COMPLETE_DECODER, require_complete_decoder};
 use crate::input::{Attempt, Blocked, Input, Span};
 use alloc::{rc::Rc, vec::Vec};
 
@@ -52,6 +53,7 @@ impl Curves {
     pub fn to_linear(&self, pixels: &mut [Pixel]) {
         match self {
             Self::Srgb => unreachable!("the curves are tabulated first"),
+            Self::Pipeline(_) if !IS_COMPLETE_DECODER => {}
             Self::Pipeline(pipeline) => pipeline.apply(pixels),
             Self::Tables([red, green, blue]) => {
                 for [r, g, b, _] in pixels {
@@ -140,6 +142,7 @@ impl Profiles<'_> {
                     return Ok(Profile::from_code_points(primaries, transfer));
                 }
                 Some(Icc::Tables { is_grey }) if is_monochrome || !is_grey => {
+                    require_complete_decoder()?;
                     if let Some(pipeline) = self.luts.get(span)? {
                         return Ok(Profile::from_icc(Curves::Pipeline(pipeline), Matrix::IDENTITY));
                     }

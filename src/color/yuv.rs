@@ -4,7 +4,7 @@ use super::matrix::Matrix;
 use super::table::UnitTable;
 use super::{Pixel, nearest, primaries, transfer, unit};
 use crate::boxes::cicp::Cicp;
-use crate::error::Result;
+use crate::error::{Error, IS_COMPLETE_DECODER, Result};
 use crate::image::Image;
 
 pub struct Yuv {
@@ -69,11 +69,13 @@ impl Yuv {
             2 | 5 | 6 => ordinary(weights(0.299, 0.114)),
             4 => ordinary(weights(0.30, 0.11)),
             7 => ordinary(weights(0.212, 0.087)),
+            9 => ordinary(weights(0.2627, 0.0593)),
+            12 => ordinary(primaries::luminance(primaries)),
+            _ if !IS_COMPLETE_DECODER => return Err(Error::needs_complete_decoder()),
             8 => {
                 chroma.1 = luma.1;
                 (Matrix([[1.0, -1.0, 1.0], [1.0, 1.0, 0.0], [1.0, -1.0, -1.0]]), Rest::Nothing)
             }
-            9 => ordinary(weights(0.2627, 0.0593)),
             10 | 13 => {
                 let weights = primaries::luminance(if code == 10 { 9 } else { primaries });
                 (Matrix::IDENTITY, Rest::ConstantLuminance { weights, curve: curve() })
@@ -82,7 +84,6 @@ impl Yuv {
                 let z = 1.0 / 0.986_566;
                 (Matrix([[0.991_902, 0.0, 2.0], [1.0, 0.0, 0.0], [z, 2.0 * z, 0.0]]), Rest::Nothing)
             }
-            12 => ordinary(primaries::luminance(primaries)),
             14 => {
                 let [ct, cp] = match transfer {
                     Cicp::HLG => [[3625.0, -7465.0, 3840.0], [9500.0, -9212.0, -288.0]],
@@ -118,6 +119,7 @@ impl Yuv {
         self.matrix.apply_to_all(pixels);
         match &self.rest {
             Rest::Ordinary | Rest::Nothing => {}
+            _ if !IS_COMPLETE_DECODER => {}
             Rest::Lifting { zero, scale } => each(pixels, &|[y, cg, co]| {
                 let [y, cg, co] =
                     [y, cg, co].map(|value| i32::from(nearest(value + 32768.0)) - 32768);

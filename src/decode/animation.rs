@@ -1,6 +1,6 @@
 //! An image sequence as a task. It holds one decoder and one picture for each track, however long it is.
 
-use super::stream::{Progress, Stream};
+use super::stream::{Decoded, Progress, Stream};
 use super::{FrameInfo, Request, Step, TaskKind};
 use crate::color::profile::Profiles;
 use crate::image::Image;
@@ -24,6 +24,8 @@ struct Cursor {
     stream: Stream,
     /// The sample that the decoder expects.
     next: u32,
+    /// Set while the decoder is in the middle of that sample.
+    progress: Option<Progress>,
     /// The picture of the sample before that.
     latest: Option<Image>,
 }
@@ -60,7 +62,7 @@ impl Animation {
                 input,
             )?;
             let track = tracks.list.iter().position(|it| core::ptr::eq(it, sequence)).unwrap_or(0);
-            cursors.push(Cursor { track, stream, next: 0, latest: None });
+            cursors.push(Cursor { track, stream, next: 0, progress: None, latest: None });
         }
         let last_frame = if request.kind == TaskKind::Frames { count - 1 } else { frame };
         Ok(Self { request, cursors, frame, last_frame })
@@ -86,7 +88,7 @@ impl Animation {
             let cursor = &mut self.cursors[index];
             let sequence = &tracks.list[cursor.track];
             let Some(mut image) = cursor.approach(sequence, sample, profiles.input)? else {
-                return Ok(Step::BUSY);
+                return Ok(Step::Paused);
             };
             image.color = sequence.description.color.or(image.color);
             images.push(
@@ -103,8 +105,9 @@ impl Animation {
             frame: self.frame,
             timestamp: timing.timestamp,
             duration: timing.duration,
+            coverage: 1.0,
         };
-        let step = Step::showing(image.at_full_size()?, None, frame, &self.request, profiles)?;
+        let step = Step::showing(image.at_full_size()?, frame, &self.request, profiles)?;
         self.frame += 1;
         Ok(step)
     }
@@ -131,10 +134,14 @@ impl Cursor {
     /// Going on from where we are beats starting at the sync sample, unless we are before that or past `wanted`.
     fn start_for(&self, sync: u32, wanted: u32) -> u32 {
         let has_it = self.next == wanted + 1 && self.latest.is_some();
-        if has_it || (sync..=wanted).contains(&self.next) { self.next } else { sync }
+        if has_it || self.progress.is_some() || (sync..=wanted).contains(&self.next) {
+            self.next
+        } else {
+            sync
+        }
     }
 
-    /// Decodes one sample on the way to `wanted`, and gives its picture once there.
+    /// Decodes for one step on the way to `wanted`, and gives its picture once there.
     fn approach(
         &mut self,
         sequence: &Sequence,
@@ -147,13 +154,19 @@ impl Cursor {
             if span.len() == 0 {
                 bail!(Malformed at sequence.offset, "sample {sample} of track {} has a length of zero", sequence.id);
             }
-            input.require(span)?;
-            self.latest = None;
-            let (data, mut progress) = (Extents::from(span), Progress::default());
-            // A sample shows one frame, however many layers it holds.
-            while let Some(shown) = self.stream.next_frame(&data, &mut progress, input)? {
-                self.latest = Some(shown.image);
+            if self.progress.is_none() {
+                (self.next, self.latest) = (sample, None);
             }
+            let (data, progress) = (Extents::from(span), self.progress.get_or_insert_default());
+            loop {
+                match self.stream.advance(&data, progress, input)? {
+                    // A sample shows one frame, however many layers it holds.
+                    Decoded::Frame(shown) => self.latest = Some(shown.image),
+                    Decoded::Paused => return Ok(None),
+                    Decoded::EndOfData => break,
+                }
+            }
+            self.progress = None;
             self.next = sample + 1;
             if sample == wanted && self.latest.is_none() {
                 bail!(Malformed at span.start, "sample {sample} of track {} shows no frame", sequence.id);

@@ -2,6 +2,7 @@
 
 use super::job;
 use super::layers::Layers;
+use super::stream::Finished;
 use crate::image::Image;
 use crate::input::{Attempt, Input, Span};
 use crate::model::plan::DecodePlan;
@@ -40,6 +41,8 @@ struct Part {
 }
 
 pub enum Advance {
+    /// In the middle of a frame.
+    Paused,
     Worked,
     Waiting,
     Reached,
@@ -86,22 +89,31 @@ impl Composition {
         self.parts.iter().map(|part| part.layers.count).max().unwrap_or(0)
     }
 
-    /// How many parts have reached the goal, out of how many.
-    pub fn progress(&self) -> (usize, usize) {
-        (self.next.saturating_sub(self.pending_jobs), self.parts.len())
-    }
-
+    /// The best whole layer so far.
     pub fn image(&self, coded: usize) -> Option<&Image> {
         self.parts[coded].layers.latest.as_ref().filter(|_| self.is_presentable(coded))
     }
 
-    pub fn has_finished(&self, coded: usize) -> bool {
+    /// The layer that meets the goal, even if it is still being decoded, and what is final of it.
+    pub fn goal_image(&self, coded: usize) -> Option<(&Image, Finished)> {
+        let layers = &self.parts[coded].layers;
+        if self.has_reached_goal(coded) {
+            return Some((layers.latest.as_ref()?, Finished::ALL));
+        }
+        let partial = layers.partial.as_ref()?;
+        let meets_goal = layers.count + 1 >= self.goal && self.is_presentable(coded);
+        (partial.is_last || meets_goal).then_some((&partial.image, partial.finished))
+    }
+
+    fn has_finished(&self, coded: usize) -> bool {
         self.parts[coded].layers.is_finished
     }
 
-    /// Frees a finished image that nothing will read again.
+    /// Frees an image that this layer's picture will not read again, unless a later one might.
     pub fn release(&mut self, coded: usize) {
-        self.parts[coded].layers.latest = None;
+        if self.goal == ALL_LAYERS {
+            self.parts[coded].layers.latest = None;
+        }
     }
 
     /// The first input's colour description applies to the derived image. A job's result does not
@@ -116,7 +128,7 @@ impl Composition {
         self.parts[index].layers.is_finished || !awaits_selection
     }
 
-    fn has_reached_goal(&self, index: usize) -> bool {
+    pub fn has_reached_goal(&self, index: usize) -> bool {
         let layers = &self.parts[index].layers;
         layers.is_finished || (layers.count >= self.goal && self.is_presentable(index))
     }
@@ -131,7 +143,7 @@ impl Composition {
         }
     }
 
-    /// Decodes at most one frame.
+    /// Decodes for one step.
     pub fn advance(&mut self, input: &Input) -> Attempt<Advance> {
         // No region can be converted without the first input, which some writers put last in the file.
         let first_input = Some(self.first_input()).filter(|&first_input| {
@@ -141,7 +153,9 @@ impl Composition {
         });
         if let Some(index) = first_input.or_else(|| self.next_part()) {
             self.begin(index);
-            self.parts[index].layers.advance(&self.plan.coded[index], input)?;
+            if !self.parts[index].layers.advance(&self.plan.coded[index], input)? {
+                return Ok(Advance::Paused);
+            }
         }
         Ok(match self.next_part() {
             Some(_) => Advance::Worked,

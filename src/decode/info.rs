@@ -5,6 +5,7 @@ use crate::boxes::cicp::Cicp;
 use crate::boxes::format::{Chroma, Format};
 use crate::boxes::hdr::{Ambient, ContentVolume, HdrMetadata, ReferenceViewing};
 use crate::boxes::property::{Property, Value};
+use crate::error::{IS_COMPLETE_DECODER, require_complete_decoder};
 use crate::image::ColorInfo;
 use crate::input::{Attempt, Blocked};
 use crate::model::choice::Choice;
@@ -110,14 +111,17 @@ pub struct StereoPair {
 pub(super) fn describe(file: Opened) -> Attempt<Info> {
     let (structure, mut info) = (file.structure, Info::default());
     match (structure.prefers_tracks(), &structure.tracks) {
-        (true, Ok(tracks)) => info.add_sequence(file, tracks)?,
+        (true, Ok(tracks)) => {
+            require_complete_decoder()?;
+            info.add_sequence(file, tracks)?
+        }
         (true, Err(error)) => return Err(error.clone().into()),
         (false, _) => info.add_still(file)?,
     }
     if let Ok(items) = &structure.items {
         info.list_items(&Roles::new(items));
     }
-    if let Ok(tracks) = &structure.tracks {
+    if let (Ok(tracks), true) = (&structure.tracks, IS_COMPLETE_DECODER) {
         info.list_tracks(tracks);
     }
     Ok(info)

@@ -1,6 +1,7 @@
 //! One coded item, decoded a layer at a time by one live decoder (AVIF 2.3).
 
-use super::stream::{Progress, Stream};
+use super::stream::{Decoded, Finished, Progress, Shown, Stream};
+use crate::error::require_complete_decoder;
 use crate::image::Image;
 use crate::input::{Attempt, Input, Span};
 use crate::model::coded::Coded;
@@ -11,9 +12,18 @@ pub struct Layers {
     stream: Option<Box<Stream>>,
     progress: Progress,
     pub latest: Option<Image>,
+    /// The next layer, while it is being decoded.
+    pub partial: Option<PartialLayer>,
     /// How many pictures there have been.
     pub count: u32,
     pub is_finished: bool,
+}
+
+pub struct PartialLayer {
+    pub image: Image,
+    pub finished: Finished,
+    /// No layer will follow.
+    pub is_last: bool,
 }
 
 impl Layers {
@@ -28,8 +38,8 @@ impl Layers {
         self.is_finished || self.progress.position > 0
     }
 
-    /// Decodes one more layer.
-    pub fn advance(&mut self, coded: &Coded, input: &Input) -> Attempt<()> {
+    /// Decodes for one step, and says whether that has ended a layer.
+    pub fn advance(&mut self, coded: &Coded, input: &Input) -> Attempt<bool> {
         let stream = match &mut self.stream {
             Some(stream) => stream,
             slot => {
@@ -42,16 +52,35 @@ impl Layers {
                 slot.insert(Box::new(stream))
             }
         };
-        let shown = stream.next_frame(&coded.data, &mut self.progress, input)?;
+        let outcome = stream.advance(&coded.data, &mut self.progress, input);
         let highest = match (stream.layer_mask() >> 8).checked_ilog2() {
             Some(layer) => layer as u8,
             // Layers that the sequence header does not announce go on until the data ends.
             None if coded.is_layered => u8::MAX,
             None => 0,
         };
+        if highest > 0 {
+            require_complete_decoder()?;
+        }
+        let is_last = |layer: Option<u8>| {
+            self.progress.awaited == coded.data.len()
+                || layer >= Some(coded.selected_layer.unwrap_or(highest))
+        };
+        let shown = match outcome {
+            Ok(Decoded::Frame(shown)) => Some(shown),
+            Ok(Decoded::EndOfData) => None,
+            unfinished => {
+                // A frame that must be scaled cannot be shown in parts.
+                let partial = stream.partial().filter(|it| Some(it.0.image.size) == coded.size);
+                if let Some((Shown { image, spatial_layer }, finished)) = partial {
+                    let is_last = is_last(Some(spatial_layer));
+                    self.partial = Some(PartialLayer { image, finished, is_last });
+                }
+                return unfinished.map(|_| false);
+            }
+        };
         let layer = shown.as_ref().map(|shown| shown.spatial_layer);
-        self.is_finished = self.progress.position == coded.data.len()
-            || layer >= Some(coded.selected_layer.unwrap_or(highest));
+        let is_finished = shown.is_none() || is_last(layer);
 
         if let Some(mut image) = shown.map(|shown| shown.image) {
             if image.size.0.min(image.size.1) < Self::SMALL {
@@ -61,7 +90,8 @@ impl Layers {
             self.latest = Some(image.standing_for(size));
             self.count += 1;
         }
-        if self.is_finished {
+        self.partial = None;
+        if is_finished {
             self.stream = None;
             let offset = coded.data.offset(0);
             if self.latest.is_none() {
@@ -70,7 +100,8 @@ impl Layers {
                 bail!(Malformed at offset, "the AV1 data lacks the layer that 'lsel' selects");
             }
         }
-        Ok(())
+        self.is_finished = is_finished;
+        Ok(true)
     }
 
     /// The item's bytes that it takes to have `wanted` layers, or all of them.

@@ -1,16 +1,17 @@
 //! Decoding as resumable tasks. Each step does a little work and says what it needs next.
 
 mod animation;
+mod cells;
 mod composition;
 mod evaluate;
 mod file;
-mod grid_regions;
 pub mod info;
 pub mod job;
 mod layers;
 mod metadata;
 mod picture;
 mod previews;
+mod regions;
 mod request;
 mod step;
 mod still;
@@ -23,6 +24,6 @@ pub use file::File;
 pub use info::Info;
 pub use metadata::Metadata;
 pub use picture::{FrameInfo, Picture, Planes, Region};
-pub use request::{Request, TaskKind};
+pub use request::{Partial, Request, TaskKind};
 pub use step::{Need, Step};
 pub use task::Task;

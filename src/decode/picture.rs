@@ -17,6 +17,8 @@ pub struct FrameInfo {
     pub timestamp: f64,
     /// Milliseconds on screen.
     pub duration: f64,
+    /// The share of the picture that has pixels. The rest is transparent.
+    pub coverage: f64,
 }
 
 /// An RGBA picture. Its pixels are those of all the task's regions so far, each drawn over the
@@ -30,7 +32,8 @@ pub struct Picture {
 
 impl Picture {
     pub(super) fn new(image: &Image, frame: FrameInfo, last_region: Option<Region>) -> Self {
-        Self { size: image.view.size(), has_alpha: image.alpha.is_some(), frame, last_region }
+        let has_alpha = image.alpha.is_some() || frame.coverage < 1.0;
+        Self { size: image.view.size(), has_alpha, frame, last_region }
     }
 }
 
@@ -61,6 +64,21 @@ impl Region {
         self.raster.row_bytes()
     }
 
+    /// Takes a band off the top of a region that is too large to convert in one step.
+    pub(super) fn split_off_band(&mut self) -> Result<Option<Self>> {
+        /// These take a few milliseconds.
+        const STEP_PIXELS: u32 = 1 << 20;
+        let (width, height) = self.size();
+        // A turned picture is converted in bands of 64 rows.
+        let rows = (STEP_PIXELS / width).max(1).next_multiple_of(64);
+        if rows >= height {
+            return Ok(None);
+        }
+        let band = Self::new(self.raster.split_off_top(rows)?, self.corner, self.picture_size);
+        self.corner.1 += rows;
+        Ok(Some(band))
+    }
+
     /// Asks for larger or smaller strips than suit copying.
     pub fn set_strip_bytes(&mut self, bytes: usize) -> Result<()> {
         self.raster.set_strip_bytes(bytes)
@@ -69,6 +87,15 @@ impl Region {
     /// The next whole rows, from the top; empty after the last.
     pub fn next_strip(&mut self) -> &[u8] {
         self.raster.next_strip()
+    }
+
+    /// Likewise, as RGB. Only for the 8-bit format.
+    pub fn next_strip_without_alpha(&mut self) -> &[u8] {
+        self.raster.next_strip_without_alpha()
+    }
+
+    pub fn has_alpha(&self) -> bool {
+        self.raster.has_alpha()
     }
 }
 

@@ -18,6 +18,18 @@ pub enum TaskKind {
     Info,
 }
 
+/// What a step that lacks bytes does with the part of the picture that is finished.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub enum Partial {
+    /// Gives it as regions, and as a picture if the task is one of refinements.
+    #[default]
+    Show,
+    /// Gives it as regions only.
+    Convert,
+    /// Keeps it, for a caller that would paint each region at once.
+    Hold,
+}
+
 /// The options of the JavaScript API, under the same names.
 #[derive(Debug, Clone, Copy)]
 pub struct Request {

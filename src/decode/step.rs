@@ -17,6 +17,8 @@ pub enum Step {
     Busy {
         available_jobs: usize,
     },
+    /// Some work was done, and the next step carries on with the same frame.
+    Paused,
     /// Nothing can be done until a job that was taken has been finished.
     Waiting,
     /// An ICC profile whose lookup tables must be built and given to
@@ -35,10 +37,9 @@ impl Step {
     /// Work was done, and none of the rest can be shared.
     pub(super) const BUSY: Self = Self::Busy { available_jobs: 0 };
 
-    /// All of `image` in the requested format. `backdrop` shows where it is wholly transparent.
+    /// All of `image` in the requested format.
     pub(super) fn showing(
         image: Image,
-        backdrop: Option<Image>,
         frame: FrameInfo,
         request: &Request,
         profiles: &Profiles,
@@ -46,10 +47,7 @@ impl Step {
         if request.format.is_none() {
             return Ok(Self::Planes(Planes::new(&image, frame)));
         }
-        let mut raster = Raster::new(image.clone(), request.target(), profiles)?;
-        if let Some(backdrop) = backdrop {
-            raster = raster.over(Raster::new(backdrop, request.target(), profiles)?)?;
-        }
+        let raster = Raster::new(image.clone(), request.target(), profiles)?;
         Ok(Self::Picture(Picture::new(&image, frame, Some(Region::whole(raster)))))
     }
 }
@@ -63,10 +61,12 @@ pub struct Need {
     pub expected: Vec<Span>,
     /// The metadata is still being read, so `expected` covers only the next box.
     pub is_opening: bool,
+    /// There may be a partial picture, which [`Partial::Show`](super::Partial::Show) would give.
+    pub has_partial: bool,
 }
 
 impl Need {
     pub(super) fn opening(first: Span) -> Self {
-        Self { first, expected: vec![first], is_opening: true }
+        Self { first, expected: vec![first], is_opening: true, has_partial: false }
     }
 }

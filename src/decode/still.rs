@@ -1,13 +1,12 @@
-//! A still image as a task: its previews, then its cells and layers, then the finished picture.
+//! A still image as a task: its previews, its layers and their finished parts, then all of it.
 
 use super::composition::{ALL_LAYERS, Advance, Composition};
 use super::evaluate::evaluate;
-use super::grid_regions::GridRegions;
 use super::previews::Previews;
-use super::{FrameInfo, Picture, Request, Step, TaskKind};
-use crate::color::PixelFormat;
+use super::regions::Regions;
+use super::{FrameInfo, Partial, Picture, Request, Step, TaskKind};
 use crate::color::profile::Profiles;
-use crate::error::Error;
+use crate::error::{Error, IS_COMPLETE_DECODER, require_complete_decoder};
 use crate::image::Image;
 use crate::input::{Attempt, Blocked, Input, Span};
 use crate::model::choice::Choice;
@@ -21,12 +20,12 @@ pub struct Still {
     size_hint: SizeHint,
     /// Of the main image, even when a thumbnail stands in for it.
     display_size: (u32, u32),
-    /// `None` when the picture is converted in one piece.
-    regions: Option<GridRegions>,
-    /// The preview last shown, which fills the holes of a partial grid.
-    backdrop: Option<Image>,
-    /// How many cells the last partial picture had.
-    cells_shown: usize,
+    /// Of the layer that is being decoded. `None` if that can only be converted in one piece.
+    regions: Option<Regions>,
+    /// The coverage that `regions` had at the last partial picture.
+    coverage_shown: f64,
+    /// A preview or a layer has been shown, and lies under the regions.
+    has_backdrop: bool,
 }
 
 /// What the next step does. A step that is blocked leaves the state as it was.
@@ -38,9 +37,10 @@ enum State {
     DecodingPastLayer,
     /// Gives the regions of a grid that are ready, before it decodes another cell.
     GivingRegions,
-    /// Shows an unfinished picture. Then it decodes on, or fails with an error that was held back
-    /// so that the last good layer could be shown.
-    ShowingPartial(Option<Error>),
+    /// Shows a whole layer that is not the last. Any error is reported after that.
+    ShowingLayer(Option<Error>),
+    /// Decoding has failed. Shows what is finished, and then reports the error.
+    Failing(Error),
     ShowingFinal,
     Ended(Option<Error>),
 }
@@ -57,15 +57,23 @@ enum SizeHint {
 }
 
 impl Still {
-    /// A partial picture costs as much to draw as the whole, so there are at most this many.
-    const MAX_PARTIALS: usize = 12;
+    /// A partial picture is worth showing if it adds this share of the pixels.
+    const MIN_GAIN: f64 = 1.0 / 64.0;
 
     pub fn new(context: Context, request: Request, choice: &mut Choice) -> Attempt<Self> {
         let main = choice.plan(context)?;
         let display_size = main.root().expected.size;
+        let has_other_pictures = choice.has_previews(context);
+        if main.is_layered()
+            || (has_other_pictures && (request.refines() || request.size_hint.is_some()))
+        {
+            require_complete_decoder()?;
+        }
         let (plan, size_hint) = Self::apply_size_hint(context, &request, choice, main);
-        let has_previews =
-            request.refines() && size_hint != SizeHint::Thumbnail && !plan.is_layered();
+        let has_previews = IS_COMPLETE_DECODER
+            && request.refines()
+            && size_hint != SizeHint::Thumbnail
+            && !plan.is_layered();
 
         // Colour and alpha may have layers that no property tells of. A grid is not searched for
         // them, since cells that go layer by layer cannot be shared among workers.
@@ -75,25 +83,31 @@ impl Still {
             Some(layer) => layer.saturating_add(1),
             None => ALL_LAYERS,
         };
-        // Layers and thumbnails may have to be scaled, which takes the whole image.
-        let is_unscaled = goal == ALL_LAYERS
-            && request.layer.is_none()
-            && !plan.is_layered()
-            && size_hint != SizeHint::Thumbnail;
-        let has_regions = is_unscaled && request.format.is_some() && !request.is_in_one_piece;
-        Ok(Self {
+        let state = match has_previews {
+            true => State::Previewing(Previews::new(context, choice, &plan)),
+            false => State::Decoding,
+        };
+        let mut still = Self {
             request,
-            state: match has_previews {
-                true => State::Previewing(Previews::new(context, choice, &plan)),
-                false => State::Decoding,
-            },
-            regions: has_regions.then(|| GridRegions::new(&plan, request.refines())).flatten(),
             main: Composition::new(plan, goal, request.layer.is_none()),
+            state,
             size_hint,
             display_size,
-            backdrop: None,
-            cells_shown: 0,
-        })
+            regions: None,
+            coverage_shown: 0.0,
+            has_backdrop: false,
+        };
+        still.start_layer();
+        Ok(still)
+    }
+
+    fn start_layer(&mut self) {
+        let Request { format, is_in_one_piece, .. } = self.request;
+        // A picture that meets a size hint may have to be scaled, which takes the whole image.
+        let has_regions =
+            format.is_some() && !is_in_one_piece && self.size_hint == SizeHint::FullSize;
+        self.regions = has_regions.then(|| Regions::new(&self.main.plan)).flatten();
+        self.coverage_shown = 0.0;
     }
 
     /// The plan to decode: that of the smallest thumbnail that meets the hint, or else `main`.
@@ -103,7 +117,7 @@ impl Still {
         choice: &Choice,
         main: DecodePlan,
     ) -> (DecodePlan, SizeHint) {
-        if request.size_hint.is_none() {
+        if request.size_hint.is_none() || !IS_COMPLETE_DECODER {
             return (main, SizeHint::FullSize);
         }
         let is_enough = |it: &DecodePlan| request.is_satisfied_by(it.root().expected.size);
@@ -128,74 +142,106 @@ impl Still {
         Step::Busy { available_jobs: self.main.available_jobs() }
     }
 
-    pub fn step(&mut self, profiles: &Profiles) -> Attempt<Step> {
-        match &self.state {
-            State::Previewing(_) => self.preview(profiles),
-            State::Decoding | State::DecodingPastLayer => match self.next_region(profiles)? {
-                Some(region) => {
-                    self.state = State::GivingRegions;
-                    Ok(region)
+    pub fn step(&mut self, partial: Partial, profiles: &Profiles) -> Attempt<Step> {
+        loop {
+            let step = match &self.state {
+                State::Previewing(_) if IS_COMPLETE_DECODER => self.preview(profiles)?,
+                State::GivingRegions => Some(match self.next_region(false, profiles)? {
+                    Some(region) => region,
+                    // Jobs that have finished meanwhile are taken in before another cell is
+                    // decoded. Otherwise their regions would all be left until the end.
+                    None => {
+                        self.state = State::Decoding;
+                        self.busy()
+                    }
+                }),
+                State::ShowingLayer(failure) => {
+                    let step = self.show(profiles)?;
+                    self.state = failure.clone().map_or(State::Decoding, State::Failing);
+                    self.has_backdrop |= step.is_some();
+                    step
                 }
-                None => self.decode(profiles),
-            },
-            State::GivingRegions => Ok(self.next_region(profiles)?.unwrap_or_else(|| {
-                // Jobs that have finished meanwhile are taken in before another cell is decoded.
-                // Otherwise their regions would all be left until the end.
-                self.state = State::Decoding;
-                self.busy()
-            })),
-            State::ShowingPartial(failure) => {
-                let step = self.show(profiles)?;
-                self.state = failure.clone().map_or(State::Decoding, |it| State::Ended(Some(it)));
-                self.cells_shown = self.main.progress().0;
-                Ok(step.unwrap_or_else(|| self.busy()))
+                State::Failing(error) => {
+                    let error = error.clone();
+                    match self.next_region(true, profiles) {
+                        Ok(region @ Some(_)) => region,
+                        _ => {
+                            self.state = State::Ended(Some(error));
+                            (self.gain() > 0.0).then(|| self.partial_picture()).flatten()
+                        }
+                    }
+                }
+                State::ShowingFinal => self.finish(profiles)?,
+                State::Ended(Some(error)) => return Err(error.clone().into()),
+                State::Ended(None) => Some(Step::Done),
+                _ => self.decode(partial, profiles)?,
+            };
+            // Without a step, only the state has changed.
+            if let Some(step) = step {
+                return Ok(step);
             }
-            State::ShowingFinal => self.finish(profiles),
-            State::Ended(failure) => failure.clone().map_or(Ok(Step::Done), |it| Err(it.into())),
         }
     }
 
     /// A preview that fails is passed over.
-    fn preview(&mut self, profiles: &Profiles) -> Attempt<Step> {
-        let State::Previewing(previews) = &mut self.state else { return Ok(Step::BUSY) };
+    fn preview(&mut self, profiles: &Profiles) -> Attempt<Option<Step>> {
+        let State::Previewing(previews) = &mut self.state else { return Ok(None) };
         let skips_outdated = self.request.kind == TaskKind::LatestRefinements;
         if previews.is_empty() || (skips_outdated && self.main.has_arrived(profiles.input)) {
             self.state = State::Decoding;
-            return self.step(profiles);
+            return Ok(None);
         } else if skips_outdated {
             previews.skip_outdated(profiles.input);
         }
         let outcome = previews.advance(self.request.target(), profiles).and_then(|image| {
             let Some(image) = image else { return Ok(None) };
             let image = at_size(image, self.display_size)?;
-            let frame = FrameInfo::default();
-            let step = Step::showing(image.clone(), None, frame, &self.request, profiles)?;
-            self.backdrop = Some(image);
+            let frame = FrameInfo { coverage: 1.0, ..FrameInfo::default() };
+            let step = Step::showing(image, frame, &self.request, profiles)?;
+            self.has_backdrop = true;
             Ok(Some(step))
         });
         let step = match outcome {
-            Ok(None) => return Ok(Step::BUSY),
+            Ok(None) => return Ok(Some(Step::Paused)),
             Ok(Some(step)) => step,
             Err(Blocked::Failed(_)) => Step::BUSY,
             Err(blocked) => return Err(blocked),
         };
         previews.pop();
-        Ok(step)
+        Ok(Some(step))
     }
 
-    fn decode(&mut self, profiles: &Profiles) -> Attempt<Step> {
-        self.state = match self.main.advance(profiles.input) {
-            Ok(Advance::Worked) => return Ok(self.busy()),
-            Ok(Advance::Waiting) => return Ok(Step::Waiting),
-            Ok(Advance::Reached) => self.after_layer(profiles)?,
-            Err(blocked) if !self.has_news() => return Err(blocked),
-            Err(Blocked::Failed(error)) => State::ShowingPartial(Some(error)),
-            Err(_) => State::ShowingPartial(None),
-        };
-        match self.state {
-            State::ShowingPartial(_) | State::ShowingFinal => self.step(profiles),
-            _ => Ok(self.busy()),
+    fn decode(&mut self, partial: Partial, profiles: &Profiles) -> Attempt<Option<Step>> {
+        // A grid leaves cell by cell in any case, which saves memory and overlaps with jobs.
+        if self.main.goal() == ALL_LAYERS
+            && self.regions.as_ref().is_some_and(Regions::is_grid)
+            && let Some(region) = self.next_region(false, profiles)?
+        {
+            self.state = State::GivingRegions;
+            return Ok(Some(region));
         }
+        let holds_layer = matches!(self.state, State::DecodingPastLayer);
+        self.state = match self.main.advance(profiles.input) {
+            Ok(Advance::Paused) => return Ok(Some(Step::Paused)),
+            Ok(Advance::Worked) => return Ok(Some(self.busy())),
+            Ok(Advance::Waiting) => return Ok(Some(Step::Waiting)),
+            Ok(Advance::Reached) => self.after_layer(profiles)?,
+            Err(Blocked::Failed(error)) if holds_layer => State::ShowingLayer(Some(error)),
+            Err(Blocked::Failed(error)) if self.request.refines() => State::Failing(error),
+            Err(Blocked::Need(_)) if holds_layer => State::ShowingLayer(None),
+            // The wait for bytes is the time to convert what is finished.
+            Err(need @ Blocked::Need(_)) if partial != Partial::Hold => {
+                return match self.next_region(true, profiles)? {
+                    None if partial == Partial::Show && self.has_partial(partial) => {
+                        Ok(self.partial_picture())
+                    }
+                    None => Err(need),
+                    region => Ok(region),
+                };
+            }
+            Err(blocked) => return Err(blocked),
+        };
+        Ok(None)
     }
 
     /// Every coded image has reached the goal. Decides whether to show that, and whether to go on.
@@ -209,6 +255,7 @@ impl Still {
             None if self.main.is_finished() => return Ok(State::ShowingFinal),
             _ => {}
         }
+        require_complete_decoder()?;
         if self.size_hint == SizeHint::SmallLayer
             && let Some(image) = evaluate(&self.main, self.request.target(), profiles)?
         {
@@ -220,44 +267,58 @@ impl Still {
             }
         }
         self.main.set_goal(goal + 1);
+        self.start_layer();
         Ok(match self.request.kind {
-            TaskKind::Refinements => State::ShowingPartial(None),
+            TaskKind::Refinements => State::ShowingLayer(None),
             TaskKind::LatestRefinements => State::DecodingPastLayer,
             _ => State::Decoding,
         })
     }
 
-    /// Whether there is a layer, or enough cells, that the caller wants and has not seen.
-    fn has_news(&self) -> bool {
-        let (done, total) = self.main.progress();
-        let hides_backdrop = self.backdrop.is_some()
-            && (self.request.format != Some(PixelFormat::Rgba8)
-                || self.main.plan.root().expected.has_alpha);
-        matches!(self.state, State::DecodingPastLayer)
-            || (self.request.refines()
-                && self.request.format.is_some()
-                && done >= self.cells_shown + total.div_ceil(Self::MAX_PARTIALS)
-                && !hides_backdrop
-                && !self.main.plan.is_layered())
-    }
-
-    fn next_region(&mut self, profiles: &Profiles) -> Attempt<Option<Step>> {
-        self.regions.take_if(|regions| !regions.is_possible(&self.main));
+    fn next_region(&mut self, splits: bool, profiles: &Profiles) -> Attempt<Option<Step>> {
         let Some(regions) = &mut self.regions else { return Ok(None) };
-        Ok(regions.next(&mut self.main, self.request.target(), profiles)?.map(Step::Region))
+        let region = regions.next(&mut self.main, splits, self.request.target(), profiles)?;
+        Ok(region.map(Step::Region))
     }
 
-    fn finish(&mut self, profiles: &Profiles) -> Attempt<Step> {
-        if let Some(region) = self.next_region(profiles)? {
-            return Ok(region);
+    /// The share of the pixels that regions have given since the last picture.
+    fn gain(&self) -> f64 {
+        self.regions.as_ref().map_or(0.0, Regions::coverage) - self.coverage_shown
+    }
+
+    /// Whether the caller wants partial pictures, and there may be enough for another.
+    pub fn has_partial(&self, partial: Partial) -> bool {
+        self.request.refines()
+            && match partial {
+                Partial::Hold => self.regions.as_ref().is_some_and(|it| it.can_start(&self.main)),
+                _ => self.gain() >= Self::MIN_GAIN,
+            }
+    }
+
+    /// The picture that the regions so far make.
+    fn partial_picture(&mut self) -> Option<Step> {
+        let regions = self.regions.as_ref()?;
+        self.coverage_shown = regions.coverage();
+        let coverage = if self.has_backdrop { 1.0 } else { self.coverage_shown };
+        // A layer counts once all of it is shown.
+        let layer = if self.main.goal() == ALL_LAYERS { 0 } else { self.main.goal().max(2) - 2 };
+        let frame = FrameInfo { coverage, layer, ..FrameInfo::default() };
+        Some(Step::Picture(Picture::new(regions.picture()?, frame, None)))
+    }
+
+    fn finish(&mut self, profiles: &Profiles) -> Attempt<Option<Step>> {
+        let uses_regions = |it: &Regions| it.is_grid() || it.picture().is_some();
+        if self.regions.as_ref().is_some_and(uses_regions)
+            && let Some(region) = self.next_region(false, profiles)?
+        {
+            return Ok(Some(region));
         }
-        let step = match self.regions.as_ref().and_then(GridRegions::picture) {
+        let step = match self.regions.as_ref().and_then(Regions::picture) {
             Some(image) => Some(Step::Picture(Picture::new(image, self.frame_info(), None))),
             None => self.show(profiles)?,
         };
-        // An item with `lsel` may still have nothing to show.
-        self.state = if step.is_some() { State::Ended(None) } else { State::Decoding };
-        Ok(step.unwrap_or_else(|| self.busy()))
+        self.state = State::Ended(None);
+        Ok(step)
     }
 
     /// The main image as it stands, if there is one yet.
@@ -274,14 +335,13 @@ impl Still {
         } else {
             image.at_full_size()?
         };
-        let has_backdrop = !frame.is_complete && format == Some(PixelFormat::Rgba8);
-        let backdrop = self.backdrop.clone().filter(|_| has_backdrop);
-        Step::showing(image, backdrop, frame, &self.request, profiles).map(Some)
+        Step::showing(image, frame, &self.request, profiles).map(Some)
     }
 
     fn frame_info(&self) -> FrameInfo {
         let is_complete = matches!(self.state, State::ShowingFinal);
-        FrameInfo { is_complete, layer: self.main.layer_count() - 1, ..FrameInfo::default() }
+        let layer = self.main.layer_count() - 1;
+        FrameInfo { is_complete, layer, coverage: 1.0, ..FrameInfo::default() }
     }
 
     pub fn expected_bytes(&self, input: &Input, gaps: &mut Vec<Span>) {
@@ -290,7 +350,7 @@ impl Still {
             _ => self.request.layer.map(|layer| layer.saturating_add(1)),
         };
         self.main.expected_bytes(layers, input, gaps);
-        if let State::Previewing(previews) = &self.state {
+        if let (State::Previewing(previews), true) = (&self.state, IS_COMPLETE_DECODER) {
             previews.expected_bytes(input, gaps);
         }
     }

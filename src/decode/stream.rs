@@ -1,11 +1,11 @@
-//! One AV1 stream, fed to a decoder an OBU at a time as its bytes arrive.
+//! One AV1 stream, fed to a decoder as its bytes arrive.
 
-use crate::av1::decoder::{Decoder, Failure, Frame, Settings};
+use crate::av1::decoder::{Decoder, Failure, Frame, Settings, Step};
 use crate::av1::obu;
 use crate::error::{Error, Result};
 use crate::image::Image;
 use crate::image::plane::{Plane, Store};
-use crate::input::{Attempt, Input, Span};
+use crate::input::{Attempt, Blocked, Input, Span};
 use crate::limits::out_of_memory;
 use crate::model::coded::Preamble;
 use crate::model::extents::Extents;
@@ -22,15 +22,39 @@ pub struct Stream {
 /// How far decoding has got in one item or sample.
 #[derive(Default)]
 pub struct Progress {
+    /// The decoder has been given the bytes before this.
     pub position: u64,
     /// Where the OBU ends that is being waited for.
     pub awaited: u64,
+    /// Where the OBU starts that the decoder is in the middle of.
+    open_obu: Option<u64>,
     frames: u32,
 }
 
 pub struct Shown {
     pub image: Image,
     pub spatial_layer: u8,
+}
+
+pub enum Decoded {
+    Frame(Shown),
+    /// One step's share of the work is done.
+    Paused,
+    EndOfData,
+}
+
+/// The part of a frame whose samples are final: three rectangles at its top left corner, as their
+/// sizes in luma samples. Tiles are decoded in reading order, and each from the top.
+#[derive(Clone, Copy)]
+pub struct Finished(pub [(u32, u32); 3]);
+
+impl Finished {
+    pub const ALL: Self = Self([(u32::MAX, u32::MAX); 3]);
+
+    /// How many rows are final in all of the first `width` columns.
+    pub fn rows(&self, width: u32) -> u32 {
+        self.0.iter().filter(|size| size.0 >= width).fold(0, |rows, size| rows.max(size.1))
+    }
 }
 
 impl Store for Frame {
@@ -43,6 +67,9 @@ impl Stream {
     /// More than the layers and hidden frames of any real temporal unit. A few bytes can code a
     /// huge frame, so without this the work would have no bound.
     const MAX_FRAMES: u32 = 32;
+
+    /// The luma samples that one step decodes. They take a few milliseconds.
+    const STEP_SAMPLES: u32 = 1 << 17;
 
     pub fn new(
         configuration: Extents,
@@ -67,43 +94,93 @@ impl Stream {
             .map_or(0, |header| header.operating_point(self.operating_point).idc)
     }
 
-    /// Decodes until a frame is shown, or gives `None` at the end of `data`.
-    pub fn next_frame(
+    /// Decodes until a frame is shown, for one step at most.
+    pub fn advance(
         &mut self,
         data: &Extents,
         progress: &mut Progress,
         input: &Input,
-    ) -> Attempt<Option<Shown>> {
-        while progress.position < data.len() {
-            progress.awaited = progress.position + 1;
-            let unit = data.obu(input, progress.position)?;
-            progress.awaited = unit.whole.end;
-            let (kind, offset) = (unit.header.kind, data.offset(unit.whole.start));
-            let is_header = matches!(kind, obu::SEQUENCE_HEADER | obu::METADATA);
-            let starts_frame = matches!(kind, obu::FRAME | obu::FRAME_HEADER);
-            let mut shown = None;
-            if is_header
-                || ((starts_frame || kind == obu::TILE_GROUP)
-                    && unit.header.is_in(self.layer_mask()))
-            {
-                let bytes = data.read(input, unit.whole)?;
-                progress.frames += u32::from(starts_frame);
-                if progress.frames > Self::MAX_FRAMES {
-                    bail!(Limit at offset, "one image or sample exceeds the limit of {} AV1 frames", Self::MAX_FRAMES);
+    ) -> Attempt<Decoded> {
+        let mut budget = Self::STEP_SAMPLES;
+        loop {
+            let Some(start) = progress.open_obu else {
+                if progress.position == data.len() {
+                    return Ok(Decoded::EndOfData);
                 }
-                if is_header {
-                    let payload = &bytes[(unit.payload_start - unit.whole.start) as usize..];
-                    self.add_header(kind, payload, offset)?;
-                } else if self.preamble.header.is_none() {
-                    self.use_configuration(input, offset)?;
+                self.open_obu(data, progress, input)?;
+                continue;
+            };
+            let offset = data.offset(start);
+            let missing = self.push_arrived(data, progress, input, offset)?;
+            match self.decoder.step(&mut budget).map_err(|it| self.error_for(it, offset))? {
+                Step::NeedsBytes => {
+                    let rest = Span { start: progress.position, end: progress.awaited };
+                    return Err(wait_for(missing.unwrap_or(rest), progress.awaited - start, input));
                 }
-                if kind != obu::METADATA {
-                    shown = self.decode(&bytes, offset)?;
+                Step::Paused => return Ok(Decoded::Paused),
+                Step::Done(frame) => {
+                    (progress.position, progress.open_obu) = (progress.awaited, None);
+                    if let Some(frame) = frame {
+                        return Ok(Decoded::Frame(self.shown(frame)));
+                    }
                 }
             }
+        }
+    }
+
+    /// The frame that is under way, once any of it is final.
+    pub fn partial(&self) -> Option<(Shown, Finished)> {
+        self.decoder.partial().map(|it| (self.shown(it.frame), Finished(it.finished)))
+    }
+
+    /// Reads the next OBU's header, and either skips the OBU or starts the decoder on it.
+    fn open_obu(&mut self, data: &Extents, progress: &mut Progress, input: &Input) -> Attempt<()> {
+        progress.awaited = progress.position + 1;
+        let unit = data.obu(input, progress.position)?;
+        progress.awaited = unit.whole.end;
+        let (kind, offset) = (unit.header.kind, data.offset(unit.whole.start));
+        let is_wanted = match kind {
+            obu::SEQUENCE_HEADER | obu::METADATA => {
+                let payload = Span { start: unit.payload_start, end: unit.whole.end };
+                self.add_header(kind, &data.read(input, payload)?, offset)?;
+                kind == obu::SEQUENCE_HEADER
+            }
+            obu::FRAME | obu::FRAME_HEADER | obu::TILE_GROUP => {
+                unit.header.is_in(self.layer_mask())
+            }
+            _ => false,
+        };
+        if !is_wanted {
             progress.position = unit.whole.end;
-            if shown.is_some() {
-                return Ok(shown);
+            return Ok(());
+        }
+        if self.preamble.header.is_none() {
+            self.use_configuration(input, offset)?;
+        }
+        progress.frames += u32::from(matches!(kind, obu::FRAME | obu::FRAME_HEADER));
+        if progress.frames > Self::MAX_FRAMES {
+            bail!(Limit at offset, "one image or sample exceeds the limit of {} AV1 frames", Self::MAX_FRAMES);
+        }
+        self.decoder.start_obu(usize::try_from(unit.whole.len()).map_err(|_| out_of_memory())?);
+        progress.open_obu = Some(unit.whole.start);
+        Ok(())
+    }
+
+    /// Gives the decoder what has arrived of the open OBU. Returns the range of the file that it
+    /// lacks next.
+    fn push_arrived(
+        &mut self,
+        data: &Extents,
+        progress: &mut Progress,
+        input: &Input,
+        offset: u64,
+    ) -> Result<Option<Span>> {
+        for mut span in data.in_file(Span { start: progress.position, end: progress.awaited }) {
+            while span.len() > 0 {
+                let bytes @ [_, ..] = input.read_some(span) else { return Ok(Some(span)) };
+                self.decoder.push(bytes).map_err(|it| self.error_for(it, offset))?;
+                span.start += bytes.len() as u64;
+                progress.position += bytes.len() as u64;
             }
         }
         Ok(None)
@@ -130,7 +207,10 @@ impl Stream {
             .configuration
             .read(input, Span { start: unit.payload_start, end: unit.whole.end })?;
         self.add_header(obu::SEQUENCE_HEADER, &payload, offset)?;
-        self.decode(&self.configuration.read(input, unit.whole)?, offset)?;
+        let header = self.configuration.read(input, unit.whole)?;
+        self.decoder.start_obu(header.len());
+        let outcome = self.decoder.push(&header).and_then(|()| self.decoder.step(&mut 0));
+        outcome.map_err(|failure| self.error_for(failure, offset))?;
         Ok(())
     }
 
@@ -138,19 +218,20 @@ impl Stream {
         error!(Limit at offset, "the AV1 data claims a frame larger than maxPixels allows here ({})", self.max_pixels)
     }
 
-    fn decode(&mut self, bytes: &[u8], offset: u64) -> Result<Option<Shown>> {
-        let mut frame = None;
-        self.decoder.decode(bytes, &mut |shown| frame = Some(shown)).map_err(|failure| match failure {
+    fn error_for(&self, failure: Failure, offset: u64) -> Error {
+        match failure {
             Failure::Malformed => error!(Malformed at offset, "the AV1 data is damaged"),
-            Failure::Unsupported | Failure::NeedsCompleteDecoder => error!(Unsupported at offset, "the AV1 data uses a feature that is not supported"),
+            Failure::Unsupported => {
+                error!(Unsupported at offset, "the AV1 data uses a feature that is not supported")
+            }
+            Failure::NeedsCompleteDecoder => Error::needs_complete_decoder(),
             Failure::TooLarge => self.too_large(offset),
             Failure::OutOfMemory => out_of_memory(),
-        })?;
-        Ok(frame
-            .map(|frame| Shown { spatial_layer: frame.spatial_id(), image: self.image_of(frame) }))
+        }
     }
 
-    fn image_of(&self, frame: Frame) -> Image {
+    fn shown(&self, frame: Frame) -> Shown {
+        let spatial_layer = frame.spatial_id();
         let (size, depth, subsampling) =
             ((frame.width(), frame.height()), frame.depth(), frame.subsampling());
         let store: Rc<dyn Store> = Rc::new(frame);
@@ -164,6 +245,20 @@ impl Stream {
         let mut image =
             Image::new(plane(0, size), chroma, subsampling.unwrap_or_default(), depth, cicp);
         image.color.hdr = self.preamble.hdr;
-        image
+        Shown { image, spatial_layer }
     }
+}
+
+/// Asks for the start of `missing`, which is part of an OBU of `obu_size` bytes.
+///
+/// The file counts as cut off only once the decoder has had every byte that there is. So a file
+/// that is also damaged gives the same error whether or not its length was known from the start.
+fn wait_for(missing: Span, obu_size: u64, input: &Input) -> Blocked {
+    // Each wait costs a step, so it is for more than a few bytes, but for a small part of the OBU.
+    let end = missing.end.min(missing.start + (obu_size / 256).clamp(16, 4096));
+    let wanted = match input.length() {
+        Some(length) if missing.start >= length => missing,
+        length => Span { end: end.min(length.unwrap_or(end)), ..missing },
+    };
+    input.require(wanted).err().unwrap_or(Blocked::Need(wanted))
 }

@@ -3,9 +3,10 @@
 use super::animation::Animation;
 use super::file::{File, Opened};
 use super::still::Still;
-use super::{Need, Request, Step, TaskKind, info, metadata};
+use super::{Need, Partial, Region, Request, Step, TaskKind, info, metadata};
+use crate::color::PixelFormat;
 use crate::color::profile::{IccLuts, Profiles};
-use crate::error::{Error, Result};
+use crate::error::{Error, IS_COMPLETE_DECODER, Result, require_complete_decoder};
 use crate::input::{Attempt, Blocked, Span, merge};
 use crate::model::choice::Choice;
 use crate::model::sequence::{Sequence, Tracks};
@@ -18,6 +19,9 @@ pub struct Task {
     luts: IccLuts,
     /// The profile that the last [`Step::IccProfile`] was about.
     awaited_profile: Option<Span>,
+    partial: Partial,
+    /// A step whose pixels are being given out in bands.
+    remainder: Option<Step>,
 }
 
 enum State {
@@ -35,11 +39,32 @@ impl Task {
             choice: None,
             luts: IccLuts::default(),
             awaited_profile: None,
+            partial: Partial::Show,
+            remainder: None,
         }
+    }
+
+    /// Lets the caller set the pace of partial pictures.
+    pub fn set_partial(&mut self, partial: Partial) {
+        self.partial = partial;
     }
 
     /// Does a bounded amount of work. `file` is the same one each time.
     pub fn step(&mut self, file: &mut File) -> Result<Step> {
+        let mut step = self.remainder.take().map_or_else(|| self.advance(file), Ok)?;
+        let region = match &mut step {
+            // A frame is decoded before it is due, so none of it may be painted yet.
+            _ if self.request.kind == TaskKind::Frames => None,
+            Step::Region(region) => Some(region),
+            Step::Picture(picture) => picture.last_region.as_mut(),
+            _ => None,
+        };
+        let Some(band) = region.map_or(Ok(None), Region::split_off_band)? else { return Ok(step) };
+        self.remainder = Some(step);
+        Ok(Step::Region(band))
+    }
+
+    fn advance(&mut self, file: &mut File) -> Result<Step> {
         let file = match file.open() {
             Ok(file) => file,
             Err(Blocked::Need(span) | Blocked::IccLut(span)) => {
@@ -57,7 +82,7 @@ impl Task {
             }
             Err(Blocked::Failed(error)) => {
                 let fallback = match (&self.state, &mut self.choice) {
-                    (State::Still(still), _) if still.is_thumbnail() => {
+                    (State::Still(still), _) if IS_COMPLETE_DECODER && still.is_thumbnail() => {
                         self.request.size_hint = None;
                         Ok(())
                     }
@@ -91,13 +116,15 @@ impl Task {
         let profiles = &Profiles { input: file.input, luts: &self.luts };
         match &mut self.state {
             State::Still(still) => {
-                let step = still.step(profiles)?;
+                let step = still.step(self.partial, profiles)?;
                 if still.has_ended() {
                     self.state = State::Ended(Ok(()));
                 }
                 Ok(step)
             }
-            State::Animation(animation) => animation.step(tracks(file)?, profiles),
+            State::Animation(animation) if IS_COMPLETE_DECODER => {
+                animation.step(tracks(file)?, profiles)
+            }
             State::Ended(Err(error)) => Err(error.clone().into()),
             _ => Ok(Step::Done),
         }
@@ -105,7 +132,11 @@ impl Task {
 
     fn start(&mut self, file: Opened) -> Attempt<State> {
         let request = self.request;
+        if matches!(request.format, Some(PixelFormat::Rgba16 | PixelFormat::RgbaFloat)) {
+            require_complete_decoder()?;
+        }
         if let Some(sequence) = self.sequence(file)? {
+            require_complete_decoder()?;
             if let Some(layer @ 1..) = request.layer {
                 bail!(
                     Argument,
@@ -167,18 +198,20 @@ impl Task {
         let mut expected = vec![first];
         match (&self.state, &file.structure.tracks) {
             (State::Still(still), _) => still.expected_bytes(file.input, &mut expected),
-            (State::Animation(animation), Ok(tracks)) => {
+            (State::Animation(animation), Ok(tracks)) if IS_COMPLETE_DECODER => {
                 animation.expected_bytes(tracks, file.input, &mut expected)
             }
             _ => return Need::opening(first),
         }
         merge(&mut expected);
-        Need { first, expected, is_opening: false }
+        let has_partial =
+            matches!(&self.state, State::Still(still) if still.has_partial(self.partial));
+        Need { first, expected, is_opening: false, has_partial }
     }
 
     /// Answers [`Step::IccProfile`]. No bytes mean that the profile is unusable.
     pub fn add_icc_lut(&mut self, lut: &[u8]) {
-        if let Some(span) = self.awaited_profile.take() {
+        if let Some(span) = self.awaited_profile.take().filter(|_| IS_COMPLETE_DECODER) {
             self.luts.add(span, lut);
         }
     }

@@ -4,7 +4,7 @@ use super::*;
 use crate::boxes::format::Chroma;
 use crate::error::{Code, Result};
 use crate::limits::Limits;
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 
 macro_rules! fixture {
     ($name:literal) => {
@@ -49,6 +49,7 @@ impl<'a> Driver<'a> {
             match self.task.step(&mut self.file)? {
                 Step::Need(_) => self.supply(),
                 Step::Region(region) => self.paint(region),
+                Step::Paused => {}
                 step => return Ok(step),
             }
         }
@@ -227,7 +228,7 @@ fn info_needs_no_picture_data() {
 #[test]
 fn faults_are_sorted_by_whose_they_are() {
     let (still, any) = (fixture!("still"), Request::default());
-    assert_eq!(code_of(&vec![0x89; 64], any), Some(Code::NotAvif));
+    assert_eq!(code_of(&[0x89; 64], any), Some(Code::NotAvif));
     assert_eq!(code_of(&still[..still.len() - 1], any), Some(Code::Truncated));
     assert_eq!(code_of(still, Request { frame: Some(1), ..any }), Some(Code::Argument));
     assert_eq!(code_of(still, Request { layer: Some(1), ..any }), Some(Code::Argument));

@@ -27,7 +27,7 @@ pub fn check_layout(
 /// A cell, and its place in reading order.
 pub type Cell = (u32, Image);
 
-/// Joins at least one cell. The places of those that have not arrived are left transparent.
+/// Joins all the cells.
 pub fn assemble(grid: &Grid, mut cells: Vec<Cell>, offset: u64) -> Result<Image> {
     check_formats(&cells, offset)?;
     if cells.iter().any(|(_, cell)| !cell.is_untransformed()) {
@@ -55,8 +55,7 @@ pub fn assemble(grid: &Grid, mut cells: Vec<Cell>, offset: u64) -> Result<Image>
     let join = |index: usize| join_planes(grid, &cells, index, &[0..size.0, 0..size.1]);
     let mut image =
         Image { alpha: None, ..first.clone() }.map_planes(&mut |index, _| join(index))?;
-    let is_partial = cells.len() < (grid.rows * grid.columns) as usize;
-    if is_partial || cells.iter().any(|(_, cell)| cell.alpha.is_some()) {
+    if cells.iter().any(|(_, cell)| cell.alpha.is_some()) {
         image.alpha = Some(join(ALPHA)?);
     }
     image.gain_map = join_gain_maps(grid, &cells, offset)?;
@@ -81,7 +80,7 @@ pub fn places(grid: &Grid, cell: (u32, u32), [x, y]: &Area) -> Vec<u32> {
 }
 
 /// An image with the size of the grid, whose planes hold only `window`. The cells are those at
-/// [`places`], and have no alpha, transform or gain map.
+/// [`places`], have no transform or gain map, and either all or none have alpha.
 pub fn assemble_window(
     grid: &Grid,
     mut cells: Vec<Cell>,

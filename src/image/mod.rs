@@ -12,10 +12,10 @@ pub use color_info::ColorInfo;
 use crate::boxes::cicp::Cicp;
 use crate::boxes::derivation::ToneMap;
 use crate::boxes::format::Chroma;
-use crate::error::Result;
+use crate::error::{Result, require_complete_decoder};
 use alloc::rc::Rc;
 use plane::Plane;
-use view::{Transform, View};
+use view::{Area, Transform, View};
 
 /// The index of alpha among the planes; 0 to 2 are Y, U and V.
 pub const ALPHA: usize = 3;
@@ -111,6 +111,14 @@ impl Image {
         Ok(Self { luma, chroma, alpha, ..self.clone() })
     }
 
+    /// The same image, with planes that hold only `window`. That starts with a whole chroma sample.
+    pub fn window(&self, [x, y]: &Area) -> Result<Self> {
+        self.map_planes(&mut |index, plane| {
+            let corner = self.plane_size(index, (x.start, y.start));
+            Ok(plane.part(corner, self.plane_size(index, (x.end - x.start, y.end - y.start))))
+        })
+    }
+
     /// The same planes, standing for an image of `size`.
     pub fn standing_for(self, size: (u32, u32)) -> Self {
         Self { size, view: View::whole(size), ..self }
@@ -153,6 +161,7 @@ impl Image {
         if self.is_untransformed() {
             return Ok(self);
         }
+        require_complete_decoder()?;
         let (view, size) = (self.view, self.size);
         let mut image = self.at_full_size()?.without_subsampling()?;
         if let Some(map) = &image.gain_map {

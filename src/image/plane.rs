@@ -15,6 +15,8 @@ pub trait Store {
 pub struct Plane {
     store: Rc<dyn Store>,
     index: usize,
+    /// Where our first sample is in the store.
+    corner: (u32, u32),
     pub width: u32,
     pub height: u32,
     /// Samples are `u16` rather than `u8`.
@@ -28,7 +30,12 @@ impl Plane {
         (width, height): (u32, u32),
         is_wide: bool,
     ) -> Self {
-        Self { store, index, width, height, is_wide }
+        Self { store, index, corner: (0, 0), width, height, is_wide }
+    }
+
+    /// A rectangle of this plane, which shares its memory.
+    pub fn part(&self, (x, y): (u32, u32), (width, height): (u32, u32)) -> Self {
+        Self { corner: (self.corner.0 + x, self.corner.1 + y), width, height, ..self.clone() }
     }
 
     pub fn size(&self) -> (u32, u32) {
@@ -41,7 +48,8 @@ impl Plane {
 
     pub fn row(&self, y: u32) -> &[u8] {
         let (bytes, stride) = self.store.plane(self.index);
-        &bytes[y as usize * stride..][..self.row_bytes()]
+        let left = (self.corner.0 as usize) << u8::from(self.is_wide);
+        &bytes[(self.corner.1 + y) as usize * stride + left..][..self.row_bytes()]
     }
 
     /// The bytes of a row from sample `x` on.

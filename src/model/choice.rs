@@ -70,6 +70,12 @@ impl Choice {
         Ok(())
     }
 
+    /// Whether there is any thumbnail or alternative.
+    pub fn has_previews(&self, context: Context) -> bool {
+        let item = context.items.find(self.named);
+        self.candidates.len() > 1 || item.is_some_and(|it| it.sources(b"thmb").next().is_some())
+    }
+
     /// The thumbnails that can be decoded, smallest first.
     pub fn thumbnails(&self, context: Context) -> Vec<DecodePlan> {
         let masters = self.candidates.iter().filter_map(|&id| context.items.find(id));

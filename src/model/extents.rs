@@ -3,6 +3,7 @@
 use super::items::{Item, Items};
 use crate::av1::obu::{self, ObuHeader};
 use crate::boxes::location::is_external;
+use crate::error::require_complete_decoder;
 use crate::input::{Attempt, Input, Span};
 use crate::limits::Budget;
 use crate::reader::Reader;
@@ -156,6 +157,7 @@ impl Extents {
                     }
                 },
                 2 => {
+                    require_complete_decoder()?;
                     let index = usize::try_from(extent.index.wrapping_sub(1)).unwrap_or(usize::MAX);
                     let Some(lender) = lenders.get(index).and_then(|&id| items.find(id)) else {
                         bail!(Malformed at offset, "item {id} lacks the 'iloc' reference that its extent names");

@@ -6,7 +6,7 @@ use super::sniff;
 use crate::boxes::file_type::FileType;
 use crate::boxes::fragment::{TrackFragment, parse_fragment};
 use crate::boxes::{Child, Header, meta::Meta, movie::Movie};
-use crate::error::{Code, Error, Result};
+use crate::error::{Code, Error, IS_COMPLETE_DECODER, Result, require_complete_decoder};
 use crate::input::{Attempt, Blocked, Input, Span};
 use crate::limits::Limits;
 use crate::reader::FourCc;
@@ -24,6 +24,7 @@ impl Structure {
     /// Whether the file is first of all a sequence. Like libavif, we go by the major brand.
     pub fn prefers_tracks(&self) -> bool {
         match (&self.tracks, &self.items) {
+            (Ok(_), _) if !IS_COMPLETE_DECODER => true,
             (Ok(tracks), Ok(items)) => {
                 self.brands.major != b"avif"
                     || items.ranks_a_track_first(|id| tracks.find(id).is_some())
@@ -60,7 +61,9 @@ impl Scanner {
                 Ok(true) => {}
                 Ok(false) => break,
                 // It matters only if something that we want lies beyond it.
-                Err(Blocked::Failed(error)) if self.brands.is_some() => {
+                Err(Blocked::Failed(error))
+                    if self.brands.is_some() && error.code() != Code::NeedsCompleteDecoder =>
+                {
                     obstacle = Some(error);
                     break;
                 }
@@ -78,7 +81,10 @@ impl Scanner {
         Ok(Structure {
             brands: brands.unwrap_or_default(),
             items: meta.unwrap_or_else(|| Err(absent("meta"))).and_then(Items::new),
-            tracks: movie.and_then(|movie| Tracks::new(movie, &fragments, limits)),
+            tracks: movie.and_then(|movie| {
+                require_complete_decoder()?;
+                Tracks::new(movie, &fragments, limits)
+            }),
         })
     }
 
@@ -135,6 +141,7 @@ impl Scanner {
                 self.brands = Some(brands);
             }
             b"meta" => self.meta = Some(Meta::parse(child)),
+            _ if !IS_COMPLETE_DECODER => return Err(Error::needs_complete_decoder()),
             b"moov" => self.movie = Some(Movie::parse(child)),
             _ => {
                 if let Some(Ok(Movie { fragment_defaults: Some(defaults), .. })) = &self.movie

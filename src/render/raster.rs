@@ -8,17 +8,17 @@ use crate::image::Image;
 use crate::image::view::View;
 use crate::input::Attempt;
 use crate::limits::filled;
-use alloc::{boxed::Box, vec::Vec};
+use alloc::vec::Vec;
 use bytemuck::cast_slice;
+use core::ops::Range;
 
 pub struct Raster {
     converter: Converter,
     view: View,
     strip: Vec<u32>,
     rows_per_strip: u32,
-    next_row: u32,
-    /// Shows wherever this picture is wholly transparent.
-    backdrop: Option<Box<Raster>>,
+    /// Those of the view that are still to be converted.
+    rows: Range<u32>,
 }
 
 impl Raster {
@@ -34,39 +34,37 @@ impl Raster {
     }
 
     pub fn with(converter: Converter) -> Attempt<Self> {
+        let rows = 0..converter.image().view.size().1;
+        Ok(Self::of_rows(converter, rows)?)
+    }
+
+    fn of_rows(converter: Converter, rows: Range<u32>) -> Result<Self> {
         let view = converter.image().view;
-        let mut raster = Self {
-            converter,
-            view,
-            strip: Vec::new(),
-            rows_per_strip: 0,
-            next_row: 0,
-            backdrop: None,
-        };
+        let mut raster = Self { converter, view, strip: Vec::new(), rows_per_strip: 0, rows };
         raster.set_strip_bytes(Self::STRIP_BYTES)?;
         Ok(raster)
+    }
+
+    /// Takes the first `count` rows off, as a raster of their own.
+    pub fn split_off_top(&mut self, count: u32) -> Result<Self> {
+        let converter = self.converter.for_alike(self.converter.image().clone());
+        self.rows.start += count;
+        Self::of_rows(converter, self.rows.start - count..self.rows.start)
     }
 
     /// Strips hold as many rows as fit in this, and at least one.
     pub fn set_strip_bytes(&mut self, bytes: usize) -> Result<()> {
         let fitting = (bytes / self.row_bytes()) as u32;
-        self.set_strip_rows(if self.view.is_transposed { Self::TRANSPOSED_ROWS } else { fitting })
-    }
-
-    fn set_strip_rows(&mut self, rows: u32) -> Result<()> {
+        let rows = if self.view.is_transposed { Self::TRANSPOSED_ROWS } else { fitting };
         self.rows_per_strip = rows.max(1).min(self.size().1);
-        self.strip = filled(0, (self.row_bytes() / 4) as u64 * u64::from(self.rows_per_strip))?;
-        self.backdrop.as_mut().map_or(Ok(()), |it| it.set_strip_rows(rows))
+        let words = (self.row_bytes() / 4) as u64 * u64::from(self.rows_per_strip);
+        self.strip = filled(0, words.next_multiple_of(4))?;
+        Ok(())
     }
 
-    /// `backdrop` has our size, and both are in the 8-bit format.
-    pub fn over(self, mut backdrop: Raster) -> Attempt<Self> {
-        backdrop.set_strip_rows(self.rows_per_strip)?;
-        Ok(Self { backdrop: Some(Box::new(backdrop)), ..self })
-    }
-
+    /// Of what is still to be converted.
     pub fn size(&self) -> (u32, u32) {
-        self.view.size()
+        (self.view.size().0, self.rows.end - self.rows.start)
     }
 
     pub fn row_bytes(&self) -> usize {
@@ -76,28 +74,38 @@ impl Raster {
     /// The next whole rows; empty after the last.
     pub fn next_strip(&mut self) -> &[u8] {
         let (width, height) = self.size();
-        let count = self.rows_per_strip.min(height - self.next_row);
+        let count = self.rows_per_strip.min(height);
         let length = count as usize * width as usize * self.converter.words_per_pixel;
         match count {
             0 => {}
             _ if self.view.is_transposed => self.fill_from_columns(count),
             _ => self.fill_from_rows(count),
         }
-        self.next_row += count;
-        if let Some(backdrop) = &mut self.backdrop {
-            for (pixel, &behind) in self.strip.iter_mut().zip(cast_slice(backdrop.next_strip())) {
-                if pixel.to_ne_bytes()[3] == 0 {
-                    *pixel = behind;
-                }
-            }
-        }
+        self.rows.start += count;
         cast_slice(&self.strip[..length])
+    }
+
+    /// Likewise, with three bytes for each pixel in place of the four of the 8-bit format.
+    pub fn next_strip_without_alpha(&mut self) -> &[u8] {
+        let pixels = self.next_strip().len() / 4;
+        // Four pixels at a time become three words, which never overtake those still to be read.
+        for group in 0..pixels.div_ceil(4) {
+            let Some(&[a, b, c, d]) = self.strip[4 * group..].first_chunk() else { break };
+            let [a, b, c] = [a, b, c].map(|pixel| pixel & 0xff_ffff);
+            let packed = [a | b << 24, b >> 8 | c << 16, c >> 16 | d << 8];
+            self.strip[3 * group..][..3].copy_from_slice(&packed);
+        }
+        &cast_slice(&self.strip)[..3 * pixels]
+    }
+
+    pub fn has_alpha(&self) -> bool {
+        self.converter.image().alpha.is_some()
     }
 
     fn fill_from_rows(&mut self, count: u32) {
         let ([columns, rows], words) = (self.view.axes, self.converter.words_per_pixel);
         let strip = self.strip.chunks_mut(columns.length as usize * words);
-        for (y, row) in (self.next_row..self.next_row + count).zip(strip) {
+        for (y, row) in (self.rows.start..self.rows.start + count).zip(strip) {
             self.converter.convert(columns.start, rows.source(y, 1), row);
             if columns.is_reversed {
                 reverse_pixels(row, words);
@@ -107,7 +115,7 @@ impl Raster {
 
     fn fill_from_columns(&mut self, count: u32) {
         let ([columns, rows], words) = (self.view.axes, self.converter.words_per_pixel);
-        let left = columns.source(self.next_row, count);
+        let left = columns.source(self.rows.start, count);
         let stride = rows.length as usize * words;
         let mut segment = [0; 4 * Self::TRANSPOSED_ROWS as usize];
         let segment = &mut segment[..count as usize * words];

@@ -26,12 +26,14 @@ pub fn allocate(length: usize) -> Result<Bytes> {
     Bytes::try_new(length).map_err(|_| out_of_memory())
 }
 
+#[inline(never)]
 pub fn copy_in(array: &Uint8Array) -> Result<Vec<u8>> {
     let mut bytes = filled(0, array.length().into())?;
     array.copy_to(&mut bytes);
     Ok(bytes)
 }
 
+#[inline(never)]
 pub fn copy_out(bytes: &[u8]) -> Result<Uint8Array> {
     let array = allocate(bytes.len())?;
     array.write(bytes, 0.0);

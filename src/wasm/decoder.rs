@@ -1,9 +1,10 @@
 //! The decoder's classes. After an error that has a `code`, the file and the instance are still good.
 
 use super::bytes::{copy_in, copy_out};
-use super::request::{Limits, Request, TaskKind};
+use super::request::{Limits, PartialPolicy, Request, TaskKind};
 use super::step;
 use crate::decode;
+use crate::error::IS_COMPLETE_DECODER;
 use js_sys::Uint8Array;
 use wasm_bindgen::prelude::*;
 
@@ -44,7 +45,8 @@ impl Task {
 
     /// Does a bounded amount of work. `file` is the same one each time.
     #[wasm_bindgen(unchecked_return_type = "Step")]
-    pub fn step(&mut self, file: &mut File) -> Result<JsValue, JsValue> {
+    pub fn step(&mut self, file: &mut File, partial: PartialPolicy) -> Result<JsValue, JsValue> {
+        self.0.set_partial(partial.into());
         Ok(step::into_js(self.0.step(&mut file.0)?)?)
     }
 
@@ -67,6 +69,12 @@ impl Task {
         self.0.finish_job(&copy_in(result)?);
         Ok(())
     }
+}
+
+/// False in the small decoder, which throws the code `small-decoder` at whatever it lacks.
+#[wasm_bindgen(js_name = isComplete)]
+pub fn is_complete() -> bool {
+    IS_COMPLETE_DECODER
 }
 
 /// A fault in the job's data is reported by the task that it came from.

@@ -6,7 +6,7 @@ use wasm_bindgen::prelude::*;
 #[wasm_bindgen(typescript_custom_section)]
 const CORE_ERROR: &str = r#"
 export interface CoreError extends Error {
-    code: "not-avif" | "truncated" | "malformed" | "unsupported" | "limit" | "argument";
+    code: "not-avif" | "truncated" | "malformed" | "unsupported" | "limit" | "argument" | "small-decoder";
     offset: number | undefined;
 }"#;
 
@@ -22,6 +22,7 @@ extern "C" {
 }
 
 impl From<Error> for JsValue {
+    #[inline(never)]
     fn from(error: Error) -> Self {
         let thrown: CoreError = js_sys::Error::new(error.message()).unchecked_into();
         thrown.set_code(match error.code() {
@@ -31,6 +32,7 @@ impl From<Error> for JsValue {
             Code::Unsupported => "unsupported",
             Code::Limit => "limit",
             Code::Argument => "argument",
+            Code::NeedsCompleteDecoder => "small-decoder",
         });
         thrown.set_offset(error.offset().map(|offset| offset as f64));
         thrown.into()

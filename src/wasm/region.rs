@@ -37,6 +37,8 @@ pub struct Region {
     pub picture_width: u32,
     #[wasm_bindgen(readonly, js_name = pictureHeight)]
     pub picture_height: u32,
+    #[wasm_bindgen(readonly, js_name = hasAlpha)]
+    pub has_alpha: bool,
     pixels: decode::Region,
 }
 
@@ -44,17 +46,23 @@ values! {
     decode::Region as Region = |pixels| {
         let ((x, y), (width, height)) = (pixels.corner, pixels.size());
         let (picture_width, picture_height) = pixels.picture_size;
-        Region { x, y, width, height, picture_width, picture_height, pixels }.into()
+        Region { x, y, width, height, picture_width, picture_height, has_alpha: pixels.has_alpha(), pixels }.into()
     };
 }
 
 #[wasm_bindgen]
 impl Region {
     /// Writes the first row at `offset`, and each of the others `stride` bytes after the last.
+    /// `as_rgb` leaves the alpha out of `rgba8` pixels.
     #[wasm_bindgen(js_name = copyTo)]
-    pub fn copy_to(mut self, array: &Bytes, mut offset: f64, stride: f64) {
-        let row_bytes = self.pixels.row_bytes();
-        while let strip @ [_, ..] = self.pixels.next_strip() {
+    pub fn copy_to(mut self, array: &Bytes, mut offset: f64, stride: f64, as_rgb: bool) {
+        let row_bytes = if as_rgb { 3 * self.width as usize } else { self.pixels.row_bytes() };
+        let next = if as_rgb {
+            decode::Region::next_strip_without_alpha
+        } else {
+            decode::Region::next_strip
+        };
+        while let strip @ [_, ..] = next(&mut self.pixels) {
             // Rows that touch in the array are copied together.
             let run_bytes = if stride == row_bytes as f64 { strip.len() } else { row_bytes };
             for run in strip.chunks(run_bytes) {

@@ -78,6 +78,24 @@ pub enum TaskKind {
     LatestRefinements = "latestRefinements",
 }
 
+/// See [`decode::Partial`].
+#[wasm_bindgen]
+pub enum PartialPolicy {
+    Show = "show",
+    Convert = "convert",
+    Hold = "hold",
+}
+
+impl From<PartialPolicy> for decode::Partial {
+    fn from(policy: PartialPolicy) -> Self {
+        match policy {
+            PartialPolicy::Convert => Self::Convert,
+            PartialPolicy::Hold => Self::Hold,
+            _ => Self::Show,
+        }
+    }
+}
+
 #[wasm_bindgen]
 pub enum Format {
     Rgba8 = "rgba8",

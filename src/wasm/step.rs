@@ -15,6 +15,7 @@ tagged_union! {
     fn into_js(decode::Step) -> Step {
         decode::Step::Need(need) => "need" { need: Need = need },
         decode::Step::Busy { available_jobs } => "busy" { availableJobs: number = available_jobs as u32 },
+        decode::Step::Paused => "paused" {},
         decode::Step::Waiting => "waiting" {},
         decode::Step::IccProfile(profile) => "iccProfile" { profile: Uint8Array = copy_out(&profile)? },
         decode::Step::Region(region) => "region" { region: Region = region },
@@ -34,6 +35,7 @@ interfaces! {
         first: Pair<number> = range(need.first),
         expected: Array<Pair<number>> = need.expected.into_iter().map(range).collect::<Vec<_>>(),
         opening: boolean = need.is_opening,
+        hasPartial: boolean = need.has_partial,
     }
 
     interface FrameInfo from (frame: decode::FrameInfo) {
@@ -48,6 +50,7 @@ interfaces! {
         width: number = picture.size.0,
         height: number = picture.size.1,
         hasAlpha: boolean = picture.has_alpha,
+        coverage: number = picture.frame.coverage,
     } optional {
         lastRegion: Region = picture.last_region,
     }

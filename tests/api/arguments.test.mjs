@@ -8,7 +8,14 @@ const { configure, decode, open, render } = avifill;
 const still = fixture('still');
 
 test('the entries export the public API and nothing else', () => {
-  assert.deepEqual(Object.keys(avifill), ['AvifError', 'configure', 'decode', 'open', 'render']);
+  assert.deepEqual(Object.keys(avifill), [
+    'AvifError',
+    'configure',
+    'decode',
+    'open',
+    'preload',
+    'render',
+  ]);
   assert.deepEqual(Object.keys(polyfill), ['install']);
 });
 

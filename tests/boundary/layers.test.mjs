@@ -20,6 +20,7 @@ const SHARED = [
   'validate',
   'options',
   'settings',
+  'decoder-choice',
 ];
 const TYPESCRIPT = [
   ...['shared', 'sources', 'platform', 'engine', 'session', 'polyfill'],

@@ -1,8 +1,10 @@
 // Seeded damage to the seed files, run through a wasm build by way of the public API.
 
 import { createHash } from 'node:crypto';
-import { AvifError, configure, open } from 'avifill';
+import { AvifError, open } from 'avifill';
+import { trickleOf } from '../support/async.mjs';
 import { seeded } from '../support/av1.mjs';
+import { BUILDS, useBuild } from '../support/builds.mjs';
 
 const EXTREMES = [0, 1, 2, 0x7f, 0x80, 0xff];
 /** Keeps a damaged size from making the run slow; the limits have tests of their own. */
@@ -37,19 +39,25 @@ export function mutant(seeds, number) {
   return { name, source, options, method: pick(['frames', 'refinements']) };
 }
 
-/** A hash of all that the file gives, ended by the code of its error if there is one. */
-async function outcome({ source, options, method }) {
+/**
+ * A hash of all that the file gives, ended by the code of its error if there is one. Which partial
+ * pictures come depends on when the bytes do, so `finishedOnly` leaves them out.
+ */
+async function outcome({ source, options, method }, finishedOnly = false) {
   const digest = createHash('sha1');
   let file;
   try {
     file = await open(source);
     let count = 0;
     for await (const picture of file[method](options)) {
+      if (finishedOnly && !picture.complete) continue;
       for (const part of Object.values(picture))
         digest.update(ArrayBuffer.isView(part) ? part : String(part));
       if (++count === 16) break;
     }
-    digest.update(JSON.stringify([file.info, Object.keys(await file.metadata())]));
+    // `info` may say more when more bytes happen to be there.
+    if (!finishedOnly)
+      digest.update(JSON.stringify([file.info, Object.keys(await file.metadata())]));
     return `${digest.digest('hex')} decoded`;
   } catch (error) {
     return error instanceof AvifError && error.code !== 'internal'
@@ -60,24 +68,43 @@ async function outcome({ source, options, method }) {
   }
 }
 
-/** Runs cases `first` up to `end` through both builds. Gives the tally of outcomes, and what went wrong. */
+/** Runs cases `first` up to `end` through every build. Gives the tally of outcomes, and what went wrong. */
 export async function runMutants(seeds, first, end) {
   const cases = Array.from({ length: end - first }, (_, index) => mutant(seeds, first + index));
-  const outcomes = [[], []];
-  for (const [build, simd] of [true, false].entries()) {
-    configure({ simd, limits });
-    // One build goes backwards: a picture that depended on an earlier one would then differ.
-    for (const index of simd ? cases.keys() : [...cases.keys()].reverse())
+  const outcomes = {};
+  for (const [place, build] of BUILDS.entries()) {
+    outcomes[build] = [];
+    // Some builds go backwards: a picture that depended on an earlier one would then differ.
+    const order = place % 2 ? [...cases.keys()].reverse() : cases.keys();
+    useBuild(build, { limits });
+    for (const index of order) {
+      // An engine that has the complete decoder no longer uses the small one.
+      if (build.startsWith('small')) useBuild(build, { limits });
       outcomes[build][index] = await outcome(cases[index]);
+    }
   }
   const [tally, faults] = [{}, []];
-  outcomes[0].forEach((result, index) => {
+  outcomes.simd.forEach((result, index) => {
     const code = result.split(' ')[1];
     tally[code] = (tally[code] ?? 0) + 1;
-    if (result !== outcomes[1][index] || result.startsWith('FAULT'))
-      faults.push(
-        `case ${first + index} (${cases[index].name}): simd ${result}; baseline ${outcomes[1][index]}`,
-      );
+    if (result.startsWith('FAULT') || BUILDS.some((build) => outcomes[build][index] !== result)) {
+      const all = BUILDS.map((build) => `${build} ${outcomes[build][index]}`);
+      faults.push(`case ${first + index} (${cases[index].name}): ${all.join('; ')}`);
+    }
   });
   return { tally, faults };
+}
+
+/** The cases from `first` up to `end` that end differently when they arrive in random pieces. */
+export async function runInPieces(seeds, first, end, build) {
+  const faults = [];
+  useBuild(build, { limits });
+  for (let number = first; number < end; number++) {
+    const [whole, random] = [mutant(seeds, number), seeded(~number)];
+    const longest = [10, 100, 1000][number % 3];
+    const source = trickleOf(whole.source, () => 1 + Math.floor(random() * longest));
+    const results = [await outcome(whole, true), await outcome({ ...whole, source }, true)];
+    if (results[0] !== results[1]) faults.push(`case ${number} (${whole.name}): ${results}`);
+  }
+  return faults;
 }

@@ -1,10 +1,10 @@
-// Damaged files give typed errors, the same in both builds. MUTANTS sets how many are tried.
+// Damaged files give typed errors, the same in every build. MUTANTS sets how many are tried.
 
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { configure, decode } from 'avifill';
 import { inspect } from 'avifill/inspect';
-import { mutant, runMutants } from './mutate.mjs';
+import { mutant, runInPieces, runMutants } from './mutate.mjs';
 import { makeSeeds } from './seeds.mjs';
 
 const COUNT = Number(process.env.MUTANTS ?? 4000);
@@ -24,13 +24,21 @@ test(`${COUNT} mutants give no trap and no untyped error, and the builds agree`,
       totals[code] = (totals[code] ?? 0) + count;
     faults.push(...batch.faults);
   }
-  configure({ simd: undefined, limits: undefined });
+  configure({ wasm: undefined, limits: undefined });
   t.diagnostic(JSON.stringify(totals));
   assert.deepEqual(faults, []);
   assert.ok(
     totals.decoded > COUNT / 20 && totals.malformed > COUNT / 20,
     'the damage is neither harmless nor always fatal',
   );
+});
+
+test('mutants that arrive in pieces end as they do whole', async () => {
+  const half = COUNT / 2;
+  const faults = await runInPieces(seeds, 0, half, 'simd');
+  faults.push(...(await runInPieces(seeds, half, COUNT, 'baseline')));
+  configure({ wasm: undefined, limits: undefined });
+  assert.deepEqual(faults, []);
 });
 
 test('the inspector has a report for every mutant', async () => {

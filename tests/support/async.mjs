@@ -36,3 +36,20 @@ export function streamOf(bytes, nextLength) {
     },
   });
 }
+
+/**
+ * Like `streamOf`, but each piece takes a turn of the event loop to come. A decoder on this thread
+ * has therefore done all that it can with one piece before it gets the next.
+ * @param {Uint8Array} bytes
+ * @param {() => number} nextLength
+ */
+export function trickleOf(bytes, nextLength) {
+  let position = 0;
+  return new ReadableStream({
+    async pull(controller) {
+      await new Promise((resume) => setImmediate(resume));
+      if (position >= bytes.length) return controller.close();
+      controller.enqueue(bytes.subarray(position, (position += nextLength())));
+    },
+  });
+}

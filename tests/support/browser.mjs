@@ -119,6 +119,8 @@ export async function openBrowser(name) {
 
   return {
     name,
+    /** Also that of the browser's process group. */
+    pid: Number(program.child.pid),
     server,
     devtools,
     devtoolsEvents,

@@ -2,6 +2,14 @@ import assert from 'node:assert/strict';
 import { before, describe } from 'node:test';
 import { AvifError, configure } from 'avifill';
 
+export const BUILDS = ['simd', 'baseline', 'small.simd', 'small.baseline'];
+
+/** Decodes with one of `BUILDS` from now on, on new engines. */
+export function useBuild(build, settings) {
+  const wasm = new URL(`../../dist/avifill.${build}.wasm`, import.meta.url);
+  configure({ wasm, ...settings });
+}
+
 /** Declares the same tests for the simd build and for the baseline build. */
 export function withEachBuild(declare, options = {}) {
   for (const simd of [true, false]) {

@@ -1,0 +1,13 @@
+// The polyfill beside Chromium's own AVIF decoder. Arguments name the sections to run.
+
+import { animation, firstDecode, image } from './first-visit/loaded.mjs';
+import { everything, photographs } from './first-visit/page.mjs';
+import { machine } from './report.mjs';
+
+const SECTIONS = { photographs, everything, image, firstDecode, animation };
+const chosen = process.argv.slice(2);
+
+console.log(`## A first visit\n\nIn Chromium on ${machine()}.\n`);
+for (const [name, section] of Object.entries(SECTIONS)) {
+  if (chosen.length === 0 || chosen.includes(name)) await section();
+}

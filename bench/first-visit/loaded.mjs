@@ -1,0 +1,152 @@
+// What an image costs once the decoder has been downloaded.
+
+import { readdirSync, readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { decode } from 'avifill';
+import { avifenc } from '../../scripts/samples/encode.mjs';
+import { paint } from '../../scripts/samples/raster.mjs';
+import { readCorpus } from '../../tests/support/corpus.mjs';
+import { median, printTable } from '../report.mjs';
+import { CONTENDERS, OLD_BROWSERS, takeTurns } from './contenders.mjs';
+import { ANIMATION } from './page.mjs';
+
+/** A 4K photograph at half size, in the tiles and about the quality that avifenc now defaults to. */
+export async function fullHd() {
+  const { width, data } = await decode(readCorpus('microsoft/Summer_Nature_4k.avif'));
+  const raster = paint(1920, 1080, (x, y) =>
+    [0, 1, 2].map((channel) => {
+      const at = 8 * (y * width + x) + channel;
+      return (data[at] + data[at + 4] + data[at + 4 * width] + data[at + 4 * width + 4]) / 4;
+    }),
+  );
+  return avifenc([raster], '-y 420 --min 25 --max 25 --tilecolslog2 2 --tilerowslog2 1');
+}
+
+/**
+ * Runs in the page: the time from setting `src` until the picture can be drawn.
+ * @param {string[]} urls
+ */
+async function timeImages(urls) {
+  const times = [];
+  for (const url of urls) {
+    const image = document.body.appendChild(new Image(400, 225));
+    const start = performance.now();
+    await new Promise((resolve) => Object.assign(image, { onload: resolve, src: url }));
+    await image.decode();
+    times.push(performance.now() - start);
+    image.remove();
+    await new Promise((resume) => setTimeout(resume, 150));
+  }
+  return times;
+}
+
+export async function image() {
+  const [file, contenders] = [await fullHd(), [...CONTENDERS, ...OLD_BROWSERS]];
+  const results = await takeTurns(contenders, 3, async (browser, { script }) => {
+    await browser.visit(`${script}<body>`);
+    const urls = Array.from({ length: 15 }, () => browser.server.file(file).url);
+    return /** @type {number[]} */ (await browser.evaluate(timeImages, urls)).slice(4);
+  });
+  const times = results.map((runs) => median(runs.flat()));
+  console.log(
+    `### A 1080p \`<img>\`\n\nOf ${file.length} bytes, with the decoder warm. Medians.\n`,
+  );
+  printTable(
+    ['Decoder', 'Milliseconds', 'Times native'],
+    contenders.map(({ name }, i) => [
+      name,
+      times[i].toFixed(0),
+      `${(times[i] / times[0]).toFixed(2)}×`,
+    ]),
+  );
+}
+
+/**
+ * Runs in the page. Without `preload()`, `open` loads the decoder and leaves it cold.
+ * @param {string} url
+ * @param {boolean} preloads
+ */
+async function timeDecodes(url, preloads) {
+  const bytes = await (await fetch(url)).arrayBuffer();
+  if (preloads) await avifill.preload();
+  else (await avifill.open(bytes)).close();
+  const times = [];
+  while (times.length < 8) {
+    await new Promise((resume) => setTimeout(resume, 200));
+    const start = performance.now();
+    await avifill.decode(bytes);
+    times.push(performance.now() - start);
+  }
+  return times;
+}
+
+export async function firstDecode() {
+  const [file, contenders] = [await fullHd(), CONTENDERS.slice(1)];
+  const rows = [];
+  for (const preloads of [false, true]) {
+    const results = await takeTurns(contenders, 3, async (browser, { script }) => {
+      await browser.visit(script);
+      return /** @type {Promise<number[]>} */ (
+        browser.evaluate(timeDecodes, browser.server.file(file).url, preloads)
+      );
+    });
+    for (const [index, runs] of results.entries()) {
+      const [first, second, last] = [0, 1, 7].map((at) => median(runs.map((run) => run[at])));
+      const name = contenders[index].name + (preloads ? ', after `preload()`' : '');
+      rows.push([
+        name,
+        ...[first, second, last].map((ms) => ms.toFixed(0)),
+        `${(first / second).toFixed(2)}×`,
+      ]);
+    }
+  }
+  console.log('### The first decodes in a page\n\n`decode` of the 1080p file, in milliseconds.\n');
+  printTable(['Decoder', 'First', 'Second', 'Eighth', 'First to second'], rows);
+}
+
+/**
+ * Seconds of processor time that a process group has used. Linux only.
+ * @param {number} group
+ */
+function processorTime(group) {
+  let ticks = 0;
+  for (const id of readdirSync('/proc').filter((name) => /^\d+$/.test(name))) {
+    try {
+      const fields = readFileSync(`/proc/${id}/stat`, 'utf8').replace(/.*\) /, '').split(' ');
+      if (Number(fields[2]) === group) ticks += Number(fields[11]) + Number(fields[12]);
+    } catch {
+      // It has ended meanwhile.
+    }
+  }
+  return ticks / 100;
+}
+
+export async function animation() {
+  /** Two passes through the file take about eight seconds. */
+  const SECONDS = [3.5, 1, 8];
+  const results = await takeTurns(CONTENDERS, 2, async (browser, { script }) => {
+    const { url } = browser.server.file(readCorpus(ANIMATION));
+    await browser.visit(`${script}<img src="${url}" onload="window.shown = true">`);
+    while (!(await browser.evaluate(() => 'shown' in window))) await sleep(50);
+    const shares = [];
+    for (const seconds of SECONDS) {
+      const before = processorTime(browser.pid);
+      await sleep(1000 * seconds);
+      shares.push((processorTime(browser.pid) - before) / seconds);
+    }
+    return [shares[0], shares[2]];
+  });
+  /** @type {(runs: number[][], pass: number) => number} */
+  const mean = (runs, pass) => runs.reduce((sum, run) => sum + run[pass], 0) / runs.length;
+  console.log('### The Chimera animation\n\nThe share of one core that the whole browser uses.\n');
+  printTable(
+    ['Decoder', 'First pass', 'Times native', 'Later passes', 'Times native'],
+    results.map((runs, index) => [
+      CONTENDERS[index].name,
+      ...[0, 1].flatMap((pass) => [
+        mean(runs, pass).toFixed(2),
+        `${(mean(runs, pass) / mean(results[0], pass)).toFixed(2)}×`,
+      ]),
+    ]),
+  );
+}

@@ -1,0 +1,35 @@
+// Keeps the calling thread free, and partial pictures few enough.
+
+import { ignore } from '../errors.js';
+
+/** How long to work on the calling thread before its other events get a turn. */
+export const THREAD_SLICE_MS = 8;
+/** How long a worker goes on before it looks for new bytes, or for an abort. */
+export const WORKER_SLICE_MS = 30;
+
+let sliceEnd = 0;
+
+/** Lets other events run, if this thread has been kept for a whole slice. */
+export async function yieldIfDue(): Promise<void> {
+  if (Date.now() < sliceEnd) return;
+  // Browsers delay a chain of timers by 4 ms each, but not one of messages.
+  if (typeof MessageChannel === 'function') {
+    const { port1, port2 } = new MessageChannel();
+    await new Promise((resume) => {
+      port1.onmessage = resume;
+      port2.postMessage(0);
+    });
+    port1.close();
+  } else {
+    await new Promise((resume) => setTimeout(resume));
+  }
+  sliceEnd = Date.now() + THREAD_SLICE_MS;
+}
+
+/** Waits for `promise`, but not past the `Date.now()` of `time`. */
+export async function atLatest(time: number, promise: Promise<void>): Promise<void> {
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const timeUp = new Promise((resolve) => (timer = setTimeout(resolve, time - Date.now())));
+  await Promise.race([promise.catch(ignore), timeUp]);
+  clearTimeout(timer);
+}

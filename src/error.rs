@@ -54,7 +54,14 @@ impl Error {
     #[cold]
     #[inline(never)]
     pub(crate) fn needs_complete_decoder() -> Self {
-        Self::new(Code::NeedsCompleteDecoder, None, format_args!(""))
+        Self::plain(Code::NeedsCompleteDecoder, "")
+    }
+
+    /// An error that is no fault of the file's, which the small decoder reports too.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn plain(code: Code, message: &str) -> Self {
+        Self(Box::new(Details { code, message: message.into(), offset: None }))
     }
 
     pub fn code(&self) -> Code {
@@ -79,24 +86,20 @@ impl fmt::Display for Error {
 
 impl core::error::Error for Error {}
 
-impl Code {
-    /// The small decoder leaves it to the complete one to say what is wrong with a faulty file. That
-    /// saves it most of the messages, and the code that formats them.
-    pub(crate) const fn is_reported_here(self) -> bool {
-        IS_COMPLETE_DECODER || !matches!(self, Self::Malformed | Self::Unsupported)
-    }
-}
-
 /// `error!(Malformed at offset, "…")`, or without `at offset`.
+///
+/// The small decoder leaves it to the complete one to say what is wrong. That saves it the messages
+/// and the code that formats them.
 macro_rules! error {
     ($code:ident $(at $offset:expr)?, $($message:tt)+) => {
-        match $crate::error::Code::$code {
-            code if code.is_reported_here() => $crate::error::Error::new(
-                code,
+        if $crate::error::IS_COMPLETE_DECODER {
+            $crate::error::Error::new(
+                $crate::error::Code::$code,
                 None$(.or(Some($offset)))?,
                 format_args!($($message)+),
-            ),
-            _ => $crate::error::Error::needs_complete_decoder(),
+            )
+        } else {
+            $crate::error::Error::needs_complete_decoder()
         }
     };
 }

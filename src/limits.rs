@@ -1,6 +1,6 @@
 //! What one file may ask of us. Everything is checked before it is allocated.
 
-use crate::error::{Error, Result};
+use crate::error::{Code, Error, Result};
 use alloc::vec::Vec;
 
 #[derive(Debug, Clone, Copy)]
@@ -127,5 +127,5 @@ pub fn filled<T: Clone>(value: T, count: u64) -> Result<Vec<T>> {
 }
 
 pub fn out_of_memory() -> Error {
-    error!(Limit, "the image exceeds the limit of available memory")
+    Error::plain(Code::Limit, "the image exceeds the limit of available memory")
 }

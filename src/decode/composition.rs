@@ -3,6 +3,7 @@
 use super::job;
 use super::layers::Layers;
 use super::stream::Finished;
+use crate::error::IS_COMPLETE_DECODER;
 use crate::image::Image;
 use crate::input::{Attempt, Input, Span};
 use crate::model::plan::DecodePlan;
@@ -183,7 +184,11 @@ impl Composition {
 
     /// How many parts other instances may take, leaving one for us to do next.
     pub fn available_jobs(&self) -> usize {
-        if self.goal == ALL_LAYERS { (self.parts.len() - self.begun).saturating_sub(1) } else { 0 }
+        if IS_COMPLETE_DECODER && self.goal == ALL_LAYERS {
+            (self.parts.len() - self.begun).saturating_sub(1)
+        } else {
+            0
+        }
     }
 
     pub fn take_job(&mut self, input: &Input) -> Option<Vec<u8>> {

@@ -4,6 +4,7 @@
 
 use super::layers::Layers;
 use crate::boxes::cicp::Cicp;
+use crate::error::IS_COMPLETE_DECODER;
 use crate::image::Image;
 use crate::image::plane::{Canvas, Plane};
 use crate::input::{Input, Span};
@@ -44,7 +45,8 @@ pub fn describe(index: usize, coded: &Coded, input: &Input) -> Option<Vec<u8>> {
 /// On any failure, the result is the job's own header, which hands it back undone.
 pub fn run(job: Vec<u8>) -> Vec<u8> {
     let Some((header, _)) = split(&job) else { return Vec::new() };
-    let result = decode(header, job).and_then(|layers| write_result(header, &layers));
+    let layers = if IS_COMPLETE_DECODER { decode(header, job) } else { None };
+    let result = layers.and_then(|layers| write_result(header, &layers));
     result.unwrap_or_else(|| bytes_of(&header).to_vec())
 }
 

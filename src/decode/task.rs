@@ -224,7 +224,7 @@ impl Task {
 
     /// Takes a job's result. The job itself in its place hands the work back undone.
     pub fn finish_job(&mut self, result: &[u8]) {
-        if let State::Still(still) = &mut self.state {
+        if let (State::Still(still), true) = (&mut self.state, IS_COMPLETE_DECODER) {
             still.main.finish_job(result);
         }
     }

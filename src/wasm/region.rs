@@ -2,6 +2,7 @@
 
 use super::bytes::Bytes;
 use crate::decode;
+use crate::error::{Code, Error};
 use wasm_bindgen::Clamped;
 use wasm_bindgen::prelude::*;
 use web_sys::{CanvasRenderingContext2d, ImageData};
@@ -88,7 +89,7 @@ impl Region {
             let rows = (strip.len() / row_bytes) as u32;
             TaggedImageData::new(Clamped(strip), self.width, rows, settings)
                 .and_then(|data| context.put_image_data(&data, self.x.into(), y.into()))
-                .map_err(|_| error!(Argument, "the canvas refused the picture"))?;
+                .map_err(|_| Error::plain(Code::Argument, "the canvas refused the picture"))?;
             y += rows;
         }
         Ok(())

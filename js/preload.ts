@@ -1,3 +1,4 @@
+import { needsCompleteDecoder } from './decoder-choice.js';
 import { settledDecoderSize, type DecoderSize } from './engine/modules.js';
 import { isIdle, leaseEngine } from './engine/pool.js';
 import { warmUpFile } from './engine/warm-up.js';
@@ -14,7 +15,13 @@ export function preload(): Promise<void> {
   return preloadDecoder('small');
 }
 
-export async function preloadDecoder(size: DecoderSize): Promise<void> {
+/** For the polyfill: starts a worker, and once a file's first bytes are known, its decoder. */
+export function preloadFor(head: Uint8Array | undefined): void {
+  if (head) preloadDecoder(needsCompleteDecoder(head) ? 'complete' : 'small').catch(ignore);
+  else leaseEngine().release();
+}
+
+async function preloadDecoder(size: DecoderSize): Promise<void> {
   const { engine, release } = leaseEngine();
   try {
     await engine.loadDecoder(settledDecoderSize() ?? size);

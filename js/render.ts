@@ -1,17 +1,13 @@
 import type { Surface } from './engine/messages.js';
 import { AvifError } from './errors.js';
-import type { AvifInfo } from './info.js';
 import { selectsPart, validateOptions } from './options.js';
-import { play } from './session/player.js';
+import { mayBeWideGamut, play } from './session/player.js';
 import { Session } from './session/session.js';
 import { PrefetchMode } from './sources/download.js';
 import type { Playback, RenderOptions, Source } from './types.js';
 import { hasMethod, wrongArgument } from './validate.js';
 
 type Canvas = HTMLCanvasElement | OffscreenCanvas;
-
-/** CICP primaries that fit in sRGB: BT.709, and unspecified. */
-const SRGB_PRIMARIES = [1, 2];
 
 /** Only the new part is painted, so it can be done often. */
 const PARTIAL_DELAY_MS = 50;
@@ -67,9 +63,4 @@ function surfaceOf(canvas: Canvas, wide: boolean): Surface {
       return context;
     },
   };
-}
-
-/** An sRGB picture is spared the conversion to Display P3, and its rounding. */
-function mayBeWideGamut({ color }: AvifInfo): boolean {
-  return color.hasIcc || !SRGB_PRIMARIES.includes(color.primaries);
 }

@@ -10,6 +10,7 @@ export interface ModuleSpec {
   signature: string;
 }
 
+const adopted = new Map<string, Promise<Response>>();
 const downloads = new Map<string, Promise<BufferSource>>();
 const modules = new Map<string, Promise<WebAssembly.Module>>();
 const modulesOfBytes = new WeakMap<object, Promise<WebAssembly.Module>>();
@@ -68,8 +69,15 @@ async function compileUrl(url: string): Promise<WebAssembly.Module> {
     : WebAssembly.compile(await response.arrayBuffer());
 }
 
+/** Takes over a request that the script tag made before this code had arrived. */
+export function adoptRequest(url: string, response: Promise<Response>): void {
+  adopted.set(url, response);
+}
+
 async function get(url: string): Promise<Response> {
-  const response = await fetch(url, { credentials: 'same-origin' });
+  const request = adopted.get(url) ?? fetch(url, { credentials: 'same-origin' });
+  adopted.delete(url);
+  const response = await request;
   if (!response.ok) throw new Error(`HTTP ${response.status}`);
   return response;
 }

@@ -1,6 +1,6 @@
 // All that the polyfill needs of the decoder. The script-tag build loads this on demand.
 
-import { play } from '../session/player.js';
+import { mayBeWideGamut, play } from '../session/player.js';
 import { Session } from '../session/session.js';
 import { PrefetchMode } from '../sources/download.js';
 import type { DecodeOptions, Playback } from '../types.js';
@@ -8,7 +8,8 @@ import type { DecodeOptions, Playback } from '../types.js';
 export type PlayAsPng = (
   url: string,
   options: DecodeOptions,
-  show: (png: Blob, complete: boolean, animated: boolean) => Promise<void>,
+  /** `comesAgain` means that this very blob will be shown on each pass of a loop. */
+  show: (png: Blob, complete: boolean, animated: boolean, comesAgain: boolean) => Promise<void>,
 ) => Playback;
 
 /** Each partial picture is a whole image file for the browser to decode, so they must be rare. */
@@ -17,9 +18,14 @@ const PARTIAL_DELAY_MS_PER_MEGAPIXEL = 100;
 
 export const playAsPng: PlayAsPng = (url, options, show) =>
   play(() => new Session(url, options, PrefetchMode.Progressive), options, {
-    prepare: ({ width, height }, animated) => ({
-      options,
-      target: ({ data, complete }) => show(data as Blob, complete || animated, animated),
-      partialDelay: PARTIAL_DELAY_MS + (PARTIAL_DELAY_MS_PER_MEGAPIXEL * width * height) / 1e6,
+    prepare: (info, animated) => ({
+      options:
+        options.colorSpace === 'display-p3' && !mayBeWideGamut(info)
+          ? Object.assign({}, options, { colorSpace: 'srgb' })
+          : options,
+      target: ({ data, complete }, comesAgain) =>
+        show(data as Blob, complete || animated, animated, comesAgain),
+      partialDelay:
+        PARTIAL_DELAY_MS + (PARTIAL_DELAY_MS_PER_MEGAPIXEL * info.width * info.height) / 1e6,
     }),
   });

@@ -17,7 +17,7 @@ export interface Screen {
 /** How to decode, and where the pictures go: onto a surface, or to a function as image files. */
 export interface Display {
   options: DecodeOptions;
-  target: Surface | ((picture: PictureResult) => Promise<void>);
+  target: Surface | ((picture: PictureResult, comesAgain: boolean) => Promise<void>);
   /** How many milliseconds a partial picture waits for more bytes before it is shown. */
   partialDelay: number;
 }
@@ -29,6 +29,8 @@ type Pictures = Pick<Call<PictureResult>, 'next'> & Partial<Pick<Call<PictureRes
 const LOOP_BUDGET_BYTES = 64 << 20;
 /** What a kept frame costs beside its pixels. */
 const FRAME_OVERHEAD_BYTES = 4096;
+/** CICP primaries that fit in sRGB: BT.709, and unspecified. */
+const SRGB_PRIMARIES = [1, 2];
 /** What browsers give a frame that claims to last no time. */
 const ZERO_DURATION_MS = 100;
 /** Lateness up to this is made up on the next frames; more, as after a stall, is written off. */
@@ -108,7 +110,7 @@ export function play(start: () => Session, options: DecodeOptions, screen: Scree
   async function show(pictures: Pictures, picture: PictureResult): Promise<void> {
     if (closed) return;
     const { target } = display;
-    if (typeof target === 'function') await target(picture);
+    if (typeof target === 'function') await target(picture, !pictures.paint);
     else if (pictures.paint) await pictures.paint();
     else paintRegions(target, picture);
     announceReady();
@@ -162,4 +164,9 @@ export function play(start: () => Session, options: DecodeOptions, screen: Scree
       wake();
     },
   };
+}
+
+/** An sRGB picture is spared the conversion to Display P3, and its rounding. */
+export function mayBeWideGamut({ color }: AvifInfo): boolean {
+  return color.hasIcc || !SRGB_PRIMARIES.includes(color.primaries);
 }

@@ -47,24 +47,30 @@ impl Format {
 
     /// The `codecs` parameter of the media type (AV1 ISOBMFF binding 5).
     pub fn codecs(&self, cicp: Cicp) -> String {
-        let tier = if self.high_tier { "H" } else { "M" };
         let (x, y) = self.subsampling;
         let position = if x && y { self.sample_position } else { 0 };
-        let numbers = [
-            self.profile,
-            self.level,
-            self.depth,
-            self.monochrome.into(),
-            x.into(),
-            y.into(),
-            position,
+        // What comes before each number, and its least count of digits. `format!` would bring
+        // kilobytes of code into the small decoder.
+        let fields: [(&str, u16, u32); 11] = [
+            ("av01.", self.profile.into(), 1),
+            (".", self.level.into(), 2),
+            (if self.high_tier { "H." } else { "M." }, self.depth.into(), 2),
+            (".", self.monochrome.into(), 1),
+            (".", x.into(), 1),
+            ("", y.into(), 1),
+            ("", position.into(), 1),
+            (".", cicp.primaries, 2),
+            (".", cicp.transfer, 2),
+            (".", cicp.matrix, 2),
+            (".", cicp.full_range.into(), 1),
         ];
-        let [profile, level, depth, monochrome, x, y, position] = numbers.map(u32::from);
-        let [primaries, transfer, matrix] =
-            [cicp.primaries, cicp.transfer, cicp.matrix].map(u32::from);
-        let range = u32::from(cicp.full_range);
-        format!(
-            "av01.{profile}.{level:02}{tier}.{depth:02}.{monochrome}.{x}{y}{position}.{primaries:02}.{transfer:02}.{matrix:02}.{range}"
-        )
+        let mut text = String::new();
+        for (before, number, digits) in fields {
+            text.push_str(before);
+            for place in (0..digits.max(number.max(1).ilog10() + 1)).rev() {
+                text.push(char::from(b'0' + (number / 10u16.pow(place) % 10) as u8));
+            }
+        }
+        text
     }
 }

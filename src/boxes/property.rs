@@ -4,7 +4,7 @@ use super::Child;
 use super::cicp::Cicp;
 use super::format::Format;
 use super::hdr::{Ambient, ContentLight, ContentVolume, MasteringDisplay, ReferenceViewing};
-use crate::error::{Error, Result};
+use crate::error::{Error, IS_COMPLETE_DECODER, Result, require_complete_decoder};
 use crate::input::Span;
 use crate::reader::FourCc;
 use crate::reader::Reader;
@@ -62,6 +62,9 @@ pub const ANY_LAYER: u16 = 0xffff;
 impl Property {
     pub fn parse_all(r: &mut Reader, properties: &mut Vec<Self>) -> Result<()> {
         while let Some(Child { kind, offset, mut body }) = r.child()? {
+            if matches!(&kind.0, b"clli" | b"mdcv" | b"amve" | b"cclv" | b"reve" | b"ndwt") {
+                require_complete_decoder()?;
+            }
             let value = Value::parse(kind, &mut body).unwrap_or_else(Value::Unreadable);
             properties.push(Self { offset, kind, value });
         }
@@ -111,13 +114,14 @@ impl Value {
                 }
                 Self::LayerSizes(sizes)
             }
+            b"rloc" | b"cmin" | b"cmex" | b"free" | b"skip" => Self::Inert,
+            _ if !IS_COMPLETE_DECODER => Self::Unknown,
             b"clli" => Self::ContentLight(ContentLight::parse(r)?),
             b"mdcv" => Self::MasteringDisplay(MasteringDisplay::parse(r)?),
             b"amve" => Self::Ambient(Ambient::parse(r)?),
             b"cclv" => Self::ContentVolume(Box::new(ContentVolume::parse(r)?)),
             b"reve" => Self::ReferenceViewing(ReferenceViewing::parse(r)?),
             b"ndwt" => Self::DiffuseWhite(r.u32("diffuse_white_luminance")?),
-            b"rloc" | b"cmin" | b"cmex" | b"free" | b"skip" => Self::Inert,
             _ => Self::Unknown,
         })
     }

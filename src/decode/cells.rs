@@ -90,7 +90,10 @@ impl Cells {
 
     /// The coded images that a window needs.
     pub fn coded_under(&self, window: &Area) -> impl Iterator<Item = usize> {
-        let places = grid::places(&self.layout, self.cell_size, window);
+        let places = match self.is_single() {
+            true => vec![0],
+            false => grid::places(&self.layout, self.cell_size, window),
+        };
         places.into_iter().map(|place| self.coded[place as usize])
     }
 

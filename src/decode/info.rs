@@ -118,6 +118,9 @@ pub(super) fn describe(file: Opened) -> Attempt<Info> {
         (true, Err(error)) => return Err(error.clone().into()),
         (false, _) => info.add_still(file)?,
     }
+    if info.hdr.metadata.content.is_some() || info.hdr.metadata.mastering.is_some() {
+        require_complete_decoder()?;
+    }
     if let Ok(items) = &structure.items {
         info.list_items(&Roles::new(items));
     }
@@ -206,6 +209,7 @@ impl Info {
             Value::PixelAspect(ratio @ [horizontal, vertical]) if horizontal != vertical => {
                 keep_first(&mut self.pixel_aspect_ratio, ratio)
             }
+            _ if !IS_COMPLETE_DECODER => {}
             Value::Ambient(ambient) => keep_first(&mut self.hdr.ambient, ambient),
             Value::ContentVolume(ref volume) => keep_first(&mut self.hdr.content_volume, **volume),
             Value::ReferenceViewing(it) => keep_first(&mut self.hdr.reference_viewing, it),

@@ -208,6 +208,7 @@ impl Regions {
     /// Takes in the decoded rectangles to the right, as a seam's short rows are slow on their own.
     fn widen(&mut self, index: usize, composition: &Composition) {
         while let [left, right, ..] = &mut self.pending[index..]
+            && IS_COMPLETE_DECODER
             && (left.area[0].end, &left.area[1]) == (right.area[0].start, &right.area[1])
             && right.is_decoded(composition)
         {

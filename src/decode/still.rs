@@ -146,16 +146,18 @@ impl Still {
         loop {
             let step = match &self.state {
                 State::Previewing(_) if IS_COMPLETE_DECODER => self.preview(profiles)?,
-                State::GivingRegions => Some(match self.next_region(false, profiles)? {
-                    Some(region) => region,
-                    // Jobs that have finished meanwhile are taken in before another cell is
-                    // decoded. Otherwise their regions would all be left until the end.
-                    None => {
-                        self.state = State::Decoding;
-                        self.busy()
-                    }
-                }),
-                State::ShowingLayer(failure) => {
+                State::GivingRegions if IS_COMPLETE_DECODER => {
+                    Some(match self.next_region(false, profiles)? {
+                        Some(region) => region,
+                        // Jobs that have finished meanwhile are taken in before another cell is
+                        // decoded. Otherwise their regions would all be left until the end.
+                        None => {
+                            self.state = State::Decoding;
+                            self.busy()
+                        }
+                    })
+                }
+                State::ShowingLayer(failure) if IS_COMPLETE_DECODER => {
                     let step = self.show(profiles)?;
                     self.state = failure.clone().map_or(State::Decoding, State::Failing);
                     self.has_backdrop |= step.is_some();
@@ -328,9 +330,9 @@ impl Still {
         };
         let (format, frame) = (self.request.format, self.frame_info());
         let stays_small = format.is_none() || self.size_hint == SizeHint::SmallLayer;
-        let image = if self.request.refines() {
+        let image = if self.request.refines() && IS_COMPLETE_DECODER {
             at_size(image, self.display_size)?
-        } else if stays_small && !self.main.is_finished() {
+        } else if IS_COMPLETE_DECODER && stays_small && !self.main.is_finished() {
             image.at_own_size()
         } else {
             image.at_full_size()?

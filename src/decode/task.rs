@@ -175,7 +175,7 @@ impl Task {
     /// The track that the request is about, unless it is about an item.
     fn sequence<'a>(&self, file: Opened<'a>) -> Result<Option<&'a Sequence>> {
         let (Request { item, frame, layer, .. }, structure) = (self.request, file.structure);
-        let readable = structure.tracks.as_ref().ok();
+        let readable = structure.tracks.as_ref().ok().filter(|_| IS_COMPLETE_DECODER);
         Ok(match item {
             Some(id)
                 if frame.is_none() && file.items().is_ok_and(|items| items.find(id).is_some()) =>
@@ -231,5 +231,6 @@ impl Task {
 }
 
 fn tracks<'a>(file: Opened<'a>) -> Result<&'a Tracks> {
+    require_complete_decoder()?;
     file.structure.tracks.as_ref().map_err(Error::clone)
 }

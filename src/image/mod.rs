@@ -12,7 +12,7 @@ pub use color_info::ColorInfo;
 use crate::boxes::cicp::Cicp;
 use crate::boxes::derivation::ToneMap;
 use crate::boxes::format::Chroma;
-use crate::error::{Result, require_complete_decoder};
+use crate::error::{IS_COMPLETE_DECODER, Result, require_complete_decoder};
 use alloc::rc::Rc;
 use plane::Plane;
 use view::{Area, Transform, View};
@@ -194,7 +194,7 @@ impl Image {
             let (low, high) = Cicp::limited_range(alpha.depth, false);
             plane = plane.stretched(low, high, alpha.depth)?;
         }
-        if alpha.depth != image.depth {
+        if IS_COMPLETE_DECODER && alpha.depth != image.depth {
             plane = plane.stretched(0, alpha.max_sample(), image.depth)?;
         }
         let alpha = Some(scale::resize(&plane, image.luma.size())?);

@@ -120,7 +120,12 @@ impl Scanner {
             None => return Ok(false),
         };
         if is_wanted {
-            let (most, length) = (limits.max_bytes, input.length().unwrap_or(u64::MAX));
+            let most = limits.max_bytes;
+            // Such a size is most likely damage. Only the file's length can tell.
+            let length = match body.len() > most {
+                true => input.rest(0)?.end,
+                false => input.length().unwrap_or(u64::MAX),
+            };
             if body.end > length {
                 bail!(Truncated at length, "the file ends after {length} bytes, inside its '{kind}' box");
             } else if body.len() > most {

@@ -3,8 +3,8 @@
 use super::record::shapes::*;
 use crate::boxes::{cicp::Cicp, format, hdr};
 use crate::decode::info;
+use crate::error::IS_COMPLETE_DECODER;
 use crate::model::roles;
-use alloc::string::ToString;
 
 /// Most luminances are stored in steps of 0.0001 cd/m².
 fn luminance(steps: u32) -> f64 {
@@ -71,7 +71,7 @@ interfaces! {
         playDuration: number = info.timing.play_duration(),
         codecs: string = info.codecs,
         color: Color = (info.cicp, info.has_icc),
-        hdr: Hdr = info.hdr,
+        hdr: Hdr = if IS_COMPLETE_DECODER { info.hdr } else { info::Hdr::default() },
         items: Array<Item> = info.items,
         stereoPairs: Array<StereoPair> = info.stereo_pairs,
         tracks: Array<Track> = info.tracks,
@@ -98,7 +98,7 @@ interfaces! {
 
     interface Item from (item: roles::ItemSummary) {
         id: number = item.id,
-        type: string = item.kind.to_string(),
+        type: string = item.kind.text(),
         name: string = item.name,
         role: ItemRole = item.role,
         hidden: boolean = item.is_hidden,

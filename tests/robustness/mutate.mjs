@@ -6,6 +6,7 @@ import { trickleOf } from '../support/async.mjs';
 import { seeded } from '../support/av1.mjs';
 import { BUILDS, useBuild } from '../support/builds.mjs';
 
+const ORDINARY_SEEDS = ['plain', 'tiles', 'screen', 'alpha', 'metadata', 'extents'];
 const EXTREMES = [0, 1, 2, 0x7f, 0x80, 0xff];
 /** Keeps a damaged size from making the run slow; the limits have tests of their own. */
 const limits = { maxPixels: 1 << 18 };
@@ -78,8 +79,12 @@ export async function runMutants(seeds, first, end) {
     const order = place % 2 ? [...cases.keys()].reverse() : cases.keys();
     useBuild(build, { limits });
     for (const index of order) {
-      // An engine that has the complete decoder no longer uses the small one.
-      if (build.startsWith('small')) useBuild(build, { limits });
+      if (build.startsWith('small')) {
+        // The others would go straight to the complete decoder.
+        if (!ORDINARY_SEEDS.includes(cases[index].name)) continue;
+        // An engine that has the complete decoder no longer uses the small one.
+        useBuild(build, { limits });
+      }
       outcomes[build][index] = await outcome(cases[index]);
     }
   }
@@ -87,7 +92,7 @@ export async function runMutants(seeds, first, end) {
   outcomes.simd.forEach((result, index) => {
     const code = result.split(' ')[1];
     tally[code] = (tally[code] ?? 0) + 1;
-    if (result.startsWith('FAULT') || BUILDS.some((build) => outcomes[build][index] !== result)) {
+    if (result.startsWith('FAULT') || BUILDS.some((build) => (outcomes[build][index] ?? result) !== result)) {
       const all = BUILDS.map((build) => `${build} ${outcomes[build][index]}`);
       faults.push(`case ${first + index} (${cases[index].name}): ${all.join('; ')}`);
     }

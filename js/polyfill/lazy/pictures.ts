@@ -19,13 +19,23 @@ let blobsAllowed = true;
 export const play: Editor['play'] = (url, response, get, screen): Player => {
   let closed = false;
   let current: string | undefined;
+  /** The frames of a short loop keep their URLs, so that the browser can keep them decoded. */
+  const loop = new Map<Blob, string>();
+
+  async function urlOf(png: Blob, comesAgain: boolean): Promise<string> {
+    const known = loop.get(png);
+    if (known && (await loadsNatively(known))) return known;
+    const picture = await loadedUrl(png);
+    if (comesAgain) loop.set(png, picture);
+    return picture;
+  }
 
   async function show(picture: string, complete: boolean, animated: boolean): Promise<void> {
     if (closed) return free(picture);
     const previous = current;
     filesOfPictures.set((current = picture), url);
     screen.show(picture, complete, animated);
-    if (previous !== picture) free(previous);
+    if (previous && previous !== picture && loop.size === 0) free(previous);
     // Like the browser's own animations, ours rest while nobody can see them.
     const mayGoOn = () => closed || !animated || (!document.hidden && screen.isInSight());
     if (!mayGoOn()) await until(mayGoOn, OUT_OF_SIGHT_POLL_MS);
@@ -39,7 +49,9 @@ export const play: Editor['play'] = (url, response, get, screen): Player => {
     colorSpace: displayGamut(),
   };
   const playback = response
-    ? playAsPng(url, options, async (png, ...state) => show(await loadedUrl(png), ...state))
+    ? playAsPng(url, options, async (png, complete, animated, comesAgain) =>
+        show(await urlOf(png, comesAgain), complete, animated),
+      )
     : { done: convertSvg(url).then((svg) => show(svg, true, false)), close: ignore };
   return {
     done: playback.done,
@@ -47,6 +59,7 @@ export const play: Editor['play'] = (url, response, get, screen): Player => {
       closed = true;
       playback.close();
       free(current);
+      loop.forEach(free);
     },
   };
 };

@@ -17,6 +17,8 @@ pub struct Stream {
     max_pixels: u32,
     configuration: Extents,
     preamble: Preamble,
+    /// Why the decoder gave up on the open OBU.
+    failure: Option<Failure>,
 }
 
 /// How far decoding has got in one item or sample.
@@ -83,7 +85,7 @@ impl Stream {
         preamble.header = None;
         let decoder =
             Decoder::new(Settings { operating_point, max_pixels }).map_err(|_| out_of_memory())?;
-        Ok(Self { decoder, operating_point, max_pixels, configuration, preamble })
+        Ok(Self { decoder, operating_point, max_pixels, configuration, preamble, failure: None })
     }
 
     /// The layers of the chosen operating point, or 0 if there are none or it is too soon to say.
@@ -111,8 +113,20 @@ impl Stream {
                 continue;
             };
             let offset = data.offset(start);
+            if let Some(failure) = self.failure {
+                // How far the decoder gets in an OBU that is cut off depends on how its bytes came.
+                // So that the error does not, being cut off counts before any damage.
+                if failure != Failure::NeedsCompleteDecoder {
+                    data.require(input, Span { start, end: progress.awaited })?;
+                }
+                return Err(self.error_for(failure, offset).into());
+            }
             let missing = self.push_arrived(data, progress, input, offset)?;
-            match self.decoder.step(&mut budget).map_err(|it| self.error_for(it, offset))? {
+            let Ok(step) = self.decoder.step(&mut budget).map_err(|it| self.failure = Some(it))
+            else {
+                continue;
+            };
+            match step {
                 Step::NeedsBytes => {
                     let rest = Span { start: progress.position, end: progress.awaited };
                     return Err(wait_for(missing.unwrap_or(rest), progress.awaited - start, input));
@@ -130,7 +144,8 @@ impl Stream {
 
     /// The frame that is under way, once any of it is final.
     pub fn partial(&self) -> Option<(Shown, Finished)> {
-        self.decoder.partial().map(|it| (self.shown(it.frame), Finished(it.finished)))
+        let partial = self.failure.is_none().then(|| self.decoder.partial())??;
+        Some((self.shown(partial.frame), Finished(partial.finished)))
     }
 
     /// Reads the next OBU's header, and either skips the OBU or starts the decoder on it.
@@ -251,8 +266,8 @@ impl Stream {
 
 /// Asks for the start of `missing`, which is part of an OBU of `obu_size` bytes.
 ///
-/// The file counts as cut off only once the decoder has had every byte that there is. So a file
-/// that is also damaged gives the same error whether or not its length was known from the start.
+/// The file counts as cut off only once the decoder has had every byte that there is, so that
+/// what they hold can be shown.
 fn wait_for(missing: Span, obu_size: u64, input: &Input) -> Blocked {
     // Each wait costs a step, so it is for more than a few bytes, but for a small part of the OBU.
     let end = missing.end.min(missing.start + (obu_size / 256).clamp(16, 4096));

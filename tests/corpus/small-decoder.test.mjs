@@ -15,15 +15,19 @@ const outcome = (bytes) =>
   );
 
 for (const build of ['simd', 'baseline']) {
-  test(`${build}: every file gives the same when it starts on the small decoder`, needsCorpus, async () => {
-    for (const { path } of manifest) {
-      const bytes = readCorpus(path);
-      // These start on the complete decoder in a browser, and are slow to decode.
- if (needsCompleteDecoder(bytes) && bytes.length > 20_000) continue;
- useBuild(`small.${build}`);
-      const fromSmall = await outcome(bytes);
-      useBuild(build);
-      assert.deepEqual(fromSmall, await outcome(bytes), path);
-    }
-  });
+  test(
+    `${build}: every file gives the same when it starts on the small decoder`,
+    needsCorpus,
+    async () => {
+      for (const { path } of manifest) {
+        const bytes = readCorpus(path);
+        // These start on the complete decoder in a browser, and are slow to decode.
+        if (needsCompleteDecoder(bytes) && bytes.length > 20_000) continue;
+        useBuild(`small.${build}`);
+        const fromSmall = await outcome(bytes);
+        useBuild(build);
+        assert.deepEqual(fromSmall, await outcome(bytes), path);
+      }
+    },
+  );
 }

@@ -92,7 +92,10 @@ export async function runMutants(seeds, first, end) {
   outcomes.simd.forEach((result, index) => {
     const code = result.split(' ')[1];
     tally[code] = (tally[code] ?? 0) + 1;
-    if (result.startsWith('FAULT') || BUILDS.some((build) => (outcomes[build][index] ?? result) !== result)) {
+    if (
+      result.startsWith('FAULT') ||
+      BUILDS.some((build) => (outcomes[build][index] ?? result) !== result)
+    ) {
       const all = BUILDS.map((build) => `${build} ${outcomes[build][index]}`);
       faults.push(`case ${first + index} (${cases[index].name}): ${all.join('; ')}`);
     }

@@ -1,6 +1,7 @@
 // dist/avifill.polyfill.js. Most browsers need no decoder, so everything that decodes is in
 // dist/avifill.api.js, which is fetched at the first need, as the WebAssembly is.
 
+import { hasSimd, needsCompleteDecoder } from '../decoder-choice.js';
 import { AvifError, describe, ignore } from '../errors.js';
 import { validateConfiguration } from '../options.js';
 import { installWith, settled, type InstallOptions } from '../polyfill/install.js';
@@ -14,6 +15,7 @@ const script = (document.currentScript ??
 const configuration: Configuration = {};
 let api: Api | undefined;
 let loading: Promise<Api> | undefined;
+let decoderResponse: Promise<Response> | undefined;
 let uninstall: () => void = ignore;
 
 const beside = (ending: string): string =>
@@ -42,7 +44,27 @@ function loadApi(): Promise<Api> {
   }));
 }
 
+/**
+ * Starts the worker, and with a file's first bytes its decoder, without waiting for avifill.api.js.
+ * That takes them over when it comes.
+ */
 async function loadAll(head?: Uint8Array): Promise<Api> {
+  const { wasm, simd, workers, workerUrl } = configuration;
+  if (!loading && workers !== 0 && !workerUrl) {
+    try {
+      let worker: Worker | undefined = new Worker(trustedUrl(beside('worker.js')));
+      worker.onerror = () => (worker = undefined);
+      loadApi().then(({ adoptWorker }) => worker && adoptWorker(worker), ignore);
+    } catch {
+      // One from another origin takes more code than this script has room for.
+    }
+  }
+  if (!api && head && !wasm && !decoderResponse) {
+    const size = needsCompleteDecoder(head) ? '' : 'small.';
+    const url = beside(`${size}${simd !== false && hasSimd() ? 'simd' : 'baseline'}.wasm`);
+    (decoderResponse = fetch(url)).catch(ignore);
+    loadApi().then(({ adoptRequest }) => adoptRequest(url, decoderResponse!), ignore);
+  }
   (await loadApi()).preloadFor(head);
   return api!;
 }
@@ -51,7 +73,7 @@ const avifill = {
   AvifError,
   decode: (...args: Parameters<Api['decode']>) => loadApi().then(({ decode }) => decode(...args)),
   open: (...args: Parameters<Api['open']>) => loadApi().then(({ open }) => open(...args)),
-  preload: () => loadApi().then(({ preload }) => preload()),
+  preload: () => loadAll(new Uint8Array(0)).then(({ preload }) => preload()),
 
   render(...args: Parameters<Api['render']>): Playback {
     if (api) return api.render(...args);

@@ -90,11 +90,15 @@ const FILES = {
   'js/polyfill/probes/still.avif': () => avifenc([flat(2, 2)], `${SRGB} -y 420`),
   'js/polyfill/probes/grid.avif': () => avifenc([flat(128, 64)], `${SRGB} -y 420 --grid 2x1`),
   // With no still image in it, only a browser that plays sequences can show it.
-  'js/polyfill/probes/sequence.avif': () =>
-    sequenceFile({ width: 16, height: 16 }, frames(16, [RED, RED], [100, 100]), {
+  'js/polyfill/probes/sequence.avif': () => {
+    const file = sequenceFile({ width: 16, height: 16 }, frames(16, [RED, RED], [100, 100]), {
       plays: 1,
       poster: false,
-    }),
+    });
+    // Every visitor downloads this, so the compressor's name is left blank.
+    const name = file.indexOf('AOM Coding') - 1;
+    return file.fill(0, name, name + 32);
+  },
 };
 
 await ensureDebianPackages(['libavif-bin', 'libaom-dev', 'gcc']);

@@ -10,7 +10,7 @@ export interface ModuleSpec {
   signature: string;
 }
 
-const adopted = new Map<string, Promise<Response>>();
+const adopted = new Map<string, Promise<Response | undefined>>();
 const downloads = new Map<string, Promise<BufferSource>>();
 const modules = new Map<string, Promise<WebAssembly.Module>>();
 const modulesOfBytes = new WeakMap<object, Promise<WebAssembly.Module>>();
@@ -70,14 +70,14 @@ async function compileUrl(url: string): Promise<WebAssembly.Module> {
 }
 
 /** Takes over a request that the script tag made before this code had arrived. */
-export function adoptRequest(url: string, response: Promise<Response>): void {
+export function adoptRequest(url: string, response: Promise<Response | undefined>): void {
   adopted.set(url, response);
 }
 
 async function get(url: string): Promise<Response> {
-  const request = adopted.get(url) ?? fetch(url, { credentials: 'same-origin' });
+  const early = adopted.get(url);
   adopted.delete(url);
-  const response = await request;
+  const response = (early && (await early)) ?? (await fetch(url, { credentials: 'same-origin' }));
   if (!response.ok) throw new Error(`HTTP ${response.status}`);
   return response;
 }

@@ -5,8 +5,6 @@ import type { Platform, Port, PortListener } from './platform.js';
 
 const MAX_WORKERS = 4;
 
-const adopted: Worker[] = [];
-
 export const platform: Platform = { defaultWorkers, canPostModules, startWorker, locate };
 
 /** Before version 8, Vite's dev server moves a dependency's scripts and leaves its other files. */
@@ -41,18 +39,13 @@ function stubFor(href: string): string {
   return `{let url=${JSON.stringify(href)};try{url=${policy}.createScriptURL(url)}catch(_){}importScripts(url)}`;
 }
 
-/** Takes over a worker that the script tag started before this code had arrived. */
-export function adoptWorker(worker: Worker): void {
-  adopted.push(worker);
-}
-
 function startWorker({ receive, die }: PortListener): Port {
   const { href, origin } = workerUrl();
   // A worker must come from the page's origin, but may then import a script from anywhere.
   const stub =
     origin !== location.origin &&
     URL.createObjectURL(new Blob([stubFor(href)], { type: 'text/javascript' }));
-  const worker = (!settings.workerUrl && adopted.pop()) || new Worker(trustedUrl(stub || href));
+  const worker = new Worker(trustedUrl(stub || href));
   let onDeath = die;
 
   worker.onmessage = ({ data }: MessageEvent<unknown>) => {

@@ -4,18 +4,19 @@
 import { hasSimd, needsCompleteDecoder } from '../decoder-choice.js';
 import { AvifError, describe, ignore } from '../errors.js';
 import { validateConfiguration } from '../options.js';
+import type { CreateEditor } from '../polyfill/editor.js';
 import { installWith, settled, type InstallOptions } from '../polyfill/install.js';
 import { nativeSupport } from '../polyfill/native-support.js';
 import { trustedUrl } from '../trusted-types.js';
 import type { Configuration, Playback } from '../types.js';
-import type { Api } from './api.js';
+import type { Api, ApiScript, EarlyRequest } from './api.js';
 
-const script = (document.currentScript ??
+const script = (document.currentScript ||
   document.querySelector('script[src*="avifill.polyfill"]')) as HTMLScriptElement;
 const configuration: Configuration = {};
 let api: Api | undefined;
 let loading: Promise<Api> | undefined;
-let decoderResponse: Promise<Response> | undefined;
+let early: EarlyRequest | undefined;
 let uninstall: () => void = ignore;
 
 const beside = (ending: string): string =>
@@ -23,57 +24,40 @@ const beside = (ending: string): string =>
 
 function loadApi(): Promise<Api> {
   return (loading ||= new Promise((resolve, reject) => {
-    const element: HTMLScriptElement & { api?: Api } = document.createElement('script');
+    const element: ApiScript = document.createElement('script');
+    element.connect = (loaded) => ((api = loaded), [AvifError, trustedUrl, configuration, early]);
     element.src = trustedUrl(beside('api.js'));
     element.crossOrigin = script.crossOrigin;
     if (script.nonce) element.nonce = script.nonce;
     element.onload = element.onerror = () => {
       element.remove();
-      api = element.api;
-      if (!api) {
-        loading = undefined;
-        return reject(new AvifError('load', `could not load ${element.src}`));
-      }
-      // Each script has its own copy of the class, and the page knows only ours.
-      Object.setPrototypeOf(api.AvifError.prototype, AvifError.prototype);
-      api.useTrustOf(trustedUrl);
-      api.configure(configuration);
-      resolve(api);
+      if (api) return resolve(api);
+      loading = undefined;
+      reject(new AvifError('load', `could not load ${element.src}`));
     };
     document.documentElement.appendChild(element);
   }));
 }
 
 /**
- * Starts the worker, and with a file's first bytes its decoder, without waiting for avifill.api.js.
- * That takes them over when it comes.
+ * With a file's first bytes, starts to fetch its decoder without waiting for avifill.api.js. That
+ * takes the request over when it comes, and starts the worker while the decoder is still on its way.
  */
-async function loadAll(head?: Uint8Array): Promise<Api> {
-  const { wasm, simd, workers, workerUrl } = configuration;
-  if (!loading && workers !== 0 && !workerUrl) {
-    try {
-      let worker: Worker | undefined = new Worker(trustedUrl(beside('worker.js')));
-      worker.onerror = () => (worker = undefined);
-      loadApi().then(({ adoptWorker }) => worker && adoptWorker(worker), ignore);
-    } catch {
-      // One from another origin takes more code than this script has room for.
-    }
-  }
-  if (!api && head && !wasm && !decoderResponse) {
+async function loadEditor(head?: Uint8Array): Promise<CreateEditor> {
+  const { wasm, simd } = configuration;
+  if (!api && head && !wasm && !early) {
     const size = needsCompleteDecoder(head) ? '' : 'small.';
     const url = beside(`${size}${simd !== false && hasSimd() ? 'simd' : 'baseline'}.wasm`);
-    (decoderResponse = fetch(url)).catch(ignore);
-    loadApi().then(({ adoptRequest }) => adoptRequest(url, decoderResponse!), ignore);
+    early = [url, fetch(url).catch(ignore)];
   }
-  (await loadApi()).preloadFor(head);
-  return api!;
+  return (await loadApi()).loadEditor(head);
 }
 
 const avifill = {
   AvifError,
   decode: (...args: Parameters<Api['decode']>) => loadApi().then(({ decode }) => decode(...args)),
   open: (...args: Parameters<Api['open']>) => loadApi().then(({ open }) => open(...args)),
-  preload: () => loadAll(new Uint8Array(0)).then(({ preload }) => preload()),
+  preload: () => loadApi().then(({ preload }) => preload()),
 
   render(...args: Parameters<Api['render']>): Playback {
     if (api) return api.render(...args);
@@ -94,11 +78,10 @@ const avifill = {
   configure(changes: Configuration = {}): void {
     validateConfiguration(changes);
     Object.assign(configuration, changes);
-    api?.configure(changes);
+    if (api) api.configure(changes);
   },
 
-  install: (options?: InstallOptions) =>
-    (uninstall = installWith(async (head) => (await loadAll(head)).createEditor, options)),
+  install: (options?: InstallOptions) => (uninstall = installWith(loadEditor, options)),
   uninstall: () => uninstall(),
   settled,
   nativeSupport,

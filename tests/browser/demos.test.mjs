@@ -26,6 +26,25 @@ inBrowsers(['chromium', 'chromium-69'], (browser) => {
     assert.deepEqual([loaded, requests], [total, 2]);
   });
 
+  test("an ordinary photograph fills in before the browser's own image shows", async () => {
+    await visit('progressive');
+    const [early, caption] = await browser.evaluate(async () => {
+      const [canvas, native] = document.querySelectorAll('.stage > *');
+      document.querySelector('#file').value = 'still';
+      document.querySelector('#bandwidth').value = '100000';
+      document.querySelector('button').click();
+      const alphaAt = (y) => canvas.getContext('2d').getImageData(9, y, 1, 1).data[3];
+      await agent.until(() => canvas.width === 1440 && alphaAt(0));
+      const early = [alphaAt(899), native.hasAttribute('src')];
+      document.querySelector('#bandwidth').value = '10000000';
+      const caption = document.querySelector('#native-caption');
+      await agent.until(() => alphaAt(899) && !caption.textContent.includes('waiting'));
+      return [early, caption.textContent];
+    });
+    assert.deepEqual(early, [0, false]);
+    assert.match(caption, browser.name === 'chromium' ? /after [\d.]+ s/ : /cannot show/);
+  });
+
   test('the polyfill demo can be forced on', async () => {
     await visit('polyfill');
     const labels = await browser.evaluate(async () => {

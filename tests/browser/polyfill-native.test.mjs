@@ -59,8 +59,7 @@ inBrowsers(['chromium', 'webkit', 'firefox'], (browser) => {
     );
     const [still, events] = await browser.evaluate(async () => {
       const [still, animation] = document.images;
-      const pictures = new Set();
-      await agent.until(() => pictures.add(agent.actualAttribute(animation, 'srcset')).size > 4);
+      await agent.changes(5, () => agent.actualAttribute(animation, 'srcset'));
       return [agent.actualAttribute(still, 'srcset'), animation.events];
     });
     assert.deepEqual([still, events], ['', ['load']]);

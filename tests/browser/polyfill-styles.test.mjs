@@ -96,8 +96,7 @@ inBrowsers(WITHOUT_AVIF, (browser) => {
       const made = document.createElementNS(svg.namespaceURI, 'image');
       made.onload = made.onerror = ({ type }) => (made.events = (made.events || []).concat(type));
       made.href.baseVal = '/fixtures/still.avif';
-      const frames = new Set();
-      await agent.until(() => frames.add(agent.actualAttribute(animated, 'href')).size > 4);
+      await agent.changes(5, () => agent.actualAttribute(animated, 'href'));
       svg.appendChild(made);
       await agent.until(() => made.events && broken.events);
       animated.remove();

@@ -43,7 +43,19 @@
     }
   }
 
+  /** Resolves when what `read` gives has changed so many times. */
+  function changes(count, read) {
+    let last = read();
+    return until(() => {
+      const value = read();
+      if (value !== last) count--;
+      last = value;
+      return count <= 0;
+    });
+  }
+
   const agent = {
+    changes,
     quadrants,
     until,
     /** What the polyfill hides from a page's scripts. */

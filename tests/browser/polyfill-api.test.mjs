@@ -7,7 +7,7 @@ import { after, test } from 'node:test';
 import { gzipSync } from 'node:zlib';
 import { nativeSupport, settled } from 'avifill/polyfill';
 import { ROOT } from '../../scripts/setup.mjs';
-import { fixture } from '../support/fixtures.mjs';
+import { assertColors, fixture, GREEN } from '../support/fixtures.mjs';
 import { dam, startServer } from '../support/server.mjs';
 import { inBrowsers, LOGGED, SCRIPT, settledImage } from './pages.mjs';
 
@@ -104,6 +104,27 @@ inBrowsers(['chromium-no-avif', 'chromium-78'], (browser) => {
       ];
     }, image);
     assert.deepEqual(seen, [[['error'], ['error'], ['load']], 0, 0, 0]);
+  });
+
+  const withGamut = browser.skipIn(/78/, 'it cannot pretend to have a wide-gamut display');
+  test('a wide-gamut picture keeps its gamut on a wide-gamut display', withGamut, async (t) => {
+    const pretend = (value) =>
+      browser.devtools('Emulation.setEmulatedMedia', {
+        features: [{ name: 'color-gamut', value }],
+      });
+    t.after(() => pretend(''));
+    await pretend('p3');
+    await browser.visit(`${SCRIPT}<img src="/fixtures/p3.avif"><img src="/fixtures/still.avif">`);
+    const colors = await browser.evaluate(async () => {
+      await avifill.settled();
+      return ['display-p3', 'srgb'].map((colorSpace, index) => {
+        const context = document.createElement('canvas').getContext('2d', { colorSpace });
+        context.drawImage(document.images[index], 0, 0);
+        return Array.from(context.getImageData(40, 8, 1, 1).data);
+      });
+    });
+    // Each file's green in its own colour space. That of Display P3 lies outside sRGB.
+    assertColors(colors, [GREEN, GREEN], 2);
   });
 
   const withTrustedTypes = browser.skipIn(/78/, 'it has no Trusted Types');

@@ -269,7 +269,7 @@ inBrowsers(['webkit-hidden-avif'], (browser) => {
     const { url, exchanges } = browser.server.file(file, { quirk });
     await browser.visit(`${SCRIPT}<img src="${url}" ${LOGGED}>`);
     // The decoder is under way, and only the first bytes have been asked for.
-    await until(() => exchanges.length > 1 && requestsFor(browser, /api/).length > 0);
+    await until(() => exchanges.length > 1 && requestsFor(browser, /wasm/).length > 0);
     const ours = exchanges.filter(({ request }) => !isImageRequest(request));
     assert.deepEqual(
       ours.map(({ range }) => range),

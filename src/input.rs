@@ -5,7 +5,7 @@ use crate::limits::{out_of_memory, with_capacity};
 use alloc::{borrow::Cow, vec::Vec};
 
 /// A range of file positions, the end excluded.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub struct Span {
     pub start: u64,
     pub end: u64,

@@ -31,8 +31,9 @@ const LOOP_BUDGET_BYTES = 64 << 20;
 const FRAME_OVERHEAD_BYTES = 4096;
 /** CICP primaries that fit in sRGB: BT.709, and unspecified. */
 const SRGB_PRIMARIES = [1, 2];
-/** What browsers give a frame that claims to last no time. */
-const ZERO_DURATION_MS = 100;
+/** Browsers take a duration up to this as unset, and show the frame for the default time. */
+const MAX_UNSET_DURATION_MS = 10;
+const DEFAULT_DURATION_MS = 100;
 /** Lateness up to this is made up on the next frames; more, as after a stall, is written off. */
 const CATCH_UP_MS = 100;
 /** Sums of milliseconds are not exact. */
@@ -99,7 +100,8 @@ export function play(start: () => Session, options: DecodeOptions, screen: Scree
         if (!first) await untilDue();
         const now = pausedAt ?? performance.now();
         if (first || now - due > CATCH_UP_MS) due = now;
-        due += Math.min(frame.duration || ZERO_DURATION_MS, remaining);
+        const isUnset = frame.duration < MAX_UNSET_DURATION_MS + EPSILON_MS;
+        due += isUnset ? DEFAULT_DURATION_MS : Math.min(frame.duration, remaining);
         await show(frames, frame);
       }
       if (empty) break;

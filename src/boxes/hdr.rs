@@ -122,7 +122,7 @@ impl ContentVolume {
     }
 }
 
-/// What tone mapping uses: `clli` and `mdcv`, or the metadata OBUs that stand in for them.
+/// The light levels of an image: `clli` and `mdcv`, or the metadata OBUs that stand in for them.
 #[derive(Clone, Copy, Default)]
 pub struct HdrMetadata {
     pub content: Option<ContentLight>,
@@ -137,10 +137,9 @@ impl HdrMetadata {
         }
     }
 
-    /// The brightest that the content gets, in cd/m².
+    /// The brightest that the content gets, in cd/m². Like Chromium, this does not take the
+    /// mastering display's peak for the content's.
     pub fn peak(&self) -> Option<f32> {
-        let content = self.content.map(|light| f32::from(light.max_content));
-        let display = self.mastering.map(|display| display.max_luminance as f32 / 10_000.0);
-        content.filter(|&peak| peak > 0.0).or(display.filter(|&peak| peak >= 5.0))
+        self.content.map(|light| f32::from(light.max_content)).filter(|&peak| peak > 0.0)
     }
 }

@@ -10,6 +10,7 @@ pub mod fragment;
 pub mod hdr;
 pub mod location;
 pub mod meta;
+pub mod mini;
 pub mod movie;
 pub mod property;
 pub mod sample_table;

@@ -159,7 +159,7 @@ pub struct Configuration {
 }
 
 impl Configuration {
-    fn parse(r: &mut Reader) -> Result<Self> {
+    pub fn parse(r: &mut Reader) -> Result<Self> {
         let marker_and_version = r.small(1, "marker")? << 7 | r.small(7, "version")?;
         let (profile, level) = (r.small(3, "seq_profile")?, r.small(5, "seq_level_idx_0")?);
         let high_tier = r.flag("seq_tier_0")?;

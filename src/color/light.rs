@@ -3,10 +3,10 @@
 use super::gain_map::{Gain, peak_luminance};
 use super::matrix::Matrix;
 use super::profile::{Curves, Profiles};
-use super::sampler::round_to_levels;
+use super::sampler::{Sampler, round_to_levels};
 use super::table::UnitTable;
-use super::tone_map::{NOMINAL_PEAK, Scaling};
-use super::transfer::{PQ_PEAK, REFERENCE_WHITE, stops};
+use super::tone_map::{NOMINAL_PEAK, Scaling, TONE_PRIMARIES};
+use super::transfer::{PQ_PEAK, REFERENCE_WHITE, as_displayed};
 use super::{ColorSpace, Pixel, PixelFormat, Target, primaries};
 use crate::boxes::cicp::Cicp;
 use crate::error::{IS_COMPLETE_DECODER, require_complete_decoder};
@@ -38,22 +38,31 @@ impl LightPath {
         if target.space == ColorSpace::Source && !wants_light {
             return Ok(None);
         }
-        let profile = profiles.get(image.color.icc, image.cicp(), image.chroma.is_none())?;
+        let mut cicp = image.cicp();
+        if target.space != ColorSpace::Source {
+            cicp.transfer = as_displayed(cicp.transfer);
+        }
+        let is_grey = image.chroma.is_none()
+            || (IS_COMPLETE_DECODER
+                && profiles.depends_on_samples(image)?
+                && Sampler::new(image.clone())?.is_grey());
+        let profile = profiles.get(image.color.icc, cicp, is_grey)?;
         let mut path = Self { levels: None, curves: profile.curves, stages: Vec::new() };
         let mut space = profile.to_connection_space;
 
         if matches!(profile.code_points, Some((_, Cicp::PQ | Cicp::HLG))) {
             require_complete_decoder()?;
         }
+        let hdr_peak = image.color.hdr.peak().unwrap_or(NOMINAL_PEAK).min(PQ_PEAK);
         let mut peak = match profile.code_points.filter(|_| IS_COMPLETE_DECODER) {
             Some((_, Cicp::PQ)) => {
                 path.push_matrix(Matrix::diagonal([PQ_PEAK / REFERENCE_WHITE; 3]));
-                image.color.hdr.peak().unwrap_or(NOMINAL_PEAK).min(PQ_PEAK)
+                hdr_peak
             }
             Some((primaries, Cicp::HLG)) => {
                 path.stages
                     .push(Stage::Scaling(Scaling::hlg_display(primaries::luminance(primaries))));
-                NOMINAL_PEAK
+                hdr_peak
             }
             _ => REFERENCE_WHITE,
         };
@@ -78,13 +87,17 @@ impl LightPath {
                 let lowest = map.metadata.base_headroom.min(map.metadata.alternate_headroom);
                 peak = peak_luminance(lowest);
             }
+            if IS_COMPLETE_DECODER
+                && let Some(curve) = Scaling::tone_curve(peak / REFERENCE_WHITE, target.headroom)
+            {
+                let wide = primaries::to_connection_space(TONE_PRIMARIES);
+                path.push_matrix(wide.inverse().after(&space));
+                path.stages.push(Stage::Scaling(curve));
+                space = wide;
+            }
             path.push_matrix(
                 primaries::to_connection_space(target.space.primaries()).inverse().after(&space),
             );
-            if IS_COMPLETE_DECODER {
-                let curve = Scaling::tone_curve(peak / REFERENCE_WHITE, stops(target.headroom));
-                path.stages.extend(curve.map(Stage::Scaling));
-            }
         }
         if matches!(path.curves, Curves::Srgb) && path.stages.is_empty() && !wants_light {
             return Ok(None);

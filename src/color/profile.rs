@@ -9,6 +9,7 @@ use super::table::UnitTable;
 use super::transfer::{SRGB, to_linear};
 use crate::boxes::cicp::Cicp;
 use crate::error::{IS_COMPLETE_DECODER, require_complete_decoder};
+use crate::image::Image;
 use crate::input::{Attempt, Blocked, Input, Span};
 use alloc::{rc::Rc, vec::Vec};
 
@@ -115,6 +116,15 @@ pub struct Profiles<'a> {
 }
 
 impl Profiles<'_> {
+    /// Whether a grey profile is on an image that is coded in colour. Tools write that when they
+    /// convert a grey JPEG. The profile applies if all of the image turns out to be grey.
+    pub fn depends_on_samples(&self, image: &Image) -> Attempt<bool> {
+        let Some(span) = image.color.icc.filter(|_| image.chroma.is_some()) else {
+            return Ok(false);
+        };
+        Ok(self.input.read(span)?.get(16..20) == Some(b"GRAY"))
+    }
+
     /// An ICC profile beats the code points, unless it is unusable.
     pub fn get(&self, icc: Option<Span>, cicp: Cicp, is_monochrome: bool) -> Attempt<Profile> {
         if let Some(span) = icc {
@@ -147,7 +157,9 @@ impl Profiles<'_> {
                         return Ok(Profile::from_icc(Curves::Pipeline(pipeline), Matrix::IDENTITY));
                     }
                 }
-                _ => {}
+                // Only the complete decoder looks whether the samples are grey after all.
+                Some(Icc::Grey { .. } | Icc::Tables { .. }) => require_complete_decoder()?,
+                None => {}
             }
         }
         // Grey is grey under any primaries.

@@ -60,6 +60,20 @@ impl Sampler {
         }
     }
 
+    /// Whether no pixel has more colour than lossy coding could have given to a grey one.
+    pub fn is_grey(&self) -> bool {
+        const TOLERANCE: f32 = 6.0 / 255.0;
+        let (width, height) = self.image.size;
+        let mut run = [[0.0; 4]; RUN];
+        (0..height).all(|y| {
+            (0..width).step_by(RUN).all(|x| {
+                let pixels = &mut run[..RUN.min((width - x) as usize)];
+                self.read(x, y, pixels);
+                pixels.iter().all(|[r, g, b, a]| (r - g).abs().max((b - g).abs()) * a <= TOLERANCE)
+            })
+        })
+    }
+
     fn read_planar(&self, x: u32, y: u32, pixels: &mut [Pixel]) {
         let (mut planar, [luma_zero, chroma_zero, _]) = (Planar::EMPTY, self.yuv.zero);
         let [luma, u, v] = planar.read(&self.image, x, y, pixels.len());

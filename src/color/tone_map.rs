@@ -1,13 +1,51 @@
-//! Fitting HDR to a display: the EETF of ITU-R BT.2390, applied to the largest of R, G and B so
-//! that hues hold (ITU-R BT.2408, annex 5).
+//! Fitting HDR to a display as Chromium does: the reference white tone mapping of SMPTE ST 2094-50.
+//!
+//! It scales each pixel by a function of the largest of its BT.2020 red, green and blue, so hues hold.
 
 use super::Pixel;
 use super::table::LightTable;
-use super::transfer::{PQ_PEAK, REFERENCE_WHITE, power, pq_from_linear, to_linear};
-use crate::boxes::cicp::Cicp;
+use super::transfer::{REFERENCE_WHITE, power, stops};
 
-/// The display that HLG is rendered for, and the peak assumed of PQ without metadata, in cd/m².
+/// The display that HLG is rendered for, and the peak assumed without metadata, in cd/m².
 pub const NOMINAL_PEAK: f32 = 1000.0;
+
+/// The primaries in which the curve applies: those of BT.2020.
+pub const TONE_PRIMARIES: u16 = 9;
+
+/// One rendition of the content. Light is in multiples of SDR white.
+struct Rendition {
+    /// In stops.
+    headroom: f32,
+    /// What SDR white becomes.
+    white: f32,
+}
+
+impl Rendition {
+    /// How far the shoulder's control point lies towards the rendition's peak.
+    const BEND: f32 = 0.65;
+
+    /// The factor for `light`. Up to white it is constant. From there a quadratic Bézier curve
+    /// leaves at the same slope, and takes `content_peak` to the rendition's own peak.
+    ///
+    /// Chromium interpolates between eight points of that curve. For very bright content the result
+    /// dips, which would invert highlights, so the curve itself is used here.
+    fn gain(&self, light: f32, content_peak: f32) -> f32 {
+        let peak = stops(self.headroom);
+        if light <= 1.0 {
+            return self.white;
+        } else if light >= content_peak {
+            return peak / light;
+        }
+        let control_y = self.white + Self::BEND * (peak - self.white);
+        let control_x = control_y / self.white;
+        // Solves x(t) = light, in the form that stays exact as the square term vanishes.
+        let (square, half_linear) = (1.0 - 2.0 * control_x + content_peak, control_x - 1.0);
+        let root = power(half_linear * half_linear + square * (light - 1.0), 0.5);
+        let t = (light - 1.0) / (half_linear + root);
+        let u = 1.0 - t;
+        (u * u * self.white + 2.0 * u * t * control_y + t * t * peak) / light
+    }
+}
 
 /// Multiplies each pixel by a factor that depends on one measure of its brightness.
 pub struct Scaling {
@@ -17,25 +55,25 @@ pub struct Scaling {
 }
 
 impl Scaling {
-    /// Peaks are multiples of SDR white. `None` when the display needs no help.
-    pub fn tone_curve(content_peak: f32, display_peak: f32) -> Option<Self> {
-        if content_peak <= display_peak {
+    /// `content_peak` is a multiple of SDR white, and `headroom` the display's, in stops. `None`
+    /// when the display needs no help.
+    pub fn tone_curve(content_peak: f32, headroom: f32) -> Option<Self> {
+        let own_headroom = libm::log2f(content_peak);
+        if content_peak <= 1.0 || own_headroom <= headroom {
             return None;
         }
-        let to_pq = |light: f32| pq_from_linear(light * (REFERENCE_WHITE / PQ_PEAK));
-        let top = to_pq(content_peak);
-        let limit = to_pq(display_peak) / top;
-        let knee = (1.5 * limit - 0.5).max(0.0);
+        // There are three renditions: one for SDR, the brightest that leaves white alone, and the
+        // content itself. A display between two of them gets a blend of their gains, in stops.
+        let strength = (own_headroom / libm::log2f(NOMINAL_PEAK / REFERENCE_WHITE)).min(1.0);
+        let sdr = Rendition { headroom: 0.0, white: 1.0 - 0.5 * strength };
+        let middle = Rendition { headroom: libm::log2f(8.0 / 3.0) * strength, white: 1.0 };
+        let (sdr_weight, middle_weight) = match headroom / middle.headroom {
+            share if share < 1.0 => (1.0 - share, share),
+            _ => (0.0, (own_headroom - headroom) / (own_headroom - middle.headroom)),
+        };
         let factors = LightTable::new(&|light| {
-            let t = ((to_pq(light) / top).min(1.0) - knee) / (1.0 - knee);
-            if t <= 0.0 {
-                return 1.0;
-            }
-            let (t2, t3) = (t * t, t * t * t);
-            let spline = (2.0 * t3 - 3.0 * t2 + 1.0) * knee
-                + (t3 - 2.0 * t2 + t) * (1.0 - knee)
-                + (3.0 * t2 - 2.0 * t3) * limit;
-            to_linear(Cicp::PQ, spline * top) * (PQ_PEAK / REFERENCE_WHITE) / light
+            power(sdr.gain(light, content_peak), sdr_weight)
+                * power(middle.gain(light, content_peak), middle_weight)
         });
         Some(Self { weights: None, factors })
     }

@@ -14,7 +14,7 @@ const PQ_C1: f32 = 3424.0 / 4096.0;
 const PQ_C2: f32 = 2413.0 / 128.0;
 const PQ_C3: f32 = 2392.0 / 128.0;
 
-/// The only transcendental function in the decoder, since each one costs a kilobyte.
+/// The only transcendental function in the small decoder, since each one costs a kilobyte.
 #[inline(never)]
 pub fn power(base: f32, exponent: f32) -> f32 {
     libm::powf(base.max(0.0), exponent)
@@ -47,9 +47,10 @@ pub fn to_linear(code: u16, signal: f32) -> f32 {
     }
 }
 
-pub fn pq_from_linear(light: f32) -> f32 {
-    let root = power(light, PQ_M1);
-    power((PQ_C1 + PQ_C2 * root) / (1.0 + PQ_C3 * root), PQ_M2)
+/// The transfer that an image is shown with. That of BT.709, which BT.601 and BT.2020 share,
+/// describes a camera and not a display, and browsers show it as sRGB.
+pub fn as_displayed(code: u16) -> u16 {
+    if matches!(code, 1 | 6 | 14 | 15) { SRGB } else { code }
 }
 
 /// Below this, sRGB is a straight line of [`SRGB_SLOPE`].

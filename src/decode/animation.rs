@@ -2,11 +2,13 @@
 
 use super::stream::{Decoded, Progress, Stream};
 use super::{FrameInfo, Request, Step, TaskKind};
+use crate::av1::obu;
 use crate::color::profile::Profiles;
 use crate::image::Image;
 use crate::input::{Attempt, Input, Span};
 use crate::limits::Limits;
 use crate::model::extents::Extents;
+use crate::model::samples::Samples;
 use crate::model::sequence::{Role, Sequence, Tracks};
 use alloc::vec::Vec;
 
@@ -28,6 +30,8 @@ struct Cursor {
     progress: Option<Progress>,
     /// The picture of the sample before that.
     latest: Option<Image>,
+    /// False once a sync sample has turned out not to be one. Seeks then start at the first sample.
+    trusts_sync_table: bool,
 }
 
 impl Animation {
@@ -62,7 +66,14 @@ impl Animation {
                 input,
             )?;
             let track = tracks.list.iter().position(|it| core::ptr::eq(it, sequence)).unwrap_or(0);
-            cursors.push(Cursor { track, stream, next: 0, progress: None, latest: None });
+            cursors.push(Cursor {
+                track,
+                stream,
+                next: 0,
+                progress: None,
+                latest: None,
+                trusts_sync_table: true,
+            });
         }
         let last_frame = if request.kind == TaskKind::Frames { count - 1 } else { frame };
         Ok(Self { request, cursors, frame, last_frame })
@@ -119,7 +130,7 @@ impl Animation {
             let samples = &tracks.list[cursor.track].samples;
             let [now, last] =
                 [self.frame, self.last_frame].map(|frame| self.sample(tracks, index, frame));
-            let (first, last) = (cursor.start_for(samples.sync_before(now), now), last.max(now));
+            let (first, last) = (cursor.start_for(samples, now), last.max(now));
             let exact_end = (last + 1).min(first.saturating_add(EXACT));
             samples.spans(first..exact_end).for_each(|span| input.gaps(span, gaps));
             if exact_end <= last {
@@ -132,7 +143,8 @@ impl Animation {
 
 impl Cursor {
     /// Going on from where we are beats starting at the sync sample, unless we are before that or past `wanted`.
-    fn start_for(&self, sync: u32, wanted: u32) -> u32 {
+    fn start_for(&self, samples: &Samples, wanted: u32) -> u32 {
+        let sync = if self.trusts_sync_table { samples.sync_before(wanted) } else { 0 };
         let has_it = self.next == wanted + 1 && self.latest.is_some();
         if has_it || self.progress.is_some() || (sync..=wanted).contains(&self.next) {
             self.next
@@ -148,7 +160,12 @@ impl Cursor {
         wanted: u32,
         input: &Input,
     ) -> Attempt<Option<Image>> {
-        let sample = self.start_for(sequence.samples.sync_before(wanted), wanted);
+        let mut sample = self.start_for(&sequence.samples, wanted);
+        let is_jump = sample != self.next && sample > 0;
+        if is_jump && !is_entry_point(&sequence.samples.span(sample).into(), input)? {
+            self.trusts_sync_table = false;
+            sample = self.start_for(&sequence.samples, wanted);
+        }
         if sample <= wanted {
             let span = sequence.samples.span(sample);
             if span.len() == 0 {
@@ -174,4 +191,40 @@ impl Cursor {
         }
         Ok(self.latest.clone().filter(|_| self.next > wanted))
     }
+}
+
+/// Whether decoding can start at a sample: it has a sequence header, and then a key frame that is
+/// shown (AV1 ISOBMFF binding 2.4). A track without `stss` claims that of every sample.
+fn is_entry_point(sample: &Extents, input: &Input) -> Attempt<bool> {
+    /// More than come before the frame in any real sample.
+    const MAX_OBUS: usize = 64;
+    /// In a sequence header's first byte. It makes every frame a shown key frame.
+    const REDUCED_STILL_PICTURE_HEADER: u8 = 1 << 3;
+    /// The first bits of a frame header: show_existing_frame, frame_type and show_frame.
+    const SHOWN_KEY_FRAME: u8 = 0b0001;
+
+    let (mut position, mut is_reduced) = (0, None);
+    for _ in 0..MAX_OBUS {
+        if position == sample.len() {
+            break;
+        }
+        let unit = sample.obu(input, position)?;
+        position = unit.whole.end;
+        let first_byte = || -> Attempt<u8> {
+            let byte =
+                Span { start: unit.payload_start, end: position.min(unit.payload_start + 1) };
+            Ok(sample.read(input, byte)?.first().copied().unwrap_or(0))
+        };
+        match (unit.header.kind, is_reduced) {
+            (obu::SEQUENCE_HEADER, _) => {
+                is_reduced = Some(first_byte()? & REDUCED_STILL_PICTURE_HEADER != 0)
+            }
+            (obu::FRAME | obu::FRAME_HEADER, None) => break,
+            (obu::FRAME | obu::FRAME_HEADER, Some(is_reduced)) => {
+                return Ok(is_reduced || first_byte()? >> 4 == SHOWN_KEY_FRAME);
+            }
+            _ => {}
+        }
+    }
+    Ok(false)
 }

@@ -1,17 +1,19 @@
 //! The ICC, Exif and XMP bytes of an image (HEIF annex A). What is broken is left out.
 
 use super::file::Opened;
-use crate::input::{Attempt, Blocked, Span};
+use crate::error::Code;
+use crate::input::{Attempt, Blocked};
 use crate::limits::Budget;
 use crate::model::choice::Choice;
 use crate::model::extents::Extents;
 use crate::model::items::{Item, Items};
+use crate::model::metadata::{exif_offset_size, is_blank};
 use alloc::vec::Vec;
 
 #[derive(Default)]
 pub struct Metadata {
     pub icc: Option<Vec<u8>>,
-    /// From the TIFF header on.
+    /// Without the offset that the item starts with.
     pub exif: Option<Vec<u8>>,
     pub xmp: Option<Vec<u8>>,
     /// `xmp` is compressed with deflate. Platforms can undo that, so we carry no code for it.
@@ -51,24 +53,32 @@ pub fn read(file: Opened, item: Option<u32>) -> Attempt<Metadata> {
     if let Some(span) = icc {
         metadata.icc = Some(file.input.read(span)?.into_owned());
     }
-    if let Some((items, item)) = find(|item| item.info.kind == b"Exif") {
-        // The first four bytes give the offset of the TIFF header.
-        metadata.exif = payload(file, items, item, 4)?;
+    if let Some((items, item)) =
+        find(|item| item.info.kind == b"Exif" && item.info.content_encoding.is_empty())
+    {
+        metadata.exif = payload(file, items, item, exif_offset_size)?;
     }
     if let Some((items, item)) = find(Item::is_xmp) {
-        metadata.xmp = payload(file, items, item, 0)?;
+        metadata.xmp = payload(file, items, item, |_| 0)?;
         metadata.is_xmp_deflated = item.info.content_encoding == "deflate";
     }
     Ok(metadata)
 }
 
-fn payload(file: Opened, items: &Items, item: &Item, skip: u64) -> Attempt<Option<Vec<u8>>> {
+/// `prefix` says how many bytes come before the content.
+fn payload(
+    file: Opened,
+    items: &Items,
+    item: &Item,
+    prefix: fn(&[u8]) -> usize,
+) -> Attempt<Option<Vec<u8>>> {
     let bytes =
         Extents::of_item(items, item, file.input, &mut Budget::new(file.limits)).and_then(|data| {
-            Ok(data.read(file.input, Span::at(skip, data.len().saturating_sub(skip)))?.into_owned())
+            let bytes = data.read(file.input, data.all())?;
+            Ok(bytes[prefix(&bytes)..].to_vec())
         });
     match bytes {
-        Err(Blocked::Failed(_)) => Ok(None),
-        bytes => Ok(Some(bytes?).filter(|bytes| !bytes.is_empty() && !item.info.protected)),
+        Err(Blocked::Failed(error)) if error.code() != Code::NeedsCompleteDecoder => Ok(None),
+        bytes => Ok(Some(bytes?).filter(|bytes| !is_blank(bytes) && !item.info.protected)),
     }
 }

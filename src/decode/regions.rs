@@ -40,7 +40,7 @@ enum State {
     /// Their format decides where the picture is cut.
     AwaitingFirstCells,
     Cut,
-    /// The cells must be scaled or joined whole after all.
+    /// The cells must be scaled or joined whole after all, or their colour depends on all of them.
     Impossible,
 }
 
@@ -105,6 +105,11 @@ impl Regions {
             let image = evaluate_window(composition, composition.plan.root(), Some(&window))?;
             let converter = match &self.converter {
                 Some(converter) => converter,
+                None if IS_COMPLETE_DECODER && profiles.depends_on_samples(&image)? => {
+                    self.state = State::Impossible;
+                    self.pending.clear();
+                    break;
+                }
                 None => self.converter.insert(Converter::new(image.clone(), target, profiles)?),
             };
 

@@ -1,9 +1,11 @@
-//! Valid features that browsers refuse or get wrong.
+//! Features and common faults that browsers refuse or get wrong.
 //!
-//! The evidence is how Debian's Chromium 156 and Firefox ESR 153 fared on 282 public test files.
+//! The evidence is how Debian's Chromium 156 and Firefox ESR 153 fared on 282 public test files,
+//! and on files with faulty ICC profiles.
 
+use super::rules::icc::{Flaw, flawed_profiles};
 use super::subject::{Entry, Subject};
-use crate::boxes::property::{ANY_LAYER, Value};
+use crate::boxes::property::{ANY_LAYER, Property, Value};
 use crate::image::view::crop;
 use crate::inspect::json::Json;
 
@@ -34,8 +36,36 @@ pub fn write(file: &Subject, json: &mut Json) {
         entry.properties().skip_while(|it| !it.is_transform()).any(|it| it.kind == b"ispe")
     };
     let meta = file.tree.root.find(&[b"meta"]);
+    let mut profiles = flawed_profiles(file);
+    profiles.retain(|it| it.item().is_none_or(|id| sources.iter().any(|entry| entry.id == id)));
+    let profile = |flaw: Flaw| profiles.iter().find(|it| it.flaw == flaw).map(|it| it.offset);
 
     let notes = [
+        ("colr", CHROMIUM, "refuses an image whose ICC profile is empty", profile(Flaw::Empty)),
+        (
+            "colr",
+            CHROMIUM,
+            "refuses an image whose ICC profile cannot be parsed",
+            profile(Flaw::Unreadable),
+        ),
+        (
+            "colr",
+            CHROMIUM,
+            "refuses a grey ICC profile on an image that is coded in colour",
+            profile(Flaw::GreyOnColour),
+        ),
+        (
+            "colr",
+            FIREFOX,
+            "shows an image with a grey ICC profile in grey, whatever its colours",
+            profile(Flaw::GreyOnColour),
+        ),
+        (
+            "colr",
+            CHROMIUM,
+            "refuses an ICC profile for CMYK or another space that is neither RGB nor grey",
+            profile(Flaw::OtherSpace),
+        ),
         ("grid", FIREFOX, "refuses grids", find(&|it| it.is(b"grid"))),
         ("iovl", FIREFOX, "refuses overlays", find(&|it| it.is(b"iovl"))),
         ("iden", FIREFOX, "refuses identity-derived images", find(&|it| it.is(b"iden"))),
@@ -81,7 +111,8 @@ pub fn write(file: &Subject, json: &mut Json) {
             FIREFOX,
             "refuses the extended form of 'pixi'",
             find(&|it| {
-                it.property(b"pixi").is_some_and(|it| file.box_at(it.offset).get(11) == Some(&1))
+                let is_extended = |it: &Property| file.box_at(it.offset).get(11) == Some(&1);
+                !file.is_mini && it.property(b"pixi").is_some_and(is_extended)
             }),
         ),
         (

@@ -60,6 +60,7 @@ const SECTIONS: &[(&str, &str)] = &[
     ("C-timing", "AV1-ISOBMFF 2.3.4"),
     ("C-colr-match", "AV1-ISOBMFF 2.3.4; AVIF 2.2.1"),
     ("C-colr-default", "MIAF, as libavif applies it"),
+    ("C-icc", "ISOBMFF 12.1.5; ICC.1 7.2"),
     ("C-a1op", "AVIF 2.3.2.1, 2.3.1"),
     ("C-lsel", "AVIF 2.3.2.2; HEIF 6.5.11.1"),
     ("C-lsel-need", "HEIF 6.4.8, 6.5.11.1"),

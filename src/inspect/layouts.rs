@@ -6,6 +6,7 @@ use crate::boxes::Child;
 use crate::boxes::file_type::FileType;
 use crate::boxes::fragment::{TrackDefaults, TrackFragment};
 use crate::boxes::meta::{Associations, Group, ItemInfo, Meta, Reference, parse_handler};
+use crate::boxes::mini::Mini;
 use crate::boxes::movie::{
     EditList, SampleEntry, TrackHeader, parse_timescale, parse_track_reference,
 };
@@ -83,6 +84,7 @@ fn read_leaf(child: &mut Child) -> Result<()> {
     match &kind.0 {
         b"ftyp" | b"styp" => drop(FileType::parse(r)?),
         b"hdlr" | b"pitm" | b"iloc" => Meta::default().add(child.clone())?,
+        b"mini" => drop(Mini::parse(r, r.span().end)?),
         b"infe" => drop(ItemInfo::parse(child)?),
         b"ipma" => Associations::parse(r, &mut Vec::new())?,
         b"url " | b"urn " => {

@@ -208,7 +208,7 @@ fn write_profiles(file: &Subject, json: &mut Json) {
         .flat_map(|entry| &entry.properties);
     let profiles = file.meta.properties.iter().chain(in_tracks).filter_map(
         |Property { value, .. }| match value {
-            Value::Icc(_, span) => Some(*span),
+            Value::Icc(_, span) if span.len() > 0 => Some(*span),
             _ => None,
         },
     );

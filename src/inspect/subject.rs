@@ -7,6 +7,7 @@ use super::units::{Sequence, Survey, Unit, Walker};
 use crate::boxes::file_type::FileType;
 use crate::boxes::fragment::{TrackFragment, parse_fragment};
 use crate::boxes::meta::Meta;
+use crate::boxes::mini::Mini;
 use crate::boxes::movie::{Movie, Track};
 use crate::boxes::property::{Property, Value};
 use crate::error::{Code, Error, Result};
@@ -17,7 +18,7 @@ use crate::model::extents::Extents;
 use crate::model::items::{Item, Items};
 use crate::model::plan::Operation;
 use crate::model::samples::Samples;
-use crate::model::sniff;
+use crate::model::{mini, sniff};
 use crate::reader::Reader;
 use crate::reader::trace::Fields;
 use crate::reader::trace::Trace;
@@ -34,6 +35,8 @@ pub struct Subject<'a> {
     /// The tables as they were written, before they are joined into `items`.
     pub meta: Meta,
     pub items: Items,
+    /// Whether a `mini` box stands for those tables.
+    pub is_mini: bool,
     /// The indexes of the properties that some item marks essential.
     pub essential_properties: BTreeSet<usize>,
     /// One for each of `items.list`.
@@ -92,7 +95,13 @@ impl<'a> Subject<'a> {
         let brands = root
             .find(&[b"ftyp"])
             .and_then(|node| FileType::parse(&mut node.reopen(&bytes).body).ok());
+        let mini_node = root.find(&[b"mini"]).filter(|_| root.find(&[b"meta"]).is_none());
         let read_meta = || {
+            if let Some(node) = mini_node
+                && let Ok(parsed) = Mini::parse(&mut node.reopen(&bytes).body, node.body.end)
+            {
+                return (mini::expand(parsed, node.offset), true);
+            }
             let node = root.find(&[b"meta"]);
             let mut meta = Meta { offset: node.map_or(0, |node| node.offset), ..Meta::default() };
             let is_whole = add_children(node, &bytes, &mut |child| meta.add(child));
@@ -136,6 +145,7 @@ impl<'a> Subject<'a> {
                 .collect(),
             meta,
             items,
+            is_mini: mini_node.is_some(),
             item_facts,
             movie,
             fragments,

@@ -31,6 +31,8 @@ impl Description {
             Value::Depths(ref depths) => self.depth = depths.first().copied(),
             Value::Configuration(configuration) => self.configuration = Some(configuration),
             Value::Cicp(cicp) => repeated = self.color.cicp.replace(cicp).map(|_| FourCc(*b"nclx")),
+            // Tools that strip a profile leave its box behind.
+            Value::Icc(_, span) if span.len() == 0 => {}
             Value::Icc(kind, span) => {
                 repeated = self.icc_kind.replace(kind).filter(|&earlier| earlier == kind);
                 self.color.icc = self.color.icc.or(Some(span));

@@ -1,6 +1,7 @@
 //! An item's bytes as ranges of the file (HEIF 10.2.1.2).
 
 use super::items::{Item, Items};
+use super::metadata;
 use crate::av1::obu::{self, ObuHeader};
 use crate::boxes::location::is_external;
 use crate::error::require_complete_decoder;
@@ -114,6 +115,9 @@ impl Extents {
         budget: &mut Budget,
     ) -> Attempt<Self> {
         let extents = Self::resolve(items, item, input, budget, &mut Vec::new())?;
+        if extents.is_emptied_metadata(item, input)? {
+            return Ok(Self::default());
+        }
         budget.spend_bytes(extents.len(), item.info.offset)?;
         // Only extents that overlap can make an item larger than the file.
         if extents.len() > extents.file_end().saturating_mul(2) {
@@ -121,6 +125,19 @@ impl Extents {
             bail!(Limit at item.info.offset, "the overlapping extents of item {id} exceed the limit of twice the file's size");
         }
         Ok(extents)
+    }
+
+    /// An extent of length 0 means all the rest of its source. But it is also what exiftool leaves
+    /// of the metadata that it removes, and then the rest is some other item's data.
+    fn is_emptied_metadata(&self, item: &Item, input: &Input) -> Attempt<bool> {
+        let is_exif = item.info.kind == b"Exif";
+        let first = item.location.as_ref().and_then(|it| it.extents.first());
+        if !(is_exif || item.is_xmp()) || first.is_none_or(|extent| extent.length > 0) {
+            return Ok(false);
+        }
+        require_complete_decoder()?;
+        let start = self.read(input, Span::at(0, self.len().min(metadata::START)))?;
+        Ok(!metadata::starts_as_metadata(&start, is_exif))
     }
 
     fn resolve(

@@ -5,6 +5,8 @@ pub mod coded;
 pub mod description;
 pub mod extents;
 pub mod items;
+pub mod metadata;
+pub mod mini;
 pub mod plan;
 pub mod roles;
 pub mod samples;

@@ -1,7 +1,7 @@
 //! Saying what a file is when it is not AVIF.
 
 use crate::boxes::file_type::FileType;
-use crate::error::Result;
+use crate::error::{Result, require_complete_decoder};
 
 /// How many bytes [`check_start`] wants.
 pub const START: u64 = 16;
@@ -44,14 +44,18 @@ pub fn names_avif(brands: &FileType) -> bool {
 /// Lets through AVIF brands, and HEIF brands that leave the codec open.
 pub fn check_brands(brands: &FileType) -> Result<()> {
     let any = |list: &[&[u8; 4]]| list.iter().any(|brand| brands.has(brand));
-    if brands.has(b"mif3") {
-        bail!(Unsupported at 8, "the experimental 'mini' form of AVIF (brand 'mif3') is not supported");
+    // The `mini` form names its codec in place of a minor version, or else in its box.
+    let is_mini = brands.has(b"mif3");
+    let codec = brands.minor_version.to_be_bytes();
+    if is_mini {
+        require_complete_decoder()?;
     }
+    let is_heic = |brand: &[u8; 4]| brands.has(brand) || (is_mini && codec == *brand);
     let what = if names_avif(brands) {
         return Ok(());
-    } else if any(&[b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx"]) {
+    } else if [b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx"].into_iter().any(is_heic) {
         "a HEIC (HEVC) image"
-    } else if any(&[b"mif1", b"msf1", b"miaf"]) {
+    } else if is_mini || any(&[b"mif1", b"msf1", b"miaf"]) {
         return Ok(());
     } else if any(&[b"isom", b"mp41", b"mp42", b"qt  "]) {
         "an MP4 or QuickTime movie"

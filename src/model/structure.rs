@@ -2,9 +2,10 @@
 
 use super::items::Items;
 use super::sequence::Tracks;
-use super::sniff;
+use super::{mini, sniff};
 use crate::boxes::file_type::FileType;
 use crate::boxes::fragment::{TrackFragment, parse_fragment};
+use crate::boxes::mini::{MAX_HEADER_SIZE, Mini};
 use crate::boxes::{Child, Header, meta::Meta, movie::Movie};
 use crate::error::{Code, Error, IS_COMPLETE_DECODER, Result, require_complete_decoder};
 use crate::input::{Attempt, Blocked, Input, Span};
@@ -108,7 +109,7 @@ impl Scanner {
             Header::parse(&mut Reader::new(&header, offset, FourCc::default()))?;
         let is_wanted = match &kind.0 {
             b"ftyp" => self.brands.is_none(),
-            b"meta" => self.meta.is_none(),
+            b"meta" | b"mini" => self.meta.is_none(),
             b"moov" => self.movie.is_none(),
             b"moof" => matches!(self.movie, Some(Ok(_))),
             _ => false,
@@ -119,7 +120,10 @@ impl Scanner {
             None if is_wanted => input.rest(offset + header_size)?,
             None => return Ok(false),
         };
-        if is_wanted {
+        if is_wanted && kind == b"mini" {
+            require_complete_decoder()?;
+            self.read_mini(input, offset, body)?;
+        } else if is_wanted {
             let most = limits.max_bytes;
             // Such a size is most likely damage. Only the file's length can tell.
             let length = match body.len() > most {
@@ -136,6 +140,24 @@ impl Scanner {
         }
         self.position = body.end;
         Ok(true)
+    }
+
+    /// Reads as little of the box as it can, so that the picture in it can be shown as it arrives.
+    fn read_mini(&mut self, input: &Input, offset: u64, body: Span) -> Attempt<()> {
+        /// Enough unless a codec configuration holds OBUs.
+        const USUAL_HEADER_SIZE: u64 = 512;
+        let parse = |size: u64| -> Attempt<Result<Mini>> {
+            let start = input.read(Span::at(body.start, body.len().min(size)))?;
+            Ok(Mini::parse(&mut Reader::new(&start, body.start, FourCc(*b"mini")), body.end))
+        };
+        let parsed = match parse(USUAL_HEADER_SIZE)? {
+            Err(_) => parse(MAX_HEADER_SIZE)?,
+            parsed => parsed,
+        };
+        self.meta = Some(parsed.map(|it| mini::expand(it, offset)));
+        // The form has no room for the brand that lets a gain map count.
+        self.brands.iter_mut().for_each(|brands| brands.compatible.push(FourCc(*b"tmap")));
+        Ok(())
     }
 
     fn add(&mut self, mut child: Child) -> Result<()> {

@@ -188,6 +188,11 @@ impl<'a> Reader<'a> {
         text
     }
 
+    /// Skips to the next whole byte.
+    pub fn align(&mut self, name: Name) -> Result<()> {
+        self.wide(u32::from(self.bit.wrapping_neg() % 8), name).map(drop)
+    }
+
     /// The next `count` bytes as a reader of their own.
     pub fn split(&mut self, count: u64, owner: FourCc) -> Result<Self> {
         let offset = self.offset;

@@ -99,6 +99,13 @@ test('frames that last no time still leave the thread free', async () => {
   assert.deepEqual(canvas.paints, ['r@0', 'r@100', 'r@200', 'r@250', 'r@350']);
 });
 
+test('frames of 10 ms or less show for 100 ms, as in browsers', async () => {
+  const canvas = recorder();
+  await render(sequenceOf([1, 10, 11, 1], 2), canvas).done;
+  const times = [0, 100, 200, 211, 311, 411, 511, 522];
+  assert.deepEqual([canvas.paints, now], [times.map((time) => `r@${time}`), 622]);
+});
+
 test('one frame can be shown by itself', async () => {
   for (const [frame, paint] of ['r@0', 'g@0'].entries()) {
     const canvas = recorder();

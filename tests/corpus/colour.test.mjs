@@ -10,9 +10,7 @@ import { littleCms } from '../support/icc.mjs';
 import { assertClose } from '../support/pixels.mjs';
 
 withEachBuild(() => {
-  for (const { path } of manifest.filter(
-    (entry) => entry.iccBytes && !entry.features.includes('mini'),
-  )) {
+  for (const { path } of manifest.filter((entry) => entry.iccBytes)) {
     test(path, async () => {
       const file = await open(readCorpus(path));
       const source = (await file.decode({ format: 'rgba16', colorSpace: 'source' })).data;

@@ -8,8 +8,8 @@ import { collect } from '../support/async.mjs';
 import { manifest, needsCorpus, readCorpus } from '../support/corpus.mjs';
 import { assertClose, hash, yuvHash } from '../support/pixels.mjs';
 
-/** The `either` files that we refuse: one as browsers do, and two in the experimental `mini` form. */
-const REFUSED = /clap_irot_imir_non_essential|simple_osm_tile/;
+/** The `either` file that we refuse, as browsers do. */
+const REFUSED = /clap_irot_imir_non_essential/;
 const PLANES = { format: 'planes' };
 
 function checkInfo(info, entry) {
@@ -131,7 +131,7 @@ for (const simd of [true, false]) {
     for (const entry of manifest.filter(({ expect }) => expect !== 'reject')) {
       test(entry.path, async () => {
         if (REFUSED.test(entry.path)) {
-          return assert.rejects(decode(readCorpus(entry.path)), /must be marked essential|'mini'/);
+          return assert.rejects(decode(readCorpus(entry.path)), /must be marked essential/);
         }
         const picture = await checkFile(entry);
         assert.equal(

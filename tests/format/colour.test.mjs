@@ -2,11 +2,12 @@
 
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { decode } from 'avifill';
+import { decode, open } from 'avifill';
 import { encode } from '../support/av1.mjs';
 import { bytes, icc, nclx, u32, u8 } from '../support/boxes.mjs';
 import { withEachBuild } from '../support/builds.mjs';
 import {
+  AS_DISPLAYED,
   PRIMARIES,
   TO_LINEAR,
   apply,
@@ -16,7 +17,7 @@ import {
   toAdaptedXyz,
   toLevels,
 } from '../support/colour.mjs';
-import { avif, image } from '../support/files.mjs';
+import { avif, grid, image } from '../support/files.mjs';
 import {
   D50,
   SRGB_CURVE,
@@ -42,7 +43,7 @@ const file = (properties, coded = noise) =>
 const levelsOf16 = (data) => Array.from(data, (value) => value / 257);
 const linear = (primaries, transfer, target) => {
   const matrix = conversion(primaries, target);
-  return rgb.map((pixel) => apply(matrix, pixel.map(TO_LINEAR[transfer])));
+  return rgb.map((pixel) => apply(matrix, pixel.map(AS_DISPLAYED[transfer])));
 };
 
 const toXyz = (primaries) => (light) => apply(toAdaptedXyz(primaries, D50), light);
@@ -154,6 +155,57 @@ withEachBuild(() => {
         0.1,
       );
     }
+  });
+
+  test('video transfers show as sRGB, but source light follows their formula', async () => {
+    const { data } = await decode(file([nclx(1, 13, 6)]));
+    for (const transfer of [1, 6, 14, 15]) {
+      const tagged = file([nclx(1, transfer, 6)]);
+      assert.deepEqual((await decode(tagged)).data, data);
+      const light = (await decode(tagged, { format: 'rgbaFloat', colorSpace: 'source' })).data;
+      const expected = toLevels(rgb.map((pixel) => pixel.map(TO_LINEAR[transfer])));
+      assertClose(
+        Array.from(light, (value) => 255 * value),
+        expected,
+        0.1,
+      );
+    }
+  });
+
+  test('a grey profile applies to grey that is coded as colour, if all of it is grey', async () => {
+    const source = profile({ kTRC: gamma(1.8) }, { space: 'GRAY' });
+    const cell = (chroma) =>
+      encode({
+        width: 64,
+        height: 64,
+        chroma: '420',
+        sample: (plane, x) => (plane ? chroma : 4 * x),
+      });
+    const [neutral, tinted] = [cell(128), cell(160)];
+    const values = Array.from(neutral.planes[0], (value) => [value / 255]);
+    const expected = toLevels(littleCms(source, values));
+    assertClose((await decode(file([icc(source)], neutral))).data, expected, 2);
+
+    const pair = (second, properties) =>
+      avif({
+        items: [
+          grid(1, [1, 2], [64, 128], [2, 3], { properties }),
+          image(2, neutral),
+          image(3, second),
+        ],
+      });
+    assertClose((await decode(pair(neutral, [icc(source)]))).data, [...expected, ...expected], 2);
+    assert.deepEqual(
+      (await decode(pair(tinted, [icc(source)]))).data,
+      (await decode(pair(tinted, []))).data,
+    );
+  });
+
+  test('an emptied profile is no profile', async () => {
+    const opened = await open(file([icc(Buffer.alloc(0)), nclx(12, 13, 6)]));
+    assert.deepEqual([opened.info.color.hasIcc, await opened.metadata()], [false, {}]);
+    assertClose((await opened.decode()).data, lightToLevels(linear(12, 13, 1)), 2);
+    opened.close();
   });
 
   for (const [name, source] of Object.entries(PROFILES)) {

@@ -1,4 +1,4 @@
-// PQ, HLG and gain maps against the formulas of BT.2100, BT.2390 and ISO 21496-1.
+// PQ, HLG and gain maps against the formulas of BT.2100, ST 2094-50 and ISO 21496-1.
 
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
@@ -79,12 +79,14 @@ function gained(light, weight, { min, max, gamma, offset }) {
 }
 
 withEachBuild(() => {
-  test('PQ is tone-mapped from clli, else mdcv, else 1000 cd/m²', async () => {
+  test('PQ is tone-mapped from clli, else from 1000 cd/m² whatever mdcv says', async () => {
     for (const [properties, peak] of [
       [[], 1000],
-      [[mdcv(4000)], 4000],
+      [[mdcv(4000)], 1000],
       [[clli(600, 100), mdcv(4000)], 600],
-      [[clli(0, 0), mdcv(2000)], 2000],
+      [[clli(0, 0), mdcv(2000)], 1000],
+      [[clli(4000, 100)], 4000],
+      [[clli(150, 100)], 150],
     ]) {
       assertClose(
         (await decode(file(16, properties))).data,
@@ -115,7 +117,7 @@ withEachBuild(() => {
   });
 
   test('floats follow the headroom, and with enough of it are untouched', async () => {
-    for (const headroom of [0, 1, 6]) {
+    for (const headroom of [0, 0.5, 1, 2, 6]) {
       assertLight(
         await decode(file(16), { format: 'rgbaFloat', headroom }),
         pq.map((light) => toneMap(light, 1000, 203 * 2 ** headroom)),
@@ -124,7 +126,7 @@ withEachBuild(() => {
     assertLight(await decode(file(18), { format: 'rgbaFloat', headroom: 3 }), hlg);
   });
 
-  test('reference white is bright and black is black, so nothing is washed out', async () => {
+  test('reference white leaves half of the range to highlights, and black is black', async () => {
     for (const [transfer, signal] of [
       [16, nitsToPq(203)],
       [18, 0.75],
@@ -133,8 +135,25 @@ withEachBuild(() => {
       assert.ok(
         Math.abs((await decode(white, { format: 'rgbaFloat', headroom: 3 })).data[0] - 1) < 0.01,
       );
-      assert.ok(pixelAt(await decode(white), 0, 0)[0] > 225);
+      assertClose(pixelAt(await decode(white), 0, 0), lightToLevels([[0.5, 0.5, 0.5]]), 1);
       assert.deepEqual(pixelAt(await decode(file(transfer, [], flat([0]))), 0, 0), [0, 0, 0, 255]);
+    }
+  });
+
+  test('highlights keep their order, and move smoothly with the headroom', async () => {
+    const sample = (_, x) => 16 * x;
+    const ramp = encode({ width: 64, height: 8, depth: 10, chroma: '400', sample });
+    const source = file(16, [clli(10000, 400)], ramp);
+    let before;
+    for (let headroom = 0; headroom < 6; headroom += 0.125) {
+      const { data } = await decode(source, { format: 'rgbaFloat', headroom });
+      const row = Array.from({ length: 63 }, (_, x) => data[4 * x + 4]);
+      row.forEach((light, x) => {
+        assert.ok(x === 0 || light > row[x - 1], `${x} at ${headroom}`);
+        const stops = before ? Math.log2(light / before[x]) : 0;
+        assert.ok(stops > -1e-3 && stops < 0.13, `${x} moves by ${stops} at ${headroom}`);
+      });
+      before = row;
     }
   });
 

@@ -307,7 +307,7 @@ test('other files are named for what they are', async () => {
     [bytes(), /empty/],
   ];
   for (const [source, message] of files) await assertFails(decode(source), 'not-avif', message);
-  await assertFails(decode(heif('mif3')), 'unsupported', /'mini'/);
+  await assertFails(decode(bytes(u32(16), 'ftypmif3heic')), 'not-avif', /HEIC/);
 });
 
 test('a file cut anywhere is truncated', async () => {

@@ -4,7 +4,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { decode, open } from 'avifill';
 import { collect } from '../support/async.mjs';
-import { encode } from '../support/av1.mjs';
+import { encode, splitObus } from '../support/av1.mjs';
 import { ALPHA, DEPTH, box, bytes, clap, fullBox, irot, u32, u64, u8 } from '../support/boxes.mjs';
 import { assertFails } from '../support/builds.mjs';
 import { TIFF, avif, exif, image, table, track } from '../support/files.mjs';
@@ -35,6 +35,23 @@ test('durations vary, in the timescale of the media', async () => {
     [4, 160, 100],
     [5, 260, 1000],
   ]);
+});
+
+test('seeking works when the sync table is missing or wrong', async () => {
+  const withoutHeader = (data) =>
+    bytes(
+      splitObus(data)
+        .filter(({ type }) => type !== 1)
+        .map(({ whole }) => whole),
+    );
+  const samples = coded.samples.map((data, index) => (index ? withoutHeader(data) : data));
+  for (const options of [{ sync: null }, { sync: [1, 2, 3, 6] }, { samples }]) {
+    assert.deepEqual(await schedule(sequence(options)), EVEN);
+    for (const [frame, planes] of coded.frames.entries()) {
+      const { y, u, v } = await decode(sequence(options), { format: 'planes', frame });
+      assert.deepEqual([y, u, v], planes);
+    }
+  }
 });
 
 test('every form of the sample tables', async () => {

@@ -38,6 +38,7 @@ import {
   xmp,
   without,
 } from '../support/files.mjs';
+import { gamma, matrixProfile, profile } from '../support/icc.mjs';
 import { encodeLayered, layeredImage } from '../support/layers.mjs';
 import {
   colour,
@@ -253,6 +254,18 @@ rule(
   [still({ colr: nclx(1, 13, 6, false) }), 'warning'],
   sequence({ colr: nclx(1, 13, 6, false) }),
 );
+const greyProfile = profile({ kTRC: gamma(1.8) }, { space: 'GRAY' });
+rule(
+  'C-icc',
+  only(
+    image(1, grey, { properties: [icc(greyProfile)] }),
+    image(2, colour, { properties: [icc(matrixProfile(12))] }),
+  ),
+  ...[Buffer.alloc(0), greyProfile, profile({}, { space: 'CMYK' })].map((it) =>
+    still({ properties: [icc(it)] }),
+  ),
+  [still({ properties: [icc(matrixProfile(1).subarray(0, 200))] }), 'warning'],
+);
 rule('C-colr-default', still({ colr: null }), [only(image(1, bt709, { colr: null })), 'warning']);
 rule(
   'C-draft',
@@ -431,13 +444,16 @@ rule(
   withItems([exif(2, 1, bytes('Exif\0\0', TIFF))]),
   withItems([{ ...exif(2, 1), type: 'exif' }]),
   [only(turned, exif(2, 1)), 'note'],
+  withItems([{ ...exif(2, 1), data: TIFF }]),
+  [withItems([{ ...exif(2, 1), extents: [[0, 0]] }]), 'warning'],
 );
 rule(
   'C-xmp',
   withItems([xmp(2, 1, packet)]),
-  ...[packet.replace('</a>', '</b>'), packet.replace('&amp;', '&'), packet.slice(0, -12), ''].map(
+  ...[packet.replace('</a>', '</b>'), packet.replace('&amp;', '&'), packet.slice(0, -12)].map(
     (text) => withItems([xmp(2, 1, `${text} `)]),
   ),
   withItems([{ ...xmp(2, 1, packet), contentType: 'text/xml' }]),
+  [withItems([xmp(2, 1, ' ')]), 'warning'],
 );
 rule('C-cdsc', withItems([exif(2, 1)]), [withItems([exif(2)]), 'warning']);

@@ -1,4 +1,4 @@
-// The defining formulas of colour in double precision (ITU-T H.273, ITU-R BT.2100 and BT.2390).
+// The defining formulas of colour in double precision (ITU-T H.273, BT.2100, ST 2094-50).
 
 export const clamp = (value) => Math.min(1, Math.max(0, value));
 export const apply = (matrix, vector) =>
@@ -116,18 +116,36 @@ export const TO_LINEAR = {
   17: (signal) => (signal ** 2.6 * 52.37) / 48,
 };
 
-/** The EETF of BT.2390 on the largest channel. Light is in multiples of 203 cd/m². */
+/** The curves that images are shown with: browsers take that of BT.709 and its kin for sRGB. */
+export const AS_DISPLAYED = {
+  ...TO_LINEAR,
+  ...Object.fromEntries([1, 6, 14, 15].map((code) => [code, TO_LINEAR[13]])),
+};
+
+/** Where a curve from (1, white) to (peak, top) is at `x`, found by bisection. */
+function shoulder(x, white, peak, top) {
+  if (x <= 1) return white * x;
+  const bezier = (t, from, via, to) => (1 - t) ** 2 * from + 2 * t * (1 - t) * via + t ** 2 * to;
+  let t = 0;
+  for (let step = 0.5; step > 1e-12; step /= 2)
+    if (bezier(t + step, 1, 0.35 + (0.65 * top) / white, peak) <= x) t += step;
+  return bezier(t, white, 0.35 * white + 0.65 * top, top);
+}
+
+/** The reference white tone mapping of ST 2094-50. Light is BT.709, in multiples of 203 cd/m². */
 export function toneMap(light, contentNits, displayNits) {
-  const largest = Math.max(...light);
-  const [top, limit] = [nitsToPq(contentNits), nitsToPq(displayNits) / nitsToPq(contentNits)];
-  const knee = 1.5 * limit - 0.5;
-  const t = (Math.min(nitsToPq(Math.max(largest, 0) * 203) / top, 1) - knee) / (1 - knee);
-  if (displayNits >= contentNits || t <= 0) return light;
-  const spline =
-    (2 * t ** 3 - 3 * t ** 2 + 1) * knee +
-    (t ** 3 - 2 * t ** 2 + t) * (1 - knee) +
-    (-2 * t ** 3 + 3 * t ** 2) * limit;
-  return light.map((value) => (value * pqToNits(spline * top)) / 203 / largest);
+  const largest = Math.max(...apply(conversion(1, 9), light));
+  if (displayNits >= contentNits || largest <= 0) return light;
+  const [content, display] = [contentNits, displayNits].map((nits) => Math.log2(nits / 203));
+  const strength = Math.min(content / Math.log2(1000 / 203), 1);
+  const middle = Math.log2(8 / 3) * strength;
+  const gain = (white, stops) =>
+    Math.log2(shoulder(largest, white, 2 ** content, 2 ** stops) / largest);
+  const stops =
+    display < middle
+      ? gain(1 - strength / 2, 0) * (1 - display / middle) + (gain(1, middle) * display) / middle
+      : (gain(1, middle) * (content - display)) / (content - middle);
+  return light.map((value) => value * 2 ** stops);
 }
 
 /** Unrounded 8-bit RGBA from each pixel's encoded red, green and blue in 0..1. */

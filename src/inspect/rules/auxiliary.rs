@@ -171,7 +171,8 @@ pub fn check_track(file: &Subject, track: &Track, facts: &TrackFacts, f: &mut Fi
 }
 
 fn check_urn(file: &Subject, owner: Owner, property: &Property, f: &mut Findings) {
-    let is_terminated = file.box_at(property.offset).get(12..).is_some_and(|urn| urn.contains(&0));
+    let is_terminated =
+        file.is_mini || file.box_at(property.offset).get(12..).is_some_and(|urn| urn.contains(&0));
     shall!(
         f,
         "C-aux-type",

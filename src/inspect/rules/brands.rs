@@ -9,6 +9,15 @@ pub fn check_start(file: &Subject, f: &mut Findings) {
     let brands = &file.brands;
     if let Some(error) = &file.foreign {
         report!(f, Error, "C-ftyp", 0, "{error}");
+    } else if file.is_mini {
+        let names_av1 = brands.minor_version.to_be_bytes() == *b"avif";
+        shall!(
+            f,
+            "C-ftyp",
+            8,
+            brands.has(b"mif3") && names_av1,
+            "an AVIF file with a 'mini' box must have the brand 'mif3' and the minor version 'avif'"
+        );
     } else if !brands.has(b"avif") && !brands.has(b"avis") {
         match sniff::check_brands(brands) {
             Err(error) => report!(f, Error, "C-ftyp", 8, "{error}"),
@@ -22,6 +31,9 @@ pub fn check_start(file: &Subject, f: &mut Findings) {
 pub fn check(file: &Subject, f: &mut Findings) {
     let (brands, root) = (&file.brands, &file.tree.root);
     let Some(offset) = root.find(&[b"ftyp"]).map(|node| node.offset) else { return };
+    if file.is_mini {
+        return check_label(file, f);
+    }
     let lists = |brand: &[u8; 4]| brands.compatible.contains(&FourCc(*brand));
     let sequences = file.tracks().filter(|(track, _)| track.handler == b"pict" && is_av1(track));
     let has_sequence = sequences.clone().next().is_some();
@@ -144,7 +156,7 @@ pub fn check(file: &Subject, f: &mut Findings) {
 }
 
 fn check_label(file: &Subject, f: &mut Findings) {
-    if !matches!(&file.brands.major.0, b"avif" | b"avis") {
+    if !matches!(&file.brands.major.0, b"avif" | b"avis" | b"mif3") {
         return;
     }
     let extension = file.label.name.rsplit_once('.').map(|parts| parts.1);

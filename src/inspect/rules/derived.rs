@@ -66,7 +66,7 @@ pub fn check_graph(file: &Subject, f: &mut Findings) {
         f,
         "C-tmap",
         8,
-        has_tone_map == file.brands.has(b"tmap"),
+        has_tone_map == file.brands.has(b"tmap") || file.is_mini,
         "the 'tmap' brand and a 'tmap' item must come together"
     );
 }

@@ -8,6 +8,7 @@ use crate::inspect::summaries::{exif, xmp};
 use crate::limits::{Budget, Limits};
 use crate::model::extents::Extents;
 use crate::model::items::{Item, Items};
+use crate::model::metadata::{is_blank, stated_tiff_start};
 use crate::reader::FourCc;
 use crate::reader::Reader;
 use alloc::vec::Vec;
@@ -87,7 +88,11 @@ fn check_payload(
         return;
     }
     let Some(bytes) = file.payload(data, u64::MAX) else { return };
-    if is_exif {
+    if is_blank(&bytes) && is_exif {
+        report!(f, Warning, "C-exif", info.offset, "the Exif item {id} is empty");
+    } else if is_blank(&bytes) && item.is_xmp() {
+        report!(f, Warning, "C-xmp", info.offset, "the XMP item {id} is empty");
+    } else if is_exif {
         shall!(
             f,
             "C-exif",
@@ -95,16 +100,16 @@ fn check_payload(
             info.kind == b"Exif",
             "the type of item {id} must be spelled 'Exif'"
         );
-        let Some(tiff) = exif::Tiff::of_item(&bytes) else {
-            return report!(
-                f,
-                Error,
-                "C-exif",
-                offset,
-                "the offset at the start of the Exif item {id} does not lead to a TIFF header"
-            );
-        };
-        if let Some((orientation, image)) = tiff.orientation().zip(subject)
+        // The `mini` form has no offset.
+        shall!(
+            f,
+            "C-exif",
+            offset,
+            stated_tiff_start(&bytes).is_some() || file.is_mini,
+            "the offset at the start of the Exif item {id} does not lead to a TIFF header"
+        );
+        let orientation = exif::Tiff::of_item(&bytes).and_then(|tiff| tiff.orientation());
+        if let Some((orientation, image)) = orientation.zip(subject)
             && orientation != exif_orientation(&image.facts.description.transforms)
         {
             report!(

@@ -6,6 +6,7 @@ mod boxes;
 mod brands;
 mod derived;
 mod groups;
+pub mod icc;
 mod layers;
 mod metadata;
 mod profiles;
@@ -25,7 +26,7 @@ pub const NOT_CHECKED: [&str; 7] = [
     "The AV1 data beyond its OBU, sequence and frame headers; decoding the picture tests that",
     "Level limits on bit rate and sample rate, and initial_presentation_delay, which need a decoder model",
     "Alternate-group marking and 'base' references, which depend on the author's intent",
-    "The inside of ICC profiles and Exif data, and the meaning of XMP",
+    "The tables of ICC profiles, the inside of Exif data, and the meaning of XMP",
     "The layout of the camera properties 'cmin' and 'cmex'",
     "Items and tracks in other codecs, protected content, and data in other files",
 ];
@@ -63,6 +64,7 @@ pub fn check(file: &Subject) -> Findings {
             auxiliary::check_track(file, track, facts, f);
         }
     }
+    icc::check(file, f);
     metadata::check(file, f);
     profiles::check(file, f);
     findings

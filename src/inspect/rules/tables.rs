@@ -12,7 +12,7 @@ use alloc::collections::BTreeSet;
 pub fn check_absence(file: &Subject, f: &mut Findings) {
     let root = &file.tree.root;
     match root.find(&[b"meta"]) {
-        None if !root.children.iter().any(|node| node.is_cut) => report!(
+        None if !file.is_mini && !root.children.iter().any(|node| node.is_cut) => report!(
             f,
             Error,
             "C-required",

@@ -1,6 +1,7 @@
 //! The tags of Exif that people look for (CIPA DC-008).
 
 use super::{Summary, decimal};
+use crate::model::metadata::tiff_start;
 use alloc::{format, string::String, string::ToString, vec::Vec};
 
 const ORIENTATION: u32 = 0x0112;
@@ -49,13 +50,9 @@ pub struct Tiff<'a> {
 type Tag = (u32, usize);
 
 impl<'a> Tiff<'a> {
-    /// An Exif item starts with the offset of its TIFF header (HEIF A.2.1).
     pub fn of_item(item: &'a [u8]) -> Option<Self> {
-        let (offset, rest) = item.split_first_chunk()?;
-        let bytes = rest.get(u32::from_be_bytes(*offset) as usize..)?;
-        let is_little_endian = bytes.starts_with(b"II*\0");
-        (is_little_endian || bytes.starts_with(b"MM\0*"))
-            .then_some(Self { bytes, is_little_endian })
+        let bytes = &item[tiff_start(item)?..];
+        Some(Self { bytes, is_little_endian: bytes.starts_with(b"II") })
     }
 
     fn number(&self, at: usize, size: usize) -> Option<u32> {

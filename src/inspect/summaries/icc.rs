@@ -35,7 +35,7 @@ pub fn summarise(profile: &[u8]) -> Summary {
     }
     let signatures: Vec<_> =
         tags(profile).take(64).map(|tag| String::from_utf8_lossy(tag.0)).collect();
-    summary.add("ColorInfo", &signatures.join(" "));
+    summary.add("Tags", &signatures.join(" "));
     summary
 }
 

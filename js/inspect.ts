@@ -1,7 +1,10 @@
-// `avifill/inspect`. It has a wasm module of its own, so the decoder carries none of it.
+// `avifill/inspect`. Each function has a wasm module of its own, so the decoder carries none of it.
 
+import createAnalyzeGlue from '#bindings/analyze';
 import createGlue from '#bindings/inspect';
 import { platform } from '#platform';
+import { readBlocks } from './analysis/rows.js';
+import type { Analysis, AnalyzeOptions } from './analysis/types.js';
 import { asAvifError, instantiate } from './engine/instance.js';
 import { loadModule } from './engine/load.js';
 import { abortReason, AvifError, describe } from './errors.js';
@@ -14,6 +17,7 @@ import type { Chunk } from './sources/source.js';
 import type { Source } from './types.js';
 import { isUrl, validate } from './validate.js';
 
+export type * from './analysis/types.js';
 export type * from './report.js';
 
 /**
@@ -36,10 +40,41 @@ export async function inspect(source: Source, options: InspectOptions = {}): Pro
   try {
     return JSON.parse(bindings.inspect(bytes, toAscii(name), toAscii(mediaType))) as Report;
   } catch (error) {
-    throw (
-      asAvifError(error) ?? new AvifError('internal', `the inspector failed: ${describe(error)}`)
-    );
+    throw failure(error);
   }
+}
+
+/**
+ * Reads a whole file and gives the blocks of one coded frame, with what each of them cost. A frame
+ * that is damaged or cut off gives the blocks before the fault.
+ */
+export async function analyze(source: Source, options: AnalyzeOptions = {}): Promise<Analysis> {
+  validateOptions(options);
+  validate('options', options, { wasm: WASM_RULE });
+  const locate = () =>
+    options.wasm ?? platform.locate(new URL('./avifill.analyze.wasm', import.meta.url));
+  const [bytes, module] = await Promise.all([
+    readWhole(source, options),
+    loadModule({ locate, signature: 'analyze' }),
+  ]);
+
+  const { bindings } = await instantiate(module, createAnalyzeGlue);
+  const [item, frame, layer] = [options.item, options.frame, options.layer].map(
+    (index) => index && Math.min(index, 2 ** 32 - 1),
+  );
+  const { maxPixels, maxFrames } = currentLimits();
+  try {
+    const { rows, ...found } = bindings.analyze(bytes, item, frame, layer, maxPixels, maxFrames);
+    return { ...found, blocks: readBlocks(new Float32Array(rows.buffer)) };
+  } catch (error) {
+    throw failure(error);
+  }
+}
+
+function failure(thrown: unknown): AvifError {
+  return (
+    asAvifError(thrown) ?? new AvifError('internal', `the inspector failed: ${describe(thrown)}`)
+  );
 }
 
 /** Old Edge has no `TextEncoder`, and the rules about names look only at ASCII. */

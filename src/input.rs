@@ -57,6 +57,16 @@ impl From<Error> for Blocked {
 
 pub type Attempt<T> = Result<T, Blocked>;
 
+/// With the whole file at hand, nothing stalls but by failing.
+pub fn settled<T>(outcome: Attempt<T>) -> Result<T, Error> {
+    outcome.map_err(|blocked| match blocked {
+        Blocked::Failed(error) => error,
+        Blocked::Need(span) | Blocked::IccLut(span) => {
+            error!(Truncated at span.start, "the file ends too early")
+        }
+    })
+}
+
 struct Piece {
     start: u64,
     bytes: Vec<u8>,

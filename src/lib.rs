@@ -24,6 +24,8 @@ extern crate std;
 #[macro_use]
 mod error;
 
+#[cfg(all(feature = "analyze", target_arch = "wasm32"))]
+mod analysis;
 mod av1;
 mod boxes;
 mod color;

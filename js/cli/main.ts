@@ -5,21 +5,24 @@ import { writeFile } from 'node:fs/promises';
 import { parseArgs, type ParseArgsConfig } from 'node:util';
 import { decode } from '../decode.js';
 import { describe } from '../errors.js';
-import { inspect } from '../inspect.js';
+import { analyze, inspect } from '../inspect.js';
+import { summarise, summaryText } from './blocks.js';
 import { compressedPng } from './png.js';
 import { printable, reportText } from './text.js';
 
 const HELP = {
-  main: `Usage: avifill inspect FILE... [--json]
+  main: `Usage: avifill inspect FILE... [--json] [--blocks]
        avifill decode IN OUT.png [options]
 
 Checks and converts AVIF files. Each command has --help.`,
-  inspect: `Usage: avifill inspect FILE... [--json]
+  inspect: `Usage: avifill inspect FILE... [--json] [--blocks]
 
 Describes each file, or URL, and lists every rule that it breaks.
 
-  --json  Print the whole report: an object for one file, or else an array of them,
-          each with its "file"
+  --json    Print the whole report: an object for one file, or else an array of them,
+            each with its "file"
+  --blocks  Add a summary of one coded frame: where its bytes go, its blocks and its tools.
+            --item ID, --frame N and --layer N choose the frame.
 
 Exits with 1 if a file has errors or cannot be read, and 2 on wrong usage.`,
   decode: `Usage: avifill decode IN OUT.png [options]
@@ -44,21 +47,46 @@ function parse<Options extends ParseArgsConfig['options']>(args: string[], optio
   }
 }
 
-function complain(file: string, error: unknown): void {
+const TEXT = { type: 'string' } as const;
+const SELECTORS = { item: TEXT, frame: TEXT, layer: TEXT };
+
+function wholeNumber(name: string, value: string | undefined): number | undefined {
+  if (value !== undefined && !/^\d+$/.test(value))
+    throw new UsageError(`--${name} takes a whole number`);
+  return value === undefined ? undefined : Number(value);
+}
+
+function selectionOf(values: { item?: string; frame?: string; layer?: string }) {
+  const number = (name: keyof typeof SELECTORS) => wholeNumber(name, values[name]);
+  return { item: number('item'), frame: number('frame'), layer: number('layer') };
+}
+
+function complain(file: string, error: unknown): undefined {
   console.error(printable(`avifill: ${file}: ${describe(error)}`));
   process.exitCode = 1;
 }
 
 async function inspectCommand(args: string[]): Promise<void> {
-  const { values, positionals: files } = parse(args, { json: { type: 'boolean' } });
+  const { values, positionals: files } = parse(args, {
+    json: { type: 'boolean' },
+    blocks: { type: 'boolean' },
+    ...SELECTORS,
+  });
   if (files.length === 0) throw new UsageError('name at least one file');
+  const selection = selectionOf(values);
+  if (!values.blocks && (values.item ?? values.frame ?? values.layer) !== undefined)
+    throw new UsageError('--item, --frame and --layer go with --blocks');
   const reports = [];
   for (const file of files) {
     const report = await inspect(file).catch((error: unknown) => complain(file, error));
     if (!report) continue;
     if (report.findings.some(({ severity }) => severity === 'error')) process.exitCode = 1;
-    if (values.json) reports.push(files.length > 1 ? { file, ...report } : report);
-    else console.log(reportText(file, report));
+    const blocks = values.blocks
+      ? await analyze(file, selection).then(summarise, (error: unknown) => complain(file, error))
+      : undefined;
+    if (blocks?.damage) process.exitCode = 1;
+    if (values.json) reports.push({ ...(files.length > 1 && { file }), ...report, blocks });
+    else console.log(reportText(file, report) + (blocks ? `\n${summaryText(blocks)}` : ''));
   }
   const result = files.length > 1 ? reports : reports[0];
   // JSON leaves some control characters as they are.
@@ -66,30 +94,18 @@ async function inspectCommand(args: string[]): Promise<void> {
 }
 
 async function decodeCommand(args: string[]): Promise<void> {
-  const text = { type: 'string' } as const;
-  const { values, positionals } = parse(args, {
-    item: text,
-    frame: text,
-    layer: text,
-    depth: text,
-  });
+  const { values, positionals } = parse(args, { ...SELECTORS, depth: TEXT });
   const [input, output] = positionals;
   if (!input || !output || positionals.length > 2)
     throw new UsageError('name one input and one output');
   if (!/\.png$/i.test(output))
     throw new UsageError('the output is a PNG, so its name must end in .png');
-  const [item, frame, layer, depth = 8] = (['item', 'frame', 'layer', 'depth'] as const).map(
-    (name) => {
-      const value = values[name];
-      if (value !== undefined && !/^\d+$/.test(value))
-        throw new UsageError(`--${name} takes a whole number`);
-      return value === undefined ? undefined : Number(value);
-    },
-  );
+  const selection = selectionOf(values);
+  const depth = wholeNumber('depth', values.depth) ?? 8;
   if (depth !== 8 && depth !== 16) throw new UsageError('--depth takes 8 or 16');
 
   const format = depth === 8 ? 'rgba8' : 'rgba16';
-  const picture = await decode(input, { item, frame, layer, format }).catch((error: unknown) =>
+  const picture = await decode(input, { ...selection, format }).catch((error: unknown) =>
     complain(input, error),
   );
   if (picture)

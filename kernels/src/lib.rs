@@ -37,3 +37,6 @@ pub const OVERREAD: usize = 32;
 
 /// Whether surfaces may be deeper than 8 bits, and planes may be upscaled.
 pub const COMPLETE: bool = cfg!(feature = "complete");
+
+/// Whether this build only reads blocks and records them.
+pub const ANALYSIS: bool = cfg!(feature = "analysis");

@@ -2,11 +2,11 @@
 
 use super::stream::{Decoded, Progress, Stream};
 use super::{FrameInfo, Request, Step, TaskKind};
-use crate::av1::obu;
 use crate::color::profile::Profiles;
 use crate::image::Image;
 use crate::input::{Attempt, Input, Span};
 use crate::limits::Limits;
+use crate::model::coded::is_entry_point;
 use crate::model::extents::Extents;
 use crate::model::samples::Samples;
 use crate::model::sequence::{Role, Sequence, Tracks};
@@ -191,40 +191,4 @@ impl Cursor {
         }
         Ok(self.latest.clone().filter(|_| self.next > wanted))
     }
-}
-
-/// Whether decoding can start at a sample: it has a sequence header, and then a key frame that is
-/// shown (AV1 ISOBMFF binding 2.4). A track without `stss` claims that of every sample.
-fn is_entry_point(sample: &Extents, input: &Input) -> Attempt<bool> {
-    /// More than come before the frame in any real sample.
-    const MAX_OBUS: usize = 64;
-    /// In a sequence header's first byte. It makes every frame a shown key frame.
-    const REDUCED_STILL_PICTURE_HEADER: u8 = 1 << 3;
-    /// The first bits of a frame header: show_existing_frame, frame_type and show_frame.
-    const SHOWN_KEY_FRAME: u8 = 0b0001;
-
-    let (mut position, mut is_reduced) = (0, None);
-    for _ in 0..MAX_OBUS {
-        if position == sample.len() {
-            break;
-        }
-        let unit = sample.obu(input, position)?;
-        position = unit.whole.end;
-        let first_byte = || -> Attempt<u8> {
-            let byte =
-                Span { start: unit.payload_start, end: position.min(unit.payload_start + 1) };
-            Ok(sample.read(input, byte)?.first().copied().unwrap_or(0))
-        };
-        match (unit.header.kind, is_reduced) {
-            (obu::SEQUENCE_HEADER, _) => {
-                is_reduced = Some(first_byte()? & REDUCED_STILL_PICTURE_HEADER != 0)
-            }
-            (obu::FRAME | obu::FRAME_HEADER, None) => break,
-            (obu::FRAME | obu::FRAME_HEADER, Some(is_reduced)) => {
-                return Ok(is_reduced || first_byte()? >> 4 == SHOWN_KEY_FRAME);
-            }
-            _ => {}
-        }
-    }
-    Ok(false)
 }

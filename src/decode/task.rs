@@ -9,7 +9,7 @@ use crate::color::profile::{IccLuts, Profiles};
 use crate::error::{Error, IS_COMPLETE_DECODER, Result, require_complete_decoder};
 use crate::input::{Attempt, Blocked, Span, merge};
 use crate::model::choice::Choice;
-use crate::model::sequence::{Sequence, Tracks};
+use crate::model::sequence::Tracks;
 use alloc::{boxed::Box, vec, vec::Vec};
 
 pub struct Task {
@@ -135,7 +135,9 @@ impl Task {
         if matches!(request.format, Some(PixelFormat::Rgba16 | PixelFormat::RgbaFloat)) {
             require_complete_decoder()?;
         }
-        if let Some(sequence) = self.sequence(file)? {
+        if let Some(sequence) =
+            file.structure.sequence_for(request.item, request.frame, request.layer)?
+        {
             require_complete_decoder()?;
             if let Some(layer @ 1..) = request.layer {
                 bail!(
@@ -170,28 +172,6 @@ impl Task {
             }
         };
         Ok(State::Still(Box::new(Still::new(context, request, choice)?)))
-    }
-
-    /// The track that the request is about, unless it is about an item.
-    fn sequence<'a>(&self, file: Opened<'a>) -> Result<Option<&'a Sequence>> {
-        let (Request { item, frame, layer, .. }, structure) = (self.request, file.structure);
-        let readable = structure.tracks.as_ref().ok().filter(|_| IS_COMPLETE_DECODER);
-        Ok(match item {
-            Some(id)
-                if frame.is_none() && file.items().is_ok_and(|items| items.find(id).is_some()) =>
-            {
-                None
-            }
-            Some(id) => readable.and_then(|tracks| tracks.find(id)),
-            None if frame.is_none()
-                && layer.is_some()
-                && file.items().is_ok_and(|it| it.meta.primary.is_some()) =>
-            {
-                None
-            }
-            None if structure.prefers_tracks() => Some(tracks(file)?.master()),
-            None => readable.filter(|_| frame.is_some()).map(Tracks::master),
-        })
     }
 
     fn need(&self, file: Opened, first: Span) -> Need {

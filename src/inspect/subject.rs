@@ -11,7 +11,7 @@ use crate::boxes::mini::Mini;
 use crate::boxes::movie::{Movie, Track};
 use crate::boxes::property::{Property, Value};
 use crate::error::{Code, Error, Result};
-use crate::input::{Attempt, Blocked, Input, Span};
+use crate::input::{Input, Span, settled};
 use crate::limits::{Budget, Limits};
 use crate::model::description::{Auxiliary, Description};
 use crate::model::extents::Extents;
@@ -69,16 +69,6 @@ pub struct TrackFacts {
     pub units: Vec<Unit>,
     pub descriptions: Vec<(u64, Descriptions)>,
     pub memberships: Vec<Membership>,
-}
-
-/// With the whole file at hand, nothing stalls but by failing.
-pub fn settled<T>(outcome: Attempt<T>) -> Result<T> {
-    outcome.map_err(|blocked| match blocked {
-        Blocked::Failed(error) => error,
-        Blocked::Need(span) | Blocked::IccLut(span) => {
-            error!(Truncated at span.start, "the file ends too early")
-        }
-    })
 }
 
 impl<'a> Subject<'a> {

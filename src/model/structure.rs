@@ -1,7 +1,7 @@
 //! The walk over the top-level boxes. It stops as soon as it has the metadata, and jumps over the rest.
 
 use super::items::Items;
-use super::sequence::Tracks;
+use super::sequence::{Sequence, Tracks};
 use super::{mini, sniff};
 use crate::boxes::file_type::FileType;
 use crate::boxes::fragment::{TrackFragment, parse_fragment};
@@ -22,6 +22,25 @@ pub struct Structure {
 }
 
 impl Structure {
+    /// The track that a caller's options are about, unless they are about an item.
+    pub fn sequence_for(
+        &self,
+        item: Option<u32>,
+        frame: Option<u32>,
+        layer: Option<u32>,
+    ) -> Result<Option<&Sequence>> {
+        let (items, tracks) = (self.items.as_ref().ok(), self.tracks.as_ref());
+        let readable = tracks.ok().filter(|_| IS_COMPLETE_DECODER);
+        let has_primary = items.is_some_and(|it| it.meta.primary.is_some());
+        Ok(match item {
+            Some(id) if frame.is_none() && items.is_some_and(|it| it.find(id).is_some()) => None,
+            Some(id) => readable.and_then(|tracks| tracks.find(id)),
+            None if frame.is_none() && layer.is_some() && has_primary => None,
+            None if self.prefers_tracks() => Some(tracks.map_err(Error::clone)?.master()),
+            None => readable.filter(|_| frame.is_some()).map(Tracks::master),
+        })
+    }
+
     /// Whether the file is first of all a sequence. Like libavif, we go by the major brand.
     pub fn prefers_tracks(&self) -> bool {
         match (&self.tracks, &self.items) {

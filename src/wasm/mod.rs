@@ -2,10 +2,13 @@
 //!
 //! wasm-bindgen turns these exports into the classes and types that `js/engine` is checked against.
 
-#[cfg(feature = "av1")]
+#[cfg(any(feature = "av1", feature = "analyze"))]
+#[cfg_attr(not(feature = "av1"), expect(unused_macros))]
 #[macro_use]
 mod record;
 
+#[cfg(all(feature = "analyze", target_arch = "wasm32"))]
+mod analysis;
 mod bytes;
 #[cfg(feature = "av1")]
 mod decoder;

@@ -8,7 +8,7 @@ import { ROOT } from '../../scripts/setup.mjs';
 
 const RUST = [
   ...['error', 'sort', 'limits', 'input', 'reader', 'boxes', 'av1', 'image', 'color', 'model'],
-  ...['render', 'decode', 'inspect', 'wasm', 'lib'],
+  ...['render', 'decode', 'inspect', 'analysis', 'wasm', 'lib'],
 ];
 /** Files at the top of js/ are either shared by all, or entries. */
 const SHARED = [
@@ -23,7 +23,7 @@ const SHARED = [
   'decoder-choice',
 ];
 const TYPESCRIPT = [
-  ...['shared', 'sources', 'platform', 'engine', 'session', 'polyfill'],
+  ...['shared', 'analysis', 'sources', 'platform', 'engine', 'session', 'polyfill'],
   ...['entries', 'script-tag', 'cli'],
 ];
 

@@ -31,6 +31,20 @@ const files = {
 };
 for (const [name, bytes] of Object.entries(files)) writeFileSync(join(cwd, name), bytes);
 
+test('inspect --blocks sums up a frame, even one that is cut off', () => {
+  const { status, stdout } = run('inspect', '--blocks', 'good.avif');
+  assert.equal(status, 0);
+  assert.match(stdout, /blocks of item 1: \d+ in 16x16.*coefficients \d+.*4x4 100\.0%.*Lossless/s);
+  const { blocks } = JSON.parse(
+    run('inspect', '--blocks', '--json', '--item=2', 'good.avif').stdout,
+  );
+  const { headers, modes, coefficients } = blocks.bytesFor;
+  assert.deepEqual([blocks.item, headers + modes + coefficients], [2, blocks.bytes]);
+  assert.match(run('inspect', '--blocks', '--frame=1', 'moving.avif').stdout, /Frame type: inter/);
+  assert.match(run('inspect', '--blocks', 'cut.avif').stdout, /Damage: .*the file ends/);
+  assert.equal(run('inspect', '--item=2', 'good.avif').status, 2);
+});
+
 test('inspect exits with 1 only when a file has errors or cannot be read', () => {
   const good = run('inspect', 'good.avif');
   assert.equal(good.status, 0);

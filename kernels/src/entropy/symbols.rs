@@ -73,6 +73,12 @@ impl SymbolReader {
         self.next.addr().wrapping_sub(self.start.addr())
     }
 
+    /// How many whole bits have been used, and SymbolRange. The range lies between 2^15 and 2^16,
+    /// and the wider it is, the more of the last bit is left over.
+    pub fn position(&self) -> (usize, u32) {
+        (8 * self.fetched() + self.window.trailing_zeros() as usize - 62, self.range)
+    }
+
     /// Whether more padding has been read than a tile may need (SymbolMaxBits is below -14).
     pub fn has_overrun(&self) -> bool {
         // Bytes of padding fetched, against the bytes still waiting in the window.

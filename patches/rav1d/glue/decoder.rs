@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use avifill_kernels::Size;
 
+pub use super::analysis;
 use super::frame::Frame;
 use super::grain::Output;
 pub use super::picture::Samples;
@@ -86,6 +87,11 @@ impl Decoder {
         self.frame.partial()
     }
 
+    /// `None` in the decoders.
+    pub fn recorder(&mut self) -> Option<&mut analysis::Recorder> {
+        self.frame.t.workspace.recorder.first_mut()
+    }
+
     fn try_step(&mut self, data: Data, budget: &mut u32) -> Rav1dResult<Step> {
         if self.tile_group.is_none() {
             let is_whole = data.bytes.len() == data.len;
@@ -109,6 +115,9 @@ impl Decoder {
                 self.frame.abandon()?;
                 if COMPLETE && header.show_existing_frame != 0 {
                     let picture = self.references.show(header.existing_frame_idx)?;
+                    if let Some(recorder) = self.frame.t.workspace.recorder.first_mut() {
+                        recorder.show_existing(header.existing_frame_idx);
+                    }
                     let mut output = Output::new(&picture, sequence)?;
                     output.add_grain(&picture, picture.samples().size.height);
                     return Ok(Step::Done(Some(output.shown(&picture))));

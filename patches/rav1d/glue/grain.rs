@@ -6,7 +6,7 @@ use avifill_kernels::grain::{Grain, PlaneGrain};
 
 use super::decoder::Shown;
 use super::picture::{Picture, Samples};
-use super::COMPLETE;
+use super::{ANALYSIS, COMPLETE};
 use crate::include::dav1d::headers::{
     Rav1dFilmGrainData, Rav1dMatrixCoefficients, Rav1dSequenceHeader,
 };
@@ -26,8 +26,8 @@ impl Output {
         let changes_samples = data.num_y_points != 0
             || data.num_uv_points != [0; 2]
             || (data.chroma_scaling_from_luma && data.clip_to_restricted_range);
-        let copy =
-            (COMPLETE && changes_samples).then(|| Samples::new(picture.samples().size, picture.p));
+        let copy = (COMPLETE && !ANALYSIS && changes_samples)
+            .then(|| Samples::new(picture.samples().size, picture.p));
         let identity_matrix = sequence.mtrx == Rav1dMatrixCoefficients::IDENTITY;
         Ok(Self { with_grain: copy.transpose()?, rows: 0, identity_matrix })
     }

@@ -5,6 +5,7 @@ mod prediction;
 use avifill_kernels::Size;
 
 use super::block::{steps, Block, Part, Transform};
+use super::ANALYSIS;
 use crate::src::internal::{Rav1dFrameData, Rav1dTaskContext, Rav1dTileStateContext};
 use crate::src::levels::{
     Av1Block, Av1BlockInter, BlockSize, TxfmSize, DCT_DCT, GLOBALMV, GLOBALMV_GLOBALMV,
@@ -30,7 +31,9 @@ pub fn reconstruct_inter(
         warp: &t.warpmv,
         corner_filter: t.tl_4x4_filter,
     };
-    motion.predict(&mut block);
+    if !ANALYSIS {
+        motion.predict(&mut block);
+    }
     t.tl_4x4_filter = inter.filter2d;
 
     let levels = block.filter_levels((inter.r#ref[0] + 1) as usize, usize::from(!is_global));
@@ -61,6 +64,7 @@ pub fn reconstruct_inter(
             }
         }
     }
+    block.record();
     Ok(())
 }
 
@@ -126,6 +130,7 @@ impl Block<'_> {
             return;
         }
         self.add_edges(&Part { x, y, size: mi_size, ..*part }, mi_size, false, tree.levels);
+        self.record_transform(x, y, mi_size);
         let number = self.add_residual(part, x, y, transform, DCT_DCT);
         // What this overwrites to the right is decoded later.
         for row in &mut self.work.tx_types[down % 16..][..mi_size.height] {

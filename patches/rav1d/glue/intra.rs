@@ -4,6 +4,7 @@ use avifill_kernels::intra::{self, EdgeFilter, Mode};
 use avifill_kernels::Size;
 
 use super::block::{in_samples, steps, Block, Part, Transform};
+use super::ANALYSIS;
 use crate::include::common::bitdepth::BitDepth16;
 use crate::src::internal::{
     Rav1dFrameData, Rav1dTaskContext, Rav1dTileStateContext, ScratchInterIntra,
@@ -18,8 +19,8 @@ use crate::src::levels::{
 enum Prediction {
     Mode(Mode),
     FromLuma(i8),
-    /// Already painted for the whole block.
-    Palette,
+    /// A palette has painted the whole block, or no samples are wanted.
+    Done,
 }
 
 #[optimize(speed)]
@@ -44,11 +45,15 @@ pub fn reconstruct_intra(
                         block.reset_contexts(&part);
                     }
                 }
-                let prediction = block.prepare(&part, intra, t.scratch.inter_intra());
+                let prediction = match ANALYSIS {
+                    true => Prediction::Done,
+                    false => block.prepare(&part, intra, t.scratch.inter_intra()),
+                };
                 block.reconstruct_chunk(&part, [left, top], &transform, prediction);
             }
         }
     }
+    block.record();
 }
 
 impl Block<'_> {
@@ -63,7 +68,7 @@ impl Block<'_> {
         let is_chroma = part.plane > 0;
         if intra.pal_sz[usize::from(is_chroma)] != 0 {
             self.paint_palette(part, scratch);
-            return Prediction::Palette;
+            return Prediction::Done;
         }
         let (mode, delta) =
             if is_chroma { (intra.uv_mode, intra.uv_angle) } else { (intra.y_mode, intra.y_angle) };
@@ -167,7 +172,7 @@ impl Block<'_> {
                         Prediction::FromLuma(alpha) => {
                             self.work.subsampled_luma.predict(around.origin, size, alpha, &around)
                         }
-                        Prediction::Palette => {}
+                        Prediction::Done => {}
                     }
                 }
                 if self.modes.skip == 0 {

@@ -3,6 +3,7 @@
 //! rav1d parses headers and block modes, and predicts motion vectors. The order of work, the
 //! pictures, and everything from each block's modes onwards, are here and in the kernels.
 
+pub mod analysis;
 mod block;
 mod cdfs;
 mod checkpoint;
@@ -26,6 +27,8 @@ mod tile_group;
 mod transform_type;
 mod workspace;
 
+/// True in the inspector's module, which records each block and makes no samples.
+pub use avifill_kernels::ANALYSIS;
 /// False in the small decoder, which has only shown key frames of 8 bits, without film grain,
 /// super-resolution or intra block copy.
 pub use avifill_kernels::COMPLETE;

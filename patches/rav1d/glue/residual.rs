@@ -6,7 +6,9 @@ use avifill_kernels::entropy::{CodedBlock, CoefficientCdfs, LevelContext, Neighb
 use avifill_kernels::transform::TxType;
 use avifill_kernels::Size;
 
+use super::analysis::Symbols;
 use super::block::{clip, Block, Part, Transform};
+use super::ANALYSIS;
 use crate::src::cdf::CdfCoefContext;
 use crate::src::env::BlockContext;
 use crate::src::internal::TileStateRef;
@@ -53,6 +55,7 @@ impl<'a> Block<'a> {
         transform: &Transform,
         luma_type: TxfmType,
     ) -> TxfmType {
+        self.count_symbols(Symbols::Modes);
         let mut neighbours = self.neighbours(part, x, y, transform.mi_size);
         let inside = clip(x, y, transform.mi_size, self.work.planes[part.plane].mi_size);
         let (chroma, fills_block) = (part.plane > 0, transform.mi_size == part.size);
@@ -61,6 +64,7 @@ impl<'a> Block<'a> {
         let cdf = &mut self.coder.cdf.coef.skip[transform.size.context()][context];
         if self.coder.msac.reader.flag(cdf) {
             neighbours.record(LevelContext::EMPTY, inside);
+            self.count_symbols(Symbols::Coefficients(None));
             return DCT_DCT;
         }
 
@@ -88,6 +92,10 @@ impl<'a> Block<'a> {
             work.reader.read(symbols, cdfs, &block, &quantizer, &mut work.coefficients),
             inside,
         );
+        if ANALYSIS {
+            self.count_symbols(Symbols::Coefficients((!chroma).then_some(number)));
+            return number;
+        }
         // SAFETY: the transform block lies within a superblock of the frame.
         unsafe { work.coefficients.add_to(target, size, kinds) };
         number

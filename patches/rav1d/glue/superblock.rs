@@ -7,7 +7,7 @@ use avifill_kernels::Size;
 use super::decoded::Decoded;
 use super::frame::Frame;
 use super::one_thread::CONTEXT;
-use super::COMPLETE;
+use super::{ANALYSIS, COMPLETE};
 use crate::include::dav1d::headers::Rav1dRestorationType;
 use crate::src::decode::{decode_sb, read_restoration_info, reset_context, FrameThreadPassState};
 use crate::src::internal::{Bxy, Rav1dTileStateTiling, TileStateRef};
@@ -175,7 +175,9 @@ impl Frame {
             let save = &CONTEXT.dsp.refmvs.save_tmvs;
             save.call(&self.t.rt, &self.f.rf, &self.f.mvs, left, right, top, bottom);
         }
-        self.filter_row(has_all_bytes);
+        if !ANALYSIS {
+            self.filter_row(has_all_bytes);
+        }
         self.t.b = Bxy { x: col_start, y: self.t.b.y + self.f.sb_step };
     }
 }

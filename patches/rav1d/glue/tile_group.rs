@@ -10,7 +10,7 @@ use avifill_kernels::entropy::SymbolReader;
 
 use super::decoder::Step;
 use super::frame::Frame;
-use super::COMPLETE;
+use super::{ANALYSIS, COMPLETE};
 use crate::src::error::Rav1dError::EINVAL;
 use crate::src::error::Rav1dResult;
 
@@ -61,6 +61,12 @@ impl TileGroup {
             if !tile.decode_superblock(frame, data)? {
                 break;
             }
+            if let Some(recorder) = frame.t.workspace.recorder.first_mut() {
+                recorder.end_superblock();
+                if tile.superblocks_left == 0 {
+                    recorder.end_tile(data.bytes.get(tile.bytes.clone()).unwrap_or_default());
+                }
+            }
             frame.end_superblock(data.bytes.len() == data.len);
             frame.add_grain(GRAIN_BATCH);
             *budget = budget.saturating_sub(16 << (2 * frame.f.sb_shift));
@@ -97,7 +103,11 @@ impl TileGroup {
         let bytes = &data.bytes[start..end.min(data.bytes.len())];
         // SAFETY: the reader is given its data anew before each use.
         let reader = unsafe { SymbolReader::new(bytes, header.disable_cdf_update == 0) };
-        Ok(Some(Tile { bytes: start..end, superblocks_left: frame.start_tile(reader), too_few: 0 }))
+        let superblocks_left = frame.start_tile(reader);
+        if let Some(recorder) = frame.t.workspace.recorder.first_mut() {
+            recorder.start_tile(&frame.f.ts[0].tiling, end - start);
+        }
+        Ok(Some(Tile { bytes: start..end, superblocks_left, too_few: 0 }))
     }
 }
 
@@ -111,7 +121,7 @@ impl Tile {
             let average = (self.bytes.len() - fetched) / self.superblocks_left;
             let wanted = average.max(self.too_few.saturating_sub(fetched)) + LOOKAHEAD;
             // A damaged block copy could find the samples of an attempt that was undone.
-            let copies_blocks = COMPLETE && frame.f.frame_hdr().allow_intrabc;
+            let copies_blocks = COMPLETE && !ANALYSIS && frame.f.frame_hdr().allow_intrabc;
             if (bytes.len() - fetched) / 2 < wanted || copies_blocks {
                 return Ok(false);
             }

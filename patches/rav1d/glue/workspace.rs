@@ -9,8 +9,10 @@ use avifill_kernels::stripes::Stripes;
 use avifill_kernels::transform::Coefficients;
 use avifill_kernels::{Size, Subsampling, Surface, OVERREAD};
 
+use super::analysis::Recorder;
 use super::decoded::Decoded;
 use super::matrices::Matrices;
+use super::ANALYSIS;
 use crate::include::dav1d::headers::Rav1dRestorationType;
 use crate::src::internal::Rav1dFrameData;
 
@@ -43,6 +45,8 @@ pub struct Workspace {
     /// The luma transform types of an inter block's 64x64 chunk, by mi unit. A row has room to spare.
     pub tx_types: [[u8; 32]; 16],
     pub mask: Option<Box<Mask>>,
+    /// The decoders have none.
+    pub recorder: [Recorder; ANALYSIS as usize],
     /// What each plane's `saved_row` points into.
     saved_rows: Vec<i16>,
 }
@@ -50,7 +54,10 @@ pub struct Workspace {
 impl Workspace {
     pub fn start_frame(&mut self, f: &Rav1dFrameData, upscaled: Size) {
         let (header, samples) = (f.frame_hdr(), f.cur.samples());
-        self.deblocks = header.loopfilter.level_y != [0; 2];
+        if let Some(recorder) = self.recorder.first_mut() {
+            recorder.start_frame(f.seq_hdr(), header);
+        }
+        self.deblocks = !ANALYSIS && header.loopfilter.level_y != [0; 2];
         let levels = [header.quant.qm_y, header.quant.qm_u, header.quant.qm_v];
         let visible = Size::new(samples.size.width.div_ceil(4), samples.size.height.div_ceil(4));
         // With room for loads that stray.

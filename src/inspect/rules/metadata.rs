@@ -2,8 +2,9 @@
 
 use crate::error::Result;
 use crate::image::view::{Transform, View};
+use crate::input::settled;
 use crate::inspect::findings::Findings;
-use crate::inspect::subject::{Entry, Subject, TrackFacts, settled};
+use crate::inspect::subject::{Entry, Subject, TrackFacts};
 use crate::inspect::summaries::{exif, xmp};
 use crate::limits::{Budget, Limits};
 use crate::model::extents::Extents;

@@ -1,0 +1,123 @@
+//! Feeds items or samples to a decoder that records blocks.
+
+use crate::av1::obu;
+use crate::error::Result;
+use crate::input::{Input, Span, settled};
+use crate::limits::{Limits, out_of_memory};
+use crate::model::extents::Extents;
+use alloc::{rc::Rc, vec::Vec};
+use rav1d::stepwise::analysis::{FrameRecord, Recorder};
+use rav1d::stepwise::{Decoder, Error as Failure, Step};
+
+pub struct FrameReader<'a> {
+    decoder: Decoder,
+    input: &'a Input,
+    max_pixels: u32,
+    /// The last frame that the latest item or sample has shown.
+    shown: Option<Rc<FrameRecord>>,
+    /// Whether a frame of that item or sample has begun since.
+    is_in_frame: bool,
+}
+
+impl<'a> FrameReader<'a> {
+    /// Each becomes an object in JavaScript. This is 33 megapixels of the smallest blocks.
+    const MAX_BLOCKS: usize = 1 << 21;
+    /// As in the decoder. A few bytes can code a huge frame.
+    const MAX_FRAMES: u32 = 32;
+    /// The luma samples between two checks of the number of blocks.
+    const STEP_SAMPLES: u32 = 1 << 20;
+
+    pub fn new(
+        configuration: &Extents,
+        operating_point: u8,
+        input: &'a Input,
+        limits: Limits,
+    ) -> Self {
+        let max_pixels = limits.max_pixels.min(u32::MAX.into()) as u32;
+        let decoder = Decoder::new(operating_point, max_pixels);
+        let mut reader = Self { decoder, input, max_pixels, shown: None, is_in_frame: false };
+        // The sequence header may be in `av1C` alone. If not, damage there does not matter.
+        let _ = reader.read(configuration, &mut |_| false);
+        reader
+    }
+
+    fn recorder(&mut self) -> &mut Recorder {
+        self.decoder.recorder().expect("the feature `analyze` turns the recorder on")
+    }
+
+    /// Reads `data` to its end, or until `is_last` accepts the spatial layer of a shown frame.
+    pub fn read(&mut self, data: &Extents, is_last: &mut dyn FnMut(u8) -> bool) -> Result<()> {
+        (self.shown, self.is_in_frame) = (None, false);
+        // This ends a frame that was not shown, which a later sample may show.
+        self.recorder().take();
+        let (mut position, mut frames) = (0, 0);
+        while position < data.len() {
+            let unit = settled(data.obu(self.input, position))?;
+            let (kind, offset) = (unit.header.kind, data.offset(position));
+            position = unit.whole.end;
+            if matches!(kind, obu::FRAME | obu::FRAME_HEADER) {
+                self.recorder().take();
+                (self.is_in_frame, frames) = (true, frames + 1);
+            }
+            if frames > Self::MAX_FRAMES {
+                bail!(Limit at offset, "one image or sample exceeds the limit of {} AV1 frames", Self::MAX_FRAMES);
+            }
+            let outcome = self.read_obu(data, unit.whole, offset);
+            if matches!(kind, obu::FRAME | obu::FRAME_HEADER | obu::TILE_GROUP)
+                && let Some(frame) = self.recorder().frame()
+            {
+                frame.bytes += unit.whole.len() as usize;
+            }
+            if let Some(spatial_id) = outcome? {
+                (self.shown, self.is_in_frame) = (self.recorder().take(), false);
+                if is_last(spatial_id) {
+                    return Ok(());
+                }
+            }
+        }
+        if self.shown.is_none()
+            && self.is_in_frame
+            && self.recorder().frame().is_some_and(|it| it.is_shown())
+        {
+            bail!(Malformed at data.offset(0), "the AV1 data ends before the frame's last tile");
+        }
+        Ok(())
+    }
+
+    /// Gives the spatial layer of the frame that the OBU shows, if any.
+    fn read_obu(&mut self, data: &Extents, whole: Span, offset: u64) -> Result<Option<u8>> {
+        let mut bytes = Vec::new();
+        for span in data.in_file(whole) {
+            let part = self.input.read_some(span);
+            bytes.try_reserve(part.len()).map_err(|_| out_of_memory())?;
+            bytes.extend_from_slice(part);
+            if part.len() as u64 != span.len() {
+                break;
+            }
+        }
+        let len = usize::try_from(whole.len()).map_err(|_| out_of_memory())?;
+        loop {
+            match self.decoder.step(&bytes, len, &mut { Self::STEP_SAMPLES }) {
+                Ok(Step::Done(shown)) => return Ok(shown.map(|it| it.spatial_id)),
+                Ok(Step::Paused) => {}
+                Ok(Step::NeedsBytes) => {
+                    let length = self.input.length().unwrap_or(offset);
+                    bail!(Truncated at length, "the file ends after {length} bytes, inside the AV1 data")
+                }
+                Err(Failure::ENOMEM) => return Err(out_of_memory()),
+                Err(Failure::ERANGE) => {
+                    bail!(Limit at offset, "the AV1 data claims a frame larger than maxPixels ({})", self.max_pixels)
+                }
+                Err(_) => bail!(Malformed at offset, "the AV1 data is damaged"),
+            }
+            if self.recorder().frame().is_some_and(|it| it.blocks.len() > Self::MAX_BLOCKS) {
+                bail!(Limit at offset, "the frame exceeds the limit of {} blocks", Self::MAX_BLOCKS);
+            }
+        }
+    }
+
+    /// The frame that was shown last if all went well, or else the one that was under way.
+    pub fn into_frame(mut self, went_well: bool) -> Option<Rc<FrameRecord>> {
+        if went_well || !self.is_in_frame { self.shown } else { self.recorder().take() }
+    }
+}

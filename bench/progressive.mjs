@@ -4,15 +4,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { openBrowser } from '../tests/support/browser.mjs';
 import { readCorpus } from '../tests/support/corpus.mjs';
+import { BYTES_PER_MS, LATENCY_MS } from './first-visit/link.mjs';
 import { machine, median, printTable } from './report.mjs';
 
 const FILES = [
+  'link-u/hato.profile0.8bpc.yuv420.avif',
   'apple/animals_00_multilayer_a1lx.avif',
   'crabbyavif/tiger_3layer_3res.avif',
   'xiph/fruits_2layer_thumbsize.avif',
 ];
-const BYTES_PER_MS = 1_600_000 / 8 / 1000;
-const LATENCY_MS = 150;
+const LARGE = 'link-u/hato.profile0.8bpc.yuv420.avif';
 const PIECE = 2920;
 const ROUNDS = 3;
 
@@ -47,6 +48,23 @@ async function show(url, progressive) {
   return { first, finished: performance.now() - start };
 }
 
+/**
+ * Runs in the page: how long `decode` takes with every byte at hand, and after a slow download.
+ * @param {string} url
+ * @param {string} slowUrl
+ */
+async function afterLastByte(url, slowUrl) {
+  const bytes = await (await fetch(url)).arrayBuffer();
+  const start = performance.now();
+  await avifill.decode(bytes);
+  const whole = performance.now() - start;
+  let lastByte = 0;
+  await avifill.decode(slowUrl, { onProgress: () => (lastByte = performance.now()) });
+  return { whole, left: performance.now() - lastByte };
+}
+
+/** @type {{ whole: number, left: number }[]} */
+const endings = [];
 const browser = await openBrowser('chromium');
 const rows = [];
 try {
@@ -72,6 +90,11 @@ try {
       `${finished.toFixed(0)} (${change < 0 ? '' : '+'}${change.toFixed(1)} %)`,
     ]);
   }
+  const large = readCorpus(LARGE);
+  for (let round = 0; round < 5; round++) {
+    const urls = [{}, { quirk: slowLink }].map((how) => browser.server.file(large, how).url);
+    endings.push(await browser.evaluate(afterLastByte, ...urls));
+  }
 } finally {
   await browser.close();
 }
@@ -80,3 +103,9 @@ console.log('## Progressive display\n');
 console.log(`Milliseconds at 1.6 Mbit/s with 150 ms latency, the decoder already downloaded.`);
 console.log(`Median of ${ROUNDS}, in Chromium on ${machine()}.\n`);
 printTable(['File', 'Download, then decode', 'First picture', 'Finished picture'], rows);
+
+const [whole, left] = [median(endings.map((it) => it.whole)), median(endings.map((it) => it.left))];
+printTable(
+  ['`decode`', 'With every byte at hand', 'Left after the last byte', 'Share'],
+  [[LARGE.split('/')[1], whole.toFixed(0), left.toFixed(0), `${((100 * left) / whole).toFixed(0)} %`]],
+);

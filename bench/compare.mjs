@@ -1,0 +1,47 @@
+// This build beside another, interleaved in one process: `node bench/compare.mjs <another dist/>`.
+
+import { createRequire } from 'node:module';
+import { join, resolve } from 'node:path';
+import { ROOT } from '../scripts/setup.mjs';
+import { readCorpus } from '../tests/support/corpus.mjs';
+import { PHOTOGRAPHS, columnMeans, race, shortName } from './decode/measure.mjs';
+import { machine, printTable } from './report.mjs';
+
+const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 15);
+const require = createRequire(import.meta.url);
+
+/**
+ * A copy of the package of its own, so that each decoder keeps its instance.
+ * @param {string} dist
+ * @param {string} build
+ * @returns {typeof import('avifill')}
+ */
+function load(dist, build) {
+  const entry = join(dist, 'node.cjs');
+  delete require.cache[entry];
+  const api = require(entry);
+  api.configure({ wasm: join(dist, `avifill.${build}.wasm`) });
+  return api;
+}
+
+if (!process.argv[2]) throw new Error('name the dist/ folder of the build to compare with');
+console.log(`Time to RGBA as a share of the other build's, best of ${ROUNDS}, on ${machine()}.`);
+console.log('A small decoder hands the files that it lacks to the complete one.\n');
+const rows = PHOTOGRAPHS.map(() => /** @type {number[]} */ ([]));
+for (const build of ['simd', 'baseline']) {
+  const [theirs, ours] = [resolve(process.argv[2]), join(ROOT, 'dist')];
+  const [other, complete] = [load(theirs, build), load(ours, build)];
+  let small = load(ours, `small.${build}`);
+  for (const [index, path] of PHOTOGRAPHS.entries()) {
+    const file = readCorpus(path);
+    const decoders = [other, complete, small].map((api) => () => api.decode(file));
+    const [reference, ...times] = await race(decoders, ROUNDS);
+    rows[index].push(...times.map((time) => time / reference));
+    small = load(ours, `small.${build}`);
+  }
+}
+const names = [...PHOTOGRAPHS.map(shortName), '**Geometric mean**'];
+printTable(
+  ['File', 'simd', 'small simd', 'baseline', 'small baseline'],
+  [...rows, columnMeans(rows)].map((row, i) => [names[i], ...row.map((it) => it.toFixed(3))]),
+);

@@ -107,5 +107,12 @@ printTable(['File', 'Download, then decode', 'First picture', 'Finished picture'
 const [whole, left] = [median(endings.map((it) => it.whole)), median(endings.map((it) => it.left))];
 printTable(
   ['`decode`', 'With every byte at hand', 'Left after the last byte', 'Share'],
-  [[LARGE.split('/')[1], whole.toFixed(0), left.toFixed(0), `${((100 * left) / whole).toFixed(0)} %`]],
+  [
+    [
+      LARGE.split('/')[1],
+      whole.toFixed(0),
+      left.toFixed(0),
+      `${((100 * left) / whole).toFixed(0)} %`,
+    ],
+  ],
 );

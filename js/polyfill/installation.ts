@@ -169,6 +169,8 @@ export function start(
 
   function examineImages(root: Node): void {
     for (const image of imagesIn(root)) images.examine(image);
+    // Old Chromium may choose again at the first layout, which no `resize` tells of.
+    followCandidates();
   }
 
   const followCandidates = batched(CANDIDATE_POLL_MS, () => {

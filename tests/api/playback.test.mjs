@@ -50,6 +50,19 @@ test('frames keep their durations, for as many passes as the file says', async (
   assert.deepEqual([now, canvas.width, canvas.height], [900, 32, 32]);
 });
 
+test('a short loop is decoded once, and a long one on each pass', async () => {
+  // Pixels that are kept lie in arrays of their own. Others are painted from the decoder's memory.
+  const buffersOf = async (count) => {
+    const buffers = new Set();
+    const putImageData = ({ data }) => buffers.add(data.buffer.byteLength === 4096 && data.buffer);
+    const file = sequenceOf(Array(count).fill(20), 2);
+    await render(file, { getContext: () => ({ putImageData }) }).done;
+    return buffers;
+  };
+  assert.equal((await buffersOf(5)).size, 5);
+  assert.deepEqual(await buffersOf(8200), new Set([false]));
+});
+
 test('playback may end within a pass', async () => {
   const canvas = recorder();
   await render(sequenceOf([100, 100, 100, 100], 1.375), canvas).done;

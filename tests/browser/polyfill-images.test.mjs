@@ -363,19 +363,17 @@ inBrowsers([...WITHOUT_AVIF, 'webkit-hidden-avif', 'firefox-hidden-avif'], (brow
     assert.deepEqual([events, size], [['load'], [640, 400]]);
   });
 
-  test('an animation plays its frames and passes, holding one picture at a time', async () => {
+  test('a short loop plays its frames and passes, and each frame is made once', async () => {
     await browser.visit(`${SCRIPT}<img ${LOGGED}>`);
-    const { colors, mostAlive, events } = await browser.evaluate(async () => {
+    const { colors, order, events } = await browser.evaluate(async () => {
       const [image] = document.images;
-      const { createObjectURL, revokeObjectURL } = URL;
-      const blobs = [];
-      let [alive, mostAlive] = [0, 0];
-      URL.createObjectURL = (blob) => (
-        blobs.push(blob),
-        (mostAlive = Math.max(mostAlive, ++alive)),
-        createObjectURL(blob)
-      );
-      URL.revokeObjectURL = (url) => (alive--, revokeObjectURL(url));
+      const { createObjectURL } = URL;
+      const [blobs, urls, order] = [[], [], []];
+      URL.createObjectURL = (blob) => (urls[blobs.push(blob) - 1] = createObjectURL(blob));
+      new agent.MutationObserver(() => {
+        const frame = urls.indexOf(agent.actualAttribute(image, 'srcset').split(' ')[0]);
+        if (frame >= 0 && frame !== order[order.length - 1]) order.push(frame);
+      }).observe(image, { attributes: true });
       const { terminate } = Worker.prototype;
       const ended = new Promise((resolve) => {
         Worker.prototype.terminate = function () {
@@ -384,15 +382,16 @@ inBrowsers([...WITHOUT_AVIF, 'webkit-hidden-avif', 'firefox-hidden-avif'], (brow
       });
       image.src = '/fixtures/plays-twice.avif';
       await ended;
+      await agent.until(() => order.length >= 6);
       const frames = await Promise.all(blobs.map((blob) => createImageBitmap(blob)));
       return {
         colors: [...frames, image].map((frame) => agent.quadrants(frame)[0]),
-        mostAlive,
+        order,
         events: image.events,
       };
     });
-    assertColors(colors, [RED, GREEN, BLUE, RED, GREEN, BLUE, BLUE]);
-    assert.deepEqual([mostAlive, events], [2, ['load']]);
+    assertColors(colors, [RED, GREEN, BLUE, BLUE]);
+    assert.deepEqual([order, events], [[0, 1, 2, 0, 1, 2], ['load']]);
   });
 
   test('a file that fails gives one error and one line that says why', async () => {

@@ -56,6 +56,8 @@
 
   const agent = {
     changes,
+    /** The browser's own, which also reports the polyfill's edits. */
+    MutationObserver,
     quadrants,
     until,
     /** What the polyfill hides from a page's scripts. */

@@ -125,6 +125,17 @@ export function contextOf(canvas) {
   return { context, width, height };
 }
 
+/** @param {string} colour */
+export function swatch(colour) {
+  const element = h('i', { className: 'swatch' });
+  element.style.background = colour;
+  return element;
+}
+
+/** The entries of a legend. @param {[colour: string, label: string][]} entries */
+export const swatches = (entries) =>
+  entries.map(([colour, label]) => h('span', {}, swatch(colour), label));
+
 /** @param {string} name of one of the stylesheet's colours */
 export const themeColour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`);
 

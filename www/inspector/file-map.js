@@ -1,7 +1,7 @@
 // The whole file as one bar, coloured by what each byte is for.
 
 import { find } from '../page.js';
-import { contextOf, fill, h, size, themeColour } from './dom.js';
+import { contextOf, fill, size, swatches, themeColour } from './dom.js';
 import { onSelect, select } from './selection.js';
 
 /** @typedef {import('avifill/inspect').Report} Report */
@@ -55,17 +55,12 @@ export function showMap({ size: fileSize, boxes, items, tracks, iccProfiles }) {
   parts = [...kinds].map(([kind, lists]) => [kind, lists.flat()]);
   parts = parts.filter(([, ranges]) => ranges.length > 0);
   [total, marked] = [Math.max(fileSize, 1), { offset: 0, size: 0 }];
-  const entries = parts.map(([kind, ranges]) => {
-    const swatch = h('i');
-    swatch.style.background = COLOURS[kind];
-    return h(
-      'span',
-      {},
-      swatch,
-      `${kind}: ${size(ranges.reduce((sum, range) => sum + range.size, 0))}`,
-    );
-  });
-  fill(find('#legend', HTMLElement), entries);
+  /** @type {[string, string][]} */
+  const entries = parts.map(([kind, ranges]) => [
+    COLOURS[kind],
+    `${kind}: ${size(ranges.reduce((sum, range) => sum + range.size, 0))}`,
+  ]);
+  fill(find('#legend', HTMLElement), swatches(entries));
   draw();
 }
 

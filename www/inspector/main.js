@@ -2,6 +2,7 @@
 
 import { open } from 'avifill';
 import { find, showStatus } from '../page.js';
+import { blocksPanel } from './blocks.js';
 import { boxTree } from './box-tree.js';
 import { count, fill, h, size } from './dom.js';
 import { showMap } from './file-map.js';
@@ -50,7 +51,7 @@ async function show(name, source, signal) {
   signal.throwIfAborted();
 
   [resetViewer, clearLayers, clearTimeline].forEach((clear) => clear());
-  const viewer = file instanceof Error ? undefined : new Viewer(file, report, signal);
+  const viewer = file instanceof Error ? undefined : new Viewer(source, file, report, signal);
   const [tree, decodeTime] = [boxTree(report), h('span', {}, '…')];
   current = { name, report, tree, viewer };
   fill(find('#name', HTMLElement), name);
@@ -69,6 +70,7 @@ async function show(name, source, signal) {
     Boxes: () => tree.element,
     Items: () => itemsPanel(report, (key) => void viewer?.choose(key)),
     AV1: () => obuPanel(report),
+    Blocks: blocksPanel,
     Metadata: () => metadataPanel(report),
   });
   if (!viewer) return showFailure(file);

@@ -1,6 +1,9 @@
 // Decides what to decode for the picture pane: which image, plane, layer, frame and headroom.
 
 import { find } from '../page.js';
+import { hasOverlay, showBlocks } from './blocks.js';
+import { partsOf } from './coded-parts.js';
+import { compareWith } from './compare.js';
 import { fill, h, sentence } from './dom.js';
 import { lineageOf, mainOf, outlinesOf, toPicture, toPlanes } from './geometry.js';
 import { drawHistogram, exposedImage, layoutOf, planeImage } from './pixels.js';
@@ -16,6 +19,7 @@ const [menu, outlines, headroom] = [
   find('#outlines', HTMLInputElement),
   find('#headroom', HTMLInputElement),
 ];
+const overlay = find('#overlay', HTMLSelectElement);
 const [pane, failure, readout] = ['#picture-pane', '#failure', '#readout'].map((id) =>
   find(id, HTMLElement),
 );
@@ -48,6 +52,7 @@ export function showFailure(error) {
     textContent: error instanceof Error ? `No picture: ${error.message}.` : '',
   });
   showBitmap(undefined, []);
+  compareWith(undefined);
   drawHistogram(undefined);
   onPoint(() => {});
   fill(readout);
@@ -56,8 +61,9 @@ export function showFailure(error) {
 
 export function resetViewer() {
   showFailure(undefined);
+  showBlocks(undefined);
   fill(menu);
-  menu.onchange = outlines.onchange = headroom.oninput = null;
+  overlay.onchange = menu.onchange = outlines.onchange = headroom.oninput = null;
   find('#headroom-control', HTMLElement).hidden = true;
 }
 
@@ -73,11 +79,13 @@ export class Viewer {
   #isStale = false;
 
   /**
+   * @param {File} source
    * @param {AvifFile} file
    * @param {Report} report
    * @param {AbortSignal} signal ends when another file is opened
    */
-  constructor(file, report, signal) {
+  constructor(source, file, report, signal) {
+    this.source = source;
     this.file = file;
     this.report = report;
     this.signal = signal;
@@ -93,6 +101,7 @@ export class Viewer {
     outlines.disabled = outlinesOf(report, mainOf(report, file.info).chain).length === 0;
     outlines.checked = !outlines.disabled;
     menu.onchange = headroom.oninput = () => void this.update();
+    overlay.onchange = () => void (this.image || this.update());
     outlines.onchange = () => void (this.image && this.paint(this.image));
   }
 
@@ -158,10 +167,44 @@ export class Viewer {
       try {
         await this.present(await this.file.decode(options), options, plane);
       } catch (error) {
-        if (!this.signal.aborted) showFailure(error);
+        if (!this.signal.aborted) await this.#fail(error);
       }
     }
     pane.ariaBusy = 'false';
+  }
+
+  /** A picture that does not decode may still have blocks, which get an empty one to lie on. @param {unknown} error */
+  async #fail(error) {
+    this.image = undefined;
+    showFailure(error);
+    const geometry = this.#chain[this.view.plane ? this.#chain.length - 1 : 0]?.geometry;
+    if (!geometry) return showBlocks(undefined);
+    const [, , across, down] = this.view.plane
+      ? [0, 0, geometry.width, geometry.height]
+      : geometry.crop;
+    const [width, height] =
+      geometry.transpose && !this.view.plane ? [down, across] : [across, down];
+    this.#showBlocks({ width, height });
+    if (!hasOverlay() || /** @type {{ code?: string }} */ (error).code === 'limit') return;
+    const blank = await createImageBitmap(new ImageData(1, 1), {
+      resizeWidth: width,
+      resizeHeight: height,
+    }).catch(() => undefined);
+    if (!blank || this.signal.aborted) return;
+    failure.hidden = true;
+    fill(readout, 'There is no picture,\nonly its blocks.');
+    showBitmap(blank, []);
+  }
+
+  /** @param {{ width: number, height: number }} image */
+  #showBlocks(image) {
+    const { source: file, report, options, view } = this;
+    const place = this.#mapping(image).fromPlanes;
+    const [[x, y], right, below] = [place([0, 0]), place([1, 0]), place([0, 1])];
+    const toPicture = new DOMMatrix([right[0] - x, right[1] - y, below[0] - x, below[1] - y, x, y]);
+    const parts = partsOf(report, this.#chain, { ...options, isAlpha: view.plane === 'alpha' });
+    const hasPicture = this.image !== undefined;
+    showBlocks(parts.length > 0 ? { file, report, parts, toPicture, hasPicture } : undefined);
   }
 
   /**
@@ -196,6 +239,8 @@ export class Viewer {
       bitmap,
       shapes.map(({ from, to, kind }) => ({ from: place(from), to: place(to), kind })),
     );
+    this.#showBlocks(image);
+    compareWith({ file: this.source, image });
     drawHistogram(image);
     onPoint((point) => void this.#describe(image, point));
     fill(readout, 'Point at the picture\nto read a pixel.');
@@ -204,7 +249,7 @@ export class Viewer {
 
   /**
    * Between the image on screen and the planes at their full size.
-   * @param {ImageData} image
+   * @param {{ width: number, height: number }} image
    * @returns {{ fromPlanes: (point: Point) => Point, toPlanes: (point: Point) => Point, size: Point }}
    */
   #mapping(image) {

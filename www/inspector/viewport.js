@@ -17,17 +17,28 @@ let outlines = [];
 let [centreX, centreY, scale] = [0, 0, 1];
 let isFitted = true;
 /** @type {(point: Point) => void} */
-let pointed = () => {};
+let readPixel = () => {};
+/** @type {(typeof readPixel)[]} */
+const watchers = [];
+/** Each gets a context with no transform, and the matrix from the picture to it. @type {((context: CanvasRenderingContext2D, fromPicture: DOMMatrix) => void)[]} */
+const painters = [];
 
-/** @param {typeof pointed} listener called with the pixel under the pointer, or in the middle */
-export const onPoint = (listener) => void (pointed = listener);
+/** @param {typeof readPixel} listener called with the pixel under the pointer, or in the middle */
+export const onPoint = (listener) => void (readPixel = listener);
+/** Likewise, but for every picture. @param {typeof readPixel} listener */
+export const watchPoint = (listener) => void watchers.push(listener);
+/** @param {Point} point */
+const pointed = (point) => [readPixel, ...watchers].forEach((listener) => listener(point));
+
+/** Draws over the picture, and over the painters that were added after it. @param {(typeof painters)[0]} painter */
+export const addPainter = (painter) => void painters.unshift(painter);
 
 /** @type {(picture: ImageBitmap | undefined, shapes: Outline[]) => void} */
 export function showBitmap(picture, shapes) {
   if (picture?.width !== bitmap?.width || picture?.height !== bitmap?.height) isFitted = true;
   if (picture !== bitmap) bitmap?.close();
   [bitmap, outlines] = [picture, shapes];
-  draw();
+  redraw();
 }
 
 /** @type {(picture: ImageBitmap, width: number, height: number) => void} */
@@ -47,7 +58,7 @@ function fit(picture, width, height) {
   );
 }
 
-function draw() {
+export function redraw() {
   const { context, width, height } = contextOf(canvas);
   find('#zoom', HTMLElement).textContent = '';
   if (!bitmap) return;
@@ -64,6 +75,19 @@ function draw() {
     lineWidth: 1.5,
   });
   context.drawImage(bitmap, ...onScreen([0, 0]), bitmap.width * scale, bitmap.height * scale);
+  const fromPicture = context
+    .getTransform()
+    .translate(...onScreen([0, 0]))
+    .scale(scale);
+  for (const paint of painters) {
+    context.save();
+    context.beginPath();
+    context.rect(...onScreen([0, 0]), bitmap.width * scale, bitmap.height * scale);
+    context.clip();
+    context.resetTransform();
+    paint(context, fromPicture);
+    context.restore();
+  }
   for (const { from, to, kind } of outlines) {
     const [[x1, y1], [x2, y2]] = [onScreen(from), onScreen(to)];
     context.strokeStyle = STROKES[kind];
@@ -95,12 +119,12 @@ function pan(across, down) {
   centreX = Math.min(bitmap.width - 0.5, Math.max(0.5, centreX + across / scale));
   centreY = Math.min(bitmap.height - 0.5, Math.max(0.5, centreY + down / scale));
   isFitted = false;
-  draw();
+  redraw();
 }
 
 function refit() {
   isFitted = true;
-  draw();
+  redraw();
 }
 
 /** Buttons and keys step through powers of two, so that they reach 100% exactly. @param {1 | -1} direction */
@@ -149,4 +173,4 @@ canvas.addEventListener('keydown', (event) => {
 find('#zoom-in', HTMLElement).onclick = () => step(1);
 find('#zoom-out', HTMLElement).onclick = () => step(-1);
 find('#zoom-fit', HTMLElement).onclick = refit;
-new ResizeObserver(draw).observe(canvas);
+new ResizeObserver(redraw).observe(canvas);

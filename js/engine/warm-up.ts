@@ -10,12 +10,11 @@ import head from './warm-up-head.avif';
 const FILE_BYTES = 1 << 16;
 
 export function warmUpFile(seed: number): Uint8Array {
-  const start = atob(head);
   let random = seed;
   const bytes = new Uint8Array(FILE_BYTES);
   for (let index = 0; index < FILE_BYTES; index++) {
     random = Math.imul(random, 1_664_525) + 1_013_904_223;
-    bytes[index] = index < start.length ? start.charCodeAt(index) : random >>> 24;
+    bytes[index] = index < head.length ? head.charCodeAt(index) : random >>> 24;
   }
   return bytes;
 }

@@ -19,7 +19,7 @@ const ENTRIES = ['index', 'polyfill', 'inspect'];
  * Imports a file as a character for each byte, which gzip packs better than base64.
  * @type {import('esbuild').Plugin}
  */
-const AVIF_AS_TEXT = {
+export const AVIF_AS_TEXT = {
   name: 'avif-as-text',
   setup: ({ onLoad }) =>
     onLoad({ filter: /\.avif$/ }, ({ path }) => ({

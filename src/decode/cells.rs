@@ -28,10 +28,10 @@ impl Cells {
         {
             step = &plan.steps[input];
         }
-        let colour = Self::of(plan, step, |cell| Some(cell))?;
+        let colour = Self::of(plan, step, Some)?;
         let alpha = match step.alpha.map(|index| &plan.steps[index]) {
             Some(alpha) if alpha.transforms.is_empty() || alpha.transforms == step.transforms => {
-                Self::of(plan, alpha, |cell| Some(cell))?
+                Self::of(plan, alpha, Some)?
             }
             Some(_) => return None,
             None if IS_COMPLETE_DECODER && step.expected.has_alpha => {

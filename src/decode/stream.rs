@@ -38,6 +38,7 @@ pub struct Shown {
     pub spatial_layer: u8,
 }
 
+#[expect(clippy::large_enum_variant, reason = "it is returned, and never stored")]
 pub enum Decoded {
     Frame(Shown),
     /// One step's share of the work is done.

@@ -100,7 +100,10 @@ impl Task {
         if matches!(self.state, State::Starting) {
             let only_result = match self.request.kind {
                 TaskKind::Info => Step::Info(Box::new(info::describe(file)?)),
-                TaskKind::Metadata => Step::Metadata(metadata::read(file, self.request.item)?),
+                TaskKind::Metadata => {
+                    require_complete_decoder()?;
+                    Step::Metadata(metadata::read(file, self.request.item)?)
+                }
                 _ => {
                     self.state = self.start(file)?;
                     // Other instances can start on their cells while we decode our first.

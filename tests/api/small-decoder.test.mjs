@@ -74,7 +74,7 @@ const OTHERS = {
 async function allOf(source) {
   const file = await open(source);
   const last = (await collect(file.refinements())).pop();
-  const outcome = [file.info, await file.metadata(), hash(last.data, (await file.decode()).data)];
+  const outcome = [file.info, hash(last.data, (await file.decode()).data)];
   file.close();
   return outcome;
 }

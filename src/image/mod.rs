@@ -191,6 +191,7 @@ impl Image {
         let (image, alpha) = self.lined_up(alpha)?;
         let mut plane = alpha.luma.clone();
         if !alpha.coded_cicp.full_range {
+            require_complete_decoder()?;
             let (low, high) = Cicp::limited_range(alpha.depth, false);
             plane = plane.stretched(low, high, alpha.depth)?;
         }

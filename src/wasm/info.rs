@@ -5,6 +5,7 @@ use crate::boxes::{cicp::Cicp, format, hdr};
 use crate::decode::info;
 use crate::error::IS_COMPLETE_DECODER;
 use crate::model::roles;
+use alloc::vec::Vec;
 
 /// Most luminances are stored in steps of 0.0001 cd/m².
 fn luminance(steps: u32) -> f64 {
@@ -74,10 +75,10 @@ interfaces! {
         hdr: Hdr = if IS_COMPLETE_DECODER { info.hdr } else { info::Hdr::default() },
         items: Array<Item> = info.items,
         stereoPairs: Array<StereoPair> = info.stereo_pairs,
-        tracks: Array<Track> = info.tracks,
+        tracks: Array<Track> = if IS_COMPLETE_DECODER { info.tracks } else { Vec::new() },
     } optional {
         gallery: True = info.timing.is_gallery.then_some(True),
-        gainMap: GainMap = info.gain_map,
+        gainMap: GainMap = info.gain_map.filter(|_| IS_COMPLETE_DECODER),
         pixelAspectRatio: Pair<number> = info.pixel_aspect_ratio,
         primaryItem: number = info.primary_item,
     }

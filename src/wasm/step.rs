@@ -5,7 +5,7 @@ use super::info::{Chroma, Info};
 use super::record::shapes::*;
 use super::region::Region;
 use crate::decode;
-use crate::error::Result;
+use crate::error::{Result, require_complete_decoder};
 use crate::image::plane::Plane;
 use crate::input::Span;
 use alloc::vec::Vec;
@@ -100,6 +100,7 @@ fn copy_plane(plane: &Plane) -> Result<Uint8Array> {
 }
 
 fn copy_metadata(metadata: decode::Metadata) -> Result<WithArrays<decode::Metadata, 3>> {
+    require_complete_decoder()?;
     let copy = |bytes: &Option<Vec<u8>>| bytes.as_deref().map(copy_out).transpose();
     let arrays = [copy(&metadata.icc)?, copy(&metadata.exif)?, copy(&metadata.xmp)?];
     Ok((metadata, arrays))

@@ -54,11 +54,14 @@ function surfaceOf(canvas: Canvas, wide: boolean): Surface {
   if (!context) throw new AvifError('argument', 'the canvas cannot give a 2D context');
   // An old browser, or a context made earlier, may not be what was asked for.
   const isP3 = wide && context.createImageData(1, 1).colorSpace === 'display-p3';
+  let isFirstPaint = true;
   return {
     settings: isP3 ? { colorSpace: 'display-p3' } : {},
-    contextFor(width, height) {
-      // Setting the size clears the canvas even when nothing changes.
-      if (canvas.width !== width) canvas.width = width;
+    contextFor(width, height, coversAll) {
+      // Setting the size clears the canvas even when nothing changes. That is wanted only where an
+      // older picture would show through a partial one.
+      if (canvas.width !== width || (isFirstPaint && !coversAll)) canvas.width = width;
+      isFirstPaint = false;
       if (canvas.height !== height) canvas.height = height;
       return context;
     },

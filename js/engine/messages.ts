@@ -16,10 +16,11 @@ export interface TaskRequest extends core.Request {
 /** A canvas to paint on. It cannot be sent to a worker, which gives `regions` in its place. */
 export interface Surface {
   settings: ImageDataSettings;
-  /** Gives the canvas the picture's size. */
+  /** Gives the canvas the picture's size. `coversAll` is whether what comes will cover all of it. */
   contextFor(
     width: number,
     height: number,
+    coversAll: boolean,
   ): CanvasRenderingContext2D | OffscreenCanvasRenderingContext2D;
 }
 

@@ -133,7 +133,9 @@ function canvasSink(surface: Surface): Sink {
   let waiting: Region | undefined;
 
   function add(region: Region): void {
-    region.paint(surface.contextFor(region.pictureWidth, region.pictureHeight), surface.settings);
+    const { width, height, pictureWidth, pictureHeight } = region;
+    const coversAll = width === pictureWidth && height === pictureHeight;
+    region.paint(surface.contextFor(pictureWidth, pictureHeight, coversAll), surface.settings);
   }
   function take(): Region | undefined {
     const region = waiting;

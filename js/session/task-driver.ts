@@ -21,7 +21,7 @@ export interface DriverOptions {
 
 /** Paints a picture that came as regions. */
 export function paintRegions(surface: Surface, picture: PictureResult): void {
-  const context = surface.contextFor(picture.width, picture.height);
+  const context = surface.contextFor(picture.width, picture.height, (picture.coverage ?? 1) === 1);
   for (const { x, y, width, height, data } of picture.regions!) {
     context.putImageData(new ImageData(data, width, height, surface.settings), x, y);
   }
@@ -59,8 +59,6 @@ export class TaskDriver {
       } else if (answer.kind === 'needsCompleteDecoder') {
         if (this.hasAskedForComplete) throw new AvifError('load', 'both decoders are small ones');
         await engine.loadDecoder('complete');
-        // The results of jobs for the old task mean nothing to the new one.
-        await Promise.all(this.pendingJobs);
         this.hasAskedForComplete = true;
         this.lastNeed = '';
       } else if (answer.kind === 'iccProfile') {

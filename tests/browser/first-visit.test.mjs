@@ -1,0 +1,120 @@
+// What a first visit fetches, and what it shows while an image is still on its way.
+
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { sendSiteFile } from '../../scripts/static-files.mjs';
+import { until } from '../support/async.mjs';
+import { fixture, QUADRANTS } from '../support/fixtures.mjs';
+import { photograph } from '../support/photographs.mjs';
+import { dam } from '../support/server.mjs';
+import { API, inBrowsers, LOGGED, requestsFor, SCRIPT, settledImage } from './pages.mjs';
+
+const { file: PHOTOGRAPH } = photograph();
+const HALF = PHOTOGRAPH.length >> 1;
+
+inBrowsers(['chromium-no-avif', 'chromium-78'], (browser) => {
+  const build = browser.name === 'chromium-78' ? 'baseline' : 'simd';
+  const [SMALL, COMPLETE] = [`/dist/avifill.small.${build}.wasm`, `/dist/avifill.${build}.wasm`];
+  const image = (name) => `<img src="/fixtures/${name}.avif" ${LOGGED}>`;
+
+  /** Answers a built file in another way, for the length of one test. */
+  function intercept(t, path, handler) {
+    const serve = (request, response) => sendSiteFile(path, request, response);
+    browser.server.route(path, (request, response) =>
+      handler(response, () => serve(request, response)),
+    );
+    t.after(() => browser.server.route(path, serve));
+  }
+
+  for (const [name, wasm] of [
+    ['still', SMALL],
+    ['grid', COMPLETE],
+  ]) {
+    test(`a page with the ${name} file fetches one decoder, once`, async () => {
+      await browser.visit(SCRIPT + image(name));
+      assert.deepEqual((await settledImage(browser)).colors, QUADRANTS);
+      assert.deepEqual(requestsFor(browser, /wasm/), [wasm]);
+    });
+  }
+
+  test("the decoder does not wait for the script's second half", async (t) => {
+    let release;
+    const released = new Promise((resolve) => (release = resolve));
+    intercept(t, '/dist/avifill.api.js', (_, serve) => released.then(serve));
+    await browser.visit(SCRIPT + image('still'));
+    await until(() => requestsFor(browser, /wasm/).length > 0);
+    release();
+    assert.deepEqual((await settledImage(browser)).colors, QUADRANTS);
+    assert.deepEqual(requestsFor(browser, /wasm/), [SMALL]);
+  });
+
+  test('a server without the small decoder works', async (t) => {
+    intercept(t, SMALL, (response) => response.writeHead(404).end());
+    await browser.visit(SCRIPT + image('still'));
+    assert.deepEqual((await settledImage(browser)).colors, QUADRANTS);
+    assert.equal(requestsFor(browser, /wasm/).at(-1), COMPLETE);
+  });
+
+  test('a worker whose script fails once is tried again', async (t) => {
+    let requests = 0;
+    intercept(t, '/dist/avifill.worker.js', (response, serve) =>
+      requests++ === 0 ? response.writeHead(503).end() : serve(),
+    );
+    await browser.visit(API);
+    const width = await browser.evaluate(async () => {
+      WebAssembly.instantiate = () => Promise.reject(new Error('decoded on the main thread'));
+      return (await avifill.decode('/fixtures/still.avif')).width;
+    });
+    assert.deepEqual([width, requests], [64, 2]);
+  });
+
+  test('after preload(), a still needs nothing more', async () => {
+    await browser.visit(API);
+    await browser.evaluate(() => avifill.preload());
+    assert.deepEqual(requestsFor(browser, /wasm/), [SMALL]);
+    const decodeBytes = async (bytes) => (await avifill.decode(Uint8Array.from(bytes))).width;
+    assert.equal(await browser.evaluate(decodeBytes, [...fixture('still')]), 64);
+    assert.deepEqual(requestsFor(browser, /wasm/), [SMALL]);
+  });
+
+  test('the polyfill shows a slow image filling in, and sends one load', async () => {
+    const gate = dam(HALF);
+    await browser.visit(
+      `${SCRIPT}<img src="${browser.server.file(PHOTOGRAPH, gate).url}" ${LOGGED}>`,
+    );
+    const early = await browser.evaluate(async () => {
+      const [image] = document.images;
+      await agent.until(() => image.naturalWidth === 400 && agent.quadrants(image)[0][3]);
+      return agent.quadrants(image);
+    });
+    gate.allow();
+    await browser.evaluate(() => avifill.settled());
+    const { colors, events } = await settledImage(browser);
+    assert.deepEqual(early, [colors[0], colors[1], [0, 0, 0, 0], [0, 0, 0, 0]]);
+    assert.deepEqual([colors[3][3], events], [255, ['load']]);
+  });
+
+  for (const workers of [0, 1]) {
+    test(`with ${workers} workers, no older picture shows through a partial one`, async () => {
+      await browser.visit(API);
+      const { url } = browser.server.file(PHOTOGRAPH, dam(HALF));
+      const alphas = await browser.evaluate(
+        async (url, workers) => {
+          avifill.configure({ workers });
+          const canvas = Object.assign(document.createElement('canvas'), {
+            width: 400,
+            height: 330,
+          });
+          canvas.getContext('2d').fillRect(0, 0, 400, 330);
+          const playback = avifill.render(url, canvas);
+          await playback.ready;
+          playback.close();
+          return [0, 329].map((y) => canvas.getContext('2d').getImageData(0, y, 1, 1).data[3]);
+        },
+        url,
+        workers,
+      );
+      assert.deepEqual(alphas, [255, 0]);
+    });
+  }
+});

@@ -81,7 +81,7 @@ function refresh() {
   fill(find('#damage', HTMLElement), found && damageOf(found)[0]);
   if (!pointedBlock)
     fill(readout, hasBlocks && 'Point at a block, or move the picture with the arrow keys.');
-  redraw();
+  if (hasOverlay()) redraw();
 }
 
 /** @param {Awaited<ReturnType<Functions['load']>>} found */
@@ -186,8 +186,10 @@ async function lookUp() {
     waitingPoint = undefined;
     const found = await worker.call('blockAt', scene.toPicture.inverse().transformPoint({ x, y }));
     if (worker !== analysis?.worker) break;
+    const text = found ? describe(found) : 'No block is here.';
+    if (text === readout.textContent) continue;
     pointedBlock = found;
-    fill(readout, found ? describe(found) : 'No block is here.');
+    fill(readout, text);
     redraw();
   }
   [isLookingUp, readout.ariaBusy] = [false, 'false'];
@@ -199,7 +201,10 @@ watchPoint((point) => {
   if (!isLookingUp) void lookUp();
 });
 menu.append(...Object.entries(OVERLAYS).map(([value, { label }]) => h('option', { value }, label)));
-menu.addEventListener('change', refresh);
+menu.addEventListener('change', () => {
+  refresh();
+  if (!hasOverlay()) redraw();
+});
 // The Blocks tab comes and goes.
 new MutationObserver(() => panel.isConnected && refresh()).observe(find('#panel', HTMLElement), {
   childList: true,

@@ -12,13 +12,12 @@
  */
 
 /** @type {(report: Report, item: Item) => Item[]} */
-const inputsOf = ({ items, references }, { id }) =>
-  references
+function inputsOf({ items, references }, { id }) {
+  const byId = new Map(items.map((item) => [item.id, item]));
+  return references
     .filter(({ type, from }) => type === 'dimg' && from === id)
-    .flatMap(({ to }) => to.flatMap((input) => items.find((item) => item.id === input) ?? []));
-
-/** @type {(report: Report, item: Item | Track) => Item | undefined} */
-const alphaOf = ({ items }, { id }) => items.find(({ role, of }) => role === 'alpha' && of === id);
+    .flatMap(({ to }) => to.flatMap((input) => byId.get(input) ?? []));
+}
 
 /** The cells of a grid, the inputs of an overlay, or else the item itself. @type {(report: Report, item: Item) => { item: Item, x: number, y: number }[]} */
 function piecesOf(report, item) {
@@ -57,9 +56,12 @@ export function partsOf(report, chain, { frame = 0, layer, isAlpha }) {
       ? [{ x: 0, y: 0, width, height, options: { item: track.id, frame }, isAlpha }]
       : [];
   }
-  const wholeAlpha = isAlpha && chain.map((each) => alphaOf(report, each)).find(Boolean);
+  const alphas = new Map(
+    report.items.filter(({ role }) => role === 'alpha').map((it) => [it.of, it]),
+  );
+  const wholeAlpha = isAlpha && chain.map((each) => alphas.get(each.id)).find(Boolean);
   return piecesOf(report, wholeAlpha || last).flatMap(({ item: piece, x, y }) => {
-    const item = isAlpha && !wholeAlpha ? alphaOf(report, piece) : piece;
+    const item = isAlpha && !wholeAlpha ? alphas.get(piece.id) : piece;
     if (!item) return [];
     const size = (item === wholeAlpha ? undefined : piece.geometry) ?? { width, height };
     const layers = item.layers.length;

@@ -67,7 +67,8 @@ export function compareWith(picture) {
   find('#compare-controls', HTMLElement).hidden = !second;
   pane.ariaBusy = String(Boolean(first && second));
   showResults('…');
-  if (first && second) timer = setTimeout(() => void measure(), SETTLE_MS);
+  if (!first || !second) return;
+  timer = setTimeout(() => void measure(), SETTLE_MS);
   redraw();
 }
 
@@ -125,6 +126,7 @@ async function choose(file) {
   second?.bitmap.close();
   second = undefined;
   compareWith(first);
+  redraw();
   if (!file) return;
   pane.ariaBusy = 'true';
   const bitmap = await readPicture(file).catch((/** @type {Error} */ error) => error);

@@ -1,6 +1,7 @@
 // What a first visit costs: bytes, and the first decode in a new process.
 
 import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { brotliCompressSync } from 'node:zlib';
 import { gzipSize } from '../../scripts/wasm/finish.mjs';
@@ -25,8 +26,9 @@ export function sizes() {
   console.log('### Size\n\nThe WebAssembly file, in bytes.\n');
   printTable(
     ['Decoder', 'Raw', 'gzip -9', 'Brotli'],
-    NAMES.map((name) => {
-      const wasm = readWasm(name);
+    ['small.simd', 'small.baseline', ...NAMES].map((name) => {
+      const small = new URL(`../../dist/avifill.${name}.wasm`, import.meta.url);
+      const wasm = name in CONTENDERS ? readWasm(name) : readFileSync(small);
       const lengths = [wasm.length, gzipSize(wasm), brotliCompressSync(wasm).length];
       return [name, ...lengths.map((length) => length.toLocaleString('en'))];
     }),

@@ -43,6 +43,9 @@ export async function inNewBrowser(contender, action) {
   }
 }
 
+/** @param {number} usual */
+export const roundsOr = (usual) => Number(process.env.BENCH_ROUNDS ?? usual);
+
 /**
  * Measures the contenders in turn, so that a slow moment on the machine affects them all.
  * @template T
@@ -53,7 +56,7 @@ export async function inNewBrowser(contender, action) {
  */
 export async function takeTurns(contenders, rounds, measure) {
   const results = contenders.map(() => /** @type {T[]} */ ([]));
-  for (let round = 0; round < Number(process.env.BENCH_ROUNDS ?? rounds); round++) {
+  for (let round = 0; round < roundsOr(rounds); round++) {
     for (const [index, contender] of contenders.entries()) {
       results[index].push(await inNewBrowser(contender, (browser) => measure(browser, contender)));
     }

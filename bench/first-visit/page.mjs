@@ -3,7 +3,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { readCorpus } from '../../tests/support/corpus.mjs';
 import { median, printTable } from '../report.mjs';
-import { CONTENDERS, takeTurns } from './contenders.mjs';
+import { CONTENDERS, roundsOr, takeTurns } from './contenders.mjs';
 import { startSlowServer } from './link.mjs';
 
 const PHOTOGRAPHS = [
@@ -85,7 +85,7 @@ async function comparePages(paths, rounds) {
 }
 
 export async function photographs() {
-  console.log(`### Four photographs\n\nMedian of ${ROUNDS} first visits.\n`);
+  console.log(`### Four photographs\n\nMedian of ${roundsOr(ROUNDS)} first visits.\n`);
   const transfers = await comparePages(PHOTOGRAPHS, ROUNDS);
   console.log('The requests of one visit with the simd build, in milliseconds.\n');
   const since = (/** @type {number} */ time) => (time - transfers[0].start).toFixed(0);

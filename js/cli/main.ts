@@ -1,12 +1,12 @@
 #!/usr/bin/env node
 // `avifill inspect` and `avifill decode`.
 
-import { writeFile } from 'node:fs/promises';
 import { parseArgs, type ParseArgsConfig } from 'node:util';
 import { decode } from '../decode.js';
 import { describe } from '../errors.js';
 import { analyze, inspect } from '../inspect.js';
 import { summarise, summaryText } from './blocks.js';
+import { isSameFile, replaceFile } from './output.js';
 import { compressedPng } from './png.js';
 import { printable, reportText } from './text.js';
 
@@ -20,7 +20,7 @@ Checks and converts AVIF files. Each command has --help.`,
 Describes each file, or URL, and lists every rule that it breaks.
 
   --json    Print the whole report: an object for one file, or else an array of them,
-            each with its "file"
+            each with its "file". One that cannot be read has only that and its "error".
   --blocks  Add a summary of one coded frame: where its bytes go, its blocks and its tools.
             --item ID, --frame N and --layer N choose the frame.
 
@@ -76,9 +76,12 @@ async function inspectCommand(args: string[]): Promise<void> {
   const selection = selectionOf(values);
   if (!values.blocks && (values.item ?? values.frame ?? values.layer) !== undefined)
     throw new UsageError('--item, --frame and --layer go with --blocks');
-  const reports = [];
+  const reports: object[] = [];
   for (const file of files) {
-    const report = await inspect(file).catch((error: unknown) => complain(file, error));
+    const report = await inspect(file).catch((error: unknown) => {
+      if (files.length > 1) reports.push({ file, error: describe(error) });
+      return complain(file, error);
+    });
     if (!report) continue;
     if (report.findings.some(({ severity }) => severity === 'error')) process.exitCode = 1;
     const blocks = values.blocks
@@ -103,19 +106,24 @@ async function decodeCommand(args: string[]): Promise<void> {
   const selection = selectionOf(values);
   const depth = wholeNumber('depth', values.depth) ?? 8;
   if (depth !== 8 && depth !== 16) throw new UsageError('--depth takes 8 or 16');
+  if (await isSameFile(input, output))
+    return complain(output, 'the output would replace the input');
 
   const format = depth === 8 ? 'rgba8' : 'rgba16';
   const picture = await decode(input, { ...selection, format }).catch((error: unknown) =>
     complain(input, error),
   );
   if (picture)
-    await writeFile(output, compressedPng(picture)).catch((error: unknown) =>
+    await replaceFile(output, compressedPng(picture)).catch((error: unknown) =>
       complain(output, error),
     );
 }
 
-// A reader such as `head` may stop listening.
-process.stdout.on('error', () => process.exit());
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  // A reader such as `head` may stop listening. Anything else means that output was lost.
+  if (error.code !== 'EPIPE') complain('standard output', error);
+  process.exit();
+});
 
 const [name, ...args] = process.argv.slice(2);
 const command = name === 'inspect' || name === 'decode' ? name : 'main';

@@ -1,6 +1,14 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdtempSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { after, test } from 'node:test';
@@ -99,6 +107,38 @@ test('decode names the cause of a failure, and writes nothing', () => {
     [status, /cut\.avif: the file ends/.test(stderr), existsSync(join(cwd, 'never.png'))],
     [1, true, false],
   );
+});
+
+test(
+  'output that cannot be written is a failure',
+  { skip: !existsSync('/dev/full') && 'no /dev/full' },
+  () => {
+    const stdio = ['ignore', openSync('/dev/full', 'w'), 'pipe'];
+    const { status, stderr } = spawnSync(process.execPath, [CLI, 'inspect', 'good.avif'], {
+      cwd,
+      stdio,
+    });
+    assert.deepEqual([status, /ENOSPC/.test(stderr)], [1, true]);
+  },
+);
+
+test('decode loses no file, when its write fails or its output is its input', () => {
+  writeFileSync(join(cwd, 'same.png'), files['good.avif']);
+  assert.equal(run('decode', 'same.png', './same.png').status, 1);
+  // No file may grow beyond zero blocks.
+  const limited = ['-c', 'trap "" XFSZ; ulimit -f 0; exec "$@"', 'sh', process.execPath, CLI];
+  assert.equal(spawnSync('sh', [...limited, 'decode', 'good.avif', 'same.png'], { cwd }).status, 1);
+  assert.deepEqual(readFileSync(join(cwd, 'same.png')), Buffer.from(files['good.avif']));
+  assert.deepEqual(
+    readdirSync(cwd).filter((name) => name.endsWith('.part')),
+    [],
+  );
+});
+
+test('--json lists a file that cannot be read, with its error', () => {
+  const [good, missing] = JSON.parse(run('inspect', '--json', 'good.avif', 'missing.avif').stdout);
+  assert.deepEqual([good.file, missing.file], ['good.avif', 'missing.avif']);
+  assert.match(missing.error, /ENOENT/);
 });
 
 test('--help works everywhere, and wrong usage exits with 2', () => {

@@ -16,7 +16,7 @@ test('the entries export the public API and nothing else', () => {
     'preload',
     'render',
   ]);
-  assert.deepEqual(Object.keys(polyfill), ['install']);
+  assert.deepEqual(Object.keys(polyfill), ['install', 'nativeSupport', 'settled']);
 });
 
 for (const [options, message] of [

@@ -23,7 +23,7 @@ export interface Support extends NativeSupport {
 /** Which files to take over: any AVIF, or only those that the browser shows without moving. */
 export type Scope = 'any' | 'sequences';
 
-const ONE_PIXEL = 'R0lGODlhAQABAIAAAAAAAP///ywAAAAAAQABAAACAkQBADs=';
+const ONE_PIXEL = 'R0lGODlhAQABAIAAAAAAAAAAACwAAAAAAQABAAACAkQBADs=';
 
 const probe = (base64: string, type = 'avif') =>
   typeof document === 'undefined'

@@ -127,7 +127,14 @@ async function buildClassicScript(entry, name, options, reserved) {
     ecma: 2017,
     // Safari 11.0 cannot parse `!await x` either.
     format: { safari10: true, ascii_only: true },
-    compress: { passes: 3, inline: 1, hoist_funs: true, lhs_constants: false, keep_fargs: false },
+    compress: {
+      passes: 3,
+      comparisons: false,
+      inline: 1,
+      hoist_funs: true,
+      lhs_constants: false,
+      keep_fargs: false,
+    },
     mangle: { properties: reserved ? { reserved } : false },
   });
   writeFileSync(join(DIST, name), code);

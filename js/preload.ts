@@ -1,5 +1,5 @@
 import { needsCompleteDecoder } from './decoder-choice.js';
-import { settledDecoderSize, type DecoderSize } from './engine/modules.js';
+import type { DecoderSize } from './engine/modules.js';
 import { isIdle, leaseEngine } from './engine/pool.js';
 import { warmUpFile } from './engine/warm-up.js';
 import { ignore } from './errors.js';
@@ -24,7 +24,7 @@ export function preloadFor(head: Uint8Array | undefined): void {
 async function preloadDecoder(size: DecoderSize): Promise<void> {
   const { engine, release } = leaseEngine();
   try {
-    await engine.loadDecoder(settledDecoderSize() ?? size);
+    await engine.loadDecoder(size);
   } finally {
     release();
   }

@@ -6,7 +6,7 @@ import type { Decoder } from './decoder.js';
 import type { Code } from './instance.js';
 import { loadModule, loadUncompiled, type ModuleSpec } from './load.js';
 import type { Reply } from './messages.js';
-import { DECODERS, noteCompleteDecoder, type DecoderSize } from './modules.js';
+import { DECODERS, noteCompleteDecoder, settledDecoderSize, type DecoderSize } from './modules.js';
 import { serve, type Request } from './serve.js';
 
 interface Pending {
@@ -41,17 +41,19 @@ export class Engine {
     return this.started.then(() => this.send(request));
   }
 
-  /** Resolves when the engine has a decoder of at least this size. A failure is not remembered. */
-  loadDecoder(size: DecoderSize): Promise<void> {
-    return (
-      this.decoders.complete ??
-      (this.decoders[size] ??= this.sendDecoder(size).catch((error: unknown) => {
-        this.decoders[size] = undefined;
-        // A server may have only the complete decoder.
-        if (size === 'small' && !settings.wasm) return this.loadDecoder('complete');
-        throw error;
-      }))
-    );
+  /** Resolves when the engine has a decoder: the `likely` one, unless the choice is settled. */
+  loadDecoder(likely: DecoderSize): Promise<void> {
+    const size = settledDecoderSize() ?? likely;
+    return this.loadDecoderOf(size).catch((error: unknown) => {
+      // A server may have only one of the two.
+      if (likely === 'complete' || settledDecoderSize() === size) throw error;
+      return this.loadDecoderOf(size === 'small' ? 'complete' : 'small');
+    });
+  }
+
+  /** For a file that the small decoder has refused. */
+  loadCompleteDecoder(): Promise<void> {
+    return this.loadDecoderOf('complete');
   }
 
   /**
@@ -79,9 +81,15 @@ export class Engine {
     return this.inWorker && !platform.canPostModules() ? loadUncompiled(spec) : loadModule(spec);
   }
 
-  private async sendDecoder(size: DecoderSize): Promise<void> {
-    if (size === 'complete') noteCompleteDecoder(true);
-    await this.call('load', await this.load(DECODERS[size]));
+  /** A failure is not remembered. */
+  private loadDecoderOf(size: DecoderSize): Promise<void> {
+    const { decoders } = this;
+    if (decoders[size]) return decoders[size];
+    const code = this.load(DECODERS[size]);
+    if (size === 'complete') noteCompleteDecoder(code);
+    const loaded = (decoders[size] = code.then((code) => this.call('load', code)));
+    loaded.catch(() => (decoders[size] = undefined));
+    return loaded;
   }
 
   private async start(): Promise<void> {

@@ -50,14 +50,17 @@ export const ICC: ModuleSpec = {
 export function settledDecoderSize(): DecoderSize | undefined {
   if (settings.wasm) return 'small';
   // Read from a disk, the complete decoder costs no more than the small one.
-  return platform.readFile || hasCompleteDecoder ? 'complete' : undefined;
+  return platform.readFile || completeDecoder ? 'complete' : undefined;
 }
 
-let hasCompleteDecoder = false;
+let completeDecoder: Promise<unknown> | undefined;
 
-/** Once the complete decoder has been fetched, the small one would only add to the download. */
-export function noteCompleteDecoder(isFetched: boolean): void {
-  hasCompleteDecoder = isFetched;
+/** While the complete decoder is here or on its way, the small one would only add to the download. */
+export function noteCompleteDecoder(download: Promise<unknown> | undefined): void {
+  completeDecoder = download;
+  download?.catch(() => {
+    if (completeDecoder === download) completeDecoder = undefined;
+  });
 }
 
 /** Whoever serves a decoder under its own name has most likely copied its neighbours too. */

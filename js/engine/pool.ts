@@ -53,7 +53,7 @@ export function retireEngines(): void {
   for (const { engine, leases } of members) if (leases === 0) engine.stop();
   members = [];
   workersRefusedUntil = 0;
-  noteCompleteDecoder(false);
+  noteCompleteDecoder(undefined);
 }
 
 function leastBusy(except?: Engine): Member | undefined {

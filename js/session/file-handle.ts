@@ -34,11 +34,11 @@ export class FileHandle {
     this.lease = leaseEngine();
     this.engine = this.lease.engine;
     const firstBytes = download.start();
-    const size = settledDecoderSize() ?? (isBeyondSmallDecoder ? 'complete' : undefined);
     // If the decoder to fetch is known, the file's first bytes travel while it loads.
-    const decoder = size
-      ? this.engine.loadDecoder(size)
-      : firstBytes.then(() => this.loadLikelyDecoder());
+    const decoder =
+      isBeyondSmallDecoder || settledDecoderSize()
+        ? this.engine.loadDecoder(isBeyondSmallDecoder ? 'complete' : 'small')
+        : firstBytes.then(() => this.loadLikelyDecoder());
     this.ready = Promise.all([
       firstBytes,
       decoder.then(() => (this.closed ? undefined : this.engine.call('openFile', this.id, limits))),
@@ -48,7 +48,7 @@ export class FileHandle {
   private loadLikelyDecoder(): Promise<void> {
     const [head] = (this.firstChunks = this.download.take());
     const guess = head && needsCompleteDecoder(head.bytes) ? 'complete' : 'small';
-    return this.engine.loadDecoder(settledDecoderSize() ?? guess);
+    return this.engine.loadDecoder(guess);
   }
 
   /** Passes on whatever has arrived. */

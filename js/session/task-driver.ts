@@ -6,7 +6,7 @@ import type {
   Surface,
   TaskRequest,
 } from '../engine/messages.js';
-import { ICC, settledDecoderSize } from '../engine/modules.js';
+import { ICC } from '../engine/modules.js';
 import { leaseHelper, type Lease } from '../engine/pool.js';
 import { AvifError, ignore, RetryableError } from '../errors.js';
 import type { Need } from '../sources/download.js';
@@ -58,7 +58,7 @@ export class TaskDriver {
         await this.waitFor(answer.need);
       } else if (answer.kind === 'needsCompleteDecoder') {
         if (this.hasAskedForComplete) throw new AvifError('load', 'both decoders are small ones');
-        await engine.loadDecoder('complete');
+        await engine.loadCompleteDecoder();
         this.hasAskedForComplete = true;
         this.lastNeed = '';
       } else if (answer.kind === 'iccProfile') {
@@ -162,7 +162,7 @@ export class TaskDriver {
     try {
       const job = await engine.call('takeJob', this.id);
       const run = async (job: Uint8Array) => {
-        await helper.engine.loadDecoder(settledDecoderSize() ?? 'small');
+        await helper.engine.loadDecoder('small');
         return helper.engine.call('runJob', job);
       };
       // If the helper fails, the job goes back undone.

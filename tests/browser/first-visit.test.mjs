@@ -55,6 +55,21 @@ inBrowsers(['chromium-no-avif', 'chromium-78'], (browser) => {
     assert.equal(requestsFor(browser, /wasm/).at(-1), COMPLETE);
   });
 
+  test('a complete decoder that fails to load does not keep stills from the small one', async (t) => {
+    intercept(t, COMPLETE, (response) => response.writeHead(503).end());
+    await browser.visit(API);
+    const outcomes = await browser.evaluate(async () => {
+      const attempt = (name) =>
+        avifill.decode(`/fixtures/${name}.avif`).then(
+          ({ width }) => width,
+          ({ code }) => code,
+        );
+      return [await attempt('grid'), await attempt('still')];
+    });
+    assert.deepEqual(outcomes, ['load', 64]);
+    assert.deepEqual(requestsFor(browser, /wasm/), [COMPLETE, SMALL]);
+  });
+
   test('a worker whose script fails once is tried again', async (t) => {
     let requests = 0;
     intercept(t, '/dist/avifill.worker.js', (response, serve) =>

@@ -3,10 +3,21 @@
 import { browsers } from './decode/browsers.mjs';
 import { coldStart, sizes } from './decode/download.mjs';
 import { memory, scaling } from './decode/large.mjs';
+import { resize } from './decode/resize.mjs';
 import { colour, photographs, sequence } from './decode/speed.mjs';
 import { machine } from './report.mjs';
 
-const SECTIONS = { photographs, sequence, colour, sizes, coldStart, memory, scaling, browsers };
+const SECTIONS = {
+  photographs,
+  sequence,
+  colour,
+  sizes,
+  coldStart,
+  memory,
+  scaling,
+  resize,
+  browsers,
+};
 
 const wanted = process.argv.slice(2);
 const unknown = wanted.find((name) => !Object.hasOwn(SECTIONS, name));

@@ -1,10 +1,10 @@
 import { selectsPart, validateOptions } from './options.js';
 import { Session } from './session/session.js';
 import { PrefetchMode } from './sources/download.js';
-import type { Decoded, DecodeOptions, Format, FrameInfo, Source } from './types.js';
+import type { Decoded, DecodeOptions, FrameInfo, OutputFormat, Source } from './types.js';
 
 /** Decodes one picture: by default the finished primary image, or a sequence's first frame. */
-export async function decode<F extends Format = 'rgba8'>(
+export async function decode<F extends OutputFormat = 'rgba8'>(
   source: Source,
   options: DecodeOptions<F> = {},
 ): Promise<Decoded<F> & FrameInfo> {

@@ -1,23 +1,23 @@
 import type { Metadata as CoreMetadata } from '#bindings/decoder';
 import type { TaskKind } from './engine/messages.js';
 import { ignore } from './errors.js';
-import { validateOptions } from './options.js';
+import { validateOptions, type CallOptions } from './options.js';
 import type { Call } from './session/call.js';
 import { finishMetadata } from './session/metadata.js';
 import { Session } from './session/session.js';
 import { PrefetchMode } from './sources/download.js';
-import type { AvifFile, DecodeOptions, OpenOptions, Source } from './types.js';
+import type { AvifFile, OpenOptions, Source } from './types.js';
 
 /** Reads a file's metadata and no more. Close the file when done with it. */
 export async function open(source: Source, options: OpenOptions = {}): Promise<AvifFile> {
   validateOptions(options);
   const session = new Session(source, options, PrefetchMode.Part);
 
-  function start<Result>(kind: TaskKind, callOptions: DecodeOptions = {}): Call<Result> {
+  function start<Result>(kind: TaskKind, callOptions: CallOptions = {}): Call<Result> {
     validateOptions(callOptions);
     return session.call(kind, callOptions);
   }
-  async function once<Result>(kind: TaskKind, callOptions?: DecodeOptions): Promise<Result> {
+  async function once<Result>(kind: TaskKind, callOptions?: CallOptions): Promise<Result> {
     return start<Result>(kind, callOptions).only();
   }
 

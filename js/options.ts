@@ -1,4 +1,4 @@
-import type { ColorSpace, Configuration, DecodeOptions, Format } from './types.js';
+import type { ColorSpace, Configuration, DecodeOptions, OutputFormat } from './types.js';
 import {
   hasMethod,
   integerFrom,
@@ -10,7 +10,17 @@ import {
   type Rule,
 } from './validate.js';
 
-const FORMATS: readonly Format[] = ['rgba8', 'rgba16', 'rgbaFloat', 'planes'];
+/** The options of a call in any format. */
+export type CallOptions = DecodeOptions<OutputFormat>;
+
+const FORMATS: readonly OutputFormat[] = [
+  'rgba8',
+  'rgba16',
+  'rgbaFloat',
+  'planes',
+  'bitmap',
+  'png',
+];
 const COLOR_SPACES: readonly ColorSpace[] = ['srgb', 'display-p3', 'source'];
 
 export const WASM_RULE: Rule = [
@@ -18,7 +28,7 @@ export const WASM_RULE: Rule = [
   'a URL, bytes or a WebAssembly.Module',
 ];
 
-export function validateOptions(options: DecodeOptions, formats = FORMATS): void {
+export function validateOptions(options: CallOptions, formats = FORMATS): void {
   validate('options', options, {
     format: oneOf(formats),
     colorSpace: oneOf(COLOR_SPACES),
@@ -30,7 +40,10 @@ export function validateOptions(options: DecodeOptions, formats = FORMATS): void
     signal: [(value) => hasMethod(value, 'addEventListener'), 'an AbortSignal'],
     onProgress: ofType('function'),
     fetch: ofType('function'),
+    resize: [() => options.format !== 'planes', "left out for 'planes'"],
   });
+  const side: Rule = [(value) => typeof value === 'number' && value >= 1, 'a number of 1 or more'];
+  validate('options.resize', options.resize, { width: side, height: side });
 }
 
 export function validateConfiguration(configuration: Configuration): void {
@@ -51,7 +64,7 @@ export function validateConfiguration(configuration: Configuration): void {
 }
 
 /** Whether the options single out a part of the file, so that the rest need not be fetched. */
-export function selectsPart({ item, frame, layer, sizeHint }: DecodeOptions): boolean {
+export function selectsPart({ item, frame, layer, sizeHint }: CallOptions): boolean {
   return (item ?? frame ?? layer ?? sizeHint) !== undefined;
 }
 

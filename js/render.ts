@@ -1,13 +1,13 @@
+import { resizeForCanvas } from './canvas-limit.js';
 import type { Surface } from './engine/messages.js';
 import { AvifError } from './errors.js';
+import type { Canvas } from './globals.js';
 import { selectsPart, validateOptions } from './options.js';
 import { mayBeWideGamut, play } from './session/player.js';
 import { Session } from './session/session.js';
 import { PrefetchMode } from './sources/download.js';
 import type { Playback, RenderOptions, Source } from './types.js';
 import { hasMethod, wrongArgument } from './validate.js';
-
-type Canvas = HTMLCanvasElement | OffscreenCanvas;
 
 /** Only the new part is painted, so it can be done often. */
 const PARTIAL_DELAY_MS = 50;
@@ -16,7 +16,7 @@ const playbacks = new WeakMap<Canvas, Playback>();
 
 /**
  * Paints a file on a canvas, which takes the picture's size: a still sharpens as it arrives, and
- * a sequence plays. A later `render` on the same canvas closes this one.
+ * a sequence plays. A picture too large for a canvas is shrunk. A later `render` on the same canvas closes this one.
  */
 export function render(source: Source, canvas: Canvas, options: RenderOptions = {}): Playback {
   let session: Session | undefined;
@@ -34,7 +34,7 @@ export function render(source: Source, canvas: Canvas, options: RenderOptions = 
       const target = surfaceOf(canvas, wide);
       const colorSpace = options.colorSpace === 'source' ? 'source' : target.settings.colorSpace;
       return {
-        options: Object.assign({}, options, { colorSpace }),
+        options: Object.assign({}, options, { colorSpace, resize: resizeForCanvas(info, options) }),
         target,
         partialDelay: PARTIAL_DELAY_MS,
       };

@@ -1,10 +1,22 @@
+import type { Bitmap, ClampedBytes, WasmModule } from './globals.js';
 import type { AvifInfo } from './info.js';
 
 /** Where a file comes from. A string is a URL; in Node it may also be a file path. */
 export type Source =
-  ArrayBufferLike | ArrayBufferView | Blob | Response | ReadableStream<Uint8Array> | URL | string;
+  | ArrayBufferLike
+  | ArrayBufferView
+  | Blob
+  | Request
+  | Response
+  | ReadableStream<Uint8Array>
+  | URL
+  | string;
 
+/** The formats that give typed arrays. */
 export type Format = 'rgba8' | 'rgba16' | 'rgbaFloat' | 'planes';
+
+/** Every value of `format`. */
+export type OutputFormat = Format | 'bitmap' | 'png';
 
 /** `'source'` applies only the YUV matrix and range. */
 export type ColorSpace = 'srgb' | 'display-p3' | 'source';
@@ -18,7 +30,7 @@ export interface OpenOptions {
   fetch?: ((url: string, init: RequestInit) => Promise<Response>) | undefined;
 }
 
-export interface DecodeOptions<F extends Format = Format> extends OpenOptions {
+export interface DecodeOptions<F extends OutputFormat = Format> extends OpenOptions {
   /** Default `'rgba8'`. */
   format?: F | undefined;
   /** Default `'srgb'`. */
@@ -33,12 +45,14 @@ export interface DecodeOptions<F extends Format = Format> extends OpenOptions {
   layer?: number | undefined;
   /** A reduced-size layer or thumbnail at least this large will do. */
   sizeHint?: { width: number; height: number } | undefined;
+  /** Shrinks the picture to fit in this box, keeping its proportions. Not for `'planes'`. */
+  resize?: { width?: number | undefined; height?: number | undefined } | undefined;
 }
 
 export type RenderOptions = DecodeOptions<'rgba8'>;
 
 /** RGBA with straight alpha; cropped, rotated and mirrored. The caller owns `data`. */
-export interface Picture<Data = ImageData['data']> {
+export interface Picture<Data = ClampedBytes> {
   width: number;
   height: number;
   data: Data;
@@ -59,11 +73,13 @@ export interface Planes {
 }
 
 /** What each `format` gives. */
-export type Decoded<F extends Format> = {
+export type Decoded<F extends OutputFormat> = {
   rgba8: Picture;
   rgba16: Picture<Uint16Array>;
   rgbaFloat: Picture<Float32Array>;
   planes: Planes;
+  bitmap: Picture<Bitmap>;
+  png: Picture<Blob>;
 }[F];
 
 /** Where a picture stands in its file. Every picture that a call gives has these fields. */
@@ -80,10 +96,10 @@ export interface FrameInfo {
   duration: number;
 }
 
-export type Frame<F extends Format = 'rgba8'> = Decoded<F> &
+export type Frame<F extends OutputFormat = 'rgba8'> = Decoded<F> &
   Pick<FrameInfo, 'frame' | 'timestamp' | 'duration'>;
 
-export type Refinement<F extends Format = 'rgba8'> = Decoded<F> &
+export type Refinement<F extends OutputFormat = 'rgba8'> = Decoded<F> &
   Pick<FrameInfo, 'complete' | 'layer'>;
 
 /** How far a refinement has got. */
@@ -101,13 +117,15 @@ export interface Metadata {
 /** A file whose metadata has been read. The rest is read as calls need it. */
 export interface AvifFile {
   readonly info: AvifInfo;
-  decode<F extends Format = 'rgba8'>(options?: DecodeOptions<F>): Promise<Decoded<F> & FrameInfo>;
+  decode<F extends OutputFormat = 'rgba8'>(
+    options?: DecodeOptions<F>,
+  ): Promise<Decoded<F> & FrameInfo>;
   /** Each frame once, from `options.frame` on. A still is one frame. */
-  frames<F extends Format = 'rgba8'>(
+  frames<F extends OutputFormat = 'rgba8'>(
     options?: DecodeOptions<F>,
   ): AsyncIterableIterator<Frame<F> & FrameInfo>;
   /** Ever better pictures, all at display size: previews, layers, and the parts that have arrived. */
-  refinements<F extends Format = 'rgba8'>(
+  refinements<F extends OutputFormat = 'rgba8'>(
     options?: DecodeOptions<F>,
   ): AsyncIterableIterator<Refinement<F> & FrameInfo & Coverage>;
   metadata(options?: Pick<DecodeOptions, 'item' | 'signal' | 'onProgress'>): Promise<Metadata>;
@@ -139,7 +157,7 @@ export interface Limits {
 }
 
 /** A WebAssembly module: its URL (in Node also its path), its bytes, or the compiled module. */
-export type WasmSource = string | URL | BufferSource | WebAssembly.Module;
+export type WasmSource = string | URL | ArrayBuffer | ArrayBufferView | WasmModule;
 
 export interface Configuration {
   /** The decoder, such as `avifill.simd.wasm` or `avifill.baseline.wasm`. */

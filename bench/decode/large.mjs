@@ -30,7 +30,7 @@ export function memory() {
  * @param {number} across
  * @param {number} down
  */
-async function tiled(across, down) {
+export async function tiled(across, down) {
   const [input, output] = ['y4m', 'avif'].map((type) => join(WORK, `${across}x${down}.${type}`));
   if (!fs.existsSync(output)) {
     const source = await (await loadBuild(true)).decode(readCorpus(UHD), { format: 'planes' });
@@ -58,7 +58,11 @@ async function tiled(across, down) {
     ]);
     fs.rmSync(input);
   }
-  return { file: fs.readFileSync(output), pixels: across * down * TILE.width * TILE.height };
+  return {
+    file: fs.readFileSync(output),
+    path: output,
+    pixels: across * down * TILE.width * TILE.height,
+  };
 }
 
 export async function scaling() {

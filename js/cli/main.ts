@@ -7,7 +7,7 @@ import { describe } from '../errors.js';
 import { analyze, inspect } from '../inspect.js';
 import { summarise, summaryText } from './blocks.js';
 import { isSameFile, replaceFile } from './output.js';
-import { compressedPng } from './png.js';
+import { stillPng } from './png.js';
 import { printable, reportText } from './text.js';
 
 const HELP = {
@@ -114,8 +114,8 @@ async function decodeCommand(args: string[]): Promise<void> {
     complain(input, error),
   );
   if (picture)
-    await replaceFile(output, compressedPng(picture)).catch((error: unknown) =>
-      complain(output, error),
+    await replaceFile(output, new Uint8Array(await (await stillPng(picture)).arrayBuffer())).catch(
+      (error: unknown) => complain(output, error),
     );
 }
 

@@ -1,57 +1,70 @@
-// A PNG for keeping: unlike the polyfill's, it is compressed, and may have 16 bits.
+// What the command line's PNGs have beyond `format: 'png'`: 16 bits a channel, and animation.
 
-import { deflateSync } from 'node:zlib';
-import { crc32 } from '../engine/checksums.js';
-import { SIGNATURE } from '../engine/png.js';
-import type { Picture } from '../types.js';
+import { bigEndian, chunk, compress, encodePng, header } from '../engine/png.js';
+import type { Bytes, Scanlines } from '../engine/png.js';
+import type { FrameInfo, Picture } from '../types.js';
 
-const PAETH = 4;
+type Pixels = Picture<Uint8ClampedArray | Uint16Array>;
 
-function chunk(type: string, body: Uint8Array): Buffer {
-  const whole = Buffer.concat([Buffer.alloc(4), Buffer.from(type), body, Buffer.alloc(4)]);
-  whole.writeUInt32BE(body.length);
-  whole.writeInt32BE(crc32(whole.subarray(4, -4)), whole.length - 4);
-  return whole;
+const MAX_16_BITS = 0xffff;
+const MAX_PLAYS = 2 ** 31 - 1;
+
+export async function stillPng(picture: Pixels): Promise<Blob> {
+  const rows = scanlinesOf(picture, picture.hasAlpha);
+  return encodePng(rows, 'srgb', await compress(rows));
 }
 
-function paeth(left: number, above: number, corner: number): number {
-  const [toLeft, toAbove] = [Math.abs(above - corner), Math.abs(left - corner)];
-  const toCorner = Math.abs(left + above - 2 * corner);
-  if (toLeft <= toAbove && toLeft <= toCorner) return left;
-  return toAbove <= toCorner ? above : corner;
+/** PNG 11.3.6. Only the compressed frames are kept. */
+export async function animatedPng(
+  frames: AsyncIterable<Pixels & FrameInfo>,
+  { hasAlpha, repetitionCount }: { hasAlpha: boolean; repetitionCount: number },
+): Promise<Blob> {
+  const body: Bytes[] = [];
+  let first: Scanlines | undefined;
+  let [count, sequenceNumber] = [0, 0];
+  for await (const frame of frames) {
+    const rows = scanlinesOf(frame, hasAlpha || (first ? first.channels === 4 : frame.hasAlpha));
+    const { width, height } = (first ??= rows);
+    if (rows.width !== width || rows.height !== height) {
+      throw new Error(`frame ${frame.frame} differs in size, which an animated PNG cannot`);
+    }
+    // Each frame replaces all of the last: it is at 0, 0, and is neither disposed of nor blended.
+    const control = [sequenceNumber++, width, height, 0, 0, delayOf(frame.duration)];
+    body.push(...chunk('fcTL', [...control.map(bigEndian), Uint8Array.of(0, 0)]));
+    const zlib = await compress(rows);
+    if (count++ === 0) body.push(...chunk('IDAT', zlib));
+    else body.push(...chunk('fdAT', [bigEndian(sequenceNumber++), ...zlib]));
+  }
+  if (!first) throw new Error('the sequence has no frames');
+  const plays = repetitionCount < MAX_PLAYS ? repetitionCount + 1 : 0;
+  const animation = chunk('acTL', [count, plays].map(bigEndian));
+  return new Blob([...header(first, 'srgb'), ...animation, ...body, ...chunk('IEND', [])]);
 }
 
-export function compressedPng(picture: Picture<Uint8ClampedArray | Uint16Array>): Buffer {
-  const { width, height, data, hasAlpha } = picture;
-  const sampleSize = data.BYTES_PER_ELEMENT;
-  const [channels, pixelSize] = hasAlpha ? [4, 4 * sampleSize] : [3, 3 * sampleSize];
-  const rowSize = width * pixelSize;
-  const filtered = Buffer.alloc((1 + rowSize) * height);
-  // Both start with a pixel of zeros, which is what lies left of a row.
-  let [row, above] = [Buffer.alloc(pixelSize + rowSize), Buffer.alloc(pixelSize + rowSize)];
-  for (let y = 0, out = 0; y < height; y++) {
-    for (let x = 0, at = pixelSize; x < width; x++) {
+/** The nearest fraction of a second that has 16 bits above and 16 below, as one word. */
+function delayOf(milliseconds: number): number {
+  const seconds = Math.min(milliseconds / 1000, MAX_16_BITS);
+  let [delay, leastError] = [0, Infinity];
+  for (let below = 1; below <= MAX_16_BITS && leastError > 1e-9; below++) {
+    const above = Math.round(seconds * below);
+    if (above > MAX_16_BITS) break;
+    const error = Math.abs(above / below - seconds);
+    if (error < leastError) [delay, leastError] = [(above << 16) | below, error];
+  }
+  return delay;
+}
+
+function scanlinesOf({ width, height, data }: Pixels, hasAlpha: boolean): Scanlines {
+  const [channels, sampleSize] = [hasAlpha ? 4 : 3, data.BYTES_PER_ELEMENT] as const;
+  const bytes = new Uint8Array((1 + width * channels * sampleSize) * height);
+  for (let y = 0, at = 1; y < height; y++, at++) {
+    for (let x = 0; x < width; x++) {
       for (let channel = 0; channel < channels; channel++) {
         const sample = data[4 * (y * width + x) + channel]!;
-        if (sampleSize === 2) row[at++] = sample >> 8;
-        row[at++] = sample;
+        if (sampleSize === 2) bytes[at++] = sample >> 8;
+        bytes[at++] = sample;
       }
     }
-    filtered[out++] = PAETH;
-    for (let at = 0; at < rowSize; at++) {
-      filtered[out++] = row[at + pixelSize]! - paeth(row[at]!, above[at + pixelSize]!, above[at]!);
-    }
-    [row, above] = [above, row];
   }
-
-  const header = Buffer.from([0, 0, 0, 0, 0, 0, 0, 0, 8 * sampleSize, hasAlpha ? 6 : 2, 0, 0, 0]);
-  header.writeUInt32BE(width);
-  header.writeUInt32BE(height, 4);
-  return Buffer.concat([
-    Buffer.from(SIGNATURE),
-    chunk('IHDR', header),
-    chunk('sRGB', Buffer.from([0])),
-    chunk('IDAT', deflateSync(filtered)),
-    chunk('IEND', Buffer.alloc(0)),
-  ]);
+  return { width, height, channels, sampleSize, bytes };
 }

@@ -61,7 +61,7 @@ export function createDecoder() {
       tasks.set(id, { file: files.get(fileId)!, request, sink: createSink(request) });
     },
 
-    step(id: number, options: StepOptions): Answer {
+    step(id: number, options: StepOptions): Answer | Promise<Answer> {
       const [open, { task, file }] = [tasks.get(id)!, running(id)];
       try {
         return step(open, () => task.step(file, options.partial), options.sliceMs);
@@ -113,7 +113,11 @@ export function createDecoder() {
 }
 
 /** Steps the core until it has something to say, or the time is up. */
-function step({ request, sink }: OpenTask, next: () => core.Step, sliceMs: number): Answer {
+function step(
+  { request, sink }: OpenTask,
+  next: () => core.Step,
+  sliceMs: number,
+): Answer | Promise<Answer> {
   const answer = (result?: Result): Answer => ({ kind: 'result', result });
   for (const end = Date.now() + sliceMs; ;) {
     const step = next();
@@ -127,7 +131,10 @@ function step({ request, sink }: OpenTask, next: () => core.Step, sliceMs: numbe
         const { width, height, hasAlpha, coverage } = step.picture;
         const description = { width, height, colorSpace: request.colorSpace ?? 'srgb', hasAlpha };
         const pixels = sink.finish(step.picture, step.frame.complete);
-        return answer(Object.assign(description, step.frame, progress(request, coverage), pixels));
+        Object.assign(description, step.frame, progress(request, coverage));
+        return Promise.resolve(pixels).then((pixels) =>
+          answer(Object.assign(description, pixels) as Result),
+        );
       }
       case 'planes':
         return answer(

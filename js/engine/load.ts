@@ -52,7 +52,7 @@ async function load<T>(spec: ModuleSpec, read: (source: WasmSource) => T | Promi
 function compile(source: WasmSource): WebAssembly.Module | Promise<WebAssembly.Module> {
   if (source instanceof WebAssembly.Module) return source;
   if (isUrl(source)) return once(modules, String(source), compileUrl);
-  return once(modulesOfBytes, source, () => WebAssembly.compile(source));
+  return once(modulesOfBytes, source, () => WebAssembly.compile(source as BufferSource));
 }
 
 async function compileUrl(url: string): Promise<WebAssembly.Module> {

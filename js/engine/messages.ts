@@ -9,7 +9,7 @@ export type TaskKind = core.TaskKind;
 
 export interface TaskRequest extends core.Request {
   kind: TaskKind;
-  /** What becomes of RGBA pixels, if not one typed array for each picture. */
+  /** What becomes of RGBA pixels, if not what `format` says. This `png` is not compressed. */
   output?: 'png' | 'regions' | Surface | undefined;
 }
 
@@ -35,7 +35,7 @@ export interface PixelRegion {
 
 /** A picture's pixels: `data`, `regions`, or neither if the engine paints them itself. */
 export interface Pixels {
-  data?: Uint8ClampedArray | Uint16Array | Float32Array | Blob;
+  data?: Uint8ClampedArray | Uint16Array | Float32Array | Blob | ImageBitmap;
   /** What has changed since the task's last picture, in the order to paint it. */
   regions?: PixelRegion[];
 }

@@ -3,5 +3,5 @@ import { serve } from './serve.js';
 
 parentPort?.on(
   'message',
-  serve((reply, transfer) => parentPort?.postMessage(reply, transfer)),
+  serve((reply, transfer) => parentPort?.postMessage(reply, transfer as ArrayBuffer[])),
 );

@@ -1,46 +1,68 @@
-// The cheapest picture that an `<img>` in every browser takes without loss: a PNG that is not
+// Writes PNG files, for two purposes.
+//
+// The cheapest picture that an `<img>` in every browser takes without loss is a PNG that is not
 // compressed. BMP decodes no faster, a canvas would premultiply the alpha, and iOS has no canvas
-// above 16 megapixels.
+// above 16 megapixels. A PNG for keeping is filtered and deflated.
 
+import type { ColorSpace } from '../types.js';
 import { adler32, crc32 } from './checksums.js';
 import { displayP3Profile } from './display-p3.js';
+import { allocate } from './instance.js';
 
-/** Rows of 8-bit samples as a PNG holds them: each starts with a byte for its filter type. */
+/** Rows of samples as a PNG holds them: each starts with a byte for its filter type. */
 export interface Scanlines {
   width: number;
   height: number;
   /** RGB or RGBA. */
   channels: 3 | 4;
-  bytes: Uint8Array<ArrayBuffer>;
+  /** Bytes in a sample. Default 1. */
+  sampleSize?: number;
+  bytes: Bytes;
 }
 
-type Bytes = Uint8Array<ArrayBuffer>;
+export type Bytes = Uint8Array<ArrayBuffer>;
 
-export const SIGNATURE = Uint8Array.of(137, 80, 78, 71, 13, 10, 26, 10);
 /** The most whole words that a stored block holds (RFC 1951, 3.2.4). */
 const BLOCK_BYTES = 0xfffc;
+const PAETH = 4;
 
 const ascii = (text: string): Bytes => Uint8Array.from(text, (letter) => letter.charCodeAt(0));
-const bigEndian = (word: number): Bytes => Uint8Array.of(word >> 24, word >> 16, word >> 8, word);
+export const bigEndian = (word: number): Bytes =>
+  Uint8Array.of(word >> 24, word >> 16, word >> 8, word);
 
-/** The samples are not copied until the `Blob` takes them, and are read once, for the checksums. */
-export function encodePng({ width, height, channels, bytes }: Scanlines, isP3: boolean): Blob {
-  const format = Uint8Array.of(8, channels === 3 ? 2 : 6, 0, 0, 0);
-  const parts = [
-    SIGNATURE,
-    ...chunk('IHDR', [bigEndian(width), bigEndian(height), format]),
-    // Firefox leaves an untagged picture in the display's own colours.
-    ...(isP3
-      ? chunk('iCCP', [ascii('Display P3\0\0'), ...storedZlib(displayP3Profile())])
-      : chunk('sRGB', [Uint8Array.of(0)])),
-    ...chunk('IDAT', storedZlib(bytes)),
-    ...chunk('IEND', []),
-  ];
+/**
+ * Without a `zlib` stream of the rows, they are stored. Their samples are then not copied until the
+ * `Blob` takes them, and are read once, for the checksums.
+ */
+export function encodePng(
+  rows: Scanlines,
+  colorSpace: ColorSpace | undefined,
+  zlib = storedZlib(rows.bytes),
+): Blob {
+  const parts = [...header(rows, colorSpace), ...chunk('IDAT', zlib), ...chunk('IEND', [])];
   return new Blob(parts, { type: 'image/png' });
 }
 
+/** All that comes before the pixels. */
+export function header(
+  { width, height, channels, sampleSize = 1 }: Scanlines,
+  colorSpace: ColorSpace | undefined,
+): Bytes[] {
+  const format = Uint8Array.of(8 * sampleSize, channels === 3 ? 2 : 6, 0, 0, 0);
+  return [
+    Uint8Array.of(137, 80, 78, 71, 13, 10, 26, 10),
+    ...chunk('IHDR', [bigEndian(width), bigEndian(height), format]),
+    // Firefox leaves an untagged picture in the display's own colours.
+    ...(colorSpace === 'display-p3'
+      ? chunk('iCCP', [ascii('Display P3\0\0'), ...storedZlib(displayP3Profile())])
+      : colorSpace === 'source'
+        ? []
+        : chunk('sRGB', [Uint8Array.of(0)])),
+  ];
+}
+
 /** PNG 5.3. */
-function chunk(type: string, body: Iterable<Bytes>): Bytes[] {
+export function chunk(type: string, body: Iterable<Bytes>): Bytes[] {
   const parts = [ascii(type)];
   let [length, crc] = [0, crc32(parts[0]!)];
   for (const part of body) {
@@ -49,6 +71,44 @@ function chunk(type: string, body: Iterable<Bytes>): Bytes[] {
     crc = crc32(part, crc);
   }
   return [bigEndian(length), ...parts, bigEndian(crc)];
+}
+
+/** The rows as a zlib stream, which is as small as the platform can make it. */
+export async function compress(rows: Scanlines): Promise<Iterable<Bytes>> {
+  if (typeof CompressionStream !== 'function') return storedZlib(rows.bytes);
+  const { readable, writable } = new CompressionStream('deflate');
+  const writer = writable.getWriter();
+  const [deflated] = await Promise.all([
+    new Response(readable).arrayBuffer(),
+    writer.write(filtered(rows)),
+    writer.close(),
+  ]);
+  return [new Uint8Array(deflated)];
+}
+
+/** Each byte as its difference from the Paeth predictor (PNG 9.4), which suits photographs. */
+function filtered({ height, channels, sampleSize = 1, bytes }: Scanlines): Bytes {
+  const [stride, pixel] = [bytes.length / height, channels * sampleSize];
+  const result = allocate(bytes.length);
+  for (let start = 0; start < bytes.length; start += stride) {
+    result[start] = PAETH;
+    for (let at = start + 1; at < start + stride; at++) {
+      const hasLeft = at > start + pixel;
+      const left = hasLeft ? bytes[at - pixel]! : 0;
+      const above = start ? bytes[at - stride]! : 0;
+      const corner = start && hasLeft ? bytes[at - stride - pixel]! : 0;
+      result[at] = bytes[at]! - paeth(left, above, corner);
+    }
+  }
+  return result;
+}
+
+function paeth(left: number, above: number, corner: number): number {
+  const toLeft = Math.abs(above - corner);
+  const toAbove = Math.abs(left - corner);
+  const toCorner = Math.abs(left + above - 2 * corner);
+  if (toLeft <= toAbove && toLeft <= toCorner) return left;
+  return toAbove <= toCorner ? above : corner;
 }
 
 /** A zlib stream of stored blocks. Each is still in the cache when the chunk's CRC comes to it. */

@@ -2,6 +2,7 @@
 // worker and on the calling thread.
 
 import { describe } from '../errors.js';
+import { classOf } from '../validate.js';
 import { createDecoder, type Decoder } from './decoder.js';
 import { asAvifError } from './instance.js';
 import type { Reply } from './messages.js';
@@ -9,7 +10,7 @@ import type { Reply } from './messages.js';
 export type Request = [method: keyof Decoder, ...args: unknown[]];
 
 export function serve(
-  reply: (reply: Reply, transfer: ArrayBuffer[]) => void,
+  reply: (reply: Reply, transfer: Transferable[]) => void,
 ): (request: Request) => void {
   let decoder: Decoder | undefined = createDecoder();
   let queue = Promise.resolve();
@@ -34,9 +35,10 @@ export function serve(
   };
 }
 
-/** Every array in an answer is a fresh copy, so its buffer can be given away. */
-function buffersOf(value: unknown): ArrayBuffer[] {
+/** Every array and bitmap in an answer is a fresh copy, so it can be given away. */
+function buffersOf(value: unknown): Transferable[] {
   if (ArrayBuffer.isView(value)) return [value.buffer as ArrayBuffer];
+  if (classOf(value) === 'ImageBitmap') return [value as ImageBitmap];
   const fields = typeof value === 'object' && value ? Object.values(value) : [];
-  return fields.reduce<ArrayBuffer[]>((found, field) => found.concat(buffersOf(field)), []);
+  return fields.reduce<Transferable[]>((found, field) => found.concat(buffersOf(field)), []);
 }

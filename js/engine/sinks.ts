@@ -1,16 +1,18 @@
 // The ways in which a task's RGBA pixels leave wasm memory.
 
 import type { Picture, Region } from '#bindings/decoder';
+import { AvifError, describe } from '../errors.js';
+import type { ColorSpace } from '../types.js';
 import { allocate } from './instance.js';
 import type { PixelRegion, Pixels, Surface, TaskRequest } from './messages.js';
-import { encodePng, type Scanlines } from './png.js';
+import { compress, encodePng, type Scanlines } from './png.js';
 
 /** A sink frees each region that it is given. */
 export interface Sink {
   /** Takes part of a picture that is still to come. */
-  add(region: Region): void;
+  add: (region: Region) => void;
   /** Unless it `isComplete`, later regions will be drawn over this picture. */
-  finish(picture: Picture, isComplete: boolean): Pixels;
+  finish(picture: Picture, isComplete: boolean): Pixels | Promise<Pixels>;
   /** Paints what `finish` has kept. */
   paint?(): void;
   close?(): void;
@@ -22,8 +24,12 @@ const PIXEL_ARRAYS = { rgba8: Uint8ClampedArray, rgba16: Uint16Array, rgbaFloat:
 
 export function createSink({ output, format, colorSpace }: TaskRequest): Sink {
   if (output === 'regions') return regionSink();
-  if (output === 'png') return pngSink(colorSpace === 'display-p3');
+  if (output === 'png') return pngSink((rows) => ({ data: encodePng(rows, colorSpace) }));
   if (output) return canvasSink(output);
+  if (format === 'bitmap') return bitmapSink(colorSpace);
+  if (format === 'png') {
+    return pngSink(async (rows) => ({ data: encodePng(rows, colorSpace, await compress(rows)) }));
+  }
   return arraySink(PIXEL_ARRAYS[format === 'planes' || !format ? 'rgba8' : format]);
 }
 
@@ -62,8 +68,28 @@ function arraySink(PixelArray: (typeof PIXEL_ARRAYS)[keyof typeof PIXEL_ARRAYS])
   };
 }
 
+function bitmapSink(colorSpace: ColorSpace | undefined): Sink {
+  if (typeof createImageBitmap !== 'function') {
+    throw new AvifError('unsupported', "the format 'bitmap' needs createImageBitmap");
+  }
+  const array = arraySink(Uint8ClampedArray);
+  return {
+    add: array.add,
+    async finish(picture, isComplete) {
+      const { data } = array.finish(picture, isComplete) as Pick<ImageData, 'data'>;
+      const settings = colorSpace === 'display-p3' ? { colorSpace } : {};
+      try {
+        const image = new ImageData(data, picture.width, picture.height, settings);
+        return { data: await createImageBitmap(image) };
+      } catch (error) {
+        throw new AvifError('limit', `the browser made no bitmap (${describe(error)})`);
+      }
+    },
+  };
+}
+
 /** Converts pixels straight into the rows of a PNG, without alpha if the picture has none. */
-function pngSink(isP3: boolean): Sink {
+function pngSink(encode: (rows: Scanlines) => Pixels | Promise<Pixels>): Sink {
   let rows: Scanlines | undefined;
   /** Each region so far, for a partial picture that needs alpha after all. */
   let areas: Area[] = [];
@@ -86,7 +112,7 @@ function pngSink(isP3: boolean): Sink {
       if (lastRegion) add(lastRegion);
       const hasHoles = coverage < 1 && rows!.channels === 3;
       if (coverage === 1) areas = [];
-      return { data: encodePng(hasHoles ? opaqueOnlyIn(areas, rows!) : rows!, isP3) };
+      return encode(hasHoles ? opaqueOnlyIn(areas, rows!) : rows!);
     },
   };
 }

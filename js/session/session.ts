@@ -1,10 +1,11 @@
 import type { TaskKind, TaskRequest } from '../engine/messages.js';
 import { AvifError, RetryableError } from '../errors.js';
 import type { AvifInfo } from '../info.js';
+import type { CallOptions } from '../options.js';
 import { currentLimits } from '../settings.js';
 import { Download, type PrefetchMode } from '../sources/download.js';
 import type { ByteSource } from '../sources/source.js';
-import type { DecodeOptions, FrameInfo, OpenOptions, Source } from '../types.js';
+import type { FrameInfo, OpenOptions, Source } from '../types.js';
 import { Call } from './call.js';
 import { FileHandle } from './file-handle.js';
 import { selectSource } from './select-source.js';
@@ -50,7 +51,7 @@ export class Session {
 
   constructor(
     source: Source,
-    private readonly options: DecodeOptions,
+    private readonly options: CallOptions,
     private readonly prefetchMode: PrefetchMode,
   ) {
     this.source = selectSource(source, options);
@@ -60,7 +61,7 @@ export class Session {
   /** Nothing is read before the call's first `next()`. */
   call<Result>(
     kind: TaskKind,
-    options: DecodeOptions,
+    options: CallOptions,
     { output, partialDelay = 0 }: Presentation = {},
   ): Call<Result> {
     const call = new Call<Result>(
@@ -144,8 +145,9 @@ export class Session {
 
   private openFile(): FileHandle {
     if (this.file) return this.file;
-    const isDeep = this.options.format === 'rgba16' || this.options.format === 'rgbaFloat';
-    const file = new FileHandle(this.source, this.download, this.limits, isDeep);
+    const { format, resize } = this.options;
+    const needsComplete = format === 'rgba16' || format === 'rgbaFloat' || !!resize;
+    const file = new FileHandle(this.source, this.download, this.limits, needsComplete);
     // A file that could not start is not kept, so that the next call tries again.
     file.ready.catch(() => this.discard(file));
     return (this.file = file);
@@ -178,12 +180,19 @@ export class Session {
 /** Only what can be sent to a worker. */
 function requestFor(
   kind: TaskKind,
-  { format, colorSpace, headroom, item, frame, layer, sizeHint: hint }: DecodeOptions,
+  { format, colorSpace, headroom, item, frame, layer, sizeHint, resize }: CallOptions,
   output: TaskRequest['output'],
 ): TaskRequest {
-  // The hint may be any object with a size, such as a canvas.
-  const sizeHint = hint && { width: hint.width, height: hint.height };
-  return { kind, output, format, colorSpace, headroom, item, frame, layer, sizeHint };
+  const sizes = { sizeHint: sizeOf(sizeHint, Math.ceil), resize: sizeOf(resize, Math.floor) };
+  return Object.assign({ kind, output, format, colorSpace, headroom, item, frame, layer }, sizes);
+}
+
+/** The caller may give any object with a size, such as a canvas. */
+function sizeOf(
+  box: CallOptions['resize'],
+  round: (side: number) => number,
+): TaskRequest['resize'] {
+  return box && { width: round(box.width ?? Infinity), height: round(box.height ?? Infinity) };
 }
 
 function closedError(): AvifError {

@@ -14,13 +14,18 @@ export function streamSource(stream: ReadableStream<Uint8Array>): ByteSource {
   return bodySource(streamBody(stream));
 }
 
-export function responseSource(response: Response): ByteSource {
-  if (!response.ok) throw statusError(response, response.url || 'the response');
-  if (response.bodyUsed || response.body?.locked) {
-    throw new AvifError('argument', "the response's body has already been used");
+export function messageSource(message: Request | Response): ByteSource {
+  const kind = 'ok' in message ? 'response' : 'request';
+  if ('ok' in message && !message.ok) throw statusError(message, message.url || 'the response');
+  if (message.bodyUsed || message.body?.locked) {
+    throw new AvifError('argument', `the ${kind}'s body has already been used`);
   }
-  const source = bodySource(responseBody(response));
-  source.claimedLength = contentLength(response);
+  // A request is never sent: on a server, its URL is a stranger's choice.
+  if (kind === 'request' && message.body === null) {
+    throw new AvifError('argument', 'the request has no body');
+  }
+  const source = bodySource(responseBody(message));
+  source.claimedLength = contentLength(message);
   return source;
 }
 
@@ -29,11 +34,11 @@ export function statusError({ status }: Response, name: string): AvifError {
 }
 
 /** The length of the body as it will be read, unless a compression is hidden from us. */
-export function contentLength({ headers }: Response): number | undefined {
+export function contentLength({ headers }: Request | Response): number | undefined {
   return (!headers.get('content-encoding') && Number(headers.get('content-length'))) || undefined;
 }
 
-export function responseBody(response: Response): Body {
+export function responseBody(response: Request | Response): Body {
   if (response.body?.getReader) return streamBody(response.body);
   // Before Firefox 65, a body comes whole or not at all.
   let unread = true;

@@ -13,6 +13,8 @@ mod picture;
 mod previews;
 mod regions;
 mod request;
+#[cfg(feature = "av1-complete")]
+mod resizing;
 mod step;
 mod still;
 mod stream;

@@ -1,10 +1,11 @@
 //! Decoded images in the two forms that a task gives: RGBA pixels, and planes.
 
 use crate::boxes::format::Chroma;
-use crate::error::Result;
+use crate::error::{IS_COMPLETE_DECODER, Result};
 use crate::image::{Image, plane::Plane};
 use crate::render::raster::Raster;
 use alloc::boxed::Box;
+use core::mem::take;
 
 /// Where a picture stands among the results of its task.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -44,16 +45,24 @@ pub struct Region {
     pub corner: (u32, u32),
     pub picture_size: (u32, u32),
     raster: Box<Raster>,
+    /// Whether it begins a new version of the picture. The regions of one version never overlap.
+    is_first: bool,
 }
 
 impl Region {
-    pub(super) fn new(raster: Raster, corner: (u32, u32), picture_size: (u32, u32)) -> Self {
-        Self { corner, picture_size, raster: Box::new(raster) }
+    pub(super) fn new(
+        raster: Raster,
+        corner: (u32, u32),
+        picture_size: (u32, u32),
+        is_first: bool,
+    ) -> Self {
+        let is_first = IS_COMPLETE_DECODER && is_first;
+        Self { corner, picture_size, raster: Box::new(raster), is_first }
     }
 
     pub(super) fn whole(raster: Raster) -> Self {
         let size = raster.size();
-        Self::new(raster, (0, 0), size)
+        Self::new(raster, (0, 0), size, true)
     }
 
     pub fn size(&self) -> (u32, u32) {
@@ -74,9 +83,18 @@ impl Region {
         if rows >= height {
             return Ok(None);
         }
-        let band = Self::new(self.raster.split_off_top(rows)?, self.corner, self.picture_size);
+        let (top, is_first) = (self.raster.split_off_top(rows)?, take(&mut self.is_first));
+        let band = Self::new(top, self.corner, self.picture_size, is_first);
         self.corner.1 += rows;
         Ok(Some(band))
+    }
+
+    #[cfg(feature = "av1-complete")]
+    pub(super) fn add_to(self, resizer: &mut crate::render::resize::Resizer) -> Result<()> {
+        if self.is_first {
+            resizer.restart();
+        }
+        resizer.add(*self.raster, self.corner)
     }
 
     /// Asks for larger or smaller strips than suit copying.

@@ -122,10 +122,10 @@ impl Regions {
             }
             // A crop may leave nothing of it.
             if let Some((view, [x, y])) = image.view.within(&area, &window) {
-                let picture_size = image.view.size();
+                let (picture_size, is_first) = (image.view.size(), self.pixels_given == 0);
                 self.pixels_given += u64::from(view.size().0) * u64::from(view.size().1);
                 let raster = Raster::with(converter.for_alike(Image { view, ..image }))?;
-                return Ok(Some(Region::new(raster, (x, y), picture_size)));
+                return Ok(Some(Region::new(raster, (x, y), picture_size, is_first)));
             }
         }
         Ok(None)

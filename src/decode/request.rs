@@ -42,6 +42,8 @@ pub struct Request {
     pub frame: Option<u32>,
     pub layer: Option<u32>,
     pub size_hint: Option<(u32, u32)>,
+    /// The width and the height that RGBA pictures are shrunk to fit in.
+    pub resize: Option<(u32, u32)>,
     /// Pictures are converted in one piece, and never as [`super::Step::Region`]s. That is slower,
     /// and lets tests compare the two ways.
     pub is_in_one_piece: bool,
@@ -58,6 +60,7 @@ impl Default for Request {
             frame: None,
             layer: None,
             size_hint: None,
+            resize: None,
             is_in_one_piece: false,
         }
     }

@@ -22,6 +22,8 @@ pub struct Task {
     partial: Partial,
     /// A step whose pixels are being given out in bands.
     remainder: Option<Step>,
+    #[cfg(feature = "av1-complete")]
+    resizing: super::resizing::Resizing,
 }
 
 enum State {
@@ -41,6 +43,8 @@ impl Task {
             awaited_profile: None,
             partial: Partial::Show,
             remainder: None,
+            #[cfg(feature = "av1-complete")]
+            resizing: Default::default(),
         }
     }
 
@@ -51,6 +55,13 @@ impl Task {
 
     /// Does a bounded amount of work. `file` is the same one each time.
     pub fn step(&mut self, file: &mut File) -> Result<Step> {
+        let step = self.step_at_full_size(file);
+        #[cfg(feature = "av1-complete")]
+        let step = self.resizing.apply(step?, &self.request);
+        step
+    }
+
+    fn step_at_full_size(&mut self, file: &mut File) -> Result<Step> {
         let mut step = self.remainder.take().map_or_else(|| self.advance(file), Ok)?;
         let region = match &mut step {
             // A frame is decoded before it is due, so none of it may be painted yet.
@@ -135,7 +146,8 @@ impl Task {
 
     fn start(&mut self, file: Opened) -> Attempt<State> {
         let request = self.request;
-        if matches!(request.format, Some(PixelFormat::Rgba16 | PixelFormat::RgbaFloat)) {
+        let is_deep = matches!(request.format, Some(PixelFormat::Rgba16 | PixelFormat::RgbaFloat));
+        if is_deep || request.resize.is_some() {
             require_complete_decoder()?;
         }
         if let Some(sequence) =

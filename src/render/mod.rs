@@ -2,3 +2,5 @@
 
 pub mod overlay;
 pub mod raster;
+#[cfg(feature = "av1-complete")]
+pub mod resize;

@@ -13,7 +13,7 @@ use bytemuck::cast_slice;
 use core::ops::Range;
 
 pub struct Raster {
-    converter: Converter,
+    source: Source,
     view: View,
     strip: Vec<u32>,
     rows_per_strip: u32,
@@ -34,22 +34,26 @@ impl Raster {
     }
 
     pub fn with(converter: Converter) -> Attempt<Self> {
-        let rows = 0..converter.image().view.size().1;
-        Ok(Self::of_rows(converter, rows)?)
+        let view = converter.image().view;
+        Ok(Self::of_rows(Source::Planes(converter), view, 0..view.size().1)?)
     }
 
-    fn of_rows(converter: Converter, rows: Range<u32>) -> Result<Self> {
-        let view = converter.image().view;
-        let mut raster = Self { converter, view, strip: Vec::new(), rows_per_strip: 0, rows };
+    #[cfg(feature = "av1-complete")]
+    pub fn of_stored(stored: Stored) -> Result<Self> {
+        let size = stored.size;
+        Self::of_rows(Source::Stored(stored), View::whole(size), 0..size.1)
+    }
+
+    fn of_rows(source: Source, view: View, rows: Range<u32>) -> Result<Self> {
+        let mut raster = Self { source, view, strip: Vec::new(), rows_per_strip: 0, rows };
         raster.set_strip_bytes(Self::STRIP_BYTES)?;
         Ok(raster)
     }
 
     /// Takes the first `count` rows off, as a raster of their own.
     pub fn split_off_top(&mut self, count: u32) -> Result<Self> {
-        let converter = self.converter.for_alike(self.converter.image().clone());
         self.rows.start += count;
-        Self::of_rows(converter, self.rows.start - count..self.rows.start)
+        Self::of_rows(self.source.share(), self.view, self.rows.start - count..self.rows.start)
     }
 
     /// Strips hold as many rows as fit in this, and at least one.
@@ -68,14 +72,14 @@ impl Raster {
     }
 
     pub fn row_bytes(&self) -> usize {
-        self.size().0 as usize * 4 * self.converter.words_per_pixel
+        self.size().0 as usize * 4 * self.source.words_per_pixel()
     }
 
     /// The next whole rows; empty after the last.
     pub fn next_strip(&mut self) -> &[u8] {
         let (width, height) = self.size();
         let count = self.rows_per_strip.min(height);
-        let length = count as usize * width as usize * self.converter.words_per_pixel;
+        let length = count as usize * width as usize * self.source.words_per_pixel();
         match count {
             0 => {}
             _ if self.view.is_transposed => self.fill_from_columns(count),
@@ -99,14 +103,14 @@ impl Raster {
     }
 
     pub fn has_alpha(&self) -> bool {
-        self.converter.image().alpha.is_some()
+        self.source.has_alpha()
     }
 
     fn fill_from_rows(&mut self, count: u32) {
-        let ([columns, rows], words) = (self.view.axes, self.converter.words_per_pixel);
+        let ([columns, rows], words) = (self.view.axes, self.source.words_per_pixel());
         let strip = self.strip.chunks_mut(columns.length as usize * words);
         for (y, row) in (self.rows.start..self.rows.start + count).zip(strip) {
-            self.converter.convert(columns.start, rows.source(y, 1), row);
+            self.source.read(columns.start, rows.source(y, 1), row);
             if columns.is_reversed {
                 reverse_pixels(row, words);
             }
@@ -114,13 +118,13 @@ impl Raster {
     }
 
     fn fill_from_columns(&mut self, count: u32) {
-        let ([columns, rows], words) = (self.view.axes, self.converter.words_per_pixel);
+        let ([columns, rows], words) = (self.view.axes, self.source.words_per_pixel());
         let left = columns.source(self.rows.start, count);
         let stride = rows.length as usize * words;
         let mut segment = [0; 4 * Self::TRANSPOSED_ROWS as usize];
         let segment = &mut segment[..count as usize * words];
         for x in 0..rows.length {
-            self.converter.convert(left, rows.source(x, 1), segment);
+            self.source.read(left, rows.source(x, 1), segment);
             if columns.is_reversed {
                 reverse_pixels(segment, words);
             }
@@ -130,6 +134,62 @@ impl Raster {
                     self.strip[to] = value;
                     (from, to) = (from + words, to + stride);
                 }
+            }
+        }
+    }
+}
+
+/// Where a raster's pixels come from.
+#[allow(clippy::large_enum_variant, reason = "the large one is the usual one")]
+enum Source {
+    Planes(Converter),
+    #[cfg(feature = "av1-complete")]
+    Stored(Stored),
+}
+
+/// Pixels that are already in the caller's format, such as those of a resized picture.
+#[cfg(feature = "av1-complete")]
+#[derive(Clone)]
+pub struct Stored {
+    pub pixels: alloc::rc::Rc<Vec<u32>>,
+    pub size: (u32, u32),
+    pub words_per_pixel: usize,
+    pub has_alpha: bool,
+}
+
+impl Source {
+    fn share(&self) -> Self {
+        match self {
+            Self::Planes(converter) => Self::Planes(converter.for_alike(converter.image().clone())),
+            #[cfg(feature = "av1-complete")]
+            Self::Stored(stored) => Self::Stored(stored.clone()),
+        }
+    }
+
+    fn words_per_pixel(&self) -> usize {
+        match self {
+            Self::Planes(converter) => converter.words_per_pixel,
+            #[cfg(feature = "av1-complete")]
+            Self::Stored(stored) => stored.words_per_pixel,
+        }
+    }
+
+    fn has_alpha(&self) -> bool {
+        match self {
+            Self::Planes(converter) => converter.image().alpha.is_some(),
+            #[cfg(feature = "av1-complete")]
+            Self::Stored(stored) => stored.has_alpha,
+        }
+    }
+
+    /// Fills `words` with the pixels of row `y` from `x` on.
+    fn read(&mut self, x: u32, y: u32, words: &mut [u32]) {
+        match self {
+            Self::Planes(converter) => converter.convert(x, y, words),
+            #[cfg(feature = "av1-complete")]
+            Self::Stored(Stored { pixels, size, words_per_pixel, .. }) => {
+                let start = (y as usize * size.0 as usize + x as usize) * *words_per_pixel;
+                words.copy_from_slice(&pixels[start..][..words.len()]);
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use crate::color::{self, PixelFormat};
 use crate::decode;
+use crate::error::IS_COMPLETE_DECODER;
 use crate::limits;
 use wasm_bindgen::prelude::*;
 
@@ -20,13 +21,14 @@ export interface Size {
 }
 
 export interface Request {
-    format?: "rgba8" | "rgba16" | "rgbaFloat" | "planes" | undefined;
+    format?: "rgba8" | "rgba16" | "rgbaFloat" | "planes" | "bitmap" | "png" | undefined;
     colorSpace?: "srgb" | "display-p3" | "source" | undefined;
     headroom?: number | undefined;
     item?: number | undefined;
     frame?: number | undefined;
     layer?: number | undefined;
     sizeHint?: Size | undefined;
+    resize?: Size | undefined;
 }"#;
 
 // Numbers come as `f64`, so that one too large for its Rust type saturates and does not wrap.
@@ -65,6 +67,8 @@ extern "C" {
     fn layer(this: &Request) -> Option<f64>;
     #[wasm_bindgen(method, getter, js_name = sizeHint)]
     fn size_hint(this: &Request) -> Option<Size>;
+    #[wasm_bindgen(method, getter)]
+    fn resize(this: &Request) -> Option<Size>;
 }
 
 /// See [`decode::TaskKind`].
@@ -125,6 +129,7 @@ impl Limits {
 impl Request {
     pub fn read(&self, kind: TaskKind) -> decode::Request {
         let whole = |number: f64| libm::ceil(number) as u32;
+        let sides = |size: Size| (whole(size.width()), whole(size.height()));
         decode::Request {
             kind: match kind {
                 TaskKind::Info => decode::TaskKind::Info,
@@ -138,6 +143,7 @@ impl Request {
                 Some(Format::Planes) => None,
                 Some(Format::Rgba16) => Some(PixelFormat::Rgba16),
                 Some(Format::RgbaFloat) => Some(PixelFormat::RgbaFloat),
+                // JavaScript makes bitmaps and PNGs from these.
                 _ => Some(PixelFormat::Rgba8),
             },
             color_space: match self.color_space() {
@@ -149,7 +155,10 @@ impl Request {
             item: self.item().map(whole),
             frame: self.frame().map(whole),
             layer: self.layer().map(whole),
-            size_hint: self.size_hint().map(|size| (whole(size.width()), whole(size.height()))),
+            size_hint: self.size_hint().map(sides),
+            resize: self
+                .resize()
+                .map(|size| if IS_COMPLETE_DECODER { sides(size) } else { (0, 0) }),
             is_in_one_piece: false,
         }
     }

@@ -1,9 +1,15 @@
-// The polyfill's PNG writer, against zlib. Browsers forgive a wrong checksum too often to tell.
+// The PNG writer, against zlib and pngjs. Browsers forgive a wrong checksum too often to tell.
 
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { crc32, inflateSync } from 'node:zlib';
+import { decode, open } from 'avifill';
+import { PNG } from 'pngjs';
+import { collect, trickleOf } from '../support/async.mjs';
+import { assertFails } from '../support/builds.mjs';
+import { fixture } from '../support/fixtures.mjs';
 import { littleCms } from '../support/icc.mjs';
+import { photograph } from '../support/photographs.mjs';
 import { importSource } from '../support/source.mjs';
 
 const { encodePng } = await importSource('js/engine/png.ts');
@@ -33,7 +39,7 @@ for (const [width, height, channels] of [
     const bytes = Uint8Array.from({ length: stride * height }, (_, i) =>
       i < stride * (height - 1) ? 255 : (i * 7) % 251,
     );
-    const chunks = await chunksOf(encodePng({ width, height, channels, bytes }, false));
+    const chunks = await chunksOf(encodePng({ width, height, channels, bytes }, 'srgb'));
     assert.deepEqual(Object.keys(chunks), ['IHDR', 'sRGB', 'IDAT', 'IEND']);
     assert.deepEqual([chunks.IHDR.readUInt32BE(0), chunks.IHDR.readUInt32BE(4)], [width, height]);
     assert.equal(chunks.IHDR[9], channels === 3 ? 2 : 6);
@@ -43,7 +49,7 @@ for (const [width, height, channels] of [
 
 test('to Little CMS, the profile of a wide-gamut picture is Display P3', async () => {
   const rows = { width: 1, height: 1, channels: 3, bytes: new Uint8Array(4) };
-  const { iCCP } = await chunksOf(encodePng(rows, true));
+  const { iCCP } = await chunksOf(encodePng(rows, 'display-p3'));
   const profile = inflateSync(iCCP.subarray(iCCP.indexOf(0) + 2));
   assert.equal(profile.readUInt32BE(0), profile.length);
   const colours = [
@@ -55,4 +61,74 @@ test('to Little CMS, the profile of a wide-gamut picture is Display P3', async (
   ];
   const converted = littleCms(profile, colours, 12).flat();
   colours.flat().forEach((value, i) => assert.ok(Math.abs(converted[i] - value) < 1 / 255));
+});
+
+async function assertHolds(blob, { data }) {
+  assert.equal(blob.type, 'image/png');
+  assert.ok(PNG.sync.read(Buffer.from(await blob.arrayBuffer())).data.equals(Buffer.from(data)));
+}
+
+test("format 'png' holds the pixels of 'rgba8', compressed", async () => {
+  for (const bytes of [photograph().file, fixture('alpha'), fixture('grid')]) {
+    for (const resize of [undefined, { width: 41 }]) {
+      const [png, pixels] = [
+        await decode(bytes, { format: 'png', resize }),
+        await decode(bytes, { resize }),
+      ];
+      assert.deepEqual({ ...png, data: 0 }, { ...pixels, data: 0 });
+      await assertHolds(png.data, pixels);
+      const { IDAT } = await chunksOf(png.data);
+      assert.ok(IDAT.length < 0.9 * inflateSync(IDAT).length);
+    }
+  }
+});
+
+test('it is stored where the platform cannot deflate', async (t) => {
+  const { CompressionStream } = globalThis;
+  t.after(() => Object.assign(globalThis, { CompressionStream }));
+  globalThis.CompressionStream = undefined;
+  const { data } = await decode(fixture('alpha'), { format: 'png' });
+  await assertHolds(data, await decode(fixture('alpha')));
+});
+
+test('it is tagged with its colour space', async () => {
+  const tags = { srgb: ['sRGB'], 'display-p3': ['iCCP'], source: [] };
+  for (const [colorSpace, tag] of Object.entries(tags)) {
+    const { data } = await decode(fixture('p3'), { format: 'png', colorSpace });
+    assert.deepEqual(Object.keys(await chunksOf(data)), ['IHDR', ...tag, 'IDAT', 'IEND']);
+  }
+});
+
+async function picturesOf(source, method, options) {
+  const file = await open(source);
+  return collect(file[method](options)).finally(() => file.close());
+}
+
+test('frames come as PNGs too', async () => {
+  const pngs = await picturesOf(fixture('plays-twice'), 'frames', { format: 'png' });
+  const arrays = await picturesOf(fixture('plays-twice'), 'frames');
+  assert.ok(pngs.length > 1 && pngs.length === arrays.length);
+  for (const [index, { data }] of pngs.entries()) await assertHolds(data, arrays[index]);
+});
+
+test('a partial PNG is transparent where it has no pixels', async () => {
+  const { file } = photograph({ height: 600 });
+  for (const resize of [undefined, { width: 150 }]) {
+    const final = new Uint32Array((await decode(file, { resize })).data.buffer);
+    const pieces = trickleOf(file, () => 500);
+    const steps = await picturesOf(pieces, 'refinements', { format: 'png', resize });
+    assert.ok(steps[0].coverage < 1);
+    for (const { data, coverage } of steps) {
+      const pixels = PNG.sync.read(Buffer.from(await data.arrayBuffer())).data;
+      const words = new Uint32Array(Uint8Array.from(pixels).buffer);
+      assert.ok(words.every((word, i) => word === 0 || word === final[i]));
+      assert.equal(words.filter(Boolean).length / words.length, coverage);
+    }
+  }
+});
+
+test("format 'bitmap' says so where the platform has none", async () => {
+  const bytes = fixture('still');
+  await assertFails(decode(bytes, { format: 'bitmap' }), 'unsupported', /createImageBitmap/);
+  assert.ok(await decode(bytes));
 });

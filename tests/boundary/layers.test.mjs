@@ -12,6 +12,7 @@ const RUST = [
 ];
 /** Files at the top of js/ are either shared by all, or entries. */
 const SHARED = [
+  'globals',
   'trusted-types',
   'errors',
   'info',

@@ -1,6 +1,5 @@
 import { installWith, type InstallOptions } from './polyfill/install.js';
 import { createEditor } from './polyfill/lazy/index.js';
-import { preloadFor } from './preload.js';
 
 export { settled } from './polyfill/install.js';
 export { nativeSupport, type NativeSupport } from './polyfill/native-support.js';
@@ -11,8 +10,5 @@ export type { InstallOptions };
  * that undoes it all. Does nothing without a document or without WebAssembly.
  */
 export function install(options?: InstallOptions): () => void {
-  return installWith((head) => {
-    preloadFor(head);
-    return Promise.resolve(createEditor);
-  }, options);
+  return installWith(() => Promise.resolve(createEditor), options);
 }

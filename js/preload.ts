@@ -1,4 +1,5 @@
 import { needsCompleteDecoder } from './decoder-choice.js';
+import { afterBytesOfNextModule } from './engine/arrival.js';
 import type { DecoderSize } from './engine/modules.js';
 import { isIdle, leaseEngine } from './engine/pool.js';
 import { warmUpFile } from './engine/warm-up.js';
@@ -10,24 +11,37 @@ import { PrefetchMode } from './sources/download.js';
 const WARM_UP_DECODES = 16;
 let warmUpDecodes = 0;
 
+/** All but the last 100 kB or so of each decoder. Gzipped, those take about a slow round trip. */
+const MOST_BYTES: Record<DecoderSize, number> = { small: 215_000, complete: 450_000 };
+
 /** Fetches and compiles the decoder for ordinary stills, ahead of the first call. */
 export function preload(): Promise<void> {
-  return preloadDecoder('small');
+  return loadDecoder('small').then(warmUp);
 }
 
-/** For the polyfill: starts a worker, and once a file's first bytes are known, its decoder. */
-export function preloadFor(head: Uint8Array | undefined): void {
-  if (head) preloadDecoder(needsCompleteDecoder(head) ? 'complete' : 'small').catch(ignore);
-  else leaseEngine().release();
+/** Loads the decoder that a file's first bytes call for. Resolves when most of it is here, or it fails. */
+export function preloadFor(head: Uint8Array): Promise<void> {
+  const size = needsCompleteDecoder(head) ? 'complete' : 'small';
+  const loaded = loadDecoder(size);
+  loaded.then(warmUp).catch(ignore);
+  return Promise.race([afterBytesOfNextModule(MOST_BYTES[size]), loaded.catch(ignore)]);
 }
 
-async function preloadDecoder(size: DecoderSize): Promise<void> {
+/** Starts a worker, which ends by itself if no file comes. */
+export function startEngine(): void {
+  leaseEngine().release();
+}
+
+async function loadDecoder(size: DecoderSize): Promise<void> {
   const { engine, release } = leaseEngine();
   try {
     await engine.loadDecoder(size);
   } finally {
     release();
   }
+}
+
+async function warmUp(): Promise<void> {
   // Real pictures warm the decoder just as well, and should not have to share it.
   while (warmUpDecodes < WARM_UP_DECODES && isIdle()) {
     const session = new Session(warmUpFile(++warmUpDecodes), {}, PrefetchMode.Whole);

@@ -21,9 +21,10 @@ async function loadContenders() {
   const decoders = [];
   const load = (/** @type {string} */ url) => import(url);
   for (const simd of [true, false]) {
-    const script = Object.assign(document.createElement('script'), { src: '/dist/avifill.api.js' });
-    await new Promise((onload) => document.head.append(Object.assign(script, { onload })));
-    const api = /** @type {any} */ (script).api;
+    const api = await new Promise((resolve) => {
+      const fields = { src: '/dist/avifill.api.js', connect: resolve };
+      document.head.append(Object.assign(document.createElement('script'), fields));
+    });
     api.configure({ simd, workers: 0 });
     decoders.push((bytes) => api.decode(bytes, { colorSpace: 'source' }));
   }

@@ -2,6 +2,7 @@ import { platform } from '#platform';
 import { AvifError, describe } from '../errors.js';
 import type { WasmSource } from '../types.js';
 import { isUrl } from '../validate.js';
+import { followDownload } from './arrival.js';
 import type { Code } from './instance.js';
 
 export interface ModuleSpec {
@@ -79,6 +80,7 @@ async function get(url: string): Promise<Response> {
   adopted.delete(url);
   const response = (early && (await early)) ?? (await fetch(url, { credentials: 'same-origin' }));
   if (!response.ok) throw new Error(`HTTP ${response.status}`);
+  followDownload(response);
   return response;
 }
 

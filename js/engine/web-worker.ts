@@ -7,8 +7,13 @@ self.onmessageerror = () => {
   throw new Error('a message could not be read');
 };
 
-// Held for life, so that the page can tell when the worker has gone.
-const lock = `avifill ${Math.random()}`;
-(navigator as Partial<Navigator>).locks
-  ?.request(lock, () => new Promise(() => self.postMessage(lock)))
-  .catch(ignore);
+// Before its first message, the page may not be listening yet.
+self.addEventListener('message', holdLock, { once: true });
+
+/** For life, so that the page can tell when the worker has gone. */
+function holdLock(): void {
+  const lock = `avifill ${Math.random()}`;
+  (navigator as Partial<Navigator>).locks
+    ?.request(lock, () => new Promise(() => self.postMessage(lock)))
+    .catch(ignore);
+}

@@ -39,13 +39,24 @@ function stubFor(href: string): string {
   return `{let url=${JSON.stringify(href)};try{url=${policy}.createScriptURL(url)}catch(_){}importScripts(url)}`;
 }
 
+let adopted: Worker | undefined;
+
+/** Offers `start` the usual worker, which the script tag made before this code had arrived. */
+export function adoptWorker(worker: Worker, start: () => void): void {
+  adopted = settings.workerUrl ? undefined : worker;
+  start();
+  if (adopted || settings.workerUrl) worker.terminate();
+  adopted = undefined;
+}
+
 function startWorker({ receive, die }: PortListener): Port {
   const { href, origin } = workerUrl();
   // A worker must come from the page's origin, but may then import a script from anywhere.
   const stub =
     origin !== location.origin &&
     URL.createObjectURL(new Blob([stubFor(href)], { type: 'text/javascript' }));
-  const worker = new Worker(trustedUrl(stub || href));
+  const worker = adopted ?? new Worker(trustedUrl(stub || href));
+  adopted = undefined;
   let onDeath = die;
 
   worker.onmessage = ({ data }: MessageEvent<unknown>) => {

@@ -8,18 +8,18 @@ import type { NativeCall, Wrap } from './wrap.js';
 export function coverBitmaps(wrap: Wrap, prepare: Prepare): void {
   wrap('', 'createImageBitmap', 'value', (call: NativeCall<Promise<ImageBitmap>>, self, args) =>
     call().catch(async (error: unknown) => {
-      const [file, ...rest] = args as [Blob | undefined, ...(ImageBitmapOptions | undefined)[]];
-      if (!file?.size) throw error;
+      const file = Object(args[0]) as Blob;
+      if (!file.size) throw error;
       const head = await readHead(new Response(file));
       head.stop();
       if (!/avi[fs]/.test(brandsOf(head).join()) || isFeatureTest(head.text)) throw error;
 
-      const png = await prepare(head.bytes)
-        .then((editor) => editor.toPng(file, rest[rest.length - 1]))
+      const converted = await prepare(head.bytes)
+        .then((editor) => editor.withPng(args))
         .catch(ignore);
-      if (!png) throw error;
+      if (!converted) throw error;
       // The browser applies the crop and the options, as it would have to the file.
-      return call(self, [png, ...rest]);
+      return call(self, converted);
     }),
   );
 }

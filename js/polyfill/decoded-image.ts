@@ -46,7 +46,7 @@ export class DecodedImage implements Screen {
 
   /** `makeRoom` is called when the file is on screen, has failed or has stalled. */
   constructor(
-    private readonly request: ImageRequest,
+    readonly request: ImageRequest,
     private readonly makeRoom: () => void,
   ) {}
 

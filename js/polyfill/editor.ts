@@ -2,7 +2,6 @@
 // the page. lazy/ decodes them and edits the page; it is the `Editor`, and the script-tag build
 // loads it only when there is such an image. This file is all that they know of each other.
 
-import type { Slot } from './slots.js';
 import type { Wrap } from './wrap.js';
 
 /** The state of the first part that the second needs, since it may be in another bundle. */
@@ -20,6 +19,20 @@ export interface Screen {
   isInSight(): boolean;
 }
 
+/** An element or a style rule that names images. */
+export interface Place {
+  owner: Element | CSSStyleRule;
+  /** An element that shows them. */
+  element: Element;
+  base: string;
+}
+
+/** A file that a place names. */
+export interface Reference {
+  /** The picture to show for it. */
+  shown?: string | undefined;
+}
+
 export interface Player {
   done: Promise<void>;
   /** Stops decoding, and frees the picture. */
@@ -27,6 +40,8 @@ export interface Player {
 }
 
 export interface Editor {
+  /** Loads the decoder for a file's first bytes. Resolves when most of it is here, or it fails. */
+  preloadFor(head: Uint8Array): Promise<void>;
   /** `response` answers the first request for the file, and `get` makes any others. */
   play(
     url: string,
@@ -34,21 +49,21 @@ export interface Editor {
     get: (init: RequestInit) => Promise<Response>,
     screen: Screen,
   ): Player;
-  /** A still, or the first frame of a sequence, for `createImageBitmap`. */
-  toPng(file: Blob, options?: ImageBitmapOptions): Promise<Blob>;
+  /** The arguments of `createImageBitmap`, with a PNG of a still or a first frame in the file's place. */
+  withPng(args: unknown[]): Promise<unknown[]>;
 
   /** A transparent picture with the proportions that an image's attributes promise. */
   blankFor(image: HTMLImageElement): string;
   /** Puts `picture` wherever the image's candidates name `url`. */
   replaceCandidates(image: HTMLImageElement, url: string, picture: string): void;
-  /** Call when the page has undone an edit. Returns false if it keeps doing so. */
-  mayEditAgain(image: Element): boolean;
-  /** Lets the browser choose AVIF sources that it has passed over. */
-  enableSources(sources: Element[]): void;
-  /** Puts pictures in place of the files that a value names, and takes any others away. */
-  rewrite(slot: Slot, pictures: Map<string, string>): void;
-  /** Undoes our edit of an attribute. Whatever the page has written since, stays. */
-  restoreAttribute(element: Element, name: string): void;
+  /** Call when the page has set an attribute, which may undo an edit. False if it keeps doing so. */
+  editAgain(image: HTMLImageElement, name: string, picture: string | undefined): boolean;
+  /** Lets the browser choose the image's AVIF sources, which it has passed over. */
+  enableSources(image: HTMLImageElement): void;
+  /** Puts pictures where a place names these files, and takes any others away. */
+  rewrite(place: Place, files: Map<string, Reference>): void;
+  /** Undoes our edits of one attribute of an image and its sources. */
+  restore(image: HTMLImageElement, name: string): void;
 
   /** Makes a window's scripts see their own markup. */
   hideEdits(view: Window, wrap: Wrap): void;
@@ -58,7 +73,7 @@ export interface Editor {
 
 export type CreateEditor = (core: Core) => Editor;
 
-/** Loads lazy/. Given a file's first bytes, it also starts the decoder that they call for. */
+/** Loads lazy/. Given a file's first bytes, it may start to fetch their decoder meanwhile. */
 export type LoadEditor = (head?: Uint8Array) => Promise<CreateEditor>;
 
 /** Set once lazy/ has loaded. Until then, there is no edit to hide or to undo. */

@@ -16,12 +16,12 @@ export class EventFilter {
   }
 
   /** Filters an image's events wherever it goes, in the document or out of it. */
-  attach(image: HTMLImageElement | SVGImageElement): void {
+  attach(image: Element): void {
     if (this.attached.has(image)) return;
     this.attached.add(image);
     this.listen(image);
     // Old browsers call the listeners of an event's target in the order in which they were added.
-    const handlers = image as Record<'onload' | 'onerror', unknown>;
+    const handlers = image as Element & Record<'onload' | 'onerror', unknown>;
     for (const type of TYPES) {
       const handler = handlers[`on${type}`];
       if (!handler) continue;

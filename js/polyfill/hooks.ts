@@ -12,6 +12,8 @@ export interface Hooks {
   onShadowRoot(root: ShadowRoot): void;
   /** `appended` means that all the rules that were there are still where they were. */
   onNewRules(sheet: CSSStyleSheet, appended: boolean): void;
+  /** A script may be changing a declaration: that of this rule, if it is a rule's. */
+  onRuleStyle(rule: CSSRule | null): void;
   /** A script has reached into a frame. */
   onFrame(frame: HTMLIFrameElement): void;
   /** A script has written to a document, which may have removed all its listeners. */
@@ -39,18 +41,21 @@ export function addHooks(view: Window, wrap: Wrap, hooks: Hooks, images: Images)
   wrap('Range', 'createContextualFragment cloneContents', 'value', making);
   wrap('Element', 'innerHTML', 'set', making);
 
-  const onShadowRoot = after((_, root: ShadowRoot) => {
-    if (root.mode !== 'closed') hooks.onShadowRoot(root);
-  });
+  const onShadowRoot = after((_, root: ShadowRoot) => hooks.onShadowRoot(root));
   const onReplace = after((sheet: CSSStyleSheet) => hooks.onNewRules(sheet, false));
   const onInsert = after((sheet: CSSStyleSheet, index) =>
     hooks.onNewRules(sheet, index === sheet.cssRules.length - 1),
   );
+  const onStyle = after((rule: CSSRule) => hooks.onRuleStyle(rule));
+  const onProperty = after((style: CSSStyleDeclaration) => hooks.onRuleStyle(style.parentRule));
   const onFrame = after((frame: HTMLIFrameElement) => hooks.onFrame(frame));
   const onWrite = after((page: Document) => hooks.onWrite(page));
   wrap('Element', 'attachShadow', 'value', onShadowRoot);
   wrap('CSSStyleSheet', 'replace replaceSync', 'value', onReplace);
   wrap('CSSStyleSheet', 'insertRule', 'value', onInsert);
+  wrap('CSSGroupingRule', 'insertRule', 'value', onInsert);
+  wrap('CSSStyleRule', 'style', 'get', onStyle);
+  wrap('CSSStyleDeclaration', 'setProperty', 'value', onProperty);
   wrap('HTMLIFrameElement', 'contentWindow contentDocument', 'get', onFrame);
   wrap('Document', 'open write writeln', 'value', onWrite);
 

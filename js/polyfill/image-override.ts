@@ -5,7 +5,7 @@ import { editor } from './editor.js';
 import { embedsAvif, looksLikeAvif } from './native-support.js';
 import type { Registry } from './registry.js';
 import type { ImageRequest } from './sniff.js';
-import { describeCandidates, holdersOf, usableAvifSources } from './srcset.js';
+import { describeCandidates } from './srcset.js';
 
 /** What the element shows. It only ever moves down this list, and may skip steps. */
 export const enum State {
@@ -183,15 +183,8 @@ export class ImageOverride implements Consumer {
     if (name !== 'type' && holder.hasAttribute(name)) {
       this.owed = this.state >= State.Still ? Owed.Load : Owed.Outcome;
     }
-    if (!editor || (name !== 'type' && name !== 'srcset')) return true;
-
-    // A framework has put back the markup that it rendered.
-    if (!editor.mayEditAgain(element)) {
-      this.stop(State.HandedBack);
-    } else {
-      if (name === 'type') editor.enableSources(usableAvifSources(element));
-      if (this.picture) this.display(this.state, this.picture);
-    }
+    // A framework may have put back the markup that it rendered.
+    if (editor && !editor.editAgain(element, name, this.picture)) this.stop(State.HandedBack);
     return true;
   }
 
@@ -203,7 +196,7 @@ export class ImageOverride implements Consumer {
     this.state = state;
     this.dismiss(false);
     this.hiding?.cancel();
-    for (const holder of holdersOf(this.element)) editor?.restoreAttribute(holder, 'srcset');
+    editor?.restore(this.element, 'srcset');
     this.settle(false);
   }
 

@@ -3,7 +3,7 @@
 // in, before the page hears of it.
 
 import { isComplete, isConnected, isImage, isWebKit, resolveUrl, windowOf } from './dom.js';
-import { forPageChanges, pageRecords } from './editor.js';
+import { editor, forPageChanges, pageRecords } from './editor.js';
 import type { EventFilter } from './event-filter.js';
 import { ImageOverride, Owed, State, type Host } from './image-override.js';
 import { looksLikeAvif, needsNoHelp, scopeFor, willFail, type Support } from './native-support.js';
@@ -158,9 +158,10 @@ export class Images implements Host {
     );
   }
 
-  /** Undoes an override that the registry no longer knows of. */
+  /** Undoes what the registry does not know of: an override that has left it, and enabled sources. */
   release(image: HTMLImageElement): void {
     this.activeOverride(image)?.end();
+    editor?.restore(image, 'type');
   }
 
   stop(): void {
@@ -209,7 +210,7 @@ export class Images implements Host {
       (editor) => {
         if (!waiting.active || this.registry.closed) return;
         waiting.end();
-        editor.enableSources(usableAvifSources(image));
+        editor.enableSources(image);
         this.anticipate(image);
       },
       () => waiting.fail(false),

@@ -17,11 +17,12 @@ import { EventFilter } from './event-filter.js';
 import { addHooks, type Hooks } from './hooks.js';
 import { Images } from './images.js';
 import { findSupport, needsNoHelp } from './native-support.js';
+import { allowsLoad, checkError } from './reference-events.js';
 import { References } from './references.js';
 import { Registry } from './registry.js';
 import { imageOf } from './srcset.js';
-import { examineStylesheets, forgetRules } from './stylesheets.js';
-import { SvgEvents } from './svg-events.js';
+import { examineStylesheets, forgetRules, noteRule } from './stylesheets.js';
+import { fileOf, URL_ATTRIBUTES } from './urls.js';
 import { Watcher } from './watcher.js';
 import { claim, isExempt, isTaken, release } from './windows.js';
 import { natively, type Wrap } from './wrap.js';
@@ -49,7 +50,6 @@ export function start(
   const filter = new EventFilter(allows);
   const registry = new Registry(prepare, customFetch);
   const images = new Images(probed, registry, filter);
-  const svgEvents = new SvgEvents(probed, registry, filter);
 
   const watcher: Watcher = new Watcher({
     arrival(element) {
@@ -78,16 +78,20 @@ export function start(
   const hooks: Hooks = {
     onNode(node) {
       if (isImage(node)) images.attach(node);
-      else if (isSvgImage(node)) filter.attach(node);
-      else if (node.firstChild) for (const image of imagesIn(node)) images.attach(image);
+      if (URL_ATTRIBUTES.has((node as Element).localName)) filter.attach(node as Element);
+      if (node.firstChild) for (const image of imagesIn(node)) images.attach(image);
     },
     onShadowRoot(root) {
       filter.listen(root);
+      watcher.shadowRoots.set(root.host, root);
       if (references) watcher.watch(root);
     },
     onNewRules(sheet, appended) {
       if (!appended) forgetRules(sheet);
       watcher.visitRoots();
+    },
+    onRuleStyle(rule) {
+      if (rule && noteRule(rule)) watcher.visitRoots();
     },
     onFrame: coverFrame,
     onWrite: (page) => cover(page.defaultView),
@@ -101,7 +105,7 @@ export function start(
       for (const [other] of covered) if (other.closed) covered.delete(other);
       covered.set(view, wrap);
       addHooks(view, wrap, hooks, images);
-      coverBitmaps(wrap, prepare);
+      coverBitmaps(wrap, registry.prepare);
       editor?.hideEdits(view, wrap);
     }
     // An element's error reaches the window, but its load stops at the document.
@@ -143,14 +147,26 @@ export function start(
 
   function allows(target: Element, event: Event): boolean {
     if (isImage(target)) return images.allows(target, event);
-    if (isSvgImage(target) && !isExempt(target)) {
-      // A change of `href.baseVal` shows in no mutation record.
-      if (isConnected(target)) references?.examine(target);
-      return svgEvents.allows(target, event, !!references?.showsPicture(target));
-    }
+    const url = fileOf(target);
+    // A video's events are not about its poster.
+    if (url && target.localName !== 'video' && !isExempt(target))
+      return allowsFor(target, event, url);
     if (target.localName === 'iframe') coverFrame(target as HTMLIFrameElement);
     if (/^(link|style)$/.test(target.localName)) watcher.visitRoots();
     return true;
+  }
+
+  function allowsFor(element: Element, { type }: Event, url: string): boolean {
+    // A change of `href.baseVal` shows in no mutation record.
+    if (isConnected(element)) references?.examine(element);
+    const tracked = references?.tracked.get(element)?.get(url);
+    if (type === 'load') return allowsLoad(tracked);
+    if (tracked?.shown) return false;
+    filter.attach(element);
+    void probed.then((support) =>
+      checkError(element, url, support, registry, () => filter.sendError(element)),
+    );
+    return false;
   }
 
   function onWindowEvent({ type, target }: Event): void {
@@ -174,7 +190,7 @@ export function start(
   }
 
   const followCandidates = batched(CANDIDATE_POLL_MS, () => {
-    for (const image of watcher.find('img')) if (images.followCandidate(image)) followCandidates();
+    for (const image of watcher.images()) if (images.followCandidate(image)) followCandidates();
   });
 
   // The wrappers must be there before the page's next script runs, and so before the probes answer.
@@ -202,7 +218,7 @@ export function start(
       registry.busy ||
       testImages.size > 0 ||
       images.isWaiting() ||
-      [...imagesIn(document), ...watcher.find('img')].some(
+      [...imagesIn(document), ...watcher.images()].some(
         (image) => !image.complete && (image.loading !== 'lazy' || distanceFromView(image) === 0),
       ),
     uninstall() {
@@ -211,8 +227,7 @@ export function start(
       filter.remove();
       images.stop();
       registry.close();
-      for (const image of watcher.find('img')) images.release(image);
-      for (const source of watcher.find('source')) editor?.restoreAttribute(source, 'type');
+      for (const image of watcher.images()) images.release(image);
       uncover();
     },
   };
@@ -220,9 +235,4 @@ export function start(
 
 function imagesIn(node: Node): HTMLImageElement[] {
   return findAll(node, 'img');
-}
-
-/** Test environments such as jsdom have no `SVGImageElement` class. */
-function isSvgImage(node: Node): node is SVGImageElement {
-  return (node as Element).localName === 'image' && 'href' in node;
 }

@@ -1,130 +1,112 @@
-// Images that send no useful events: CSS values, `<video poster>` and SVG `<image>`. Unless we know
-// already, we ask the browser whether it can load each one, and rewrite the URL if it cannot.
+// Images outside `<img>`: in CSS values, and in attributes such as `poster`. Unless we know already,
+// we ask the browser whether it can load each one, and have the URL rewritten if it cannot.
 
+import { ignore } from '../errors.js';
 import { isWebKit, loadsNatively, windowOf } from './dom.js';
-import { editor } from './editor.js';
+import { editor, type Place, type Reference } from './editor.js';
 import { scopeFor, willFail, type Support } from './native-support.js';
 import type { Registry } from './registry.js';
-import { mapUrls, readSlot, type Slot } from './slots.js';
+import { fileOf, replaceCssUrls } from './urls.js';
 import { isExempt } from './windows.js';
 
-/** A slot whose value names files that may need us. */
-interface Tracked {
-  /** The page's own value. Any other means that the page has changed it. */
-  value: string;
-  /** What shows in place of each file. */
-  pictures: Map<string, string>;
-  release(): void;
+export const NAMES_IMAGE = /(url|image-set)\(/i;
+
+/** One file that an element or a rule names. */
+export interface Tracked extends Reference {
+  /** Whether the picture is an early layer, or only a part. */
+  isPartial?: boolean;
+  /** Whether the page has seen the element's `load`. */
+  hasLoaded?: boolean;
+  release: () => void;
 }
 
-export const NAMES_IMAGE = /(url|image-set)\(/i;
-/** With a `var()` in one of these, its longhands read as empty. */
-const SHORTHANDS = ['background', 'border-image', 'list-style', 'mask', '-webkit-mask'];
-
 export class References {
-  private readonly tracked = new WeakMap<object, Map<string, Tracked>>();
+  /** For each element or rule that names images, those by URL. */
+  readonly tracked = new WeakMap<object, Map<string, Tracked>>();
 
   constructor(
     private readonly support: Support,
     private readonly registry: Registry,
-    /** Called when a value has lost the element that it was tracked for. */
+    /** Called when a file has lost the element that it was tracked for. */
     private readonly onOrphan: () => void,
   ) {}
 
   examine(element: Element): void {
-    const { localName, baseURI: base } = element;
-    const mayNameImage =
-      this.tracked.has(element) || NAMES_IMAGE.test(element.getAttribute('style') || '');
-    if (mayNameImage && 'style' in element) this.examineStyle(element, element, base);
-    const names =
-      localName === 'video' ? ['poster'] : localName === 'image' ? ['href', 'xlink:href'] : [];
-    for (const name of names) this.track({ owner: element, name, isCss: false, element, base });
-  }
-
-  /** Whether one of the element's attributes holds a picture of ours. */
-  showsPicture(element: Element): boolean {
-    return this.slotsOf(element).some(([, { pictures }]) => pictures.size > 0);
-  }
-
-  /** Declarations are edited where they stand, so the cascade stays as it is. */
-  examineStyle(owner: Slot['owner'], element: Element, base: string): void {
-    const { style } = owner as CSSStyleRule;
-    const known = this.slotsOf(owner).map(([name]) => name);
-    const unsplit = SHORTHANDS.filter((name) => style.getPropertyValue(name).includes('var('));
-    for (const name of new Set([...Array.from(style), ...unsplit, ...known])) {
-      if (!/href|poster/.test(name) || name.startsWith('--')) {
-        this.track({ owner, name, isCss: true, element, base });
-      }
+    const file = fileOf(element);
+    if (file || this.mayNameImage(element, element.getAttribute('style'))) {
+      this.examinePlace({ owner: element, element, base: element.baseURI }, file);
     }
   }
 
-  private slotsOf(owner: object): [string, Tracked][] {
-    return [...(this.tracked.get(owner) || [])];
+  /** Whether a style names an image, or its owner did. */
+  mayNameImage(owner: object, style: string | null): boolean {
+    return this.tracked.has(owner) || NAMES_IMAGE.test(style || '');
   }
 
-  private track(slot: Slot): void {
-    const { owner, name, element } = slot;
-    const slots = this.tracked.get(owner) || new Map<string, Tracked>();
-    const value = readSlot(slot);
-    const known = slots.get(name);
+  /** Follows the files that a style names now, and the `file` that its element does. */
+  examinePlace(place: Place, file = ''): void {
+    const { owner, element, base } = place;
+    const files = this.tracked.get(owner) || new Map<string, Tracked>();
+    const urls = new Set([file]);
+    const { style } = owner as Partial<CSSStyleRule>;
+    if (style) replaceCssUrls(style.cssText, base, (url) => (urls.add(url), url));
+    this.tracked.set(owner, files);
+    for (const [url, { release }] of files) if (!urls.has(url)) release();
+    for (const url of urls) {
+      const isNew = url && !files.has(url) && scopeFor(this.support, url, false);
+      if (isNew && !isExempt(element)) this.track(url, place, files);
+    }
     // The page may have written the same value over ours.
-    if (known?.value === value) return editor?.rewrite(slot, known.pictures);
-    known?.release();
+    editor?.rewrite(place, files);
+  }
 
-    const urls = new Set<string>();
-    mapUrls(slot, (url) => {
-      if (url && scopeFor(this.support, url, false)) urls.add(url);
-      return url;
-    });
-    if (urls.size === 0 || isExempt(element)) return;
-
-    const pictures = new Map<string, string>();
-    const leavers: (() => void)[] = [];
-    const update = () => editor?.rewrite(slot, pictures);
-    const release = () => {
-      slots.delete(name);
-      for (const leave of leavers) leave();
+  private track(url: string, place: Place, files: Map<string, Tracked>): void {
+    const { support, registry } = this;
+    const { owner, element } = place;
+    let leave: () => void = ignore;
+    const show = (picture?: string) => {
+      tracked.shown = picture;
+      editor?.rewrite(place, files);
     };
-    const tracked = { value, pictures, release };
-    this.tracked.set(owner, slots.set(name, tracked));
+    const release = () => {
+      leave();
+      files.delete(url);
+      show();
+    };
+    const tracked: Tracked = { release };
+    files.set(url, tracked);
 
-    const join = (url: string, loaded: boolean, tried: boolean) => {
-      const scope = scopeFor(this.support, url, loaded);
+    const join = (loaded: boolean, tried: boolean) => {
+      const scope = scopeFor(support, url, loaded);
       const view = windowOf(element);
-      if (!scope || !view || slots.get(name) !== tracked) return;
-      const leave = this.registry.join(
+      if (!scope || !view || files.get(url) !== tracked) return;
+      leave();
+      leave = registry.join(
         { url, scope, init: {}, tried, view },
         {
           element,
           inStyleRule: owner !== element,
-          show({ picture }) {
-            pictures.set(url, picture!);
-            update();
+          show({ picture, complete }) {
+            tracked.isPartial = !complete;
+            show(picture);
           },
           fail(keepPicture, warn) {
             if (keepPicture) return;
             leave();
-            pictures.delete(url);
-            update();
+            show();
             if (tried) warn();
             else void loadsNatively(url).then((works) => works || warn());
           },
           dismiss: () => {
-            pictures.clear();
-            update();
             release();
             this.onOrphan();
           },
         },
       );
-      leavers.push(leave);
     };
 
-    for (const url of urls) {
-      const isKnown = willFail(this.support, url);
-      if (isKnown) this.registry.whenWorthFetching(url, element, () => join(url, false, false));
-      if (isKnown && !isWebKit()) continue;
-      void loadsNatively(url).then((loaded) => join(url, loaded, true));
-    }
+    const isKnown = willFail(support, url);
+    if (isKnown) registry.whenWorthFetching(url, element, () => join(false, false));
+    if (!isKnown || isWebKit()) void loadsNatively(url).then((loaded) => join(loaded, true));
   }
 }

@@ -12,8 +12,15 @@ import { brandsOf, MAX_HEAD_LENGTH, readHead, type ImageRequest } from './sniff.
 const MAX_IN_VIEW = 6;
 /** Files out of sight leave room for those that scroll into view. */
 const MAX_OUT_OF_VIEW = 4;
+/**
+ * A decoder that shared the link with every file would arrive last, and leave all the decoding for
+ * the end. This many files tell which decoder to fetch, and keep the link busy until it comes.
+ */
+const MAX_BEFORE_DECODER = 2;
 /** An element that a framework moves or replaces within this time costs no second decode. */
 const GRACE_MS = 500;
+/** How long files wait for the decoder's download to begin. */
+const HEAD_START_MS = 500;
 
 export class Registry {
   private readonly images = new Map<string, DecodedImage>();
@@ -21,14 +28,24 @@ export class Registry {
   private readonly loading = new Set<DecodedImage>();
   private readonly windows = new WeakMap<Window, number>();
   private windowCount = 0;
-  /** Whether each file has something to show before its end. */
+  /** Whether each file has layers. */
   private readonly previews = new Map<string, Promise<boolean | undefined>>();
+  /** Until most of the decoder is here. */
+  private isDecoderFirst = true;
+  private headStartTimer: ReturnType<typeof setTimeout> | undefined;
   closed = false;
 
   constructor(
-    readonly prepare: Prepare,
+    private readonly loadEditor: Prepare,
     private readonly customFetch: OpenOptions['fetch'],
   ) {}
+
+  readonly prepare: Prepare = async (head) => {
+    if (head) clearTimeout(this.headStartTimer);
+    const editor = await this.loadEditor(head);
+    if (head) void editor.preloadFor(head).then(this.endHeadStart);
+    return editor;
+  };
 
   /** Whether some file that is wanted has neither shown nor failed. */
   get busy(): boolean {
@@ -42,7 +59,7 @@ export class Registry {
    *
    * WebKit downloads the whole of a file that it cannot show, and nothing cancels or shares that
    * request. So there we fetch only the first bytes, to start the decoder's download, and read the
-   * rest from the cache later, unless layers, cells or frames can show early.
+   * rest from the cache later, unless its author has made layers to be shown early.
    */
   whenWorthFetching(url: string, element: Element, fetchNow: () => void): void {
     this.prepare().catch(ignore);
@@ -59,7 +76,7 @@ export class Registry {
           head.stop();
           if (this.closed || brandsOf(head).length === 0) return false;
           this.prepare(head.bytes).catch(ignore);
-          return /a1lx|grid|avis/.test(head.text);
+          return head.text.includes('a1lx');
         })
         .catch(ignore);
     this.previews.set(url, preview);
@@ -98,10 +115,18 @@ export class Registry {
     if (this.loading.size >= MAX_IN_VIEW) return;
     const queue = [...this.waiting]
       .filter(({ consumers }) => consumers.size > 0)
-      .map((image, index) => ({ image, index, distance: image.distance() }))
-      .sort((a, b) => a.distance - b.distance || a.index - b.index);
+      .map((image, index) => {
+        // A request that the browser still has open can be shared, but only now.
+        const endedRequests = performance.getEntriesByName(image.request.url).length;
+        return { image, index, endedRequests, distance: image.distance() };
+      })
+      .sort(
+        (a, b) => a.distance - b.distance || a.endedRequests - b.endedRequests || a.index - b.index,
+      );
     for (const { image, distance } of queue) {
-      if (this.loading.size >= (distance === 0 ? MAX_IN_VIEW : MAX_OUT_OF_VIEW)) break;
+      const inAll = distance === 0 ? MAX_IN_VIEW : MAX_OUT_OF_VIEW;
+      if (this.loading.size >= (this.isDecoderFirst ? MAX_BEFORE_DECODER : inAll)) break;
+      this.headStartTimer ||= setTimeout(this.endHeadStart, HEAD_START_MS);
       this.waiting.delete(image);
       this.loading.add(image);
       image.load(this.prepare, this.customFetch);
@@ -132,6 +157,11 @@ export class Registry {
     this.images.clear();
     this.waiting.clear();
   }
+
+  private readonly endHeadStart = (): void => {
+    this.isDecoderFirst = false;
+    this.schedule();
+  };
 
   private forget(image: DecodedImage): void {
     this.waiting.delete(image);

@@ -75,9 +75,9 @@ export async function fetchIfAvif(
 /** The ways to ask for a file, each tried if the one before it fails. */
 function cacheModesFor({ url, scope, tried }: ImageRequest): RequestCache[] {
   // An image that works may be a CAPTCHA or a counter, whose server must not be asked twice.
-  // WebKit goes to the server even for `only-if-cached`.
-  if (scope === 'sequences' && url.startsWith('http') && !endsInAvif(url)) {
-    return isWebKit() ? [] : ['only-if-cached'];
+  // On a miss, WebKitGTK goes to the server all the same, so WebKit is trusted with `.avif` alone.
+  if (scope === 'sequences' && url.startsWith('http')) {
+    return isWebKit() && !endsInAvif(url) ? [] : ['only-if-cached'];
   }
   const modes: RequestCache[] = [tried ? 'force-cache' : 'default'];
   // Some hosts send CORS headers only on request, so the answer to the `<img>` is cached without them.

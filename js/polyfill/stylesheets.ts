@@ -12,16 +12,23 @@ const PSEUDO = /(\\.|"(?:\\.|[^"\\])*")|(?:::[\w-]+|:not)\([^()\\]*\)|::?[\w-]+(
 
 /** The rules of a list that are worth looking at again, among the first `length`. */
 interface ImageRules {
-  rules: CSSRule[];
+  rules: Set<CSSRule>;
   length: number;
   /** While this is in its place, the list has only been added to. */
   last?: CSSRule | undefined;
 }
 
 const imageRules = new WeakMap<CSSRuleList, ImageRules>();
+let isExamining = false;
 
 export function forgetRules({ cssRules }: CSSStyleSheet): void {
   imageRules.delete(cssRules);
+}
+
+/** For a rule that a script has reached for, and so may edit at any time. Ours does not count. */
+export function noteRule(rule: CSSRule): boolean {
+  const parent = (rule.parentRule || rule.parentStyleSheet) as CSSStyleSheet | null;
+  return !isExamining && !!parent && !!imageRules.get(parent.cssRules)?.rules.add(rule);
 }
 
 /** Returns false if it ran out of time, and should be called again. */
@@ -33,14 +40,14 @@ export function examineStylesheets(root: Root, references: References): boolean 
   const isActive = (media: MediaList | undefined) =>
     !media?.mediaText || view.matchMedia(media.mediaText).matches;
 
-  function imageRulesOf(list: CSSRuleList): CSSRule[] {
+  function imageRulesOf(list: CSSRuleList): Set<CSSRule> {
     let known = imageRules.get(list);
     if (!known || list[known.length - 1] !== known.last) {
-      imageRules.set(list, (known = { rules: [], length: 0 }));
+      imageRules.set(list, (known = { rules: new Set(), length: 0 }));
     }
     while (known.length < list.length && finished) {
       const rule = (known.last = list[known.length++]!);
-      if (mayNameImage(rule)) known.rules.push(rule);
+      if (mayNameImage(rule)) known.rules.add(rule);
       finished = Date.now() <= deadline;
     }
     return known.rules;
@@ -62,16 +69,21 @@ export function examineStylesheets(root: Root, references: References): boolean 
         CSSImportRule & CSSStyleRule & CSSKeyframeRule
       >;
       if (styleSheet && isActive(media)) examineSheet(styleSheet);
-      if (cssRules && imageRulesOf(cssRules).length > 0 && isActive(media))
+      if (cssRules && imageRulesOf(cssRules).size > 0 && isActive(media))
         examineRules(cssRules, base);
-      const element = style && (selectorText || keyText) && firstMatch(root, selectorText);
-      if (element) references.examineStyle(rule as CSSStyleRule, element, base);
+      const element =
+        (selectorText || keyText) &&
+        references.mayNameImage(rule, style!.cssText) &&
+        firstMatch(root, selectorText);
+      if (element) references.examinePlace({ owner: rule as CSSStyleRule, element, base });
     }
   }
 
+  isExamining = true;
   for (const sheet of [...Array.from(root.styleSheets || []), ...(root.adoptedStyleSheets || [])]) {
     examineSheet(sheet);
   }
+  isExamining = false;
   return finished;
 }
 

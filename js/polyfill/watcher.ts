@@ -1,4 +1,4 @@
-// Walks documents and their open shadow roots, now and whenever they change.
+// Walks documents and their shadow roots, now and whenever they change.
 
 import { batched, findAll, isConnected, SLICE_MS, windowOf, type Root } from './dom.js';
 import { forPageChanges } from './editor.js';
@@ -17,6 +17,8 @@ export interface Visitor {
 export const ROOT_DELAY_MS = 50;
 
 export class Watcher {
+  /** By host. Nothing else leads to a closed root. */
+  readonly shadowRoots = new WeakMap<Element, ShadowRoot>();
   /** The roots of one document share an observer. */
   private readonly roots = new Map<Root, MutationObserver>();
   private readonly unvisited = new Set<Element>();
@@ -54,10 +56,10 @@ export class Watcher {
     }
   });
 
-  /** The elements of one kind in every root. */
-  find<Name extends 'img' | 'source'>(name: Name): HTMLElementTagNameMap[Name][] {
-    const found: HTMLElementTagNameMap[Name][] = [];
-    return found.concat(...[...this.roots].map(([root]) => findAll<never>(root, name)));
+  /** The images in every root. */
+  images(): HTMLImageElement[] {
+    const found: HTMLImageElement[] = [];
+    return found.concat(...[...this.roots].map(([root]) => findAll<never>(root, 'img')));
   }
 
   get busy(): boolean {
@@ -101,7 +103,8 @@ export class Watcher {
       if (Date.now() > deadline) return this.visitElements();
       this.unvisited.delete(element);
       this.visitor.element(element);
-      if (element.shadowRoot) this.watch(element.shadowRoot);
+      const root = element.shadowRoot || this.shadowRoots.get(element);
+      if (root) this.watch(root);
     }
   });
 }

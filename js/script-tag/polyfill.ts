@@ -2,8 +2,9 @@
 // dist/avifill.api.js, which is fetched at the first need, as the WebAssembly is.
 
 import { hasSimd, needsCompleteDecoder } from '../decoder-choice.js';
-import { AvifError, describe, ignore } from '../errors.js';
+import { AvifError, ignore } from '../errors.js';
 import { validateConfiguration } from '../options.js';
+import { isSameOrigin } from '../polyfill/dom.js';
 import type { CreateEditor } from '../polyfill/editor.js';
 import { installWith, settled, type InstallOptions } from '../polyfill/install.js';
 import { nativeSupport } from '../polyfill/native-support.js';
@@ -17,15 +18,39 @@ const configuration: Configuration = {};
 let api: Api | undefined;
 let loading: Promise<Api> | undefined;
 let early: EarlyRequest | undefined;
+let worker: Worker | undefined;
 let uninstall: () => void = ignore;
 
 const beside = (ending: string): string =>
   new URL(`avifill.${ending}`, script.src || document.baseURI).href;
 
+/** The other script makes sense of the attributes, and warns of faulty ones. */
+const setting = (name: 'wasm' | 'simd' | 'workers' | 'workerUrl'): unknown =>
+  (name in configuration ? configuration : script.dataset)[name];
+
+/** The usual worker starts while avifill.api.js is on its way. That takes it over, or starts another. */
+function startWorker(): void {
+  const url = beside('worker.js');
+  if (worker || setting('workerUrl') || Number(setting('workers')) === 0 || !isSameOrigin(url))
+    return;
+  try {
+    worker = new Worker(trustedUrl(url));
+    worker.onerror = (event) => {
+      event.preventDefault();
+      worker = undefined;
+    };
+  } catch {
+    // The page allows no worker.
+  }
+}
+
 function loadApi(): Promise<Api> {
   return (loading ||= new Promise((resolve, reject) => {
     const element: ApiScript = document.createElement('script');
-    element.connect = (loaded) => ((api = loaded), [AvifError, trustedUrl, configuration, early]);
+    element.connect = (loaded) => {
+      api = loaded;
+      return [AvifError, trustedUrl, script.dataset, configuration, early, worker];
+    };
     element.src = trustedUrl(beside('api.js'));
     element.crossOrigin = script.crossOrigin;
     if (script.nonce) element.nonce = script.nonce;
@@ -36,21 +61,19 @@ function loadApi(): Promise<Api> {
       reject(new AvifError('load', `could not load ${element.src}`));
     };
     document.documentElement.appendChild(element);
+    startWorker();
   }));
 }
 
-/**
- * With a file's first bytes, starts to fetch its decoder without waiting for avifill.api.js. That
- * takes the request over when it comes, and starts the worker while the decoder is still on its way.
- */
+/** With a file's first bytes, starts to fetch its decoder too. avifill.api.js takes the request over. */
 async function loadEditor(head?: Uint8Array): Promise<CreateEditor> {
-  const { wasm, simd } = configuration;
-  if (!api && head && !wasm && !early) {
+  if (!api && head && !early && !setting('wasm')) {
     const size = needsCompleteDecoder(head) ? '' : 'small.';
-    const url = beside(`${size}${simd !== false && hasSimd() ? 'simd' : 'baseline'}.wasm`);
+    const build = String(setting('simd')) !== 'false' && hasSimd() ? 'simd' : 'baseline';
+    const url = beside(`${size}${build}.wasm`);
     early = [url, fetch(url).catch(ignore)];
   }
-  return (await loadApi()).loadEditor(head);
+  return (await loadApi()).createEditor;
 }
 
 const avifill = {
@@ -87,25 +110,9 @@ const avifill = {
   nativeSupport,
 };
 
-/** `data-max-pixels="1000"` is `limits.maxPixels`, and so on. */
-function configurationFrom(data: DOMStringMap): Configuration {
-  const { wasm, iccWasm, workerUrl, simd, workers } = data;
-  const number = (text?: string) => (text === undefined ? text : Number(text));
-  const limits: Record<string, number | undefined> = {};
-  for (const name of ['maxPixels', 'maxBytes', 'maxDepth', 'maxFrames']) {
-    limits[name] = number(data[name]);
-  }
-  return { wasm, iccWasm, workerUrl, simd: simd !== 'false', workers: number(workers), limits };
-}
-
 // A page may include the script twice.
 if (!(window as { avifill?: Partial<typeof avifill> }).avifill?.install) {
   Object.assign(window, { avifill });
   const { force, manual } = script.dataset;
-  try {
-    avifill.configure(configurationFrom(script.dataset));
-  } catch (error) {
-    console.warn('%s', `avifill ignores its data- attributes: ${describe(error)}`);
-  }
   if (manual === undefined) avifill.install({ force: force !== undefined && force !== 'false' });
 }

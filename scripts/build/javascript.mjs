@@ -131,7 +131,7 @@ async function buildClassicScript(entry, name, options, reserved) {
       passes: 3,
       comparisons: false,
       inline: 1,
-      hoist_funs: true,
+      unsafe_arrows: true,
       lhs_constants: false,
       keep_fargs: false,
     },

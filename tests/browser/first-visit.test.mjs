@@ -1,6 +1,7 @@
 // What a first visit fetches, and what it shows while an image is still on its way.
 
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { sendSiteFile } from '../../scripts/static-files.mjs';
 import { until } from '../support/async.mjs';
@@ -37,15 +38,57 @@ inBrowsers(['chromium-no-avif', 'chromium-78'], (browser) => {
     });
   }
 
-  test("the decoder does not wait for the script's second half", async (t) => {
+  test("the decoder and the worker do not wait for the script's second half", async (t) => {
     let release;
     const released = new Promise((resolve) => (release = resolve));
     intercept(t, '/dist/avifill.api.js', (_, serve) => released.then(serve));
     await browser.visit(SCRIPT + image('still'));
-    await until(() => requestsFor(browser, /wasm/).length > 0);
+    await until(() => [/wasm/, /worker/].every((file) => requestsFor(browser, file)[0]));
     release();
     assert.deepEqual((await settledImage(browser)).colors, QUADRANTS);
     assert.deepEqual(requestsFor(browser, /wasm/), [SMALL]);
+  });
+
+  test('the worker that starts early is the one that decodes', async () => {
+    await browser.visit(`<script>
+      var made = 0;
+      Worker = class extends Worker { constructor(url) { super(url); made++; } };
+      WebAssembly.instantiate = null;
+    </script>${SCRIPT.replace('>', ' data-workers="1">')}${image('still')}`);
+    assert.deepEqual((await settledImage(browser)).colors, QUADRANTS);
+    assert.equal(await browser.evaluate(() => window.made), 1);
+  });
+
+  test('all files but two wait for most of the decoder, and not for its end', async (t) => {
+    const wasm = readFileSync(new URL(`../..${SMALL}`, import.meta.url));
+    let download;
+    intercept(t, SMALL, (response) => {
+      download = response.writeHead(200, { 'Content-Type': 'application/wasm' });
+      response.write(wasm.subarray(0, 1000));
+    });
+    const images = [0, 1, 2, 3].map((n) => `<img src="/fixtures/still.avif?${n}">`);
+    // Answers at hand, so that no load on the machine can make them late.
+    await browser.visit(`${API}<script>
+      var asked = 0;
+      var file = Uint8Array.from(${JSON.stringify([...fixture('still')])});
+      avifill.install({ fetch: () => (asked++, Promise.resolve(new Response(file))) });
+    </script>${images.join('')}`);
+    await until(() => download);
+    assert.equal(await browser.evaluate(() => agent.sleep(700).then(() => window.asked)), 2);
+    download.write(wasm.subarray(1000, -1000));
+    await browser.evaluate(() => agent.until(() => window.asked === 4));
+    download.end(wasm.subarray(-1000));
+    const sizes = await browser.evaluate(async () => {
+      await avifill.settled();
+      return Array.from(document.images, agent.size);
+    });
+    assert.deepEqual(sizes, Array(4).fill('64x48'));
+  });
+
+  test('faulty data- attributes are ignored, with a warning', async () => {
+    await browser.visit(SCRIPT.replace('>', ' data-max-pixels="few">') + image('still'));
+    assert.deepEqual((await settledImage(browser)).colors, QUADRANTS);
+    assert.match(String(await browser.evaluate(() => agent.warnings)), /maxPixels must be/);
   });
 
   test('a server without the small decoder works', async (t) => {

@@ -55,6 +55,26 @@ differentially((compare, browser) => {
     check: ({ sizes }) => assert.deepEqual(sizes, Array(3).fill('64x48')),
   });
 
+  compare('buttons, objects and embeds have their size, their events and their markup', {
+    options: browser.skipIn(/hidden/, 'it still takes the type image/avif'),
+    html: `<base href="/fixtures/"><main><input type="image" src="still.avif" ${LOGGED}>
+      <object data="green.avif" ${LOGGED}></object><object type="image/avif" data="still.avif" ${LOGGED}></object>
+      <embed type="image/avif" src="still.avif" ${LOGGED}><input type="image" src="missing.avif" ${LOGGED}></main>`,
+    run: async () => {
+      const main = document.querySelector('main');
+      const elements = Array.from(main.children);
+      await agent.until(() => elements.every(({ events }) => events));
+      await agent.settled();
+      return [
+        elements.slice(0, 4).map(({ offsetWidth }) => offsetWidth),
+        // Chromium itself may send a button's event twice.
+        elements.map(({ events, src, data, type }) => [[...new Set(events)], src || data, type]),
+        main.innerHTML,
+      ];
+    },
+    check: ([widths]) => assert.deepEqual(widths, [64, 128, 64, 64]),
+  });
+
   compare('a style keeps its own URL when the page changes another property', {
     html: `<p style="background-image: url(${STILL})">Text</p>`,
     run: async () => {

@@ -206,14 +206,16 @@ inBrowsers(['chromium', 'webkit', 'firefox'], (browser) => {
   });
 
   test('where only sequences need help, no working image is asked for twice', async () => {
-    const files = ['no-store', 'no-cache', 'max-age=600'].map((policy) =>
-      browser.server.file(PNG, {
-        name: '',
-        type: 'image/png',
-        quirk: withHeaders({ 'Cache-Control': policy }),
-      }),
-    );
-    files.push(browser.server.file(fixture('still'), { quirk: withHeaders(CACHEABLE) }));
+    const files = ['no-store', 'no-cache', 'max-age=600'].flatMap((policy) => {
+      const quirk = withHeaders({ 'Cache-Control': policy, 'Access-Control-Allow-Origin': '*' });
+      // WebKitGTK goes to the server for what is not in its cache, whatever it is told.
+      const leaks = browser.name === 'webkit' && policy.startsWith('no-');
+      return [
+        browser.server.file(PNG, { name: '', type: 'image/png', quirk }),
+        other.file(fixture('still'), { quirk }),
+        ...(leaks ? [] : [browser.server.file(fixture('still'), { quirk })]),
+      ];
+    });
     await browser.visit(FAIL_SEQUENCE_PROBE + SCRIPT);
     await browser.evaluate(
       async (urls) => {
@@ -224,7 +226,7 @@ inBrowsers(['chromium', 'webkit', 'firefox'], (browser) => {
     );
     assert.deepEqual(
       files.map(({ exchanges }) => exchanges.length),
-      [1, 1, 1, 1],
+      files.map(() => 1),
     );
   });
 
@@ -261,21 +263,25 @@ inBrowsers(['chromium', 'webkit', 'firefox'], (browser) => {
 });
 
 inBrowsers(['webkit-hidden-avif'], (browser) => {
-  test('WebKit, which downloads a whole file to refuse it, is waited for', async () => {
-    const file = fixture('still');
-    const held = dam(0);
-    const quirk = (answer, { request }) =>
-      isImageRequest(request) ? held.quirk(answer) : undefined;
-    const { url, exchanges } = browser.server.file(file, { quirk });
-    await browser.visit(`${SCRIPT}<img src="${url}" ${LOGGED}>`);
-    // The decoder is under way, and only the first bytes have been asked for.
-    await until(() => exchanges.length > 1 && requestsFor(browser, /wasm/).length > 0);
-    const ours = exchanges.filter(({ request }) => !isImageRequest(request));
-    assert.deepEqual(
-      ours.map(({ range }) => range),
-      [{ start: 0, end: 4096 }],
-    );
-    held.allow();
-    assert.deepEqual((await settledImage(browser)).size, [64, 48]);
-  });
+  for (const [name, size] of [
+    ['still', [64, 48]],
+    ['grid', [256, 192]],
+  ])
+    test(`WebKit, which downloads a whole ${name} file to refuse it, is waited for`, async () => {
+      const file = fixture(name);
+      const held = dam(0);
+      const quirk = (answer, { request }) =>
+        isImageRequest(request) ? held.quirk(answer) : undefined;
+      const { url, exchanges } = browser.server.file(file, { quirk });
+      await browser.visit(`${SCRIPT}<img src="${url}" ${LOGGED}>`);
+      // The decoder is under way, and only the first bytes have been asked for.
+      await until(() => exchanges.length > 1 && requestsFor(browser, /wasm/).length > 0);
+      const ours = exchanges.filter(({ request }) => !isImageRequest(request));
+      assert.deepEqual(
+        ours.map(({ range }) => range),
+        [{ start: 0, end: 4096 }],
+      );
+      held.allow();
+      assert.deepEqual((await settledImage(browser)).size, size);
+    });
 });

@@ -4,7 +4,8 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { isDeepStrictEqual } from 'node:util';
 import { until } from '../support/async.mjs';
-import { fixture, GREEN, QUADRANTS } from '../support/fixtures.mjs';
+import { fixture, fixtureLayers, GREEN, QUADRANTS } from '../support/fixtures.mjs';
+import { dam } from '../support/server.mjs';
 import { inBrowsers, LOGGED, requestsFor, screenColors, SCRIPT, WITHOUT_AVIF } from './pages.mjs';
 
 const SIDE = 80;
@@ -84,6 +85,91 @@ inBrowsers(WITHOUT_AVIF, (browser) => {
         'div { background: url(/fixtures/green.avif) }';
     });
     await assertShows(ALL_GREEN, ALL_GREEN);
+  });
+
+  test("an image that a script puts into a rule's style is noticed", async () => {
+    await browser.visit(`${SCRIPT}${ROW}<style>#a {} #b { color: red } @media all { #c {} }</style>
+      <body><div id="a"></div><div id="b"></div><div id="c"></div><div id="d"></div>`);
+    const [still, green] = ['still', 'green'].map((name) => `url(/fixtures/${name}.avif)`);
+    const steps = [
+      (rules, image) => (rules[0].style.backgroundImage = image),
+      (rules, image) => window.kept.setProperty('background', image),
+      (rules, image) => (rules[2].cssRules[0].style = `background: ${image}`),
+      (rules, image) => rules[2].insertRule(`#d { background: ${image} }`, 0),
+    ];
+    const take = (step, image) =>
+      browser.evaluate(
+        `() => avifill.settled().then(() => void (${step})(document.styleSheets[1].cssRules, '${image}'))`,
+      );
+    await take((rules) => (window.kept = rules[1].style));
+    for (const [index, step] of steps.entries()) {
+      await take(step, still);
+      await assertShows(...Array(index + 1).fill(QUADRANTS));
+    }
+    await take(steps[0], green);
+    await assertShows(ALL_GREEN);
+  });
+
+  test('images show in closed shadow roots, made early or late', async () => {
+    await browser.visit(`${SCRIPT}${ROW}<body><div></div><div></div><script>
+      var fill = (host, html) => (host.attachShadow({ mode: 'closed' }).innerHTML = html);
+      fill(document.querySelector('div'), '<img src="/fixtures/still.avif" width="80" height="80">');
+      fill(document.querySelector('div + div'), '<style>:host { background: url(/fixtures/green.avif) }</style>');
+    </script>`);
+    await assertShows(QUADRANTS, ALL_GREEN);
+    await browser.evaluate(async () => {
+      const host = document.createElement('div');
+      window.fill(
+        host,
+        '<p style="height: 80px; margin: 0; background: url(/fixtures/still.avif) 0/100% 100%">',
+      );
+      await agent.sleep(200);
+      document.body.insertBefore(host, document.querySelector('div + div'));
+    });
+    await assertShows(QUADRANTS, QUADRANTS, ALL_GREEN);
+  });
+
+  test('image buttons, objects and embeds show, and follow their URL', async () => {
+    await browser.visit(`${SCRIPT}${ROW}<body><input type="image" src="/fixtures/still.avif">
+      <object data="/fixtures/still.avif"></object><embed src="/fixtures/still.avif">
+      <object type="image/avif" data="/fixtures/still.avif">Text</object>`);
+    await assertShows(...Array(4).fill(QUADRANTS));
+    await browser.evaluate(() => {
+      const [input, object, embed] = document.body.children;
+      input.src = object.data = embed.src = '/fixtures/green.avif';
+    });
+    await assertShows(ALL_GREEN, ALL_GREEN, ALL_GREEN, QUADRANTS);
+  });
+
+  test('an icon is decoded, unless the page has one of another kind', async () => {
+    const icon = '<link rel="shortcut icon" href="/fixtures/still.avif">';
+    const look = () =>
+      browser.evaluate(async () => {
+        await avifill.settled();
+        const link = document.querySelector('link');
+        const image = Object.assign(new Image(), { src: agent.actualAttribute(link, 'href') });
+        const isPicture = image.src.startsWith('blob:') && (await agent.outcome(image));
+        return [link.outerHTML, isPicture && agent.quadrants(image)];
+      });
+    await browser.visit(SCRIPT + icon);
+    assert.deepEqual(await look(), [icon, QUADRANTS]);
+    await browser.visit(`${SCRIPT}${icon}<link rel="icon" href="data:,">`);
+    assert.deepEqual(await look(), [icon, false]);
+  });
+
+  test('an SVG image sends its load with the last layer', async () => {
+    const gate = dam(fixtureLayers().ends[0] + 2000);
+    const { url } = browser.server.file(fixture('layered'), gate);
+    await browser.visit(`${SCRIPT}<svg><image href="${url}" ${LOGGED}/></svg>`);
+    const early = await browser.evaluate(async () => {
+      const image = document.querySelector('image');
+      await agent.until(() => agent.actualAttribute(image, 'href').startsWith('blob:'));
+      await agent.sleep(200);
+      return image.events || [];
+    });
+    gate.allow();
+    const late = () => agent.until(() => document.querySelector('image').events);
+    assert.deepEqual([early, await browser.evaluate(late)], [[], ['load']]);
   });
 
   test('an SVG image sends one event, however many frames it has and wherever it is made', async () => {

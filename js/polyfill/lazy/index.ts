@@ -1,24 +1,28 @@
+import { preloadFor, startEngine } from '../../preload.js';
 import type { CreateEditor } from '../editor.js';
 import { hideFromClipboard } from './clipboard.js';
 import { connect } from './core.js';
-import { pageRecords, restoreAttribute } from './edits.js';
+import { pageRecords } from './edits.js';
 import { hideInImages } from './own-image.js';
 import { hideInMarkup } from './own-markup.js';
 import { hideInStyles } from './own-styles.js';
-import { play, toPng } from './pictures.js';
-import { blankFor, enableSources, mayEditAgain, replaceCandidates, rewrite } from './rewrite.js';
+import { play, withPng } from './pictures.js';
+import { blankFor, enableSources, editAgain, replaceCandidates, restore } from './rewrite.js';
+import { rewrite } from './slots.js';
 
 export const createEditor: CreateEditor = (core) => {
   connect(core);
+  startEngine();
   return {
+    preloadFor,
     play,
-    toPng,
+    withPng,
     blankFor,
     replaceCandidates,
     enableSources,
-    mayEditAgain,
+    editAgain,
     rewrite,
-    restoreAttribute,
+    restore,
     pageRecords,
     hideEdits(view, wrap) {
       hideInImages(wrap);

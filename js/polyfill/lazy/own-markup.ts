@@ -7,8 +7,15 @@ import { natively } from './core.js';
 import { actualAttribute, edits, ownAttribute, pageRecords, writeAttribute } from './edits.js';
 
 /** Every element that we might have edited. */
-export const EDITABLE = 'img,source,video,image,[style]';
-const SERIALISED_ATTRIBUTE = / (srcset|type|style|poster|(?:\w+:)?href)="([^"]*)"/g;
+export const EDITABLE = 'img,source,video,image,input,object,embed,link,[style]';
+const URL_PROPERTIES = [
+  ['HTMLVideoElement', 'poster'],
+  ['HTMLInputElement', 'src'],
+  ['HTMLEmbedElement', 'src'],
+  ['HTMLObjectElement', 'data'],
+  ['HTMLLinkElement', 'href'],
+] as const;
+const SERIALISED_ATTRIBUTE = / (srcset|src|data|type|style|poster|(?:\w+:)?href)="([^"]*)"/g;
 const HTML_ESCAPED = /[&"<>]/g;
 const XML_ESCAPED = /[&"<>\t\n\r]/g;
 const ENTITIES: Record<string, string> = { '&': 'amp', '"': 'quot', '<': 'lt', '>': 'gt' };
@@ -22,7 +29,16 @@ export function hideInMarkup(wrap: Wrap): void {
   wrap('Element', 'getAttribute getAttributeNS hasAttribute getAttributeNames', 'value', askCopy);
   wrap('HTMLImageElement', 'srcset', 'get', askCopy);
   wrap('HTMLSourceElement', 'srcset type', 'get', askCopy);
-  wrap('HTMLVideoElement', 'poster', 'get', askCopy);
+  for (const kind of ['Object', 'Embed', 'Link'])
+    wrap(`HTML${kind}Element`, 'type', 'get', askCopy);
+  for (const [className, name] of URL_PROPERTIES) {
+    wrap(className, name, 'get', (call: NativeCall<string>, element: Element) => {
+      const own = edits.get(element)?.has(name) && ownAttribute(element, name);
+      return own && own !== actualAttribute(element, name)
+        ? new URL(own, element.baseURI).href
+        : call();
+    });
+  }
   wrap('Element', 'attributes', 'get', (call: NativeCall<NamedNodeMap>, element: Element) => {
     const actual = call();
     if (!edits.has(element)) return actual;

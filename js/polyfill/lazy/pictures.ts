@@ -70,7 +70,12 @@ function free(picture: string | undefined): void {
   URL.revokeObjectURL(picture);
 }
 
-export function toPng(file: Blob, options?: ImageBitmapOptions): Promise<Blob> {
+export const withPng: Editor['withPng'] = async ([file, ...rest]) => {
+  const options = rest[rest.length - 1] as ImageBitmapOptions | undefined;
+  return [await toPng(file as Blob, options), ...rest];
+};
+
+function toPng(file: Blob, options?: ImageBitmapOptions): Promise<Blob> {
   const colorSpace = options?.colorSpaceConversion === 'none' ? 'source' : displayGamut();
   return new Promise((resolve, reject) => {
     const fetch = () => Promise.resolve(new Response(file));

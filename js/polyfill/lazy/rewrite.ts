@@ -1,15 +1,13 @@
-// The edits that put a picture on the page. An `<img>` gets it through `srcset` alone: `src` stays
+// The edits that put a picture in an `<img>`. It gets it through `srcset` alone: `src` stays
 // as the page wrote it, and the browser goes on applying `sizes`, densities and media queries.
 
-import { mapUrls, readSlot, type Slot } from '../slots.js';
-import { candidatesOf, holdersOf, type Candidate } from '../srcset.js';
-import { natively } from './core.js';
-import { edit, editAttribute, ownAttribute, spellings } from './edits.js';
+import type { Editor } from '../editor.js';
+import { candidatesOf, holdersOf, usableAvifSources, type Candidate } from '../srcset.js';
+import { editAttribute, ownAttribute, restoreAttribute } from './edits.js';
 import { blanks, shownFiles } from './own-image.js';
-import { noteStylePicture } from './own-styles.js';
 
 /** A type that every browser takes. The parameter tells it from any that a page would write. */
-const ENABLED_TYPE = 'image/png;avifill';
+export const ENABLED_TYPE = 'image/png;avifill';
 /** A page that undoes our edit more often than this in a second is fighting us, and wins. */
 const MAX_REVERTS = 20;
 
@@ -49,35 +47,21 @@ export function replaceCandidates(image: HTMLImageElement, url: string, picture:
   }
 }
 
-export function mayEditAgain(image: Element): boolean {
+export const editAgain: Editor['editAgain'] = (image, name, picture) => {
+  if (name !== 'type' && name !== 'srcset') return true;
   const now = Date.now();
   const recent = (reverts.get(image) ?? []).filter((time) => now - time < 1000);
   reverts.set(image, recent);
-  return recent.push(now) <= MAX_REVERTS;
+  if (recent.push(now) > MAX_REVERTS) return false;
+  if (name === 'type') enableSources(image);
+  if (picture) replaceCandidates(image, shownFiles.get(image)![0], picture);
+  return true;
+};
+
+export function enableSources(image: HTMLImageElement): void {
+  for (const source of usableAvifSources(image)) editAttribute(source, 'type', ENABLED_TYPE);
 }
 
-export function enableSources(sources: Element[]): void {
-  for (const source of sources) editAttribute(source, 'type', ENABLED_TYPE);
-}
-
-export function rewrite(slot: Slot, pictures: Map<string, string>): void {
-  const { owner, name, isCss, element } = slot;
-  const style = natively(() => (owner as CSSStyleRule).style);
-  const readThrough = isCss ? style : ((owner as Partial<SVGImageElement>).href ?? owner);
-  const spelt = spellings.get(readThrough) ?? new Map<string, string>();
-  const value = mapUrls(slot, (url, spelling) => {
-    const picture = pictures.get(url);
-    if (picture) spellings.set(readThrough, spelt.set(url, spelling));
-    return picture ?? spelling;
-  });
-  if (value === natively(() => readSlot(slot))) return;
-  if (!isCss) return editAttribute(element, name, value);
-
-  noteStylePicture();
-  const write = () => style.setProperty(name, value, style.getPropertyPriority(name));
-  if (owner === element) return edit(element, 'style', write);
-  // Chromium misses an edit of an imported sheet while one of its parent is still pending.
-  if (style.parentRule?.parentStyleSheet?.ownerRule)
-    getComputedStyle(element).getPropertyValue(name);
-  write();
+export function restore(image: HTMLImageElement, name: string): void {
+  for (const holder of holdersOf(image)) restoreAttribute(holder, name);
 }

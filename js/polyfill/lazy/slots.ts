@@ -25,7 +25,7 @@ const SHORTHANDS = ['background', 'border-image', 'list-style', 'mask', '-webkit
 const TYPED_ELEMENTS = /^(object|embed|link)$/;
 
 /** The elements and rules that hold a picture. */
-const rewritten = new WeakSet<object>();
+const rewritten = new WeakSet();
 const contents = new WeakMap<Element, Animation | undefined>();
 
 export const rewrite: Editor['rewrite'] = (place, files) => {

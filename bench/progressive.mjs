@@ -1,10 +1,9 @@
 // Time to the first picture and to the finished one on a slow link, in Chromium, beside
 // downloading the file and then decoding it.
 
-import { setTimeout as sleep } from 'node:timers/promises';
 import { openBrowser } from '../tests/support/browser.mjs';
 import { readCorpus } from '../tests/support/corpus.mjs';
-import { BYTES_PER_MS, LATENCY_MS } from './first-visit/link.mjs';
+import { createLink } from './first-visit/link.mjs';
 import { machine, median, printTable } from './report.mjs';
 
 const FILES = [
@@ -14,20 +13,12 @@ const FILES = [
   'xiph/fruits_2layer_thumbsize.avif',
 ];
 const LARGE = 'link-u/hato.profile0.8bpc.yuv420.avif';
-const PIECE = 2920;
 const ROUNDS = 3;
 
+const send = createLink();
 /** @type {import('../tests/support/server.mjs').Quirk} */
-const slowLink = () => ({
-  async send(write, body) {
-    // Node holds the headers back until the first write.
-    const start = performance.now() + LATENCY_MS;
-    for (let sent = 0; sent < body.length; sent += PIECE) {
-      const piece = body.subarray(sent, sent + PIECE);
-      await sleep(Math.max(start + (sent + piece.length) / BYTES_PER_MS - performance.now(), 0));
-      await write(piece);
-    }
-  },
+const slowLink = (_, { response }) => ({
+  send: (write, body) => send((packet) => write(packet).then(() => !response.destroyed), body),
 });
 
 /**

@@ -23,17 +23,23 @@ export async function fullHd() {
 }
 
 /**
- * Runs in the page: the time from setting `src` until the picture can be drawn.
+ * Runs in the page: the times from setting `src` until `decode()` has resolved, and until a canvas
+ * then gives the picture's pixels.
  * @param {string[]} urls
  */
 async function timeImages(urls) {
   const times = [];
   for (const url of urls) {
     const image = document.body.appendChild(new Image(400, 225));
+    const canvas = Object.assign(document.createElement('canvas'), { width: 400, height: 225 });
+    const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext('2d'));
     const start = performance.now();
     await new Promise((resolve) => Object.assign(image, { onload: resolve, src: url }));
     await image.decode();
-    times.push(performance.now() - start);
+    const decoded = performance.now() - start;
+    context.drawImage(image, 0, 0, 400, 225);
+    context.getImageData(0, 0, 1, 1);
+    times.push([decoded, performance.now() - start]);
     image.remove();
     await new Promise((resume) => setTimeout(resume, 150));
   }
@@ -45,18 +51,28 @@ export async function image() {
   const results = await takeTurns(contenders, 3, async (browser, { script }) => {
     await browser.visit(`${script}<body>`);
     const urls = Array.from({ length: 15 }, () => browser.server.file(file).url);
-    return /** @type {number[]} */ (await browser.evaluate(timeImages, urls)).slice(4);
+    return /** @type {number[][]} */ (await browser.evaluate(timeImages, urls)).slice(4);
   });
-  const times = results.map((runs) => median(runs.flat()));
+  const times = results.map((runs) =>
+    [0, 1].map((end) => median(runs.flat().map((run) => run[end]))),
+  );
   console.log(
     `### A 1080p \`<img>\`\n\nOf ${file.length} bytes, with the decoder warm. Medians.\n`,
   );
   printTable(
-    ['Decoder', 'Milliseconds', 'Times native'],
+    [
+      'Decoder',
+      'Until `decode()`, ms',
+      'Times native',
+      'Until read from a canvas, ms',
+      'Times native',
+    ],
     contenders.map(({ name }, i) => [
       name,
-      times[i].toFixed(0),
-      `${(times[i] / times[0]).toFixed(2)}×`,
+      ...times[i].flatMap((time, end) => [
+        time.toFixed(0),
+        `${(time / times[0][end]).toFixed(2)}×`,
+      ]),
     ]),
   );
 }

@@ -1,5 +1,6 @@
 // A page that requires Trusted Types lets a script or a worker start only from a URL that a policy
-// has approved. Ours approves any, and is given only the URLs of our own files.
+// has approved. Ours approves any, and is given only those of our own files and pictures, and the
+// page's own where a picture is taken away.
 
 interface Policy {
   createScriptURL(url: string): string;

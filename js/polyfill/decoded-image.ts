@@ -63,11 +63,6 @@ export class DecodedImage implements Screen {
     return nearest;
   }
 
-  isInSight(): boolean {
-    const inStyleRule = [...this.consumers].some((consumer) => consumer.inStyleRule);
-    return inStyleRule || this.distance() <= innerHeight;
-  }
-
   awaitBytes(waiting: boolean): void {
     clearTimeout(this.stallTimer);
     if (waiting) this.stallTimer = setTimeout(this.makeRoom, STALL_MS);

@@ -51,6 +51,10 @@ export function findAll<Found = Element>(node: Node, selector: string): Found[] 
   return Array.from((node as Partial<ParentNode>).querySelectorAll?.(selector) || []) as Found[];
 }
 
+export function imagesIn(node: Node): HTMLImageElement[] {
+  return findAll(node, 'img');
+}
+
 /** Unlike `instanceof`, this holds across frames. */
 export function isImage(node: unknown): node is HTMLImageElement {
   return (node as Element | null)?.localName === 'img';

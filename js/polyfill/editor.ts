@@ -15,8 +15,8 @@ export interface Screen {
   /** Whether the download is waiting for the server. */
   awaitBytes(waiting: boolean): void;
   show(picture: string, complete: boolean, animated: boolean): void;
-  /** Whether an animation is worth playing just now. */
-  isInSight(): boolean;
+  /** Where the pictures show. Those of a style rule may also show on other elements. */
+  readonly consumers: Set<{ element: Element; inStyleRule?: boolean }>;
 }
 
 /** An element or a style rule that names images. */

@@ -2,6 +2,7 @@ import { ignore } from '../errors.js';
 import type { Consumer, DecodedImage } from './decoded-image.js';
 import { isSameOrigin } from './dom.js';
 import { editor } from './editor.js';
+import type { EventFilter } from './event-filter.js';
 import { embedsAvif, looksLikeAvif } from './native-support.js';
 import type { Registry } from './registry.js';
 import type { ImageRequest } from './sniff.js';
@@ -41,11 +42,11 @@ const MAX_HIDING_MS = 5000;
 /** What an override needs of whoever looks after all the images. */
 export interface Host {
   readonly registry: Registry;
+  readonly filter: EventFilter;
   /** The overrides that have neither shown their file nor given up. */
   readonly unsettled: Set<ImageOverride>;
   /** Passes on the page's latest edits now, rather than in a microtask. */
   noticePageEdits(): void;
-  sendError(image: Element): void;
 }
 
 /** One `<img>` showing one file, and the events that the page is owed for it. */
@@ -159,7 +160,7 @@ export class ImageOverride implements Consumer {
     this.owed = Owed.Nothing;
     if (keepPicture) this.settle(false);
     else this.stop(State.Failed);
-    if (owesError) this.host.sendError(this.element);
+    if (owesError) this.host.filter.sendError(this.element);
   }
 
   dismiss(forGood: boolean): void {

@@ -41,7 +41,7 @@ export class Images implements Host {
   constructor(
     private readonly probed: Promise<Support>,
     readonly registry: Registry,
-    private readonly filter: EventFilter,
+    readonly filter: EventFilter,
   ) {
     void probed.then((support) => (this.support = support));
   }
@@ -96,7 +96,7 @@ export class Images implements Host {
 
   /** Takes over an image that the browser is loading, or is about to, if it is sure to fail. */
   anticipate(image: HTMLImageElement, previous?: string): void {
-    const isFree = () => (this.overrides.get(image)?.state ?? State.Ended) === State.Ended;
+    const isFree = () => [undefined, State.Ended].includes(this.overrides.get(image)?.state);
     if (this.support?.still !== false || image.loading === 'lazy') return;
     if (!isFree() || isComplete(image) || isExempt(image)) return;
     // `currentSrc` may still name what the image showed before. Only WebKit sets it early.
@@ -171,10 +171,6 @@ export class Images implements Host {
 
   noticePageEdits(): void {
     this.onPageEdits(pageRecords(this.observer.takeRecords(), this.observer));
-  }
-
-  sendError(image: Element): void {
-    this.filter.sendError(image);
   }
 
   private onPageEdits(records: MutationRecord[]): void {

@@ -16,13 +16,13 @@ export interface InstallOptions {
 let current: (Installation & InstallOptions) | undefined;
 
 /** There is one installation at a time. */
-export function installWith(loadEditor: LoadEditor, options?: InstallOptions): () => void {
+export function installWith(loadEditor: LoadEditor, options: InstallOptions = {}): () => void {
   validate('options', options, { force: ofType('boolean'), fetch: ofType('function') });
   const needed = [typeof document, typeof WebAssembly, typeof fetch];
   if (needed.includes('undefined')) return ignore;
 
-  const force = !!options?.force;
-  const customFetch = options?.fetch;
+  const force = !!options.force;
+  const customFetch = options.fetch;
   if (!current?.isActive() || current.force !== force || current.fetch !== customFetch) {
     current?.uninstall();
     current = Object.assign(start(loadEditor, force, customFetch), { force, fetch: customFetch });

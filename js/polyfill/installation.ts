@@ -5,7 +5,7 @@ import { coverBitmaps } from './bitmaps.js';
 import {
   batched,
   distanceFromView,
-  findAll,
+  imagesIn,
   isConnected,
   isImage,
   loadsNatively,
@@ -14,15 +14,15 @@ import {
 } from './dom.js';
 import { editor, setEditor, type Editor, type LoadEditor } from './editor.js';
 import { EventFilter } from './event-filter.js';
-import { addHooks, type Hooks } from './hooks.js';
+import { addHooks } from './hooks.js';
 import { Images } from './images.js';
 import { findSupport, needsNoHelp } from './native-support.js';
 import { allowsLoad, checkError } from './reference-events.js';
 import { References } from './references.js';
 import { Registry } from './registry.js';
 import { imageOf } from './srcset.js';
-import { examineStylesheets, forgetRules, noteRule } from './stylesheets.js';
-import { fileOf, URL_ATTRIBUTES } from './urls.js';
+import { examineStylesheets } from './stylesheets.js';
+import { fileOf } from './urls.js';
 import { Watcher } from './watcher.js';
 import { claim, isExempt, isTaken, release } from './windows.js';
 import { natively, type Wrap } from './wrap.js';
@@ -75,28 +75,6 @@ export function start(
     },
   });
 
-  const hooks: Hooks = {
-    onNode(node) {
-      if (isImage(node)) images.attach(node);
-      if (URL_ATTRIBUTES.has((node as Element).localName)) filter.attach(node as Element);
-      if (node.firstChild) for (const image of imagesIn(node)) images.attach(image);
-    },
-    onShadowRoot(root) {
-      filter.listen(root);
-      watcher.shadowRoots.set(root.host, root);
-      if (references) watcher.watch(root);
-    },
-    onNewRules(sheet, appended) {
-      if (!appended) forgetRules(sheet);
-      watcher.visitRoots();
-    },
-    onRuleStyle(rule) {
-      if (rule && noteRule(rule)) watcher.visitRoots();
-    },
-    onFrame: coverFrame,
-    onWrite: (page) => cover(page.defaultView),
-  };
-
   /** Safe to repeat, as it must be whenever the window has a new or reopened document. */
   function cover(view: Window | null | undefined): void {
     if (!active || !view || isTaken(view)) return;
@@ -104,7 +82,7 @@ export function start(
     if (wrap) {
       for (const [other] of covered) if (other.closed) covered.delete(other);
       covered.set(view, wrap);
-      addHooks(view, wrap, hooks, images);
+      addHooks(view, wrap, images, watcher, cover, coverFrame);
       coverBitmaps(wrap, registry.prepare);
       editor?.hideEdits(view, wrap);
     }
@@ -231,8 +209,4 @@ export function start(
       uncover();
     },
   };
-}
-
-function imagesIn(node: Node): HTMLImageElement[] {
-  return findAll(node, 'img');
 }

@@ -68,7 +68,7 @@ export class Registry {
     // Before Safari 16, a range from another origin needs a preflight.
     if (isSameOrigin(url)) headers.Range = `bytes=0-${MAX_HEAD_LENGTH - 1}`;
     const preview =
-      this.previews.get(url) ??
+      this.previews.get(url) ||
       windowOf(element)!
         .fetch(url, { headers, cache: 'no-store', credentials: 'same-origin' })
         .then(readHead)
@@ -102,6 +102,9 @@ export class Registry {
     const { consumers } = image;
     consumers.add(consumer);
     if (image.picture) consumer.show(image);
+    // A file that has no rivals need not wait for a timer and a layout.
+    if (!this.isDecoderFirst && this.loading.size === 0 && this.waiting.has(image))
+      this.start(image);
     this.schedule();
     this.sweep();
     return () => {
@@ -126,10 +129,7 @@ export class Registry {
     for (const { image, distance } of queue) {
       const inAll = distance === 0 ? MAX_IN_VIEW : MAX_OUT_OF_VIEW;
       if (this.loading.size >= (this.isDecoderFirst ? MAX_BEFORE_DECODER : inAll)) break;
-      this.headStartTimer ||= setTimeout(this.endHeadStart, HEAD_START_MS);
-      this.waiting.delete(image);
-      this.loading.add(image);
-      image.load(this.prepare, this.customFetch);
+      this.start(image);
     }
   });
 
@@ -156,6 +156,13 @@ export class Registry {
     }
     this.images.clear();
     this.waiting.clear();
+  }
+
+  private start(image: DecodedImage): void {
+    this.headStartTimer ||= setTimeout(this.endHeadStart, HEAD_START_MS);
+    this.waiting.delete(image);
+    this.loading.add(image);
+    image.load(this.prepare, this.customFetch);
   }
 
   private readonly endHeadStart = (): void => {

@@ -21,8 +21,8 @@ interface ImageRules {
 const imageRules = new WeakMap<CSSRuleList, ImageRules>();
 let isExamining = false;
 
-export function forgetRules({ cssRules }: CSSStyleSheet): void {
-  imageRules.delete(cssRules);
+export function forgetRules(list: CSSRuleList): void {
+  imageRules.delete(list);
 }
 
 /** For a rule that a script has reached for, and so may edit at any time. Ours does not count. */

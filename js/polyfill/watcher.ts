@@ -1,6 +1,6 @@
 // Walks documents and their shadow roots, now and whenever they change.
 
-import { batched, findAll, isConnected, SLICE_MS, windowOf, type Root } from './dom.js';
+import { batched, findAll, imagesIn, isConnected, SLICE_MS, windowOf, type Root } from './dom.js';
 import { forPageChanges } from './editor.js';
 import { natively } from './wrap.js';
 
@@ -59,7 +59,7 @@ export class Watcher {
   /** The images in every root. */
   images(): HTMLImageElement[] {
     const found: HTMLImageElement[] = [];
-    return found.concat(...[...this.roots].map(([root]) => findAll<never>(root, 'img')));
+    return found.concat(...[...this.roots].map(([root]) => imagesIn(root)));
   }
 
   get busy(): boolean {

@@ -76,15 +76,20 @@ async function loadEditor(head?: Uint8Array): Promise<CreateEditor> {
   return (await loadApi()).createEditor;
 }
 
+const whenLoaded =
+  (name: 'decode' | 'open' | 'preload' | 'render') =>
+  (...args: unknown[]): Promise<unknown> =>
+    loadApi().then((api) => (api[name] as (...args: unknown[]) => unknown)(...args));
+
 const avifill = {
   AvifError,
-  decode: (...args: Parameters<Api['decode']>) => loadApi().then(({ decode }) => decode(...args)),
-  open: (...args: Parameters<Api['open']>) => loadApi().then(({ open }) => open(...args)),
-  preload: () => loadApi().then(({ preload }) => preload()),
+  decode: whenLoaded('decode'),
+  open: whenLoaded('open'),
+  preload: whenLoaded('preload'),
 
   render(...args: Parameters<Api['render']>): Playback {
     if (api) return api.render(...args);
-    const started = loadApi().then(({ render }) => render(...args));
+    const started = whenLoaded('render')(...args) as Promise<Playback>;
     const later = (method: 'play' | 'pause' | 'close') => () =>
       void started.then((playback) => playback[method](), ignore);
     return {

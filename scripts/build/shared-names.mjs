@@ -13,7 +13,7 @@ const PUBLIC = ['still', 'grid', 'sequence'];
  * Members of the polyfill's classes that terser would keep, because some browser API or some other
  * part of avifill has the same name. The script must not use any of them in that other sense.
  */
-const OWN = `aborter active allows animated arrival attach busy bytes candidates change consumers dismiss display
+const OWN = `aborter active allows animated arrival attach busy bytes candidates change dismiss display
   distance end enqueue examine expect fail forced forget fresh handled held init isActive last
   leave listen load observer outcome overrides owed picture pictures player prepare previews
   registry release removed request reset resume root roots rules schedule scope settle start

@@ -118,6 +118,81 @@ differentially((compare, browser) => {
     check: is(['', '64x48']),
   });
 
+  compare('paragraphs that a user joins or splits keep the markup of the page', {
+    html: `<main contenteditable><p>a</p><p>b<img src="${STILL}">c</p><p style="background: url(${STILL})">dd</p></main>`,
+    run: async () => {
+      await agent.settled();
+      const main = document.querySelector('main');
+      const saved = [];
+      main.focus();
+      for (const [command, paragraph, offset] of [
+        ['delete', main.children[1], 0],
+        ['insertParagraph', main.lastChild, 1],
+      ]) {
+        getSelection().collapse(paragraph.firstChild, offset);
+        document.execCommand(command);
+        saved.push(main.innerHTML.match(/<img.*?>|\w+\.avif|blob:/g));
+      }
+      await agent.settled();
+      return [saved, agent.size(document.images[0])];
+    },
+    check: ([saved, size]) => assert.deepEqual([saved[1].length, size], [3, '64x48']),
+  });
+
+  compare('attribute nodes, comparisons and typed styles show no edit', {
+    html: `<main><img src="${STILL}"><p style="background-image:url(${STILL})">Text</p></main>`,
+    run: async () => {
+      await agent.settled();
+      const main = document.querySelector('main');
+      const [image, p] = main.children;
+      const { content } = Object.assign(document.createElement('template'), {
+        innerHTML: main.outerHTML,
+      });
+      return [
+        [main.isEqualNode(content.firstChild), main.isEqualNode(p)],
+        [image.getAttributeNode('srcset'), image.hasAttributeNS(null, 'srcset')],
+        p.getAttributeNode('style').value,
+        p.computedStyleMap ? String(p.computedStyleMap().get('background-image')) : '',
+      ];
+    },
+    check: ([equal]) => assert.deepEqual(equal, [true, false]),
+  });
+
+  compare('images that are inserted or adopted outside the document load', {
+    options: browser.skipIn(/webkit/, 'it does not load all of those by itself'),
+    run: async () => {
+      const markup = '<img src="/fixtures/still.avif">';
+      const [first, second] = [0, 1].map(() =>
+        Object.assign(document.createElement('div'), { innerHTML: '<p></p>' }),
+      );
+      first.firstChild.insertAdjacentHTML('beforebegin', markup);
+      second.firstChild.outerHTML = markup;
+      const parsed = new DOMParser().parseFromString(markup, 'text/html').images[0];
+      const images = [first.firstChild, second.firstChild, document.adoptNode(parsed)];
+      return [await Promise.all(images.map(agent.outcome)), images.map(agent.size)];
+    },
+    check: is([Array(3).fill('load'), Array(3).fill('64x48')]),
+  });
+
+  compare('a file that is listed at several widths has its native size', {
+    run: async () => {
+      const sizes = [
+        '100px',
+        '(max-width: 1px) 800px, calc(50px + 50px)',
+        '(min-width: 1px) calc(100vw - 100vw + 150px), 9px',
+      ];
+      document.body.innerHTML = sizes
+        .map((size) => [size, `/fixtures/still.avif?${Math.random()}`])
+        .map(
+          ([size, url]) => `<img srcset="${url} 100w, ${url} 150w, ${url} 800w" sizes="${size}">`,
+        )
+        .join('');
+      await agent.settled();
+      return Array.from(document.images, (image) => image.width);
+    },
+    check: is([64, 64, 64]),
+  });
+
   compare('currentSrc names the file, while it loads and after', {
     html: `<img src="${STILL}#part">`,
     run: async () => {
@@ -279,7 +354,7 @@ differentially((compare, browser) => {
   for (const policy of ['', '; trusted-types avifill']) {
     compare(`images show where Trusted Types are required${policy}`, {
       options: browser.skipIn(/78/, 'it has no Trusted Types'),
-      html: `<img src="${STILL}">`,
+      html: `<img src="${STILL}"><object data="${STILL}"></object>`,
       headers: {
         'Content-Security-Policy': `require-trusted-types-for 'script'${policy && `${policy} agent`}`,
       },

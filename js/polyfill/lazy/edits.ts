@@ -1,6 +1,7 @@
 // Every change that we make to a page's attributes goes through here, and is recorded with what the
 // page wrote. own-markup.ts answers the page's questions from this record.
 
+import { trustedUrl } from '../../trusted-types.js';
 import { natively } from './core.js';
 
 type Value = string | null;
@@ -75,7 +76,9 @@ export function writeAttribute(element: Element, name: string, value: Value): vo
     // A content security policy may forbid setting this attribute, but never the declaration.
     const { style } = element as Partial<HTMLElement>;
     if (name === 'style' && style) style.cssText = value;
-    if (element.getAttribute(name) !== value) element.setAttribute(name, value);
+    const mayBeScript = /^(object data|embed src)$/.test(`${element.localName} ${name}`);
+    if (element.getAttribute(name) === value) return;
+    element.setAttribute(name, mayBeScript ? trustedUrl(value) : value);
   });
 }
 

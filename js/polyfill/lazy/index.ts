@@ -1,7 +1,7 @@
 import { preloadFor, startEngine } from '../../preload.js';
 import type { CreateEditor } from '../editor.js';
-import { hideFromClipboard } from './clipboard.js';
 import { connect } from './core.js';
+import { hideFromEditing } from './editing.js';
 import { pageRecords } from './edits.js';
 import { hideInImages } from './own-image.js';
 import { hideInMarkup } from './own-markup.js';
@@ -28,7 +28,7 @@ export const createEditor: CreateEditor = (core) => {
       hideInImages(wrap);
       hideInMarkup(wrap);
       hideInStyles(wrap);
-      hideFromClipboard(view);
+      hideFromEditing(view);
     },
   };
 };

@@ -26,7 +26,17 @@ const inertDocuments = new WeakMap<Document, Document>();
 export function hideInMarkup(wrap: Wrap): void {
   // Questions about attributes are put to an unedited copy of the element.
   const askCopy = (call: NativeCall<unknown>, element: Element) => call(uneditedCopy(element));
-  wrap('Element', 'getAttribute getAttributeNS hasAttribute getAttributeNames', 'value', askCopy);
+  wrap('Element', 'getAttribute getAttributeNS getAttributeNames', 'value', askCopy);
+  wrap('Element', 'hasAttribute hasAttributeNS', 'value', askCopy);
+  wrap(
+    'Element',
+    'getAttributeNode getAttributeNodeNS',
+    'value',
+    (call: NativeCall<Attr | null>, element: Element) => {
+      const [real, own] = [call(), call(uneditedCopy(element))];
+      return real?.value === own?.value ? real : own;
+    },
+  );
   wrap('HTMLImageElement', 'srcset', 'get', askCopy);
   wrap('HTMLSourceElement', 'srcset type', 'get', askCopy);
   for (const kind of ['Object', 'Embed', 'Link'])
@@ -71,6 +81,12 @@ export function hideInMarkup(wrap: Wrap): void {
     unedit(call(), range.commonAncestorContainer),
   );
 
+  wrap('Node', 'isEqualNode', 'value', (call, node: Node, [other]) => {
+    const isEqual: boolean = call();
+    if (isEqual || !other) return isEqual;
+    return call(uneditedTree(node), [uneditedTree(other as Node)]);
+  });
+
   // Observers' callbacks are wrapped from the start, in hooks.ts.
   wrap(
     'MutationObserver',
@@ -84,13 +100,22 @@ export function hideInMarkup(wrap: Wrap): void {
 function uneditedCopy(element: Element): Element {
   const names = edits.get(element);
   if (!names?.size) return element;
+  const copy = inertCopy(element, false);
+  for (const [name] of names) writeAttribute(copy, name, ownAttribute(element, name));
+  return copy;
+}
+
+function uneditedTree(node: Node): Node {
+  const isEdited = node.nodeType === Node.ELEMENT_NODE && ownValuesIn(node);
+  return isEdited ? unedit(inertCopy(node as Element, true), node) : node;
+}
+
+function inertCopy(element: Element, deep: boolean): Element {
   return natively(() => {
     const { ownerDocument } = element;
     const inert = inertDocuments.get(ownerDocument) ?? (ownerDocument.cloneNode() as Document);
     inertDocuments.set(ownerDocument, inert);
-    const copy = inert.importNode(element, false);
-    for (const [name] of names) writeAttribute(copy, name, ownAttribute(element, name));
-    return copy;
+    return inert.importNode(element, deep);
   });
 }
 

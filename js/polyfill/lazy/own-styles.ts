@@ -20,6 +20,7 @@ export function noteStylePicture(): void {
 export function hideInStyles(wrap: Wrap): void {
   const read = (call: NativeCall<string>, owner: object) => ownText(call(), owner);
   wrap('SVGAnimatedString', 'baseVal animVal', 'get', read);
+  wrap('CSSStyleValue', 'toString', 'value', read);
   wrap('CSSRule', 'cssText', 'get', (call: NativeCall<string>, rule: CSSStyleRule) =>
     ownText(
       call(),

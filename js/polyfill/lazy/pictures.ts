@@ -2,8 +2,8 @@
 
 import { ignore } from '../../errors.js';
 import type { DecodeOptions } from '../../types.js';
-import { until } from '../dom.js';
-import type { Editor, Player } from '../editor.js';
+import { distanceFromView, until } from '../dom.js';
+import type { Editor, Player, Screen } from '../editor.js';
 import { playAsPng } from '../play.js';
 import { loadsNatively } from './core.js';
 import { filesOfPictures } from './edits.js';
@@ -37,7 +37,7 @@ export const play: Editor['play'] = (url, response, get, screen): Player => {
     screen.show(picture, complete, animated);
     if (previous && previous !== picture && loop.size === 0) free(previous);
     // Like the browser's own animations, ours rest while nobody can see them.
-    const mayGoOn = () => closed || !animated || (!document.hidden && screen.isInSight());
+    const mayGoOn = () => closed || !animated || (!document.hidden && isInSight(screen));
     if (!mayGoOn()) await until(mayGoOn, OUT_OF_SIGHT_POLL_MS);
   }
 
@@ -63,6 +63,12 @@ export const play: Editor['play'] = (url, response, get, screen): Player => {
     },
   };
 };
+
+function isInSight({ consumers }: Screen): boolean {
+  return [...consumers].some(
+    ({ element, inStyleRule }) => inStyleRule || distanceFromView(element) <= innerHeight,
+  );
+}
 
 function free(picture: string | undefined): void {
   if (!picture) return;

@@ -1,15 +1,19 @@
 // The edits that put a picture in an `<img>`. It gets it through `srcset` alone: `src` stays
 // as the page wrote it, and the browser goes on applying `sizes`, densities and media queries.
 
+import { windowOf } from '../dom.js';
 import type { Editor } from '../editor.js';
 import { candidatesOf, holdersOf, usableAvifSources, type Candidate } from '../srcset.js';
 import { editAttribute, ownAttribute, restoreAttribute } from './edits.js';
 import { blanks, shownFiles } from './own-image.js';
+import { sourceSize } from './sizes.js';
 
 /** A type that every browser takes. The parameter tells it from any that a page would write. */
 export const ENABLED_TYPE = 'image/png;avifill';
 /** A page that undoes our edit more often than this in a second is fighting us, and wins. */
 const MAX_REVERTS = 20;
+
+export const BLANK_START = `data:image/svg+xml,${encodeURIComponent("<svg xmlns='http://www.w3.org/2000/svg' id='avifill' ")}`;
 
 const reverts = new WeakMap<Element, number[]>();
 
@@ -20,7 +24,7 @@ export function blankFor(image: HTMLImageElement): string {
   // Safari makes an empty picture 300 by 150.
   const size =
     width! > 0 && height! > 0 ? `width='${width}' height='${height}'` : "width='1' height='1'";
-  const blank = `data:image/svg+xml,${encodeURIComponent(`<svg xmlns='http://www.w3.org/2000/svg' ${size}/>`)}`;
+  const blank = BLANK_START + encodeURIComponent(`${size}/>`);
   blanks.set(image, blank);
   return blank;
 }
@@ -39,7 +43,10 @@ export function replaceCandidates(image: HTMLImageElement, url: string, picture:
     found = true;
     // Browsers prefer a denser candidate if they have it already, as they do ours. So a file that is
     // listed at several densities keeps none above the one that the display calls for.
-    const enough = ours.find((one) => !one[1].includes('w') && density(one) >= devicePixelRatio);
+    const width = () => sourceSize(holder.getAttribute('sizes') ?? '', windowOf(image) ?? window);
+    const isEnough = (one: Candidate) =>
+      density(one) >= devicePixelRatio * (one[1].includes('w') ? width() : 1);
+    const enough = ours.length > 1 && ours.find(isEnough);
     const srcset = candidates
       .filter((one) => one[0] !== url || !enough || density(one) <= density(enough))
       .map(([file, rest]) => (file === url ? picture : file.replace(/ /g, '%20')) + rest);

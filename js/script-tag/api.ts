@@ -6,7 +6,7 @@ import { describe } from '../errors.js';
 import { AvifError, configure, decode, open, preload, render } from '../index.js';
 import { adoptWorker } from '../platform/web.js';
 import { createEditor } from '../polyfill/lazy/index.js';
-import { startEngine } from '../preload.js';
+import { startEngine } from '../session/preloading.js';
 import { useTrustOf, type trustedUrl } from '../trusted-types.js';
 import type { Configuration } from '../types.js';
 

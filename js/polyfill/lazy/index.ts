@@ -1,4 +1,4 @@
-import { preloadFor, startEngine } from '../../preload.js';
+import { preloadFor, startEngine } from '../../session/preloading.js';
 import type { CreateEditor } from '../editor.js';
 import { connect } from './core.js';
 import { hideFromEditing } from './editing.js';

@@ -15,7 +15,7 @@ const PEER_FILES = [
   ...['avif_dec.js', 'avif_dec.wasm'].map((name) => `/@jsquash/avif/codec/dec/${name}`),
 ];
 
-/** Runs in the page. The script-tag build is one file, so loading it twice gives two decoders. */
+/** Runs in the page. Loading the script-tag build's second half twice gives two decoders. */
 async function loadContenders() {
   /** @type {((bytes: Uint8Array) => unknown)[]} */
   const decoders = [];

@@ -3,21 +3,27 @@
 
 import { ignore } from '../errors.js';
 
-let next: { length: number; arrived: Promise<void>; announce: () => void } | undefined;
+const waiters = new Set<{ length: number; resolve: () => void }>();
 
-/** Resolves when so many bytes of the next module to be fetched have arrived, if that can be seen. */
-export function afterBytesOfNextModule(length: number): Promise<void> {
-  if (!next) {
-    let announce: () => void = ignore;
-    next = { length, arrived: new Promise((resolve) => (announce = resolve)), announce };
-  }
-  return next.arrived;
+/** Resolves when `length` bytes of a module have arrived, or else when its `loading` has ended. */
+export function afterBytesOf(loading: Promise<unknown>, length: number): Promise<void> {
+  return new Promise((resolve) => {
+    const waiter = { length, resolve };
+    waiters.add(waiter);
+    void loading.catch(ignore).then(() => {
+      waiters.delete(waiter);
+      resolve();
+    });
+  });
 }
 
 /** Takes the response for a module, and leaves it unread. */
 export function followDownload(response: Response): void {
-  if (next) skip(response.clone(), next.length).then(next.announce, ignore);
-  next = undefined;
+  const known = [...waiters];
+  if (!known[0]) return;
+  skip(response.clone(), known[0].length).then(() => {
+    for (const { resolve } of known) resolve();
+  }, ignore);
 }
 
 async function skip({ body }: Response, length: number): Promise<void> {

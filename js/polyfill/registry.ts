@@ -120,7 +120,9 @@ export class Registry {
       .filter(({ consumers }) => consumers.size > 0)
       .map((image, index) => {
         // A request that the browser still has open can be shared, but only now.
-        const endedRequests = performance.getEntriesByName(image.request.url).length;
+        const endedRequests = this.isDecoderFirst
+          ? performance.getEntriesByName(image.request.url).length
+          : 0;
         return { image, index, endedRequests, distance: image.distance() };
       })
       .sort(

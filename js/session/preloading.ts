@@ -1,7 +1,7 @@
 // Gets a worker and a decoder ready before a file needs them.
 
 import { needsCompleteDecoder } from '../decoder-choice.js';
-import { afterBytesOfNextModule } from '../engine/arrival.js';
+import { afterBytesOf } from '../engine/arrival.js';
 import type { DecoderSize } from '../engine/modules.js';
 import { isIdle, leaseEngine } from '../engine/pool.js';
 import { warmUpFile } from '../engine/warm-up.js';
@@ -21,7 +21,7 @@ export function preloadFor(head: Uint8Array): Promise<void> {
   const size = needsCompleteDecoder(head) ? 'complete' : 'small';
   const loaded = loadDecoder(size);
   loaded.then(warmUp).catch(ignore);
-  return Promise.race([afterBytesOfNextModule(MOST_BYTES[size]), loaded.catch(ignore)]);
+  return afterBytesOf(loaded, MOST_BYTES[size]);
 }
 
 /** Starts a worker, which ends by itself if no file comes. */

@@ -13,6 +13,7 @@ export const ENABLED_TYPE = 'image/png;avifill';
 /** A page that undoes our edit more often than this in a second is fighting us, and wins. */
 const MAX_REVERTS = 20;
 
+/** The `id` tells our blank from any that a page would write. */
 export const BLANK_START = `data:image/svg+xml,${encodeURIComponent("<svg xmlns='http://www.w3.org/2000/svg' id='avifill' ")}`;
 
 const reverts = new WeakMap<Element, number[]>();

@@ -269,7 +269,7 @@ function urlOf(image: HTMLImageElement): string {
 
 function testsForAvif(image: HTMLImageElement, url: string): boolean {
   // Enough for the `meta` box, in whole groups of four characters.
-  const [, base64] = /^data:.*?;base64,((?:[\da-z+/]{4}){0,999})/i.exec(url) || [];
+  const [, base64] = /^data:.*?;base64, *((?:[\da-z+/]{4}){0,999})/i.exec(url) || [];
   return !!base64 && !isConnected(image) && isFeatureTest(atob(base64));
 }
 

@@ -21,6 +21,8 @@ export interface Head {
   bytes: Uint8Array;
   /** The same bytes, a character for each. */
   text: string;
+  /** The connection dropped before the file's kind was known. */
+  isCut: boolean;
   /** Reads the rest, until `stop` is called. That keeps the bytes coming to the response too. */
   readOn: () => void;
   stop: () => void;
@@ -62,8 +64,9 @@ export async function fetchIfAvif(
   const head = await readHead(response.clone());
   const brands = response.ok ? brandsOf(head) : [];
   const expected = scope === 'any' && looksLikeAvif(url);
-  // Some writers list only the general brands. The decoder will know.
-  const mayBeStill = scope === 'any' && (expected ? brands.length > 0 : brands.includes('avif'));
+  // Some writers list only the general brands. The decoder will know, and resumes a download too.
+  const mayBeStill =
+    scope === 'any' && (expected ? brands[0] || head.isCut : brands.includes('avif'));
   if (mayBeStill || brands.includes('avis')) return [response, head];
 
   head.stop();
@@ -89,11 +92,12 @@ function cacheModesFor({ url, scope, tried }: ImageRequest): RequestCache[] {
 export async function readHead(response: Response): Promise<Head> {
   // Before Firefox 65, a body comes whole or not at all.
   const body = response.body?.getReader();
+  let isCut = false;
   const next = () =>
     (body
       ? body.read().then(({ value }) => value)
       : response.arrayBuffer().then((whole) => new Uint8Array(whole))
-    ).catch(ignore);
+    ).catch(() => void (isCut = !!body));
   const head: number[] = [];
   while (head.length < ftypLength(head)) {
     const bytes = await next();
@@ -104,6 +108,7 @@ export async function readHead(response: Response): Promise<Head> {
   return {
     bytes: new Uint8Array(head),
     text: String.fromCharCode(...head),
+    isCut,
     readOn,
     stop: () => void body?.cancel().catch(ignore),
   };

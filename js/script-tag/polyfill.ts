@@ -73,7 +73,8 @@ async function loadEditor(head?: Uint8Array): Promise<CreateEditor> {
     const url = beside(`${size}${build}.wasm`);
     early = [url, fetch(url).catch(ignore)];
   }
-  return (await loadApi()).createEditor;
+  // An image gets no second chance, so a server may fail once.
+  return (await loadApi().catch(loadApi)).createEditor;
 }
 
 const whenLoaded =

@@ -113,6 +113,20 @@ inBrowsers(['chromium-no-avif', 'chromium-78'], (browser) => {
     assert.deepEqual(requestsFor(browser, /wasm/), [COMPLETE, SMALL]);
   });
 
+  for (const script of ['api', 'worker']) {
+    test(`an image shows through a worker although the ${script} script fails once`, async (t) => {
+      let requests = 0;
+      intercept(t, `/dist/avifill.${script}.js`, (response, serve) =>
+        requests++ === 0 ? response.writeHead(503).end() : serve(),
+      );
+      const { url } = browser.server.file(fixture('still'), { name: '' });
+      await browser.visit(
+        `<script>WebAssembly.instantiate = null</script>${SCRIPT}<img src="${url}" ${LOGGED}>`,
+      );
+      assert.deepEqual((await settledImage(browser)).colors, QUADRANTS);
+    });
+  }
+
   test('a worker whose script fails once is tried again', async (t) => {
     let requests = 0;
     intercept(t, '/dist/avifill.worker.js', (response, serve) =>

@@ -6,7 +6,7 @@ import { paint, toPng } from '../../scripts/samples/raster.mjs';
 import { until } from '../support/async.mjs';
 import { BLUE, fixture, QUADRANTS } from '../support/fixtures.mjs';
 import { FAIL_SEQUENCE_PROBE, isImageRequest } from '../support/hide-avif.mjs';
-import { answerFor, dam, startServer } from '../support/server.mjs';
+import { answerFor, dam, dropAfter, startServer } from '../support/server.mjs';
 import { API, inBrowsers, LOGGED, requestsFor, SCRIPT, settledImage } from './pages.mjs';
 
 const other = await startServer();
@@ -128,6 +128,18 @@ inBrowsers(['chromium-no-avif', 'chromium-78'], (browser) => {
     } finally {
       for (const server of servers) server.close();
     }
+  });
+
+  test('a download that drops in its first bytes, and is then refused once, is resumed', async () => {
+    let fetches = 0;
+    const quirk = (answer, exchange) => {
+      const uncached = withHeaders({ 'Cache-Control': 'no-store' })(answer);
+      if (isImageRequest(exchange.request)) return uncached;
+      return { ...uncached, ...[dropAfter(5, exchange), { status: 503 }][fetches++] };
+    };
+    const { url } = browser.server.file(fixture('still'), { quirk });
+    await browser.visit(`${SCRIPT}<img src="${url}" ${LOGGED}>`);
+    assert.deepEqual([await settledImage(browser), fetches], [STILL, 3]);
   });
 
   const once = { skip: name !== 'chromium-78' && 'it takes 8 s, and is the same in any browser' };

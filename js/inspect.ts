@@ -3,10 +3,12 @@
 import createAnalyzeGlue from '#bindings/analyze';
 import createGlue from '#bindings/inspect';
 import { platform } from '#platform';
+import analyzeCopy from 'embedded:analyze';
+import inspectCopy from 'embedded:inspect';
 import { readBlocks } from './analysis/rows.js';
 import type { Analysis, AnalyzeOptions } from './analysis/types.js';
-import { asAvifError, instantiate } from './engine/instance.js';
-import { loadModule } from './engine/load.js';
+import { asAvifError, instantiate, type GlueFactory } from './engine/instance.js';
+import { loadModule, type ModuleSpec } from './engine/load.js';
 import { abortReason, AvifError, describe } from './errors.js';
 import { validateOptions, WASM_RULE } from './options.js';
 import type { InspectOptions, Report } from './report.js';
@@ -25,17 +27,11 @@ export type * from './report.js';
  * or is not AVIF at all, still gives a report.
  */
 export async function inspect(source: Source, options: InspectOptions = {}): Promise<Report> {
-  validateOptions(options);
-  validate('options', options, { wasm: WASM_RULE });
-  const locate = () =>
-    options.wasm ?? platform.locate(new URL('./avifill.inspect.wasm', import.meta.url));
-  const [bytes, module] = await Promise.all([
-    readWhole(source, options),
-    loadModule({ locate, signature: 'inspect' }),
-  ]);
-
-  // An instance for each file: its memory goes with it.
-  const { bindings } = await instantiate(module, createGlue);
+  const { bytes, bindings } = await prepare(source, options, createGlue, {
+    locate: () =>
+      platform.locate(() => new URL('./avifill.inspect.wasm', import.meta.url), inspectCopy),
+    signature: 'inspect',
+  });
   const { name, mediaType } = labelOf(source);
   try {
     return JSON.parse(bindings.inspect(bytes, toAscii(name), toAscii(mediaType))) as Report;
@@ -49,16 +45,11 @@ export async function inspect(source: Source, options: InspectOptions = {}): Pro
  * that is damaged or cut off gives the blocks before the fault.
  */
 export async function analyze(source: Source, options: AnalyzeOptions = {}): Promise<Analysis> {
-  validateOptions(options);
-  validate('options', options, { wasm: WASM_RULE });
-  const locate = () =>
-    options.wasm ?? platform.locate(new URL('./avifill.analyze.wasm', import.meta.url));
-  const [bytes, module] = await Promise.all([
-    readWhole(source, options),
-    loadModule({ locate, signature: 'analyze' }),
-  ]);
-
-  const { bindings } = await instantiate(module, createAnalyzeGlue);
+  const { bytes, bindings } = await prepare(source, options, createAnalyzeGlue, {
+    locate: () =>
+      platform.locate(() => new URL('./avifill.analyze.wasm', import.meta.url), analyzeCopy),
+    signature: 'analyze',
+  });
   const [item, frame, layer] = [options.item, options.frame, options.layer].map(
     (index) => index && Math.min(index, 2 ** 32 - 1),
   );
@@ -69,6 +60,24 @@ export async function analyze(source: Source, options: AnalyzeOptions = {}): Pro
   } catch (error) {
     throw failure(error);
   }
+}
+
+/** Checks the options, and then reads the file while the module loads. */
+async function prepare<Bindings>(
+  source: Source,
+  options: InspectOptions,
+  createBindings: GlueFactory<Bindings>,
+  spec: ModuleSpec,
+) {
+  validateOptions(options);
+  validate('options', options, { wasm: WASM_RULE });
+  const [bytes, module] = await Promise.all([
+    readWhole(source, options),
+    loadModule({ ...spec, locate: () => options.wasm ?? spec.locate() }),
+  ]);
+  // An instance for each file: its memory goes with it.
+  const { bindings } = await instantiate(module, createBindings);
+  return { bytes, bindings };
 }
 
 function failure(thrown: unknown): AvifError {

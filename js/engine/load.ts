@@ -45,8 +45,8 @@ async function load<T>(spec: ModuleSpec, read: (source: WasmSource) => T | Promi
   } catch (error) {
     downloads.delete(name);
     modules.delete(name);
-    const message = `could not load ${name} (${describe(error)}); configure() can say where it is`;
-    throw new AvifError('load', message);
+    const advice = 'configure() can say where it is, and avifill/inline needs no files';
+    throw new AvifError('load', `could not load ${name} (${describe(error)}); ${advice}`);
   }
 }
 

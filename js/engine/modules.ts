@@ -2,6 +2,8 @@
 // only when it is spelled out like that.
 
 import { platform } from '#platform';
+import decoderCopy from 'embedded:decoder';
+import iccCopy from 'embedded:icc';
 import { hasSimd } from '../decoder-choice.js';
 import { settings } from '../settings.js';
 import { isUrl } from '../validate.js';
@@ -20,9 +22,11 @@ export const DECODERS: Record<DecoderSize, ModuleSpec> = {
     locate: () =>
       settings.wasm ??
       platform.locate(
-        usesSimd()
-          ? new URL('./avifill.small.simd.wasm', import.meta.url)
-          : new URL('./avifill.small.baseline.wasm', import.meta.url),
+        () =>
+          usesSimd()
+            ? new URL('./avifill.small.simd.wasm', import.meta.url)
+            : new URL('./avifill.small.baseline.wasm', import.meta.url),
+        decoderCopy,
       ),
     signature: 'task_step',
   },
@@ -30,9 +34,11 @@ export const DECODERS: Record<DecoderSize, ModuleSpec> = {
     locate: () =>
       besideDecoder('avifill.$2.wasm') ??
       platform.locate(
-        usesSimd()
-          ? new URL('./avifill.simd.wasm', import.meta.url)
-          : new URL('./avifill.baseline.wasm', import.meta.url),
+        () =>
+          usesSimd()
+            ? new URL('./avifill.simd.wasm', import.meta.url)
+            : new URL('./avifill.baseline.wasm', import.meta.url),
+        decoderCopy,
       ),
     signature: 'task_step',
   },
@@ -42,7 +48,7 @@ export const ICC: ModuleSpec = {
   locate: () =>
     settings.iccWasm ??
     besideDecoder('avifill.icc.wasm') ??
-    platform.locate(new URL('./avifill.icc.wasm', import.meta.url)),
+    platform.locate(() => new URL('./avifill.icc.wasm', import.meta.url), iccCopy),
   signature: 'buildIccLut',
 };
 

@@ -1,6 +1,8 @@
+import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { Worker } from 'node:worker_threads';
+import { gunzipSync } from 'node:zlib';
 import { settings } from '../settings.js';
 import { fileSource } from '../sources/file.js';
 import type { Platform, Port, PortListener } from './platform.js';
@@ -9,10 +11,25 @@ export const platform: Platform = {
   defaultWorkers: () => 0,
   canPostModules: () => true,
   startWorker,
-  locate: String,
+  locate,
   readFile: (name) => (isLocal(name) ? readFile(toPath(name)) : undefined),
   openFile: (name) => (isLocal(name) ? fileSource(() => toPath(name)) : undefined),
 };
+
+const unpacked = new Map<string, Uint8Array>();
+
+/** A server's bundle may have left our files behind, or be deployed without them. */
+function locate(beside: () => URL, copy: string): string | Uint8Array {
+  try {
+    const url = String(beside());
+    if (isLocal(url) && existsSync(toPath(url))) return url;
+  } catch {
+    // The bundle has no URL, or the runtime may not read files.
+  }
+  // The same array each time, so that it is compiled once.
+  if (!unpacked.has(copy)) unpacked.set(copy, gunzipSync(Buffer.from(copy, 'base64')));
+  return unpacked.get(copy)!;
+}
 
 function isLocal(name: string): boolean {
   return !/^(https?|data|blob):/i.test(name);

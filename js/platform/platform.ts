@@ -18,8 +18,11 @@ export interface Platform {
   /** Whether a compiled module can be sent to a worker. */
   canPostModules(): boolean;
   startWorker(listener: PortListener): Port;
-  /** Where one of our own files really is, given where it should be. */
-  locate(url: URL): string;
+  /**
+   * Finds one of our own files. `beside` tells where it should be, and throws in a bundle that does
+   * not know its own URL. `copy` is what the build has embedded of it.
+   */
+  locate(beside: () => URL, copy: string): string | Uint8Array;
   /** Each of these answers only if the name is that of a local file. */
   readFile?(name: string): Promise<BufferSource> | undefined;
   openFile?(name: string): ByteSource | undefined;

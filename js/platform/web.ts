@@ -8,8 +8,8 @@ const MAX_WORKERS = 4;
 export const platform: Platform = { defaultWorkers, canPostModules, startWorker, locate };
 
 /** Before version 8, Vite's dev server moves a dependency's scripts and leaves its other files. */
-function locate(url: URL): string {
-  return url.href.replace('/node_modules/.vite/deps/', '/node_modules/avifill/dist/');
+function locate(beside: () => URL): string {
+  return beside().href.replace('/node_modules/.vite/deps/', '/node_modules/avifill/dist/');
 }
 
 /** Without a document there is no page to keep responsive: this is a worker or a server. */
@@ -28,9 +28,8 @@ function canPostModules(): boolean {
   }
 }
 
-function workerUrl(): URL {
-  const url = settings.workerUrl ?? locate(new URL('./avifill.worker.js', import.meta.url));
-  return new URL(url, typeof document === 'undefined' ? location.href : document.baseURI);
+function workerBeside(): string {
+  return platform.locate(() => new URL('./avifill.worker.js', import.meta.url), '') as string;
 }
 
 /** The stub inherits the page's need for Trusted Types, but not its policies. */
@@ -49,8 +48,9 @@ export function adoptWorker(worker: Worker, start: () => void): void {
   adopted = undefined;
 }
 
-function startWorker({ receive, die }: PortListener): Port {
-  const { href, origin } = workerUrl();
+export function startWorker({ receive, die }: PortListener, ownScript = workerBeside): Port {
+  const base = typeof document === 'undefined' ? location.href : document.baseURI;
+  const { href, origin } = new URL(settings.workerUrl ?? ownScript(), base);
   // A worker must come from the page's origin, but may then import a script from anywhere.
   const stub =
     origin !== location.origin &&

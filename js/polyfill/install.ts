@@ -15,7 +15,10 @@ export interface InstallOptions {
 
 let current: (Installation & InstallOptions) | undefined;
 
-/** There is one installation at a time. */
+/**
+ * There is one installation at a time.
+ * @internal
+ */
 export function installWith(loadEditor: LoadEditor, options: InstallOptions = {}): () => void {
   validate('options', options, { force: ofType('boolean'), fetch: ofType('function') });
   const needed = [typeof document, typeof WebAssembly, typeof fetch];

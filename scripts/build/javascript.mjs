@@ -8,10 +8,12 @@ import { ROOT } from '../setup.mjs';
 import { checkBindings } from '../wasm/bindings.mjs';
 import { BUILDS, modulePath } from '../wasm/cargo.mjs';
 import { run } from '../wasm/run.mjs';
+import { INLINE_COPIES, NO_COPIES, NODE_COPIES } from './embedded.mjs';
+import { ENTRIES, writeEntries } from './entries.mjs';
 import { OWN_NAMES, sharedNames } from './shared-names.mjs';
 
 const DIST = join(ROOT, 'dist');
-const ENTRIES = ['index', 'polyfill', 'inspect'];
+const TYPED = [...ENTRIES, 'inline'];
 
 /** @typedef {import('esbuild').BuildOptions} BuildOptions */
 
@@ -33,12 +35,29 @@ const COMMON = {
   bundle: true,
   outdir: DIST,
   logLevel: 'warning',
-  plugins: [AVIF_AS_TEXT],
 };
 /** @type {BuildOptions} */
-const WEB = { ...COMMON, platform: 'browser', target: 'es2017' };
+const WEB = {
+  ...COMMON,
+  platform: 'browser',
+  target: 'es2017',
+  plugins: [AVIF_AS_TEXT, NO_COPIES],
+};
 /** @type {BuildOptions} */
-const NODE = { ...COMMON, platform: 'node', target: 'node20' };
+const NODE = {
+  ...COMMON,
+  platform: 'node',
+  target: 'node20',
+  plugins: [AVIF_AS_TEXT, NODE_COPIES],
+};
+/** With no `import.meta`, no bundler looks for a file or stumbles over the syntax. @type {BuildOptions} */
+const INLINE = {
+  ...WEB,
+  entryPoints: ['js/inline.ts'],
+  conditions: ['inline'],
+  define: { 'import.meta.url': 'undefined' },
+  plugins: [AVIF_AS_TEXT, INLINE_COPIES],
+};
 
 /** @param {string[]} names */
 const sources = (names) => Object.fromEntries(names.map((name) => [name, `js/${name}.ts`]));
@@ -52,7 +71,7 @@ export async function buildJavaScript() {
     // The entries share a chunk, and with it their settings and their workers.
     build({
       ...WEB,
-      entryPoints: sources(ENTRIES),
+      entryPoints: sources([...ENTRIES, 'development']),
       format: 'esm',
       splitting: true,
       supported: { 'import-meta': true },
@@ -99,6 +118,10 @@ export async function buildJavaScript() {
     }),
     writeTypes(),
   ]);
+  // These hold the worker's script, so they come after it.
+  await build({ ...INLINE, format: 'esm' });
+  await build({ ...INLINE, format: 'cjs', outExtension: { '.js': '.cjs' } });
+  writeEntries();
 }
 
 function removeOldOutput() {
@@ -144,11 +167,18 @@ async function buildClassicScript(entry, name, options, reserved) {
 async function writeTypes() {
   const types = join(DIST, 'types');
   const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
-  const flags = ['--noEmit', 'false', '--noCheck', '--declaration', '--emitDeclarationOnly'];
+  const flags = [
+    '--noEmit',
+    'false',
+    '--noCheck',
+    '--stripInternal',
+    '--declaration',
+    '--emitDeclarationOnly',
+  ];
   await run(process.execPath, [tsc, '-p', join(ROOT, 'js'), ...flags, '--outDir', types]);
   removeUnreachable(types);
   writeFileSync(join(types, 'package.json'), '{ "type": "commonjs" }\n');
-  for (const name of ENTRIES) {
+  for (const name of TYPED) {
     writeFileSync(join(DIST, `${name}.d.ts`), `export * from './types/${name}.js';\n`);
   }
 }
@@ -158,7 +188,7 @@ async function writeTypes() {
  * @param {string} types
  */
 function removeUnreachable(types) {
-  const reached = new Set(ENTRIES.map((name) => join(types, `${name}.d.ts`)));
+  const reached = new Set(TYPED.map((name) => join(types, `${name}.d.ts`)));
   for (const file of reached) {
     for (const [, path] of readFileSync(file, 'utf8').matchAll(/['"](\.[^'"]*)\.js['"]/g)) {
       reached.add(join(file, '..', `${path}.d.ts`));

@@ -1,94 +1,100 @@
+// Pages that are built from the packed tarball.
+
 import assert from 'node:assert/strict';
-import { once } from 'node:events';
-import { createServer } from 'node:http';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { after, before, test } from 'node:test';
+import { after, describe, test } from 'node:test';
 import { promisify } from 'node:util';
 import * as esbuild from 'esbuild';
 import * as vite from 'vite';
 import webpack from 'webpack';
-import { sendFile } from '../../scripts/static-files.mjs';
-import { openBrowser } from '../support/browser.mjs';
-import { fixture, QUADRANTS } from '../support/fixtures.mjs';
+import { ensurePackageTools } from '../../scripts/package-tools.mjs';
 import { createAppFromTarball } from './install.mjs';
+import { FILE, pageScript, usePages } from './pages.mjs';
 
-const app = await createAppFromTarball();
-let browser;
-before(async () => (browser = await openBrowser('chromium-no-avif')));
-after(() => browser.close().then(app.remove));
+const app = await createAppFromTarball(await ensurePackageTools());
+after(app.remove);
+const pages = usePages('chromium-no-avif');
+const assertOutputWorks = (t, folder) => pages.assertFolderWorks(t, join(app.folder, folder));
 
-const FILE = `const file = 'data:image/avif;base64,${fixture('grid').toString('base64')}';`;
-/** Decodes in the pool, in a worker of its own and through the polyfill, and tells the parent. */
-const MAIN = `import { decode } from 'avifill';
-  import { install } from 'avifill/polyfill';
-  ${FILE}
-  WebAssembly.instantiate = () => Promise.reject(new Error('decoded on the main thread'));
-  install();
-  const image = Object.assign(new Image(), { src: file });
+/** It also decodes in a worker of the application's own. */
+const MAIN = pageScript(
+  'avifill',
+  `new Promise((resolve, reject) => {
   const worker = new Worker(new URL('./worker.js', import.meta.url), { type: 'module' });
-  Promise.all([
-    decode(file).then(({ data }) => [...data.subarray(0, 4)]),
-    new Promise((resolve) => (worker.onmessage = worker.onerror = (event) => resolve(event.data ?? 'failed'))),
-    image.decode().then(() => image.naturalWidth),
-  ]).catch(String).then((result) => parent.postMessage(result, '*'));`;
+  worker.onmessage = worker.onerror = ({ data }) => (data === 192 ? resolve() : reject(data));
+})`,
+);
 const WORKER = `import { decode } from 'avifill';
   ${FILE}
   decode(file).then(({ height }) => height, String).then((result) => postMessage(result));`;
 const page = (script) => `<!doctype html><script type="module" src="${script}"></script>`;
+const classicPage = (script) => `<!doctype html><script src="${script}"></script>`;
 
-app.write({ 'index.html': page('./main.js'), 'main.js': MAIN, 'worker.js': WORKER });
-
-async function assertWorks(url) {
-  await browser.visit('');
-  const result = await browser.evaluate((src) => {
-    document.body.append(Object.assign(document.createElement('iframe'), { src }));
-    return new Promise((resolve) => (onmessage = ({ data }) => resolve(data)));
-  }, url);
-  assert.deepEqual(result, [QUADRANTS[0], 192, 256]);
-}
-
-async function assertOutputWorks(t, folder) {
-  const server = createServer((request, response) =>
-    sendFile(join(app.folder, folder), request.url.split('?')[0], request, response),
-  );
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  t.after(() => server.close().closeAllConnections());
-  await assertWorks(`http://127.0.0.1:${server.address().port}/`);
-}
-
-test("Vite's dev server, with no configuration", async (t) => {
-  const server = await vite.createServer({
-    root: app.folder,
-    logLevel: 'error',
-    server: { host: '127.0.0.1', port: 0 },
-  });
-  t.after(() => server.close());
-  await server.listen();
-  await assertWorks(server.resolvedUrls.local[0]);
+const SITE = { 'index.html': page('./main.js'), 'main.js': MAIN, 'worker.js': WORKER };
+app.write({
+  ...SITE,
+  'plain.js': pageScript('avifill'),
+  'inline.js': pageScript('avifill/inline'),
 });
+// A package of a workspace, whose dependencies are installed above it.
+app.write({ 'site/package.json': '{}' });
+for (const [name, text] of Object.entries(SITE)) app.write({ [`site/${name}`]: text });
+
+const olderVite = await import(
+  createRequire(join(app.folder, 'x'))
+    .resolve('vite/package.json')
+    .replace('package.json', 'dist/node/index.js')
+);
+for (const { createServer, version } of [vite, olderVite]) {
+  for (const [name, folder, settings] of [
+    ['no configuration', '.', {}],
+    [
+      'its cache and base where Nuxt has them',
+      '.',
+      { cacheDir: 'node_modules/.cache/vite/client', base: '/_nuxt/' },
+    ],
+    ['its cache elsewhere, in a workspace', 'site', { cacheDir: '.cache' }],
+  ]) {
+    test(`the dev server of Vite ${version}, with ${name}`, async (t) => {
+      const server = await createServer({
+        root: join(app.folder, folder),
+        logLevel: 'error',
+        server: { host: '127.0.0.1', port: 0, fs: { allow: [app.folder] } },
+        optimizeDeps: { entries: 'index.html' },
+        ...settings,
+      });
+      t.after(() => server.close());
+      await server.listen();
+      await pages.assertWorks(server.resolvedUrls.local[0]);
+    });
+  }
+}
 
 test('a Vite build, with no configuration', async (t) => {
   await vite.build({ root: app.folder, logLevel: 'error' });
   await assertOutputWorks(t, 'dist');
 });
 
-test('webpack 5, with no configuration', async (t) => {
-  const output = { path: join(app.folder, 'webpack') };
-  const stats = await promisify(webpack)({
-    mode: 'production',
-    context: app.folder,
-    entry: './main.js',
-    output,
+for (const mode of ['production', 'development'])
+  test(`webpack 5 in ${mode}, with no configuration`, async (t) => {
+    const output = { path: join(app.folder, mode) };
+    const stats = await promisify(webpack)({
+      mode,
+      devtool: false,
+      context: app.folder,
+      entry: './main.js',
+      output,
+    });
+    const { errors, warnings } = stats.toJson();
+    // webpack remarks on any file above 244 kB.
+    assert.deepEqual(
+      [...errors, ...warnings.filter(({ message }) => !/size limit|performance/.test(message))],
+      [],
+    );
+    app.write({ [`${mode}/index.html`]: classicPage('main.js') });
+    await assertOutputWorks(t, mode);
   });
-  const { errors, warnings } = stats.toJson();
-  // webpack remarks on any file above 244 kB.
-  assert.deepEqual(
-    [...errors, ...warnings.filter(({ message }) => !/size limit|performance/.test(message))],
-    [],
-  );
-  app.write({ 'webpack/index.html': '<!doctype html><script src="main.js"></script>' });
-  await assertOutputWorks(t, 'webpack');
-});
 
 test('esbuild, with the files copied beside the bundle as the manual says', async (t) => {
   await esbuild.build({
@@ -107,4 +113,59 @@ test('esbuild, with the files copied beside the bundle as the manual says', asyn
   });
   app.write({ 'esbuild/index.html': page('main.js') });
   await assertOutputWorks(t, 'esbuild');
+});
+
+test('Parcel, with no configuration, and with avifill/inline', async (t) => {
+  for (const name of ['main', 'inline']) {
+    app.write({ [`parcel-${name}.html`]: page(`./${name}.js`) });
+    await app.run(
+      'parcel',
+      'build',
+      `parcel-${name}.html`,
+      '--dist-dir',
+      `parcel-${name}`,
+      '--no-autoinstall',
+    );
+    await pages.assertWorks(
+      (await pages.serve(t, join(app.folder, `parcel-${name}`))) + `parcel-${name}.html`,
+    );
+  }
+});
+
+/** Each writes one classic script, and no other file. */
+const SINGLE_FILE = {
+  Rollup: (input, output) =>
+    app.run('rollup', input, '-p', 'node-resolve', '-f', 'iife', '-o', output),
+  esbuild: (input, outfile) =>
+    esbuild.build({
+      absWorkingDir: app.folder,
+      entryPoints: [input],
+      bundle: true,
+      minify: true,
+      outfile,
+    }),
+  Bun: (input, output) => app.run('bun', 'build', input, '--format=iife', '--outfile', output),
+};
+for (const [name, bundle] of Object.entries(SINGLE_FILE)) {
+  test(`${name} makes one file of avifill/inline, which fetches nothing`, async (t) => {
+    await bundle('inline.js', `inline-${name}/main.js`);
+    app.write({ [`inline-${name}/index.html`]: classicPage('main.js') });
+    await assertOutputWorks(t, `inline-${name}`);
+  });
+}
+
+test('Rollup makes one file of the main entry too, whose error points to avifill/inline', async (t) => {
+  await SINGLE_FILE.Rollup('plain.js', 'rollup/main.js');
+  app.write({ 'rollup/index.html': classicPage('main.js') });
+  const url = await pages.serve(t, join(app.folder, 'rollup'));
+  assert.match(await pages.resultOf(url), /could not load .*404.*avifill\/inline/);
+});
+
+describe('a browser from before SIMD', () => {
+  const oldPages = usePages('chromium-69');
+  test('runs avifill/inline', async (t) => {
+    await SINGLE_FILE.Rollup('inline.js', 'old/main.js');
+    app.write({ 'old/index.html': classicPage('main.js') });
+    await oldPages.assertFolderWorks(t, join(app.folder, 'old'));
+  });
 });

@@ -6,11 +6,12 @@ import { createContext, runInContext } from 'node:vm';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { Linter } from 'eslint';
+import { ensurePackageTools } from '../../scripts/package-tools.mjs';
 import { ROOT } from '../../scripts/setup.mjs';
 import { fixture, QUADRANTS, quadrantsOf } from '../support/fixtures.mjs';
 import { createAppFromTarball } from './install.mjs';
 
-const app = await createAppFromTarball();
+const app = await createAppFromTarball(await ensurePackageTools());
 after(app.remove);
 const installed = (path) => join(app.folder, 'node_modules/avifill', path);
 
@@ -74,6 +75,14 @@ test('an edge runtime with no location, import.meta.url, Worker or ImageData dec
   assert.deepEqual(quadrantsOf(await context.avifill.decode(fixture('grid'))), QUADRANTS);
 });
 
+const TSC = [
+  join(ROOT, 'node_modules/typescript/bin/tsc'),
+  '--noEmit',
+  '--strict',
+  '--target',
+  'es2022',
+];
+
 test('the types serve ES modules, CommonJS and bundlers', async () => {
   const code = `import { decode, open, AvifError, type Picture } from 'avifill';
     import { install } from 'avifill/polyfill';
@@ -87,15 +96,73 @@ test('the types serve ES modules, CommonJS and bundlers', async () => {
       return [floats, error.code === 'limit', install({ force: true })()];
     }`;
   app.write({ 'typed.mts': code, 'typed.cts': code, 'typed.ts': code });
-  const tsc = [
-    join(ROOT, 'node_modules/typescript/bin/tsc'),
-    '--noEmit',
-    '--strict',
-    '--target',
+  assert.equal(await app.node(...TSC, '--module', 'node16', 'typed.mts', 'typed.cts'), '');
+  assert.equal(await app.node(...TSC, '--module', 'preserve', 'typed.ts'), '');
+});
+
+test('programs that were typed for the four array formats still compile, and so do those without the DOM', async () => {
+  app.write({
+    'released.mts': `import { decode, type Decoded, type DecodeOptions, type Format } from 'avifill';
+      export const bytes: Record<Format, number> = { rgba8: 1, rgba16: 2, rgbaFloat: 4, planes: 1 };
+      export async function length(options: DecodeOptions) {
+        const picture: Decoded<Format> = await decode('a.avif', options);
+        return 'data' in picture ? picture.data.length : picture.y.length;
+      }
+      export const bitmap: ImageBitmap = (await decode('a.avif', { format: 'bitmap' })).data;`,
+    'server.mts': `import { configure, decode } from 'avifill';
+      export * as inline from 'avifill/inline';
+      export * as inspector from 'avifill/inspect';
+      export * as polyfill from 'avifill/polyfill';
+      configure({ wasm: Buffer.alloc(0) });
+      export const pixels: Uint8ClampedArray = (await decode(new Request('a'))).data;
+      export const png: Blob = (await decode('a.avif', { format: 'png', resize: { width: 9 } })).data;`,
+  });
+  const tsc = [...TSC, '--module', 'node16'];
+  assert.equal(await app.node(...tsc, 'released.mts'), '');
+  const node = [
+    '--lib',
     'es2022',
+    '--typeRoots',
+    join(ROOT, 'node_modules/@types'),
+    '--types',
+    'node',
   ];
-  assert.equal(await app.node(...tsc, '--module', 'node16', 'typed.mts', 'typed.cts'), '');
-  assert.equal(await app.node(...tsc, '--module', 'preserve', 'typed.ts'), '');
+  assert.equal(await app.node(...tsc, ...node, 'server.mts'), '');
+});
+
+test('publint and attw find nothing', async () => {
+  await app.run('publint', 'run', app.tarball, '--strict');
+  await app.run('attw', app.tarball, '--no-definitely-typed');
+});
+
+test('Bun and Deno decode a path, and a request, to a PNG', async () => {
+  app.write({
+    'runtime.js': `import { readFileSync } from 'node:fs';
+      import { decode } from 'avifill';
+      import { decode as inline } from 'avifill/inline';
+      import { inspect } from 'avifill/inspect';
+      const request = new Request('http://localhost/', { method: 'POST', body: readFileSync('grid.avif') });
+      const png = await decode(request, { format: 'png', resize: { width: 64 } });
+      const height = new DataView(await png.data.arrayBuffer()).getUint32(20);
+      console.log(String([(await inline('grid.avif')).width, height, (await inspect('grid.avif')).items.length]));`,
+  });
+  assert.equal(await app.run('bun', '--no-install', 'runtime.js'), '256,48,13');
+  assert.equal(
+    await app.run('deno', 'run', '--cached-only', '--allow-read=grid.avif', 'runtime.js'),
+    '256,48,13',
+  );
+});
+
+test("jsdom's File decodes", async () => {
+  app.write({
+    'jsdom.js': `import { readFileSync } from 'node:fs';
+      import { decode } from 'avifill';
+      import { JSDOM } from 'jsdom';
+      const { Blob, File, FileReader, document } = new JSDOM().window;
+      Object.assign(globalThis, { Blob, File, FileReader, document });
+      console.log((await decode(new File([readFileSync('grid.avif')], 'a.avif'))).width);`,
+  });
+  assert.equal(await app.node('jsdom.js'), '256');
 });
 
 test('the classic scripts are ES2017 with no eval, and the polyfill is at most 12 kB gzipped', () => {

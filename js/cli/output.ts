@@ -17,7 +17,8 @@ export async function replaceFile(path: string, bytes: Uint8Array): Promise<void
   }
 }
 
-export async function isSameFile(first: string, second: string): Promise<boolean> {
-  const [a, b] = await Promise.all([first, second].map((path) => stat(path).catch(ignore)));
-  return !!a && a.dev === b?.dev && a.ino === b.ino;
+/** The same for every name of one regular file, and nothing for anything else. */
+export async function identityOf(path: string): Promise<string | undefined> {
+  const found = await stat(path, { bigint: true }).catch(ignore);
+  return found?.isFile() ? `${found.dev} ${found.ino}` : undefined;
 }

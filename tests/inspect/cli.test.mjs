@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import {
   existsSync,
+  mkdirSync,
   mkdtempSync,
   openSync,
   readdirSync,
@@ -13,10 +14,12 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { after, test } from 'node:test';
 import { fileURLToPath } from 'node:url';
+import { crc32 } from 'node:zlib';
 import { inspect } from 'avifill/inspect';
 import { PNG } from 'pngjs';
 import { encode } from '../support/av1.mjs';
 import { auxiliary, avif, image, track } from '../support/files.mjs';
+import { assertColors, fixturePath, QUADRANTS, quadrantsOf } from '../support/fixtures.mjs';
 
 const cwd = mkdtempSync(join(tmpdir(), 'avifill-'));
 after(() => rmSync(cwd, { recursive: true }));
@@ -154,8 +157,107 @@ test('--help works everywhere, and wrong usage exits with 2', () => {
     ['decode', 'good.avif'],
     ['decode', 'good.avif', 'cut.avif'],
     ['decode', 'good.avif', 'a.png', '--frame', 'x'],
+    ['decode', 'good.avif', 'a.png', '--width', '0'],
+    ['decode', 'good.avif', 'moving.avif', 'cut.avif'],
+    ['decode', 'good.avif', 'moving.avif', 'a.png'],
+    ['decode', 'good.avif', 'moving.avif', '-'],
+    ['decode', '-', '-', 'folder/'],
   ]) {
     const { status, stderr } = run(...args);
     assert.deepEqual([status, stderr.includes('Usage:')], [2, true], `${args}`);
+  }
+});
+
+const readPng = (name) => PNG.sync.read(readFileSync(join(cwd, name)));
+
+test('--version is that of the package', () => {
+  const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url)));
+  assert.equal(run('--version').stdout, `${version}\n`);
+});
+
+test('- is standard input and output, and --width and --height shrink', () => {
+  const piped = (...args) =>
+    spawnSync(process.execPath, [CLI, ...args], { input: readFileSync(fixturePath('grid')) });
+  const picture = PNG.sync.read(piped('decode', '-', '-', '--width=100', '--height=48').stdout);
+  assert.deepEqual([picture.width, picture.height], [64, 48]);
+  assertColors(quadrantsOf(picture), QUADRANTS);
+  const { items, blocks } = JSON.parse(piped('inspect', '-', '--json', '--blocks').stdout);
+  assert.deepEqual([items.length, blocks.bytes > 0], [13, true]);
+});
+
+test('several inputs go into a folder, past a bad file and a name that is taken', () => {
+  mkdirSync(join(cwd, 'other'));
+  writeFileSync(join(cwd, 'other/good.avif'), readFileSync(fixturePath('grid')));
+  const inputs = ['good.avif', 'cut.avif', 'other/good.avif', 'moving.avif'];
+  const { status, stderr } = run('decode', ...inputs, 'new/folder');
+  assert.equal(status, 1);
+  assert.match(stderr, /^avifill: cut\.avif: .*\navifill: .*the picture of good\.avif\n$/);
+  assert.deepEqual(readdirSync(join(cwd, 'new/folder')), ['good.png', 'moving.png']);
+  assert.equal(readPng('new/folder/good.png').width, 16);
+  // Another run replaces what the first wrote.
+  assert.equal(run('decode', 'other/good.avif', 'new/folder').status, 0);
+  assert.equal(readPng('new/folder/good.png').width, 256);
+});
+
+test('a terminal gets a progress line, and no PNG', { skip: process.platform !== 'linux' }, () => {
+  const inTerminal = (args) =>
+    spawnSync('script', ['-qec', `'${process.execPath}' '${CLI}' decode ${args}`, '/dev/null'], {
+      cwd,
+      encoding: 'utf8',
+    });
+  assert.match(inTerminal('good.avif moving.avif shown/').stdout, /1\/2 good.*2\/2 moving/s);
+  assert.equal(inTerminal('good.avif -').status, 2);
+});
+
+/** The controls of an animated PNG, and each frame as pngjs reads it when it stands alone. */
+function readAnimation(name) {
+  const png = readFileSync(join(cwd, name));
+  const chunks = [];
+  for (let at = 8, end; at < png.length; at = end + 4) {
+    end = at + 8 + png.readUInt32BE(at);
+    assert.equal(png.readUInt32BE(end), crc32(png.subarray(at + 4, end)));
+    chunks.push({ type: png.toString('latin1', at + 4, at + 8), body: png.subarray(at + 8, end) });
+  }
+  const bodies = (pattern) => chunks.filter(({ type }) => pattern.test(type)).map((it) => it.body);
+  const alone = (data) => {
+    const idat = Buffer.concat([Buffer.alloc(4), Buffer.from('IDAT'), data, Buffer.alloc(4)]);
+    idat.writeUInt32BE(data.length);
+    const still = Buffer.concat([png.subarray(0, 33), idat, png.subarray(-12)]);
+    return PNG.sync.read(still, { checkCRC: false });
+  };
+  const [control] = bodies(/acTL/);
+  return {
+    count: control?.readUInt32BE(0),
+    plays: control?.readUInt32BE(4),
+    numbers: bodies(/fcTL|fdAT/).map((body) => body.readUInt32BE(0)),
+    delays: bodies(/fcTL/).map((body) => body.readUInt16BE(20) / body.readUInt16BE(22)),
+    frames: [...bodies(/IDAT/), ...bodies(/fdAT/).map((body) => body.subarray(4))].map(alone),
+  };
+}
+
+test('a sequence becomes an animated PNG, with its frames, timing and repetitions', () => {
+  const three = encode({ count: 3 });
+  const timing = { durations: [40, 1001, 70_000], duration: 2 * 71_041, edits: [[71_041, 0]] };
+  const twice = avif({ tracks: [track(1, three, { ...timing, repeats: true })] });
+  writeFileSync(join(cwd, 'twice.avif'), twice);
+  assert.equal(run('decode', 'twice.avif', 'twice.png', '--animate').status, 0);
+  const { frames, ...controls } = readAnimation('twice.png');
+  assert.deepEqual(controls, {
+    count: 3,
+    plays: 2,
+    numbers: [0, 1, 2, 3, 4],
+    delays: [0.04, 1.001, 70],
+  });
+  assert.deepEqual(
+    frames.map(({ data }) => [...data].filter((_, at) => at % 4 === 1)),
+    three.frames.map(([green]) => [...green]),
+  );
+
+  assert.equal(run('decode', fixturePath('endless'), 'endless.apng', '--width=8').status, 0);
+  const endless = readAnimation('endless.apng');
+  assert.deepEqual([endless.plays, endless.frames[1].width], [0, 8]);
+  for (const args of [['twice.avif'], ['good.avif', '--animate']]) {
+    assert.equal(run('decode', ...args, 'one.png').status, 0);
+    assert.equal(readAnimation('one.png').count, undefined);
   }
 });

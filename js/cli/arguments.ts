@@ -1,0 +1,57 @@
+// What the commands share: their arguments, their inputs and their complaints.
+
+import { buffer } from 'node:stream/consumers';
+import { parseArgs, type ParseArgsConfig } from 'node:util';
+import { describe } from '../errors.js';
+import { printable } from './text.js';
+
+export class UsageError extends Error {}
+
+/** In place of a file's name: standard input or output. */
+export const STANDARD = '-';
+
+export const TEXT = { type: 'string' } as const;
+export const FLAG = { type: 'boolean' } as const;
+export const SELECTORS = { item: TEXT, frame: TEXT, layer: TEXT };
+
+export function parse<Options extends ParseArgsConfig['options']>(
+  args: string[],
+  options: Options,
+): ReturnType<typeof parseArgs<{ args: string[]; options: Options; allowPositionals: true }>> {
+  try {
+    return parseArgs({ args, options, allowPositionals: true });
+  } catch (error) {
+    throw new UsageError(describe(error));
+  }
+}
+
+export function wholeNumber(
+  name: string,
+  value: string | undefined,
+  least = 0,
+): number | undefined {
+  if (value === undefined) return undefined;
+  if (/^\d+$/.test(value) && Number(value) >= least) return Number(value);
+  throw new UsageError(`--${name} takes a whole number${least ? ` of ${least} or more` : ''}`);
+}
+
+export function selectionOf(values: { item?: string; frame?: string; layer?: string }) {
+  const number = (name: keyof typeof SELECTORS) => wholeNumber(name, values[name]);
+  return { item: number('item'), frame: number('frame'), layer: number('layer') };
+}
+
+export function checkInputs(inputs: string[]): void {
+  if (inputs.indexOf(STANDARD) !== inputs.lastIndexOf(STANDARD)) {
+    throw new UsageError('standard input can be read only once');
+  }
+}
+
+/** Standard input is read whole, so that it can be used twice and its writer is never cut off. */
+export async function sourceOf(input: string): Promise<string | Uint8Array> {
+  return input === STANDARD ? buffer(process.stdin) : input;
+}
+
+export function complain(file: string, error: unknown): undefined {
+  console.error(printable(`avifill: ${file}: ${describe(error)}`));
+  process.exitCode = 1;
+}

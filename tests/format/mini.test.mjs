@@ -21,7 +21,9 @@ async function assertSame(source, file, options) {
   assert.deepEqual(await decode(source, options), await decode(avif(file), options));
   const { findings } = await inspect(source);
   assert.deepEqual(
-    findings.filter(({ severity }) => severity === 'error'),
+    findings.filter(
+      ({ severity, message }) => severity === 'error' || /no declared profile/.test(message),
+    ),
     [],
   );
 }

@@ -96,11 +96,12 @@ pub fn check(file: &Subject, f: &mut Findings) {
         (baseline && BASELINE.cover(&items)) || (advanced && ADVANCED_ITEM.cover(&items));
     if !is_covered && !items.is_empty() {
         if ADVANCED_ITEM.cover(&items) {
-            report!(
+            // The profiles are those of MIAF, which a `mini` file does not claim to follow.
+            should!(
                 f,
-                Warning,
                 "C-profile",
                 8,
+                file.is_mini,
                 "no declared profile covers the primary image, though 'MA1B' or 'MA1A' could"
             );
         } else {

@@ -2,7 +2,7 @@
 
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { printTable } from '../report.mjs';
+import { median, printTable } from '../report.mjs';
 import { tiled } from './large.mjs';
 import { ROUNDS, race, times } from './measure.mjs';
 import { THUMBNAILERS, WIDTH } from './thumbnailers.mjs';
@@ -21,14 +21,18 @@ export async function resize() {
   const script = fileURLToPath(new URL('thumbnail-memory.mjs', import.meta.url));
   console.log(
     `### Resizing\n\nA photograph of ${(pixels / 1e6).toFixed(1)} megapixels to RGBA ${WIDTH} pixels wide, on one thread.`,
-    'Memory is how far the peak resident size of a new process grows.\n',
+    'Memory is how far the peak resident size of a new process grows, in bytes a source pixel.',
+    "From cold, that includes the memory of the engine's optimising compiler.\n",
   );
   printTable(
-    ['Decoder', 'Milliseconds', 'Against the first', 'Bytes a source pixel'],
+    ['Decoder', 'Milliseconds', 'Against the first', 'Memory, compiled ahead', 'Memory, from cold'],
     Object.keys(THUMBNAILERS).map((name, index) => {
-      const growth = Number(execFileSync(process.execPath, [script, name, path]));
-      const time = best[index];
-      return [name, time.toFixed(0), times(time / best[0]), (growth / pixels).toFixed(2)];
+      const memory = [['--no-liftoff'], []].map((flags) => {
+        const measure = () =>
+          Number(execFileSync(process.execPath, [...flags, script, name, path]));
+        return (median(Array.from({ length: 5 }, measure)) / pixels).toFixed(2);
+      });
+      return [name, best[index].toFixed(0), times(best[index] / best[0]), ...memory];
     }),
   );
 }

@@ -28,6 +28,8 @@ const QUIET = {
   NO_COLOR: '1',
 };
 
+const LOOPBACK_ONLY = new URL('loopback-only.mjs', import.meta.url);
+
 async function freePort() {
   const server = createServer();
   await once(server.listen(0, '127.0.0.1'), 'listening');
@@ -66,7 +68,12 @@ export function createApp(settings, parent = tmpdir()) {
       const [program, ...args] = commandFor(port);
       const server = spawn(program, args, {
         ...options,
-        env: { ...options.env, HOST: '127.0.0.1', PORT: port },
+        env: {
+          ...options.env,
+          HOST: '127.0.0.1',
+          PORT: port,
+          NODE_OPTIONS: `--import=${LOOPBACK_ONLY}`,
+        },
         stdio: ['ignore', 'ignore', 'inherit'],
         detached: true,
       });

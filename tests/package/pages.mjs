@@ -36,6 +36,14 @@ export const ROUTE = `import { decode } from 'avifill';
   export const thumbnail = async (request) =>
     new Response((await decode(request, { format: 'png', resize: { width: 64 } })).data);`;
 
+export const NEXT_SITE = {
+  'route.js': ROUTE,
+  'main.js': pageScript('avifill'),
+  'app/layout.js': 'export default ({ children }) => <html><body>{children}</body></html>;',
+  'app/page.js': "'use client'; import '../main.js'; export default () => null;",
+  'app/thumbnail/route.js': "export { thumbnail as POST } from '../../route.js';",
+};
+
 export async function assertRouteWorks(url) {
   const headers = { 'Content-Type': 'image/avif' };
   const response = await fetch(url, { method: 'POST', headers, body: fixture('grid') });

@@ -8,7 +8,7 @@ import * as esbuild from 'esbuild';
 import { ensurePackageTools } from '../../scripts/package-tools.mjs';
 import { assertColors, fixturePath } from '../support/fixtures.mjs';
 import { createApp, createAppFromTarball } from './install.mjs';
-import { assertRouteWorks, pageScript, ROUTE, usePages } from './pages.mjs';
+import { assertRouteWorks, NEXT_SITE, usePages } from './pages.mjs';
 
 const app = await createAppFromTarball(await ensurePackageTools());
 after(app.remove);
@@ -58,13 +58,7 @@ for (const [name, file, bundle] of [
 
 for (const bundler of ['webpack', 'turbopack']) {
   test(`a Next route and page under ${bundler}, with no configuration`, async (t) => {
-    app.write({
-      'route.js': ROUTE,
-      'main.js': pageScript('avifill'),
-      'app/layout.js': 'export default ({ children }) => <html><body>{children}</body></html>;',
-      'app/page.js': "'use client'; import '../main.js'; export default () => null;",
-      'app/thumbnail/route.js': "export { thumbnail as POST } from '../../route.js';",
-    });
+    app.write(NEXT_SITE);
     await app.run('next', 'build', `--${bundler}`);
     const [installed, hidden] = ['node_modules', 'hidden'].map((name) => join(app.folder, name));
     renameSync(installed, hidden);

@@ -1,6 +1,7 @@
 // The web, for bundlers that lose files: nothing is fetched.
 
 import workerCopy from 'embedded:worker';
+import { gunzipSync } from 'fflate';
 import type { Platform } from './platform.js';
 import { platform as web, startWorker } from './web.js';
 
@@ -18,11 +19,11 @@ function ownWorker(): string {
 
 /** The same array each time, so that it is compiled once. */
 function unpack(base64: string): Uint8Array {
-  let bytes = unpacked.get(base64);
-  if (!bytes) {
+  if (!unpacked.has(base64)) {
     const text = atob(base64);
-    unpacked.set(base64, (bytes = new Uint8Array(text.length)));
-    for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+    const gzipped = new Uint8Array(text.length).map((_, index) => text.charCodeAt(index));
+    // The browsers that need us most have no `DecompressionStream`.
+    unpacked.set(base64, gunzipSync(gzipped));
   }
-  return bytes;
+  return unpacked.get(base64)!;
 }

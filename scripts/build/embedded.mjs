@@ -23,14 +23,14 @@ const embedding = (copyOf) => ({
 
 export const NO_COPIES = embedding(() => '');
 
-/** Every Node that we support has SIMD. */
-export const NODE_COPIES = embedding((name) =>
-  gzipSync(read(`${name === 'decoder' ? 'simd' : name}.wasm`)).toString('base64'),
-);
+/** @type {(name: string, decoder: string) => string} */
+const packed = (name, decoder) =>
+  gzipSync(read(`${name === 'decoder' ? decoder : name}.wasm`), { level: 9 }).toString('base64');
 
-/** One decoder must serve every browser, and the old ones cannot inflate. */
+/** Every Node that we support has SIMD. */
+export const NODE_COPIES = embedding((name) => packed(name, 'simd'));
+
+/** One decoder must serve every browser: a second would take a bundle past Angular's 1 MB limit. */
 export const INLINE_COPIES = embedding((name) =>
-  name === 'worker'
-    ? read('worker.js').toString()
-    : read(`${name === 'decoder' ? 'baseline' : name}.wasm`).toString('base64'),
+  name === 'worker' ? read('worker.js').toString() : packed(name, 'baseline'),
 );

@@ -1,4 +1,5 @@
-// Gathers the licence texts of the crates that are compiled into the WebAssembly modules.
+// Gathers the licence texts of the crates that are compiled into the WebAssembly modules, and of
+// the one npm package that is bundled.
 
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -9,6 +10,7 @@ import { findToolchain } from '../wasm/toolchain.mjs';
 
 const INTRODUCTION = `The WebAssembly modules of avifill contain code from the Rust standard library
 (MIT OR Apache-2.0, copyright The Rust Project Contributors) and from the crates below.
+The entry avifill/inline also contains the inflater of fflate.
 `;
 
 /**
@@ -36,6 +38,9 @@ export async function writeNotices() {
   const notices = packages
     .filter(({ name, version, source }) => source && linked.has(`${name} v${version}`))
     .map(notice);
+  notices.push(
+    `fflate (MIT)\n\n${readFileSync(join(ROOT, 'node_modules/fflate/LICENSE'), 'utf8')}`,
+  );
   const rule = `\n${'='.repeat(80)}\n`;
   writeFileSync(join(ROOT, 'dist/THIRD-PARTY-NOTICES.txt'), [INTRODUCTION, ...notices].join(rule));
 }

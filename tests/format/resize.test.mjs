@@ -161,6 +161,24 @@ test('blocks of thousands of rows do not overflow', async () => {
   assertColors(quadrantsOf(large), QUADRANTS);
 });
 
+test('a flat colour stays as it is, at every size of a turned grid', async () => {
+  const cell = (id) => image(id, flat([160, 60, 40], { width: 64, height: 64 }));
+  const ids = [2, 3, 4, 5, 6, 7];
+  for (const turns of [0, 1, 2]) {
+    const properties = [irot(turns)];
+    const bytes = avif({
+      items: [grid(1, [3, 2], [131, 67], ids, { properties }), ...ids.map(cell)],
+    });
+    for (let side = 1; side <= 131; side++) {
+      const { data } = await decode(bytes, { resize: { width: side, height: side } });
+      assert.ok(
+        data.every((value, i) => value === [40, 160, 60, 255][i % 4]),
+        `${side}`,
+      );
+    }
+  }
+});
+
 test('16 bits agree with 8', async () => {
   const resize = { width: 90 };
   const { data } = await decode(FILES['10 bits'], { resize, format: 'rgba16' });

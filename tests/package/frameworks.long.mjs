@@ -54,10 +54,10 @@ for (const bundler of ['webpack', 'turbopack']) {
 }
 
 test('Nuxt', async (t) => {
-  const app = await createProject(t, ['nuxt@3.17'], {
+  const app = await createProject(t, ['nuxt@3'], {
     'nuxt.config.js': 'export default { devtools: { enabled: false }, telemetry: false };',
     'app.vue': "<script setup>import './main.js';</script><template><p /></template>",
-    'server/routes/thumbnail.post.js': `import { thumbnail } from '../../route.js';
+    'server/routes/thumbnail.post.js': `${ROUTE}
       export default defineEventHandler((event) => thumbnail(toWebRequest(event)));`,
   });
   await t.test('its dev server', (t) =>

@@ -3,6 +3,7 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'smol-toml';
+import { HASHED_NAME, shortName, withShortImports } from './imports.mjs';
 import { ask, run } from './run.mjs';
 import { ROOT, WORK } from './workspace.mjs';
 
@@ -45,9 +46,10 @@ export async function bind(linked, name) {
   mkdirSync(folder, { recursive: true });
   writeFileSync(path('.wasm'), linked);
   await run(await findWasmBindgen(), [path('.wasm'), '--target=bundler', '--out-dir', folder]);
+  const glue = readFileSync(path('_bg.js'), 'utf8');
   return {
-    module: readFileSync(path('_bg.wasm')),
-    glue: readFileSync(path('_bg.js'), 'utf8'),
+    module: withShortImports(readFileSync(path('_bg.wasm'))),
+    glue: glue.replace(HASHED_NAME, shortName),
     types: readFileSync(path('.d.ts'), 'utf8'),
   };
 }

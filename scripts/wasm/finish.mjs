@@ -6,6 +6,7 @@ import { homedir } from 'node:os';
 import { basename, dirname, join, sep } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { run } from './run.mjs';
+import { sections } from './sections.mjs';
 import { ROOT, WORK } from './workspace.mjs';
 
 const WASM_OPT = join(
@@ -47,19 +48,10 @@ export async function optimise(build, module, output, keepNames) {
  */
 function withoutSection(module, name) {
   const label = Buffer.from([name.length, ...Buffer.from(name)]);
-  const kept = [module.subarray(0, 8)];
-  for (let start = 8; start < module.length;) {
-    let body = start + 1;
-    let size = 0;
-    for (let shift = 0, more = true; more; shift += 7, body++) {
-      size |= (module[body] & 0x7f) << shift;
-      more = module[body] > 0x7f;
-    }
-    const matches = module[start] === 0 && label.equals(module.subarray(body, body + label.length));
-    if (!matches) kept.push(module.subarray(start, body + size));
-    start = body + size;
-  }
-  return Buffer.concat(kept);
+  const kept = sections(Buffer.from(module)).filter(
+    ({ id, body }) => id !== 0 || !label.equals(body.subarray(0, label.length)),
+  );
+  return Buffer.concat([module.subarray(0, 8), ...kept.map(({ whole }) => whole)]);
 }
 
 /** @param {Uint8Array} bytes */

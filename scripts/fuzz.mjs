@@ -34,6 +34,7 @@ for (const target of chosen.length > 0 ? chosen : all) {
   const flags = [
     `-max_total_time=${seconds}`,
     '-timeout=10',
+    '-max_len=16384',
     '-malloc_limit_mb=256',
     '-print_final_stats=1',
   ];

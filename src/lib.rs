@@ -14,6 +14,9 @@
 
 #![no_std]
 #![deny(unsafe_code)]
+// The wasm is optimised for size but for its hot loops. Its build may use unstable features.
+#![cfg_attr(target_arch = "wasm32", feature(optimize_attribute))]
+#![cfg_attr(target_feature = "simd128", feature(stmt_expr_attributes))]
 // The decoder and the inspector share the parsers, and each leaves some of what they find unread.
 #![cfg_attr(not(all(feature = "av1", feature = "inspect", feature = "wasm")), allow(dead_code))]
 
@@ -47,8 +50,8 @@ mod wasm;
 pub use color::{ColorSpace, PixelFormat};
 #[cfg(feature = "av1")]
 pub use decode::{
-    File, FrameInfo, Info, Metadata, Need, Partial, Picture, Planes, Region, Request, Step, Task,
-    TaskKind,
+    File, FrameInfo, Info, Job, Metadata, Need, Partial, Picture, Planes, Region, Request, Step,
+    Task, TaskKind,
 };
 pub use error::{Code, Error};
 pub use input::Span;

@@ -1,9 +1,9 @@
-//! Whole decodes. A file that arrives in random pieces, and whose picture leaves in regions, must
-//! end as it does when given and taken at once.
+//! Whole decodes. A file that arrives in random pieces or is shared with helpers, and whose picture
+//! leaves in regions, must end as it does when given and taken at once.
 
 #![no_main]
 
-use avifill::{Code, ColorSpace, PixelFormat, Request, Span, TaskKind};
+use avifill::{Code, ColorSpace, File, PixelFormat, Request, Span, TaskKind};
 use std::hash::{DefaultHasher, Hasher};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -27,20 +27,24 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
 
     let at_once = avifill_fuzz::run_whole(bytes, request);
     request.is_in_one_piece = false;
-    let in_pieces =
-        avifill_fuzz::run(&mut avifill_fuzz::new_file(), request, |file, Span { start, .. }| {
+    let otherwise = if below(3) == 0 {
+        avifill_fuzz::run_with_helpers(bytes, request, &mut below)
+    } else {
+        let supply = |file: &mut File, Span { start, .. }| {
             if start >= bytes.len() as u64 {
                 return file.set_length(bytes.len() as u64);
             }
             let (start, end) =
                 ((start as usize).saturating_sub(below(4)), start as usize + 1 + below(300));
             file.supply(start as u64, bytes[start..end.min(bytes.len())].to_vec());
-        });
+        };
+        avifill_fuzz::run(&mut avifill_fuzz::new_file(), request, None, supply)
+    };
     // Which fault shows first may depend on when the length became known.
-    match (at_once, in_pieces) {
+    match (at_once, otherwise) {
         ((_, Some(_)), (_, Some(_)))
         | ((_, Some(Code::Limit)), _)
         | (_, (_, Some(Code::Limit))) => {}
-        _ => assert_eq!(at_once, in_pieces),
+        _ => assert_eq!(at_once, otherwise),
     }
 });

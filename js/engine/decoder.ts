@@ -27,6 +27,7 @@ export function createDecoder() {
   const instances: DecoderInstance[] = [];
   const files = new Map<number, OpenFile>();
   const tasks = new Map<number, OpenTask>();
+  const jobs = new Map<number, core.Job>();
 
   function running(id: number): NonNullable<OpenTask['running']> {
     const [open, instance] = [tasks.get(id)!, instances[0]!];
@@ -95,17 +96,39 @@ export function createDecoder() {
       return task?.takeJob(file!);
     },
 
-    runJob: (job: Uint8Array): Uint8Array => instances[0]!.bindings.runJob(job),
+    takeTiles(id: number, rank: number, count: number): Uint8Array | undefined {
+      const { task, file } = tasks.get(id)!.running ?? {};
+      return task?.takeTiles(file!, rank, count);
+    },
 
-    finishJob: (id: number, result: Uint8Array): void =>
-      tasks.get(id)!.running?.task.finishJob(result),
+    /** The next result of a job, which is given with the first call. It closes after its last. */
+    runJob(
+      id: number,
+      spare?: Uint8Array,
+      message?: Uint8Array,
+    ): { result?: Uint8Array; hasEnded: boolean } {
+      if (message) jobs.set(id, new instances[0]!.bindings.Job(message));
+      const job = jobs.get(id);
+      if (!job) return { hasEnded: true };
+      const answer = { result: job.nextResult(spare), hasEnded: job.hasEnded() };
+      if (answer.hasEnded) this.close(id);
+      return answer;
+    },
 
-    /** Closes a task or a file, and tells how large the heap has become. */
+    /** Gives the result's memory back, as a spare for `runJob`. */
+    finishJob(id: number, result: Uint8Array): Uint8Array {
+      tasks.get(id)!.running?.task.finishJob(result);
+      return new Uint8Array(result.buffer);
+    },
+
+    /** Closes a task, a job or a file, and tells how large the heap has become. */
     close(id: number): number {
       tasks.get(id)?.sink.close?.();
       tasks.get(id)?.running?.task.free();
       files.get(id)?.close();
+      jobs.get(id)?.free();
       tasks.delete(id);
+      jobs.delete(id);
       files.delete(id);
       return instances.reduce((sum, { memory }) => sum + memory.buffer.byteLength, 0);
     },

@@ -116,12 +116,9 @@ export class Engine {
   private send<T>(request: Request): Promise<T> {
     return new Promise((resolve, reject) => {
       if (this.failure) throw this.failure;
-      // A job's result is a whole image that is only passing through, so it is not copied.
-      const [method, , outcome] = request;
-      this.port!.send(
-        request,
-        method === 'finishJob' ? [(outcome as Uint8Array<ArrayBuffer>).buffer] : [],
-      );
+      // The memory of a job's results is only passing through, so it is not copied.
+      const [method, , passing] = request as [string, number, Uint8Array<ArrayBuffer>?];
+      this.port!.send(request, /^(run|finish)Job/.test(method) && passing ? [passing.buffer] : []);
       this.pending.push({ resolve, reject });
     });
   }

@@ -46,7 +46,7 @@ export type Result = PictureResult | (Planes & FrameInfo) | AvifInfo | core.Meta
 
 /** A step of the core, with any result taken out of wasm memory. */
 export type Answer =
-  | Extract<core.Step, { kind: 'need' | 'busy' | 'waiting' | 'iccProfile' }>
+  | Extract<core.Step, { kind: 'need' | 'busy' | 'shareable' | 'waiting' | 'iccProfile' }>
   /** Load the complete decoder and step again. The task then starts afresh on that. */
   | { kind: 'needsCompleteDecoder' }
   /** There is no result after the last. */

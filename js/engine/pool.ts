@@ -34,12 +34,12 @@ export function leaseEngine(): Lease {
 }
 
 /**
- * Another engine than `owner`, if one has time for one of its available jobs. Queues shorten towards
- * the end, so that the owner and its helpers finish together.
+ * Another engine than `owner`, if one has at most this many files and jobs already. Its queue is
+ * short in any case.
  */
-export function leaseHelper(owner: Engine, availableJobs: number): Lease | undefined {
+export function leaseHelper(owner: Engine, maxLoad: number): Lease | undefined {
   const member = owner.inWorker ? leastBusy(owner) : undefined;
-  return member && member.leases < Math.min(availableJobs + 1, JOBS_PER_HELPER)
+  return member && member.leases < Math.min(maxLoad + 1, JOBS_PER_HELPER)
     ? lease(member)
     : undefined;
 }

@@ -6,6 +6,8 @@ import { ignore } from '../errors.js';
 export const THREAD_SLICE_MS = 8;
 /** How long a worker goes on before it looks for new bytes, or for an abort. */
 export const WORKER_SLICE_MS = 30;
+/** The same while it has helpers, whose results must not be kept waiting. */
+export const SHARED_SLICE_MS = 5;
 
 let sliceEnd = 0;
 

@@ -7,11 +7,17 @@ import type {
   TaskRequest,
 } from '../engine/messages.js';
 import { ICC } from '../engine/modules.js';
-import { leaseHelper, type Lease } from '../engine/pool.js';
 import { AvifError, ignore, RetryableError } from '../errors.js';
 import type { Need } from '../sources/download.js';
 import { newId, type FileHandle } from './file-handle.js';
-import { atLatest, THREAD_SLICE_MS, WORKER_SLICE_MS, yieldIfDue } from './pacing.js';
+import { Jobs } from './jobs.js';
+import {
+  atLatest,
+  SHARED_SLICE_MS,
+  THREAD_SLICE_MS,
+  WORKER_SLICE_MS,
+  yieldIfDue,
+} from './pacing.js';
 
 export interface DriverOptions {
   abortable: boolean;
@@ -30,7 +36,7 @@ export function paintRegions(surface: Surface, picture: PictureResult): void {
 /** Drives one task of the core: steps it, and brings what it asks for. */
 export class TaskDriver {
   private readonly id = newId();
-  private readonly pendingJobs = new Set<Promise<void>>();
+  private readonly jobs: Jobs;
   private state: 'new' | 'open' | 'closed' = 'new';
   /** Kept only if it has yet to be painted. */
   private picture: PictureResult | undefined;
@@ -46,7 +52,9 @@ export class TaskDriver {
     readonly file: FileHandle,
     private readonly request: TaskRequest,
     private readonly options: DriverOptions,
-  ) {}
+  ) {
+    this.jobs = new Jobs(file.engine, this.id);
+  }
 
   /** The next result, or nothing after the last. */
   async next(): Promise<Result | undefined> {
@@ -87,6 +95,7 @@ export class TaskDriver {
   close(): void {
     if (this.state === 'open') this.file.engine.call('close', this.id).catch(ignore);
     this.state = 'closed';
+    this.jobs.close();
   }
 
   /** Waits for bytes. If there is a partial picture to show, it stops waiting when that is due. */
@@ -116,8 +125,8 @@ export class TaskDriver {
   }
 
   /** Steps until the core has a result or needs something. */
-  private async work(): Promise<Exclude<Answer, { kind: 'busy' | 'waiting' }>> {
-    const { file } = this;
+  private async work(): Promise<Exclude<Answer, { kind: 'busy' | 'shareable' | 'waiting' }>> {
+    const { file, jobs } = this;
     const { engine } = file;
     for (;;) {
       // A server with nothing to abort gains nothing from a pause.
@@ -127,13 +136,17 @@ export class TaskDriver {
       this.checkOpen();
       await file.flush();
       this.checkOpen();
-      const sliceMs = engine.inWorker ? WORKER_SLICE_MS : THREAD_SLICE_MS;
+      const workerSliceMs = jobs.count > 0 ? SHARED_SLICE_MS : WORKER_SLICE_MS;
+      const sliceMs = engine.inWorker ? workerSliceMs : THREAD_SLICE_MS;
       const options = { sliceMs, partial: this.partialPolicy() };
       const [, answer] = await Promise.all([this.open(), engine.call('step', this.id, options)]);
       this.checkOpen();
-      if (answer.kind === 'busy') this.shareJobs(answer.availableJobs);
-      else if (answer.kind !== 'waiting') return answer;
-      else if (this.pendingJobs.size > 0) await Promise.race(this.pendingJobs);
+      if (answer.kind === 'busy') jobs.shareImages(answer.availableJobs);
+      else if (answer.kind === 'shareable') jobs.wantedHelpers = answer.helpers;
+      else if (answer.kind === 'waiting') await jobs.news();
+      else return answer;
+      this.checkOpen();
+      jobs.shareTiles();
     }
   }
 
@@ -144,33 +157,6 @@ export class TaskDriver {
     const request = Object.assign({}, this.request);
     if (engine.inWorker && typeof request.output === 'object') request.output = 'regions';
     return engine.call('openTask', this.id, id, request);
-  }
-
-  /** Spreads coded images, such as the cells of a grid, over workers that have time for them. */
-  private shareJobs(available: number): void {
-    for (let helper; available > 0 && (helper = leaseHelper(this.file.engine, available--));) {
-      const job = this.runJobOn(helper).then(() => void this.pendingJobs.delete(job));
-      // A job that fails stays in the set, and fails the step that waits for it.
-      job.catch(ignore);
-      this.pendingJobs.add(job);
-    }
-  }
-
-  private async runJobOn(helper: Lease): Promise<void> {
-    const { engine } = this.file;
-    let result;
-    try {
-      const job = await engine.call('takeJob', this.id);
-      const run = async (job: Uint8Array) => {
-        await helper.engine.loadDecoder('small');
-        return helper.engine.call('runJob', job);
-      };
-      // If the helper fails, the job goes back undone.
-      result = job && (await run(job).catch(() => job));
-    } finally {
-      helper.release();
-    }
-    if (result && this.state === 'open') await engine.call('finishJob', this.id, result);
   }
 
   /** No message may name a task or a file after it has been closed. */

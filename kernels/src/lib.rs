@@ -11,6 +11,11 @@
 //! [`OVERREAD`] bytes on either side of a row.
 
 #![no_std]
+#![cfg_attr(
+    target_feature = "simd128",
+    allow(internal_features),
+    feature(abi_unadjusted, link_llvm_intrinsics, portable_simd, simd_ffi)
+)]
 #![allow(unsafe_op_in_unsafe_fn, reason = "a kernel is one pointer walk under one contract")]
 #![allow(clippy::needless_range_loop, reason = "indices are coordinates, as in the specification")]
 
@@ -23,6 +28,8 @@ pub mod grain;
 pub mod inter;
 pub mod intra;
 mod lanes;
+#[cfg(target_feature = "simd128")]
+mod narrow;
 mod packing;
 pub mod restoration;
 pub mod stripes;
@@ -30,6 +37,8 @@ pub mod superres;
 mod surface;
 pub mod transform;
 
+#[cfg(target_feature = "simd128")]
+pub use narrow::narrow_to_bytes;
 pub use surface::{Size, Subsampling, Surface};
 
 /// How many bytes a vector load may stray from the samples that a kernel needs.

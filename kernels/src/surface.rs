@@ -3,8 +3,8 @@
 //! # Safety
 //!
 //! The methods of [`Rows`] require that the position they are given lies in the allocation that the
-//! rows point into. `load` also reads a whole group of lanes there, and `paint` writes the samples
-//! that it names.
+//! rows point into. `load` also reads a whole group of lanes there, `load_four` four samples, and the
+//! `paint` methods write the samples that they name.
 
 use core::mem::MaybeUninit;
 
@@ -33,6 +33,11 @@ impl Size {
         Self::new((self.width + by.x as usize) >> by.x, (self.height + by.y as usize) >> by.y)
     }
 }
+
+#[cfg(target_feature = "simd128")]
+type Sixteen = core::arch::wasm32::v128;
+#[cfg(not(target_feature = "simd128"))]
+type Sixteen = u128;
 
 /// A position in a plane of any bit depth. Samples above 8 bits take two bytes.
 #[derive(Debug, Clone, Copy, Default)]
@@ -70,9 +75,40 @@ impl Surface {
     /// Both surfaces hold `size` samples of the same depth, and they do not overlap.
     #[inline(never)]
     pub unsafe fn copy_from(self, source: Surface, size: Size) {
-        for y in 0..size.height {
-            let bytes = size.width << u8::from(self.is_deep());
-            self.at(0, y).start.copy_from_nonoverlapping(source.at(0, y).start, bytes);
+        let bytes = size.width << u8::from(self.is_deep());
+        match bytes {
+            16.. => self.copy_in::<Sixteen>(source, bytes, size.height),
+            8.. => self.copy_in::<u64>(source, bytes, size.height),
+            4.. => self.copy_in::<u32>(source, bytes, size.height),
+            1.. => self.copy_in::<u8>(source, bytes, size.height),
+            0 => {}
+        }
+    }
+
+    /// Copies rows of at least one `T`. The last `T` of a row overlaps the one before.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Self::copy_from`].
+    #[inline(always)]
+    unsafe fn copy_in<T>(self, source: Surface, bytes: usize, rows: usize) {
+        #[repr(C, packed)]
+        struct Unaligned<T>(T);
+        let (mut from, mut to, last) = (source.start, self.start, bytes - size_of::<T>());
+        for _ in 0..rows {
+            // Volatile, or this becomes a call to memcpy, which is slow to start.
+            let copy = |x: usize| {
+                to.add(x)
+                    .cast::<Unaligned<T>>()
+                    .write_volatile(from.add(x).cast::<Unaligned<T>>().read())
+            };
+            let mut x = 0;
+            while x < last {
+                copy(x);
+                x += size_of::<T>();
+            }
+            copy(last);
+            (from, to) = (from.wrapping_add(source.stride), to.wrapping_add(self.stride));
         }
     }
 
@@ -164,6 +200,43 @@ impl<S: Sample> Rows<S> {
             while x < size.width {
                 S::store_up_to(out.add(x), samples(x), size.width);
                 x += LANES;
+            }
+        }
+    }
+}
+
+/// A one in each 16-bit quarter of a word.
+pub(crate) const FOUR: u64 = 0x0001_0001_0001_0001;
+
+/// Without vectors, simple arithmetic is still quicker on four samples in the quarters of a word.
+impl<S: Sample> Rows<S> {
+    #[inline(always)]
+    pub unsafe fn load_four(self, x: usize, y: usize) -> u64 {
+        if S::DEEP {
+            return self.at(x, y).cast::<u64>().read_unaligned();
+        }
+        let bytes = u64::from(self.at(x, y).cast::<u32>().read_unaligned());
+        let halves = (bytes | bytes << 16) & 0x0000_ffff_0000_ffff;
+        (halves | halves << 8) & (FOUR * 0xff)
+    }
+
+    /// Sets a block whose width is a multiple of four.
+    #[inline(always)]
+    pub unsafe fn paint_fours(self, size: Size, mut four: impl FnMut(usize, usize) -> u64) {
+        for y in 0..size.height {
+            let mut x = 0;
+            loop {
+                let quarters = four(x, y);
+                if S::DEEP {
+                    self.at(x, y).cast::<u64>().write_unaligned(quarters);
+                } else {
+                    let halves = (quarters | quarters >> 8) & 0x0000_ffff_0000_ffff;
+                    self.at(x, y).cast::<u32>().write_unaligned((halves | halves >> 16) as u32);
+                }
+                x += 4;
+                if x >= size.width {
+                    break;
+                }
             }
         }
     }

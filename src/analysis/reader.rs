@@ -100,7 +100,7 @@ impl<'a> FrameReader<'a> {
             match self.decoder.step(&bytes, len, &mut { Self::STEP_SAMPLES }) {
                 Ok(Step::Done(shown)) => return Ok(shown.map(|it| it.spatial_id)),
                 Ok(Step::Paused) => {}
-                Ok(Step::NeedsBytes) => {
+                Ok(Step::NeedsBytes | Step::NeedsRows) => {
                     let length = self.input.length().unwrap_or(offset);
                     bail!(Truncated at length, "the file ends after {length} bytes, inside the AV1 data")
                 }

@@ -9,6 +9,7 @@ mod patched;
 mod published;
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 pub use backend::Frame;
 #[cfg(any(target_arch = "wasm32", fuzzing))]
@@ -39,6 +40,9 @@ pub enum Failure {
 /// Where [`Decoder::step`] stopped.
 pub enum Step {
     NeedsBytes,
+    /// The next row has to come from a helper.
+    #[cfg_attr(not(any(target_arch = "wasm32", fuzzing)), expect(dead_code))]
+    NeedsRows,
     /// The budget is spent.
     #[cfg_attr(not(any(target_arch = "wasm32", fuzzing)), expect(dead_code))]
     Paused,
@@ -98,7 +102,7 @@ impl Decoder {
     /// It pauses after the superblock that uses the budget up.
     pub fn step(&mut self, budget: &mut u32) -> Result<Step, Failure> {
         let step = self.backend.step(&self.obu, self.obu_len, budget);
-        if !matches!(step, Ok(Step::NeedsBytes | Step::Paused)) {
+        if !matches!(step, Ok(Step::NeedsBytes | Step::NeedsRows | Step::Paused)) {
             (self.obu, self.obu_len) = (Vec::new(), 0);
         }
         step
@@ -107,5 +111,27 @@ impl Decoder {
     /// The shown frame that is under way, once any of it is final.
     pub fn partial(&self) -> Option<Partial> {
         self.backend.partial()
+    }
+
+    /// The tiles of the frame under way that this many helpers should reconstruct, if that is worth it. A
+    /// decoder that has had help cannot go on to a later frame.
+    pub fn tiles_to_share(&self, helpers: u32) -> Range<u32> {
+        self.backend.tiles_to_share(helpers, self.obu_len)
+    }
+
+    /// Makes a new decoder a helper for tile `first` of its first frame, and every `step`th after it.
+    pub fn help(&mut self, first: u32, step: u32) {
+        self.backend.help(first, step);
+    }
+
+    /// Where a helper appends each row of superblocks that it finishes.
+    pub fn written_rows(&mut self) -> Option<&mut Vec<u8>> {
+        self.backend.written_rows()
+    }
+
+    /// Takes in rows, which start at `start` in `message`. They must be what a helper wrote for
+    /// the same stream, as they are not checked like a file's bytes.
+    pub fn add_rows(&mut self, message: Vec<u8>, start: usize) {
+        self.backend.add_rows(message, start);
     }
 }

@@ -70,10 +70,12 @@ impl Converter {
 
     /// Fills `words` with the pixels of row `y` from `x` on.
     pub fn convert(&mut self, x: u32, y: u32, words: &mut [u32]) {
-        for (x, words) in (x..).step_by(RUN).zip(words.chunks_mut(RUN * self.words_per_pixel)) {
-            match &mut *self.route.borrow_mut() {
-                Route::Fixed(path) => path.convert(&self.source.image, x, y, words),
-                Route::Float { light, packing, pixels } => {
+        match &mut *self.route.borrow_mut() {
+            Route::Fixed(path) => path.convert(&self.source.image, x, y, words),
+            Route::Float { light, packing, pixels } => {
+                for (x, words) in
+                    (x..).step_by(RUN).zip(words.chunks_mut(RUN * self.words_per_pixel))
+                {
                     let pixels = &mut pixels[..words.len() / self.words_per_pixel];
                     self.source.read(x, y, pixels);
                     if let Some(light) = light {

@@ -1,9 +1,10 @@
 //! The route that photographs take to 8-bit RGBA: integer row kernels, with colour management by table.
 
+use super::halved;
 use super::light::LightPath;
 use super::planar::Planar;
 use super::rows::{Coefficients, Gamut, kernels};
-use super::sampler::Sampler;
+use super::sampler::{RUN, Sampler};
 use super::table::ByteTable;
 use crate::image::Image;
 use alloc::boxed::Box;
@@ -35,10 +36,16 @@ impl FixedPath {
     }
 
     pub fn convert(&mut self, image: &Image, x: u32, y: u32, pixels: &mut [u32]) {
-        let rows = self.planar.read(image, x, y, pixels.len());
-        match &self.gamut {
-            None => kernels::to_rgba(&self.coefficients, rows, pixels),
-            Some(gamut) => kernels::to_managed_rgba(&self.coefficients, gamut, rows, pixels),
+        if self.gamut.is_some() || !halved::convert(&self.coefficients, image, x, y, pixels) {
+            for (x, pixels) in (x..).step_by(RUN).zip(pixels.chunks_mut(RUN)) {
+                let rows = self.planar.read(image, x, y, pixels.len());
+                match &self.gamut {
+                    None => kernels::to_rgba(&self.coefficients, rows, pixels),
+                    Some(gamut) => {
+                        kernels::to_managed_rgba(&self.coefficients, gamut, rows, pixels)
+                    }
+                }
+            }
         }
         if let Some(alpha) = &image.alpha {
             put_alpha(alpha.row_from(x, y), image.max_sample(), pixels);

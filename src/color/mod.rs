@@ -3,6 +3,7 @@
 pub mod convert;
 mod fixed;
 pub mod gain_map;
+mod halved;
 pub mod icc;
 #[cfg(feature = "icc")]
 pub mod icc_tables;

@@ -179,7 +179,7 @@ impl Cursor {
                 match self.stream.advance(&data, progress, input)? {
                     // A sample shows one frame, however many layers it holds.
                     Decoded::Frame(shown) => self.latest = Some(shown.image),
-                    Decoded::Paused => return Ok(None),
+                    Decoded::Paused | Decoded::Waiting => return Ok(None),
                     Decoded::EndOfData => break,
                 }
             }

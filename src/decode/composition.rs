@@ -1,7 +1,7 @@
 //! All the coded images of a plan, brought to the same layer in the order of the file.
 
-use super::job;
-use super::layers::Layers;
+use super::job::{self, Kind};
+use super::layers::{Layers, Outcome};
 use super::stream::Finished;
 use crate::error::IS_COMPLETE_DECODER;
 use crate::image::Image;
@@ -26,6 +26,8 @@ pub struct Composition {
     next_job: usize,
     begun: usize,
     pending_jobs: usize,
+    /// The part whose tiles were last offered to helpers.
+    shared: usize,
     /// How many layers each part should have.
     goal: u32,
     /// An item with `lsel` shows no other layer, unless the caller asks for one by number.
@@ -44,6 +46,8 @@ struct Part {
 pub enum Advance {
     /// In the middle of a frame.
     Paused,
+    /// Likewise, and helpers could now take this many of its tiles.
+    Shareable(u32),
     Worked,
     Waiting,
     Reached,
@@ -68,6 +72,7 @@ impl Composition {
             next_job: 0,
             begun: 0,
             pending_jobs: 0,
+            shared: 0,
             goal,
             honours_selection,
         }
@@ -154,8 +159,15 @@ impl Composition {
         });
         if let Some(index) = first_input.or_else(|| self.next_part()) {
             self.begin(index);
-            if !self.parts[index].layers.advance(&self.plan.coded[index], input)? {
-                return Ok(Advance::Paused);
+            match self.parts[index].layers.advance(&self.plan.coded[index], input)? {
+                // Whole parts are better jobs than tiles, as they take their filters with them.
+                Outcome::Shareable(tiles @ 1..) if self.available_jobs() == 0 => {
+                    self.shared = index;
+                    return Ok(Advance::Shareable(tiles));
+                }
+                Outcome::Paused | Outcome::Shareable(_) => return Ok(Advance::Paused),
+                Outcome::Waiting => return Ok(Advance::Waiting),
+                Outcome::LayerEnded => {}
             }
         }
         Ok(match self.next_part() {
@@ -191,14 +203,14 @@ impl Composition {
         }
     }
 
-    pub fn take_job(&mut self, input: &Input) -> Option<Vec<u8>> {
+    pub fn take_job(&mut self, attempt: u32, input: &Input) -> Option<Vec<u8>> {
         while self.available_jobs() > 0 {
             let index = *self.order.get(self.next_job)?;
             if self.parts[index].is_begun || index == self.first_input() {
                 self.next_job += 1;
                 continue;
             }
-            let job = job::describe(index, &self.plan.coded[index], input)?;
+            let job = job::describe([index as u32, attempt], &self.plan.coded[index], None, input)?;
             self.begin(index);
             self.parts[index].is_pending = true;
             self.pending_jobs += 1;
@@ -207,15 +219,39 @@ impl Composition {
         None
     }
 
-    /// A job that failed, or came back undone, is done here, where its error has a place in the file.
-    pub fn finish_job(&mut self, result: &[u8]) {
-        let Some((index, layers)) = job::read_result(result, &self.plan.coded) else { return };
-        let part = &mut self.parts[index];
-        if core::mem::take(&mut part.is_pending) {
-            self.pending_jobs -= 1;
-            match layers {
-                Some(layers) => part.layers = layers,
-                None => self.next = 0,
+    /// The tiles for helper `rank` of `count`, which take turns.
+    pub fn take_tiles(
+        &mut self,
+        [rank, count]: [u32; 2],
+        attempt: u32,
+        input: &Input,
+    ) -> Option<Vec<u8>> {
+        let (layers, coded) = (&mut self.parts[self.shared].layers, &self.plan.coded[self.shared]);
+        let first = layers.tiles_to_share(count).nth(rank as usize)?;
+        let job = job::describe([self.shared as u32, attempt], coded, Some([first, count]), input)?;
+        layers.add_helper().then_some(job)
+    }
+
+    pub fn has_helpers(&self) -> bool {
+        self.parts[self.shared].layers.has_helpers()
+    }
+
+    /// A job that ends without its work is done here, where its error has a place in the file.
+    pub fn finish_job(&mut self, result: Vec<u8>, attempt: u32) {
+        let Some((index, kind)) = job::identify(&result, attempt) else { return };
+        let Some(part) = self.parts.get_mut(index) else { return };
+        match kind {
+            Kind::Rows => part.layers.add_rows(result, job::HEADER_SIZE),
+            Kind::EndOfTiles => part.layers.remove_helper(),
+            _ if !IS_COMPLETE_DECODER || !part.is_pending => {}
+            Kind::Planes | Kind::EndOfWhole => {
+                part.is_pending = false;
+                self.pending_jobs -= 1;
+                let has_planes = matches!(kind, Kind::Planes);
+                match has_planes.then(|| job::read_planes(&result, &self.plan.coded[index])) {
+                    Some(Some(layers)) => part.layers = layers,
+                    _ => self.next = 0,
+                }
             }
         }
     }

@@ -1,8 +1,10 @@
-//! One coded image as a message, so that another wasm instance can decode it.
+//! Work on a coded image as messages, so that another wasm instance can do it.
 //!
-//! A job is [`Header`] with the `av1C` OBUs and the data; a result is the same header with planes.
+//! A job is a [`Header`] with the `av1C` OBUs and the data. It is for the whole image, or for some
+//! of its tiles. Each result is a header too, followed by planes or by rows of superblocks.
 
 use super::layers::Layers;
+use super::stream::{Decoded, Progress, Stream};
 use crate::boxes::cicp::Cicp;
 use crate::error::IS_COMPLETE_DECODER;
 use crate::image::Image;
@@ -10,67 +12,162 @@ use crate::image::plane::{Canvas, Plane};
 use crate::input::{Input, Span};
 use crate::limits::with_capacity;
 use crate::model::coded::Coded;
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
 use bytemuck::{bytes_of, pod_read_unaligned};
 
-/// The index of the part, where the data starts in the file, a tag, and five words that depend on the tag.
-type Header = [u32; 8];
-const HEADER_SIZE: usize = size_of::<Header>();
-const UNDONE: u32 = 0;
-const DONE: u32 = 1;
+/// The index of the part, the task's attempt, a tag, and words that depend on the tag.
+type Header = [u32; 11];
+pub const HEADER_SIZE: usize = size_of::<Header>();
+/// The tags of jobs. As a result, a job says that no more will come of it.
+const WHOLE: u32 = 0;
+const TILES: u32 = 1;
+/// The tags of results.
+const PLANES: u32 = 2;
+const ROWS: u32 = 3;
 const NO_LAYER: u32 = u32::MAX;
 
-fn split(message: &[u8]) -> Option<(Header, &[u8])> {
-    let (header, body) = message.split_at_checked(HEADER_SIZE)?;
-    Some((pod_read_unaligned(header), body))
+/// A batch of rows has at least one byte for this many of the image's pixels. Each takes turns on
+/// the calling thread, but the last keeps everyone waiting while it is filtered.
+const PIXELS_PER_BATCH_BYTE: u32 = 10;
+
+fn header_of(message: &[u8]) -> Option<Header> {
+    message.get(..HEADER_SIZE).map(pod_read_unaligned)
 }
 
-/// `None` if the data is not all at hand.
-pub fn describe(index: usize, coded: &Coded, input: &Input) -> Option<Vec<u8>> {
+/// `tiles` are the first one and the step to the next. `None` if the data is not all at hand.
+pub fn describe(
+    [index, attempt]: [u32; 2],
+    coded: &Coded,
+    tiles: Option<[u32; 2]>,
+    input: &Input,
+) -> Option<Vec<u8>> {
     let data = coded.data.read(input, coded.data.all()).ok()?;
     let configuration = coded.configuration.read(input, coded.configuration.all()).ok()?;
+    let [first_tile, tile_step] = tiles.unwrap_or_default();
     let header: Header = [
-        index as u32,
-        coded.data.offset(0) as u32,
-        UNDONE,
+        index,
+        attempt,
+        if tiles.is_some() { TILES } else { WHOLE },
         coded.operating_point.into(),
         coded.selected_layer.map_or(NO_LAYER, u32::from),
         coded.is_layered.into(),
         coded.max_pixels,
         configuration.len() as u32,
+        first_tile,
+        tile_step,
+        coded
+            .size
+            .map_or(0, |(width, height)| (width / PIXELS_PER_BATCH_BYTE).saturating_mul(height)),
     ];
-    Some([bytes_of(&header), &configuration, &data].concat())
-}
-
-/// On any failure, the result is the job's own header, which hands it back undone.
-pub fn run(job: Vec<u8>) -> Vec<u8> {
-    let Some((header, _)) = split(&job) else { return Vec::new() };
-    let layers = if IS_COMPLETE_DECODER { decode(header, job) } else { None };
-    let result = layers.and_then(|layers| write_result(header, &layers));
-    result.unwrap_or_else(|| bytes_of(&header).to_vec())
-}
-
-fn decode(header: Header, job: Vec<u8>) -> Option<Layers> {
-    let [.., operating_point, layer, is_layered, max_pixels, configuration_size] = header;
-    let configuration = Span::at(HEADER_SIZE as u64, configuration_size.into());
-    let coded = Coded {
-        data: Span::at(configuration.end, (job.len() as u64).checked_sub(configuration.end)?)
-            .into(),
-        configuration: configuration.into(),
-        operating_point: operating_point as u8,
-        selected_layer: (layer != NO_LAYER).then_some(layer as u8),
-        is_layered: is_layered != 0,
-        max_pixels,
-        ..Coded::default()
-    };
-    let (input, mut layers) = (Input::whole(job), Layers::default());
-    while !layers.is_finished {
-        layers.advance(&coded, &input).ok()?;
+    let size = HEADER_SIZE + configuration.len() + data.len();
+    let mut message = with_capacity(size as u64).ok()?;
+    for part in [bytes_of(&header), &configuration, &data] {
+        message.extend_from_slice(part);
     }
-    Some(layers)
+    Some(message)
 }
 
-fn write_result([index, place, ..]: Header, layers: &Layers) -> Option<Vec<u8>> {
+/// A job on the instance that does it.
+pub struct Job {
+    header: Header,
+    coded: Coded,
+    input: Input,
+    state: State,
+    batch_size: usize,
+}
+
+enum State {
+    Starting,
+    Reconstructing(Box<Stream>, Progress),
+    /// It has yet to say that no more rows will come.
+    Ending,
+    Ended,
+}
+
+impl Job {
+    /// `None` unless `message` came from a task.
+    pub fn new(message: Vec<u8>) -> Option<Self> {
+        let header = header_of(&message)?;
+        let [.., operating_point, layer, is_layered, max_pixels, configuration_size, _, _, _] =
+            header;
+        let configuration = Span::at(HEADER_SIZE as u64, configuration_size.into());
+        let data_size = (message.len() as u64).checked_sub(configuration.end)?;
+        let coded = Coded {
+            data: Span::at(configuration.end, data_size).into(),
+            configuration: configuration.into(),
+            operating_point: operating_point as u8,
+            selected_layer: (layer != NO_LAYER).then_some(layer as u8),
+            is_layered: is_layered != 0,
+            max_pixels,
+            ..Coded::default()
+        };
+        Some(Self {
+            header,
+            coded,
+            input: Input::whole(message),
+            state: State::Starting,
+            batch_size: 0,
+        })
+    }
+
+    pub fn has_ended(&self) -> bool {
+        matches!(self.state, State::Ended)
+    }
+
+    /// The next result for [`Task::finish_job`](super::Task::finish_job). A job that fails just
+    /// ends. The task then does the work, and finds the fault itself.
+    pub fn next_result(&mut self) -> Vec<u8> {
+        let result = match core::mem::replace(&mut self.state, State::Ended) {
+            State::Starting if self.header[2] == TILES => self.start_on_tiles(),
+            State::Starting if IS_COMPLETE_DECODER => self.decode_whole(),
+            State::Reconstructing(stream, progress) => self.reconstruct(stream, progress),
+            _ => None,
+        };
+        result.unwrap_or_else(|| bytes_of(&self.header).to_vec())
+    }
+
+    fn start_on_tiles(&mut self) -> Option<Vec<u8>> {
+        let Coded { configuration, operating_point, max_pixels, .. } = &self.coded;
+        let mut stream =
+            Stream::new(configuration.clone(), *operating_point, *max_pixels, &self.input).ok()?;
+        let [.., first, step, _] = self.header;
+        stream.decoder.help(first, step);
+        self.reconstruct(Box::new(stream), Progress::default())
+    }
+
+    fn reconstruct(&mut self, mut stream: Box<Stream>, mut progress: Progress) -> Option<Vec<u8>> {
+        let mut header = self.header;
+        // The first batch goes at once, so that the owner stops doing the same work.
+        let min_size = if self.batch_size == 0 { HEADER_SIZE } else { header[10] as usize };
+        header[2] = ROWS;
+        let message = stream.decoder.written_rows()?;
+        // One batch is about as large as the last.
+        message.try_reserve_exact(self.batch_size.max(min_size) / 4 * 5).ok()?;
+        message.extend_from_slice(bytes_of(&header));
+        loop {
+            let outcome = stream.advance(&self.coded.data, &mut progress, &self.input);
+            let (goes_on, message) =
+                (matches!(outcome, Ok(Decoded::Paused)), stream.decoder.written_rows()?);
+            if !goes_on || message.len() > min_size {
+                let message = core::mem::take(message);
+                self.batch_size = message.len();
+                self.state =
+                    if goes_on { State::Reconstructing(stream, progress) } else { State::Ending };
+                return Some(message);
+            }
+        }
+    }
+
+    fn decode_whole(&self) -> Option<Vec<u8>> {
+        let mut layers = Layers::default();
+        while !layers.is_finished {
+            layers.advance(&self.coded, &self.input).ok()?;
+        }
+        write_planes(self.header, &layers)
+    }
+}
+
+fn write_planes([index, attempt, ..]: Header, layers: &Layers) -> Option<Vec<u8>> {
     let image = layers.latest.as_ref()?;
     let Cicp { primaries, transfer, matrix, full_range } = image.coded_cicp;
     let cicp =
@@ -78,8 +175,9 @@ fn write_result([index, place, ..]: Header, layers: &Layers) -> Option<Vec<u8>> 
     let (x, y) = image.subsampling;
     let layout =
         u32::from_le_bytes([image.depth, image.chroma.is_some().into(), x.into(), y.into()]);
+    let (width, height) = image.luma.size();
     let header: Header =
-        [index, place, DONE, image.luma.width, image.luma.height, layout, cicp, layers.count];
+        [index, attempt, PLANES, width, height, layout, cicp, layers.count, 0, 0, 0];
 
     let planes = || (0..3).filter_map(|index| image.plane(index));
     let size: u64 = planes().map(|plane| plane.row_bytes() as u64 * u64::from(plane.height)).sum();
@@ -91,11 +189,31 @@ fn write_result([index, place, ..]: Header, layers: &Layers) -> Option<Vec<u8>> 
     Some(result)
 }
 
-/// Which of `coded` a result is about, and its layers unless the job is still undone.
-pub fn read_result(result: &[u8], coded: &[Coded]) -> Option<(usize, Option<Layers>)> {
-    let ([index, place, tag, width, height, layout, cicp, count], mut body) = split(result)?;
-    // The task may have moved on to another alternative since the job was taken.
-    let coded = coded.get(index as usize).filter(|coded| coded.data.offset(0) as u32 == place)?;
+/// What a result holds.
+pub enum Kind {
+    Planes,
+    /// They start at [`HEADER_SIZE`].
+    Rows,
+    /// Nothing more will come of a job for the whole image, or of one for tiles.
+    EndOfWhole,
+    EndOfTiles,
+}
+
+/// Which part a result is about, and what it holds. `None` if it is from another attempt.
+pub fn identify(result: &[u8], attempt: u32) -> Option<(usize, Kind)> {
+    let [index, _, tag, ..] = header_of(result).filter(|header| header[1] == attempt)?;
+    let kind = match tag {
+        WHOLE => Kind::EndOfWhole,
+        TILES => Kind::EndOfTiles,
+        PLANES => Kind::Planes,
+        _ => Kind::Rows,
+    };
+    Some((index as usize, kind))
+}
+
+pub fn read_planes(result: &[u8], coded: &Coded) -> Option<Layers> {
+    let [_, _, _, width, height, layout, cicp, count, ..] = header_of(result)?;
+    let mut body = &result[HEADER_SIZE..];
     let [depth, has_chroma, x, y] = layout.to_le_bytes();
     let [primaries, transfer, matrix, full_range] = cicp.to_le_bytes().map(u16::from);
 
@@ -108,12 +226,9 @@ pub fn read_result(result: &[u8], coded: &[Coded]) -> Option<(usize, Option<Laye
         }
         Some(canvas.finish())
     };
-    let mut layers = || {
-        let luma = plane(0, 0)?;
-        let chroma = if has_chroma == 1 { Some([plane(x, y)?, plane(x, y)?]) } else { None };
-        let cicp = Cicp { primaries, transfer, matrix, full_range: full_range == 1 };
-        let image = Image::new(luma, chroma, (x == 1, y == 1), depth, cicp);
-        Some(Layers::finished(image.standing_for(coded.size.unwrap_or((width, height))), count))
-    };
-    Some((index as usize, if tag == DONE { layers() } else { None }))
+    let luma = plane(0, 0)?;
+    let chroma = if has_chroma == 1 { Some([plane(x, y)?, plane(x, y)?]) } else { None };
+    let cicp = Cicp { primaries, transfer, matrix, full_range: full_range == 1 };
+    let image = Image::new(luma, chroma, (x == 1, y == 1), depth, cicp);
+    Some(Layers::finished(image.standing_for(coded.size.unwrap_or((width, height))), count))
 }

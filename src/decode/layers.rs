@@ -5,7 +5,8 @@ use crate::error::require_complete_decoder;
 use crate::image::Image;
 use crate::input::{Attempt, Input, Span};
 use crate::model::coded::Coded;
-use alloc::boxed::Box;
+use alloc::{boxed::Box, vec::Vec};
+use core::ops::Range;
 
 #[derive(Default)]
 pub struct Layers {
@@ -17,6 +18,30 @@ pub struct Layers {
     /// How many pictures there have been.
     pub count: u32,
     pub is_finished: bool,
+    help: Help,
+}
+
+/// Whether other instances reconstruct tiles of the first frame.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Help {
+    #[default]
+    NotOffered,
+    Offered,
+    /// This many have yet to end.
+    Given(u32),
+    /// They left a tile unfinished, so decoding has started again without them.
+    Failed,
+}
+
+/// What a step has come to.
+pub enum Outcome {
+    /// In the middle of a frame.
+    Paused,
+    /// Likewise, and helpers could now take this many tiles.
+    Shareable(u32),
+    /// The next row has to come from a helper.
+    Waiting,
+    LayerEnded,
 }
 
 pub struct PartialLayer {
@@ -38,8 +63,8 @@ impl Layers {
         self.is_finished || self.progress.position > 0
     }
 
-    /// Decodes for one step, and says whether that has ended a layer.
-    pub fn advance(&mut self, coded: &Coded, input: &Input) -> Attempt<bool> {
+    /// Decodes for one step.
+    pub fn advance(&mut self, coded: &Coded, input: &Input) -> Attempt<Outcome> {
         let stream = match &mut self.stream {
             Some(stream) => stream,
             slot => {
@@ -66,6 +91,7 @@ impl Layers {
             self.progress.awaited == coded.data.len()
                 || layer >= Some(coded.selected_layer.unwrap_or(highest))
         };
+        let ends_with_first_frame = is_last(Some(0));
         let shown = match outcome {
             Ok(Decoded::Frame(shown)) => Some(shown),
             Ok(Decoded::EndOfData) => None,
@@ -76,7 +102,19 @@ impl Layers {
                     let is_last = is_last(Some(spatial_layer));
                     self.partial = Some(PartialLayer { image, finished, is_last });
                 }
-                return unfinished.map(|_| false);
+                return Ok(match (unfinished?, self.help) {
+                    // Alone, it finds whatever damage stopped them, at its place in the file.
+                    (Decoded::Waiting, Help::Given(0)) => {
+                        *self = Self { help: Help::Failed, ..Self::default() };
+                        Outcome::Paused
+                    }
+                    (Decoded::Waiting, _) => Outcome::Waiting,
+                    (_, Help::NotOffered) if ends_with_first_frame && coded.has_arrived(input) => {
+                        self.help = Help::Offered;
+                        Outcome::Shareable(self.tiles_to_share(1).len() as u32)
+                    }
+                    _ => Outcome::Paused,
+                });
             }
         };
         let layer = shown.as_ref().map(|shown| shown.spatial_layer);
@@ -101,7 +139,38 @@ impl Layers {
             }
         }
         self.is_finished = is_finished;
-        Ok(true)
+        Ok(Outcome::LayerEnded)
+    }
+
+    pub fn tiles_to_share(&self, helpers: u32) -> Range<u32> {
+        self.stream.as_ref().map_or(0..0, |stream| stream.decoder.tiles_to_share(helpers))
+    }
+
+    /// Counts one more helper, unless none is wanted.
+    pub fn add_helper(&mut self) -> bool {
+        self.help = match self.help {
+            Help::Offered => Help::Given(1),
+            Help::Given(count) => Help::Given(count + 1),
+            _ => return false,
+        };
+        true
+    }
+
+    pub fn has_helpers(&self) -> bool {
+        matches!(self.help, Help::Given(_))
+    }
+
+    /// Takes rows from a helper. They start at `start` in `message`.
+    pub fn add_rows(&mut self, message: Vec<u8>, start: usize) {
+        if let (Some(stream), Help::Given(_)) = (&mut self.stream, self.help) {
+            stream.decoder.add_rows(message, start);
+        }
+    }
+
+    pub fn remove_helper(&mut self) {
+        if let Help::Given(count @ 1..) = &mut self.help {
+            *count -= 1;
+        }
     }
 
     /// The item's bytes that it takes to have `wanted` layers, or all of them.

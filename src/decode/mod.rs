@@ -6,7 +6,7 @@ mod composition;
 mod evaluate;
 mod file;
 pub mod info;
-pub mod job;
+mod job;
 mod layers;
 mod metadata;
 mod picture;
@@ -24,6 +24,7 @@ mod tests;
 
 pub use file::File;
 pub use info::Info;
+pub use job::Job;
 pub use metadata::Metadata;
 pub use picture::{FrameInfo, Picture, Planes, Region};
 pub use request::{Partial, Request, TaskKind};

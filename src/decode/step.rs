@@ -19,7 +19,12 @@ pub enum Step {
     },
     /// Some work was done, and the next step carries on with the same frame.
     Paused,
-    /// Nothing can be done until a job that was taken has been finished.
+    /// Likewise. From now on, [`Task::take_tiles`](super::Task::take_tiles) may have work for up to
+    /// this many idle instances.
+    Shareable {
+        helpers: u32,
+    },
+    /// Nothing can be done until there is another result of a job.
     Waiting,
     /// An ICC profile whose lookup tables must be built and given to
     /// [`Task::add_icc_lut`](super::Task::add_icc_lut).

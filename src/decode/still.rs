@@ -222,9 +222,16 @@ impl Still {
             self.state = State::GivingRegions;
             return Ok(Some(region));
         }
+        // While helpers reconstruct the rows below, those above are converted.
+        if self.main.has_helpers()
+            && let Some(region) = self.next_region(true, profiles)?
+        {
+            return Ok(Some(region));
+        }
         let holds_layer = matches!(self.state, State::DecodingPastLayer);
         self.state = match self.main.advance(profiles.input) {
             Ok(Advance::Paused) => return Ok(Some(Step::Paused)),
+            Ok(Advance::Shareable(helpers)) => return Ok(Some(Step::Shareable { helpers })),
             Ok(Advance::Worked) => return Ok(Some(self.busy())),
             Ok(Advance::Waiting) => return Ok(Some(Step::Waiting)),
             Ok(Advance::Reached) => self.after_layer(profiles)?,

@@ -12,7 +12,7 @@ use crate::model::extents::Extents;
 use alloc::rc::Rc;
 
 pub struct Stream {
-    decoder: Decoder,
+    pub decoder: Decoder,
     operating_point: u8,
     max_pixels: u32,
     configuration: Extents,
@@ -43,6 +43,8 @@ pub enum Decoded {
     Frame(Shown),
     /// One step's share of the work is done.
     Paused,
+    /// The next row has to come from a helper.
+    Waiting,
     EndOfData,
 }
 
@@ -71,8 +73,9 @@ impl Stream {
     /// huge frame, so without this the work would have no bound.
     const MAX_FRAMES: u32 = 32;
 
-    /// The luma samples that one step decodes. They take a few milliseconds.
-    const STEP_SAMPLES: u32 = 1 << 17;
+    /// The luma samples that one step decodes. They take a few milliseconds. The fuzzer has only
+    /// small pictures.
+    const STEP_SAMPLES: u32 = if cfg!(fuzzing) { 1 << 12 } else { 1 << 17 };
 
     pub fn new(
         configuration: Extents,
@@ -132,6 +135,7 @@ impl Stream {
                     let rest = Span { start: progress.position, end: progress.awaited };
                     return Err(wait_for(missing.unwrap_or(rest), progress.awaited - start, input));
                 }
+                Step::NeedsRows => return Ok(Decoded::Waiting),
                 Step::Paused => return Ok(Decoded::Paused),
                 Step::Done(frame) => {
                     (progress.position, progress.open_obu) = (progress.awaited, None);

@@ -16,6 +16,8 @@ pub struct Task {
     request: Request,
     state: State,
     choice: Option<Choice>,
+    /// How many alternatives have failed. Results of their jobs may still come.
+    attempt: u32,
     luts: IccLuts,
     /// The profile that the last [`Step::IccProfile`] was about.
     awaited_profile: Option<Span>,
@@ -39,6 +41,7 @@ impl Task {
             request,
             state: State::Starting,
             choice: None,
+            attempt: 0,
             luts: IccLuts::default(),
             awaited_profile: None,
             partial: Partial::Show,
@@ -100,6 +103,7 @@ impl Task {
                     (State::Still(_), Some(choice)) => choice.give_up_on_current(error),
                     _ => Err(error),
                 };
+                self.attempt += 1;
                 self.state =
                     if fallback.is_ok() { State::Starting } else { State::Ended(fallback.clone()) };
                 fallback.map(|()| Step::BUSY)
@@ -211,16 +215,22 @@ impl Task {
         }
     }
 
-    /// One coded image, such as a cell of a grid, as a message for [`job::run`](super::job::run).
+    /// One coded image, such as a cell of a grid, as a message for a [`Job`](super::Job).
     pub fn take_job(&mut self, file: &File) -> Option<Vec<u8>> {
         let State::Still(still) = &mut self.state else { return None };
-        still.main.take_job(file.input())
+        still.main.take_job(self.attempt, file.input())
     }
 
-    /// Takes a job's result. The job itself in its place hands the work back undone.
-    pub fn finish_job(&mut self, result: &[u8]) {
-        if let (State::Still(still), true) = (&mut self.state, IS_COMPLETE_DECODER) {
-            still.main.finish_job(result);
+    /// Likewise, the tiles for helper `rank` of `count`, after [`Step::Shareable`].
+    pub fn take_tiles(&mut self, file: &File, rank: u32, count: u32) -> Option<Vec<u8>> {
+        let State::Still(still) = &mut self.state else { return None };
+        still.main.take_tiles([rank, count], self.attempt, file.input())
+    }
+
+    /// Takes a job's result. The job itself in its place hands back the rest of the work.
+    pub fn finish_job(&mut self, result: Vec<u8>) {
+        if let State::Still(still) = &mut self.state {
+            still.main.finish_job(result, self.attempt);
         }
     }
 }

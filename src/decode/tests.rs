@@ -152,7 +152,8 @@ fn jobs_give_the_same_grid_whether_they_are_done_or_handed_back() {
     assert_eq!(jobs.len(), 11);
     assert!(matches!(driver.step(), Ok(Step::Waiting)));
     for (index, taken) in jobs.into_iter().enumerate().rev() {
-        driver.task.finish_job(&if index % 3 == 0 { taken } else { job::run(taken) });
+        let done = Job::new(taken.clone()).unwrap().next_result();
+        driver.task.finish_job(if index % 3 == 0 { taken } else { done });
     }
     assert!(driver.pictures().unwrap()[0].pixels == quadrants((256, 192)));
 }

@@ -3,7 +3,7 @@
 //! wasm-bindgen's own conversions of `&[u8]` and `Vec<u8>` would trap or throw there.
 
 use crate::error::Result;
-use crate::limits::{filled, out_of_memory};
+use crate::limits::{out_of_memory, with_capacity};
 use alloc::vec::Vec;
 use js_sys::Uint8Array;
 use wasm_bindgen::prelude::*;
@@ -27,9 +27,13 @@ pub fn allocate(length: usize) -> Result<Bytes> {
 }
 
 #[inline(never)]
+#[allow(unsafe_code)]
 pub fn copy_in(array: &Uint8Array) -> Result<Vec<u8>> {
-    let mut bytes = filled(0, array.length().into())?;
-    array.copy_to(&mut bytes);
+    let length = array.length() as usize;
+    let mut bytes = with_capacity(length as u64)?;
+    array.copy_to_uninit(&mut bytes.spare_capacity_mut()[..length]);
+    // SAFETY: that has just set them all.
+    unsafe { bytes.set_len(length) };
     Ok(bytes)
 }
 

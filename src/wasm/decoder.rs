@@ -1,6 +1,6 @@
 //! The decoder's classes. After an error that has a `code`, the file and the instance are still good.
 
-use super::bytes::{copy_in, copy_out};
+use super::bytes::{Bytes, allocate, copy_in, copy_out};
 use super::request::{Limits, PartialPolicy, Request, TaskKind};
 use super::step;
 use crate::decode;
@@ -57,17 +57,57 @@ impl Task {
         Ok(())
     }
 
-    /// One coded image for `runJob` on any instance, if there is one to spare.
+    /// One coded image for a `Job` on any instance, if there is one to spare.
     #[wasm_bindgen(js_name = takeJob)]
     pub fn take_job(&mut self, file: &File) -> Result<Option<Uint8Array>, JsValue> {
         Ok(self.0.take_job(&file.0).as_deref().map(copy_out).transpose()?)
     }
 
-    /// Takes a job's result. The job itself in its place hands the work back undone.
+    /// Likewise, some tiles for helper `rank` of `count`, after a `shareable` step.
+    #[wasm_bindgen(js_name = takeTiles)]
+    pub fn take_tiles(
+        &mut self,
+        file: &File,
+        rank: u32,
+        count: u32,
+    ) -> Result<Option<Uint8Array>, JsValue> {
+        Ok(self.0.take_tiles(&file.0, rank, count).as_deref().map(copy_out).transpose()?)
+    }
+
+    /// Takes a job's result. The job itself in its place hands back the rest of the work.
     #[wasm_bindgen(js_name = finishJob)]
     pub fn finish_job(&mut self, result: &Uint8Array) -> Result<(), JsValue> {
-        self.0.finish_job(&copy_in(result)?);
+        self.0.finish_job(copy_in(result)?);
         Ok(())
+    }
+}
+
+/// Work for a task on another instance. A fault in its data is reported by that task.
+#[wasm_bindgen]
+pub struct Job(decode::Job);
+
+#[wasm_bindgen]
+impl Job {
+    #[wasm_bindgen(constructor)]
+    pub fn new(message: &Uint8Array) -> Result<Self, JsValue> {
+        Ok(Self(decode::Job::new(copy_in(message)?).expect("jobs come from a task")))
+    }
+
+    /// The next result for `finishJob`, written over `spare` if it fits. New memory is slow to touch.
+    #[wasm_bindgen(js_name = nextResult)]
+    pub fn next_result(&mut self, spare: Option<Bytes>) -> Result<Uint8Array, JsValue> {
+        let result = self.0.next_result();
+        let array = match spare.filter(|spare| spare.length() as usize >= result.len()) {
+            Some(spare) => spare,
+            None => allocate(result.len() + result.len() / 8)?,
+        };
+        array.write(&result, 0.0);
+        Ok(array.subarray(0, result.len() as u32))
+    }
+
+    #[wasm_bindgen(js_name = hasEnded)]
+    pub fn has_ended(&self) -> bool {
+        self.0.has_ended()
     }
 }
 
@@ -75,10 +115,4 @@ impl Task {
 #[wasm_bindgen(js_name = isComplete)]
 pub fn is_complete() -> bool {
     IS_COMPLETE_DECODER
-}
-
-/// A fault in the job's data is reported by the task that it came from.
-#[wasm_bindgen(js_name = runJob)]
-pub fn run_job(job: &Uint8Array) -> Result<Uint8Array, JsValue> {
-    Ok(copy_out(&decode::job::run(copy_in(job)?))?)
 }

@@ -16,6 +16,7 @@ tagged_union! {
         decode::Step::Need(need) => "need" { need: Need = need },
         decode::Step::Busy { available_jobs } => "busy" { availableJobs: number = available_jobs as u32 },
         decode::Step::Paused => "paused" {},
+        decode::Step::Shareable { helpers } => "shareable" { helpers: number = helpers },
         decode::Step::Waiting => "waiting" {},
         decode::Step::IccProfile(profile) => "iccProfile" { profile: Uint8Array = copy_out(&profile)? },
         decode::Step::Region(region) => "region" { region: Region = region },

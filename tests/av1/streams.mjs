@@ -105,6 +105,25 @@ export const STREAMS = {
   'SVT-AV1, screen content': svt('--preset 5 --scm 1', SCREEN),
 };
 
+const LARGE = { width: 1731, height: 1043, frames: 1 };
+
+/** Stills that are large enough to be shared among workers. The small decoder has the ordinary ones. */
+export const LARGE_STILLS = {
+  'one tile': { ...aom('--sb-size=128 --cq-level=24', LARGE), isOrdinary: true },
+  // Its tiles end in the middle of rav1d's areas of 128 samples.
+  'tiles in groups': {
+    ...aom('--sb-size=64 --tile-columns=2 --tile-rows=2 --num-tile-groups=2', {
+      ...LARGE,
+      chroma: 444,
+    }),
+    isOrdinary: true,
+  },
+  'grain and super-resolution, 10 bits': aom(
+    '--tile-columns=1 --film-grain-test=2 --superres-mode=1 --superres-kf-denominator=9',
+    { ...LARGE, depth: 10 },
+  ),
+};
+
 function command({ encoder, flags, video }, input, output) {
   const own = flags.split(' ').filter(Boolean);
   if (encoder === 'rav1e') return [input, '-o', output, '--quiet', ...own];

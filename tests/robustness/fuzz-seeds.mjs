@@ -1,8 +1,10 @@
 // What scripts/fuzz.mjs writes to each folder of fuzz/corpus.
 
+import { STREAMS, asAvif, encode as encodeStream, temporalUnits } from '../av1/streams.mjs';
 import { encode } from '../support/av1.mjs';
 import { Chunk } from '../support/boxes.mjs';
 import { avif, image, sampleTransform } from '../support/files.mjs';
+import { layeredFile } from '../support/simple-files.mjs';
 import { makeSeeds } from './seeds.mjs';
 
 const seeds = makeSeeds();
@@ -20,10 +22,19 @@ function openEnded(items, last) {
   });
 }
 
+/** The first frames of each short test stream, and its first frame as a still. */
+const codingTools = Object.values(STREAMS).flatMap((stream, index) => {
+  const units = temporalUnits(encodeStream(stream)).slice(0, 3);
+  const files = [layeredFile(stream.video, units.slice(0, 1)), asAvif(stream.video, units)];
+  return files
+    .filter(({ length }) => length < 12_000)
+    .map((file, i) => [`tools-${index}-${i}`, file]);
+});
+
 export const corpora = {
   container: seeds,
   inspect: seeds,
-  decode: seeds,
+  decode: { ...seeds, ...Object.fromEntries(codingTools) },
   obus: Object.fromEntries(
     Object.entries(seeds).map(([name, file]) => [
       name,

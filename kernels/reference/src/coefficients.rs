@@ -2,7 +2,7 @@
 
 use avifill_kernels::Size;
 use avifill_kernels::entropy::{
-    CodedBlock, CoefficientCdfs, CoefficientReader, LevelContext, Neighbours, Quantizer,
+    CodedBlock, CoefficientCdfs, CoefficientReader, LevelCdf, LevelContext, Neighbours, Quantizer,
     SymbolReader, Weights,
 };
 use avifill_kernels::transform::{Coefficients, TxClass};
@@ -101,11 +101,12 @@ fn read(
                 .unwrap_or(3);
             1 + decoder.symbol(&mut cdfs.last_base[size][plane][context], 3)
         } else {
-            decoder.symbol(&mut cdfs.base[size][plane][base_context(block, &quant, row, column)], 4)
+            decoder
+                .symbol(&mut cdfs.base[size][plane][base_context(block, &quant, row, column)].0, 4)
         };
         for _ in 0..if level > 2 { 4 } else { 0 } {
             let more = decoder.symbol(
-                &mut cdfs.range[size.min(3)][plane][range_context(block, &quant, row, column)],
+                &mut cdfs.range[size.min(3)][plane][range_context(block, &quant, row, column)].0,
                 4,
             );
             level += more;
@@ -166,8 +167,8 @@ fn random_cdfs(random: &mut Random) -> CoefficientCdfs {
         end_256: each(|_| each(|_| cdf(random, 9))),
         long_end: each(|size| each(|_| cdf(random, size + 10))),
         last_base: each(|_| each(|_| each(|_| cdf(random, 3)))),
-        base: each(|_| each(|_| each(|_| cdf(random, 4)))),
-        range: each(|_| each(|_| each(|_| cdf(random, 4)))),
+        base: each(|_| each(|_| each(|_| LevelCdf(cdf(random, 4))))),
+        range: each(|_| each(|_| each(|_| LevelCdf(cdf(random, 4))))),
         end_extra: each(|_| each(|_| each(|_| cdf(random, 2)))),
         all_zero: [[[0; 2]; 13]; 5],
         dc_sign: each(|_| each(|_| cdf(random, 2))),
@@ -229,11 +230,11 @@ fn check_neighbours(random: &mut Random) -> Outcome {
 
 pub fn check(random: &mut Random) -> Outcome {
     check_neighbours(random)?;
-    let data = random_data(random, 1500);
+    let (data, adapts) = (random_data(random, 1500), !random.one_in(8));
     let (mut reference, mut cdfs, mut reader) =
-        (Decoder::new(&data, true), random_cdfs(random), CoefficientReader::default());
+        (Decoder::new(&data, adapts), random_cdfs(random), CoefficientReader::default());
     // SAFETY: the data outlives the reader.
-    let mut symbols = unsafe { SymbolReader::new(&data, true) };
+    let mut symbols = unsafe { SymbolReader::new(&data, adapts) };
     let matrix: Vec<u8> = (0..1024).map(|_| random.within(16..=255) as u8).collect();
     // A second block shows whether the first left anything behind.
     for _ in 0..2 {
@@ -251,11 +252,13 @@ pub fn check(random: &mut Random) -> Outcome {
         let (mut expected_cdfs, mut actual) = (cdfs.clone(), Coefficients::default());
         let (values, summary) = read(&mut reference, &mut expected_cdfs, &block, &quantizer);
         let case = || format!("{block:?}, steps {dc} and {ac}, weighted: {}", weights.is_some());
+        cdfs.for_levels(|cdf| cdf.spread(adapts));
         expect(
             reader.read(&mut symbols, &mut cdfs, &block, &quantizer, &mut actual),
             summary,
             case,
         )?;
+        cdfs.for_levels(LevelCdf::gather);
         expect(cdfs == expected_cdfs, true, || format!("the CDFs after {}", case()))?;
         expect(
             actual.covers(&Coefficients::from_fn(size, |row, column| values[row][column])),

@@ -3,6 +3,7 @@
 use avifill_kernels::inter::tables::{OVERLAP_MASKS, SUBPEL_FILTERS, WARP_FILTERS};
 use avifill_kernels::inter::{
     Compound, Filter, IntraShape, Mask, Motion, Overlap, Reference, Target, Warp, blend_overlap,
+    mix_unfiltered,
 };
 use avifill_kernels::{Size, Subsampling};
 
@@ -167,7 +168,34 @@ fn wedge(random: &mut Random, mask: &mut Mask) -> (Size, impl Fn(i32, i32) -> i3
     (size, masks::wedge(size, index, sign))
 }
 
+/// Two halves at whole samples, mixed without being predicted first.
+fn check_unfiltered(random: &mut Random) -> Outcome {
+    let (depth, size, weight) = (random.depth(), block_size(random, 4), random.within(3..=13));
+    let mut sources = [(); 2].map(|()| {
+        let picture = Picture::random(random, Size::new(size.width + 3, size.height + 3), depth);
+        let motion =
+            |_| Motion { start: random.within(0..=3) << 10, step: 1024, filter: Filter::Sharp };
+        Source { picture, movement: Movement::Translation(std::array::from_fn(motion)) }
+    });
+    let mut actual = Picture::random(random, size, depth);
+    let (mut expected, post_round) = (actual.clone(), 7 - rounding(depth, true).0);
+    expected.fill(0, 0, size, |x, y| {
+        let [a, b] = sources.each_ref().map(|source| source.predict(size, true, x, y));
+        round2(weight * a + (16 - weight) * b, 4 + post_round)
+    });
+    let blocks = sources.each_mut().map(|Source { picture, movement }| {
+        let Movement::Translation(motion) = *movement else { unreachable!() };
+        Reference { samples: picture.surface(), size: picture.size }
+            .unfiltered(size, motion)
+            .unwrap()
+    });
+    // SAFETY: all three have this size.
+    unsafe { mix_unfiltered(actual.surface(), blocks, size, weight as u8) };
+    actual.compare(&expected, || format!("unfiltered, {size:?}, weight {weight}"))
+}
+
 pub fn check_compound(random: &mut Random) -> Outcome {
+    check_unfiltered(random)?;
     let (kind, depth, mut mask) =
         (random.pick(&["distance", "difference", "wedge"]), random.depth(), Mask::default());
     let ((wedge_size, wedge), subsampling) = (wedge(random, &mut mask), random.subsampling());

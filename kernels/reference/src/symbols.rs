@@ -99,7 +99,7 @@ pub fn check(random: &mut Random) -> Outcome {
         let mut expected = cdfs[count];
         match count {
             0 => expect(reader.literal(5), reference.literal(5), case)?,
-            1 => expect(reader.sign(), -(reference.literal(1) as i32), case)?,
+            1 => expect(reader.bit(), reference.literal(1) == 1, case)?,
             _ => expect(
                 reader.symbol(&mut cdfs[count], count - 1),
                 reference.symbol(&mut expected, count),

@@ -96,7 +96,7 @@ impl Filter {
         let read = |x: isize| *square(x) = S::load_columns(|y| at.at(0, y).offset(x));
         let write = |x: isize| S::store_columns(|y| at.at(0, y).offset(x), *square(x));
         let line = Line { edge: edge.cast::<i16>(), step: size_of::<Lanes>() as isize };
-        if codes[0].max(codes[1]) >> 6 < 3 {
+        if (codes[0] | codes[1]) >> 6 < 3 {
             read(-4);
             if self.run(line, 1, codes) > 0 {
                 write(-4);
@@ -116,12 +116,12 @@ impl Filter {
     /// samples on each side may have changed.
     #[inline(always)]
     unsafe fn run<S: Sample>(&self, line: Line<S>, along: usize, codes: [Code; 2]) -> usize {
-        let sizes = Lanes::from_fours(|unit| (codes[unit] >> 6).into());
-        match codes[0].max(codes[1]) >> 6 {
-            1 => self.unit_lines::<S, 4>(line, along, sizes),
-            2 if self.chroma => self.unit_lines::<S, 6>(line, along, sizes),
-            2 => self.unit_lines::<S, 8>(line, along, sizes),
-            _ => self.unit_lines::<S, 16>(line, along, sizes),
+        let by_lane = Lanes::from_fours(|unit| codes[unit].into());
+        match (codes[0] | codes[1]) >> 6 {
+            0 => self.unit_lines::<S, 4>(line, along, by_lane),
+            1 if self.chroma => self.unit_lines::<S, 6>(line, along, by_lane),
+            1 => self.unit_lines::<S, 8>(line, along, by_lane),
+            _ => self.unit_lines::<S, 16>(line, along, by_lane),
         }
     }
 
@@ -130,20 +130,21 @@ impl Filter {
         &self,
         line: Line<S>,
         along: usize,
-        sizes: Lanes,
+        codes: Lanes,
     ) -> usize {
         // A single lane has the size that it was dispatched on.
-        let sizes = if LANES == 1 { Lanes::splat(LEN.div_ceil(4).min(3) as i16) } else { sizes };
+        let codes =
+            if LANES == 1 { Lanes::splat((LEN.div_ceil(4) as i16 - 1) << 6 | 1) } else { codes };
         let mut reach = 0;
         across(4, |i| {
-            reach = self.lines::<S, LEN>(Line { edge: line.edge.add(i * along), ..line }, sizes)
+            reach = self.lines::<S, LEN>(Line { edge: line.edge.add(i * along), ..line }, codes)
         });
         reach
     }
 
     /// 7.14.6.1 and 7.14.6.2, where `LEN` is the largest filterLen among the lanes.
     #[inline(always)]
-    unsafe fn lines<S: Sample, const LEN: usize>(&self, line: Line<S>, sizes: Lanes) -> usize {
+    unsafe fn lines<S: Sample, const LEN: usize>(&self, line: Line<S>, codes: Lanes) -> usize {
         let zero = Lanes::splat(0);
         let depth = if S::DEEP { self.depth } else { 8 };
         let (p, q) = (|i: isize| line.get(-1 - i), |i: isize| line.get(i));
@@ -152,14 +153,14 @@ impl Filter {
         // filterMask: a real edge in the picture, or texture beside it, is left alone.
         let inner = spread(1, 0);
         let step = (p(0).abs_diff(q(0)) << 1) + (p(1).abs_diff(q(1)) >> 1);
-        let is_wide = sizes.exceeds(Lanes::splat(1));
+        let is_wide = codes.exceeds(Lanes::splat(63));
         let outer = match LEN {
             4 => zero,
             6 => spread(2, 1),
             _ => spread(2, 1).max(spread(3, 2)),
         };
         let is_rough = inner.max(is_wide.select(outer, zero)).exceeds(self.limit);
-        let active = sizes.exceeds(zero).without(is_rough).without(step.exceeds(self.edge_limit));
+        let active = codes.exceeds(zero).without(is_rough).without(step.exceeds(self.edge_limit));
         if !active.any() {
             return 0;
         }
@@ -182,7 +183,7 @@ impl Filter {
         if LEN == 16 {
             let far_bumps = spread(4, 0).max(spread(5, 0)).max(spread(6, 0));
             let very_flat =
-                (flat & sizes.exceeds(Lanes::splat(2))).without(far_bumps.exceeds(flatness));
+                (flat & codes.exceeds(Lanes::splat(127))).without(far_bumps.exceeds(flatness));
             if very_flat.any() {
                 wide::<S, 6>(line, very_flat);
                 (reach, medium) = (6, flat.without(very_flat));

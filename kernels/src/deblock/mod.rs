@@ -19,10 +19,15 @@ const ROWS: usize = 32;
 /// a tile's right end belongs to the next tile. So this many columns wait for that tile.
 const WAITING: usize = 2;
 
-/// One side of an mi unit: the filter level in the low six bits, and above them 1, 2 or 3 for a filter
-/// size of 4, 8 or 16. Zero means no filtering.
+/// One side of an mi unit: the filter level in the low six bits, and above them 0, 1 or 3 for a filter
+/// size of 4, 8 or 16, so that the smaller of two sizes is what they have in common. Zero means no
+/// filtering.
 type Code = u8;
 const LEVEL: Code = 63;
+
+/// Codes are set eight at a time, so each line has this much room to spare.
+const WORD: usize = 8;
+const EACH: u64 = 0x0101_0101_0101_0101;
 
 /// A rectangle that is tiled by transforms of one size.
 #[derive(Debug, Clone, Copy)]
@@ -36,6 +41,32 @@ pub struct Area {
     pub has_inner_edges: bool,
     /// For vertical edges and for horizontal ones.
     pub levels: [u8; 2],
+}
+
+impl Area {
+    /// All of it in one word. A frame has at most 2^14 mi units a side.
+    #[inline(always)]
+    pub fn to_bits(&self) -> u64 {
+        let Self { x, y, size, transform, has_inner_edges, levels } = *self;
+        let place = x | y << 14 | usize::from(has_inner_edges) << 28;
+        let sizes = (size.width - 1) | (size.height - 1) << 5;
+        let transform = transform.width | transform.height << 5;
+        let levels = usize::from(levels[0]) | usize::from(levels[1]) << 6;
+        (place as u64) << 32 | (sizes | transform << 10 | levels << 20) as u64
+    }
+
+    #[inline(always)]
+    pub fn from_bits(bits: u64) -> Self {
+        let field = |start: u32, len: u32| (bits >> start) as usize % (1 << len);
+        Self {
+            x: field(32, 14),
+            y: field(46, 14),
+            size: Size::new(field(0, 5) + 1, field(5, 5) + 1),
+            transform: Size::new(field(10, 5), field(15, 5)),
+            has_inner_edges: field(60, 1) == 1,
+            levels: [field(20, 6) as u8, field(26, 6) as u8],
+        }
+    }
 }
 
 /// The edges of one direction.
@@ -66,36 +97,51 @@ impl Lines {
     }
 
     /// Adds an edge on line `first` and one on every `step`th after it, short of `first + depth`.
-    /// Each is `len` long, from `start` on its line, which is `crossing` in the frame.
+    /// Each is `len` long, from `start` on its line, which is `crossing` in the frame. The frame's
+    /// own border is no edge.
+    ///
+    /// What follows on a line belongs to later blocks, so it can be cleared along the way.
     #[inline(always)]
     fn add(
         &mut self,
         [first, depth, step]: [usize; 3],
         [start, crossing, len]: [usize; 3],
         own: Code,
+        is_at_border: bool,
     ) {
-        let mut at = first * self.len + start;
-        let before = &mut self.before[crossing..][..len];
-        for (code, before) in self.codes[at..][..len].iter_mut().zip(before) {
+        let (owns, mut done) = (EACH * u64::from(own), 0);
+        loop {
+            let mask = !0 >> (64 - 8 * (len - done).min(WORD));
+            let mut at = first * self.len + start + done;
+            let before = word(&mut self.before, crossing + done);
+            let old = u64::from_le_bytes(*before);
+            *before = (old ^ ((old ^ owns) & mask)).to_le_bytes();
             // 7.14.4 and 7.14.3: the block's own level unless that is 0, and the smaller size.
-            let level = if own & LEVEL != 0 { own } else { *before } & LEVEL;
-            let size = own.min(*before) & !LEVEL;
-            *code = if level != 0 && size != 0 { size | level } else { 0 };
-            *before = own;
-        }
-        // Inner edges have this area on both sides.
-        if own & LEVEL != 0 {
+            let levels = EACH * u64::from(LEVEL);
+            let codes = match own & LEVEL {
+                _ if is_at_border => 0,
+                0 => old & (owns | levels) & (((((old & levels) + levels) >> 6) & EACH) * 0xff),
+                _ => owns & (old | levels),
+            };
+            *word(&mut self.codes, at) = (codes & mask).to_le_bytes();
+            // Inner edges have this area on both sides.
             let mut line = step;
-            while line < depth {
+            while line < depth && own & LEVEL != 0 {
                 at += step * self.len;
-                for code in &mut self.codes[at..][..len] {
-                    // SAFETY: it is a reference. A plain store would become a slow call to memset.
-                    unsafe { core::ptr::write_volatile(code, own) };
-                }
+                *word(&mut self.codes, at) = (owns & mask).to_le_bytes();
                 line += step;
+            }
+            done += WORD;
+            if done >= len {
+                break;
             }
         }
     }
+}
+
+#[inline(always)]
+fn word(codes: &mut [Code], start: usize) -> &mut [Code; WORD] {
+    codes[start..].first_chunk_mut().unwrap()
 }
 
 /// Hands over the codes that are not zero, as many at a time as fill the lanes, with the first
@@ -138,7 +184,7 @@ pub struct Mark {
 impl Edges {
     pub fn start_frame(&mut self, size: Size, chroma: bool) {
         (self.columns, self.chroma) = (size.width, chroma);
-        self.vertical.reset(size.width, ROWS, size.height);
+        self.vertical.reset(size.width, ROWS + WORD, size.height);
         self.horizontal.reset(ROWS, size.width.next_multiple_of(8) + 16, size.width);
         reset(&mut self.waiting, size.height + ROWS);
     }
@@ -147,16 +193,22 @@ impl Edges {
     #[inline(never)]
     pub fn add(&mut self, area: &Area) {
         let Area { x, y, size, transform, levels, .. } = *area;
-        let largest = if self.chroma { 2 } else { 3 };
-        let code = |side: usize, level: u8| (side.min(largest) as u8) << 6 | level;
+        let largest = if self.chroma { 2 } else { 4 };
+        let code = |side: usize, level: u8| (side.min(largest) as u8 - 1) << 6 | level;
         let step = |side: usize| if area.has_inner_edges { side } else { ROWS };
         let (across, down) = (code(transform.width, levels[0]), code(transform.height, levels[1]));
         let (row, column) = (y % ROWS, x + WAITING);
-        self.vertical.add([x, size.width, step(transform.width)], [row, y, size.height], across);
+        self.vertical.add(
+            [x, size.width, step(transform.width)],
+            [row, y, size.height],
+            across,
+            x == 0,
+        );
         self.horizontal.add(
             [row, size.height, step(transform.height)],
             [column, x, size.width],
             down,
+            y == 0,
         );
     }
 
@@ -170,7 +222,7 @@ impl Edges {
     pub fn rewind(&mut self, mark: &Mark) {
         self.vertical.before[mark.y..][..ROWS].copy_from_slice(&mark.left);
         self.horizontal.before[mark.x..][..ROWS].copy_from_slice(&mark.above);
-        self.vertical.codes[mark.x * ROWS..].fill(0);
+        self.vertical.codes[mark.x * (ROWS + WORD)..].fill(0);
         (0..ROWS).for_each(|row| self.horizontal.line(row)[mark.x + WAITING..].fill(0));
     }
 
@@ -210,7 +262,9 @@ unsafe fn filter_rows<S: Sample>(
     let at = |x: usize, y: usize| plane.offset(4 * x as isize, 4 * y as isize);
     let top = rows.start / ROWS * ROWS;
     for x in columns.start..columns.end.min(edges.columns) {
-        drain(edges.vertical.line(x), |y, codes| filter.vertical(at(x, top + y), codes));
+        drain(&mut edges.vertical.line(x)[..rows.end - top], |y, codes| {
+            filter.vertical(at(x, top + y), codes)
+        });
     }
 
     let end = if columns.end < edges.columns { columns.end } else { edges.horizontal.len - 8 };

@@ -9,7 +9,8 @@ use alloc::boxed::Box;
 use core::ops::Range;
 
 use super::scan::{BASE_CONTEXTS, Step, scan};
-use super::{LevelContext, SymbolReader};
+use super::symbols::Run;
+use super::{LevelCdf, LevelContext, SymbolReader};
 use crate::surface::Scratch;
 use crate::transform::{COLUMN, Coefficients, TxClass, TxSize};
 
@@ -23,11 +24,21 @@ pub struct CoefficientCdfs {
     /// eob_pt_512 and eob_pt_1024.
     pub long_end: [[[u16; 16]; 2]; 2],
     pub last_base: [[[[u16; 4]; 4]; 2]; 5],
-    pub base: [[[[u16; 4]; 41]; 2]; 5],
-    pub range: [[[[u16; 4]; 21]; 2]; 4],
+    pub base: [[[LevelCdf; 41]; 2]; 5],
+    pub range: [[[LevelCdf; 21]; 2]; 4],
     pub end_extra: [[[[u16; 2]; 11]; 2]; 5],
     pub all_zero: [[[u16; 2]; 13]; 5],
     pub dc_sign: [[[u16; 2]; 3]; 2],
+}
+
+impl CoefficientCdfs {
+    /// These must be spread before a tile is read, and gathered before anything else uses them.
+    pub fn for_levels(&mut self, mut change: impl FnMut(&mut LevelCdf)) {
+        let base = self.base.as_flattened_mut().as_flattened_mut();
+        for list in [base, self.range.as_flattened_mut().as_flattened_mut()] {
+            list.iter_mut().for_each(&mut change);
+        }
+    }
 }
 
 /// A transform block that has at least one coefficient.
@@ -105,7 +116,7 @@ impl CoefficientReader {
         let beyond = |eighths: usize| usize::from(8 * steps.len() > eighths << log2_area);
         let last_cdf = &mut cdfs.last_base[context][plane][beyond(0) + beyond(1) + beyond(2)];
         let level = match 1 + symbols.small::<3>(last_cdf) {
-            3 => read_range(symbols, &mut range_cdfs[usize::from(last.range_offset)]),
+            3 => read_range(&mut symbols.run(), &mut range_cdfs[usize::from(last.range_offset)]),
             base => 0x101 * base as u16,
         };
         // SAFETY: a scan has at most 1024 steps, all within 32 columns of 32 rows.
@@ -175,12 +186,13 @@ fn read_end(symbols: &mut SymbolReader, cdfs: &mut CoefficientCdfs, block: &Code
 #[inline(never)]
 unsafe fn read_levels<const NEAR: usize, const FAR: usize, const FARTHER: usize>(
     symbols: &mut SymbolReader,
-    base_cdfs: &mut [[u16; 4]; 41],
-    range_cdfs: &mut [[u16; 4]; 21],
+    base_cdfs: &mut [LevelCdf; 41],
+    range_cdfs: &mut [LevelCdf; 21],
     steps: &[Step],
     levels: *mut u16,
     mut next_found: *mut u16,
 ) -> *mut u16 {
+    let symbols = &mut symbols.run();
     for step in steps.iter().rev() {
         let here = levels.add(step.position.into());
         let level = |offset: usize| usize::from(*here.add(offset));
@@ -188,7 +200,7 @@ unsafe fn read_levels<const NEAR: usize, const FAR: usize, const FARTHER: usize>
         let near = level(1) + level(COLUMN) + level(NEAR);
         let sum = (near + level(FAR) + level(FARTHER)) & 0xff;
         let context = *BASE_CONTEXTS.get_unchecked(usize::from(step.base_row) + sum);
-        let base = symbols.small::<4>(base_cdfs.get_unchecked_mut(usize::from(context)));
+        let base = symbols.level(base_cdfs.get_unchecked_mut(usize::from(context)));
         // Whether a level is zero is hard to predict, so nothing branches on it.
         *next_found = step.position;
         next_found = next_found.add(usize::from(base != 0));
@@ -204,10 +216,10 @@ unsafe fn read_levels<const NEAR: usize, const FAR: usize, const FARTHER: usize>
 
 /// A level of 3 or more, as an entry of [`CoefficientReader::levels`].
 #[inline(always)]
-fn read_range(symbols: &mut SymbolReader, cdf: &mut [u16; 4]) -> u16 {
+fn read_range(symbols: &mut Run, cdf: &mut LevelCdf) -> u16 {
     let mut level = 3;
     loop {
-        let more = symbols.small::<4>(cdf);
+        let more = symbols.level(cdf);
         level += more;
         if more < 3 || level == ESCAPE {
             return (level << 8 | 3) as u16;
@@ -217,12 +229,12 @@ fn read_range(symbols: &mut SymbolReader, cdf: &mut [u16; 4]) -> u16 {
 
 /// What a level has beyond [`ESCAPE`]. Overlong codes, which only damage makes, end at 32 bits.
 #[inline(always)]
-fn read_golomb(symbols: &mut SymbolReader) -> u32 {
+fn read_golomb(symbols: &mut Run) -> u32 {
     let mut bits = 0;
-    while !symbols.bit() && bits < 32 {
+    while symbols.sign() == 0 && bits < 32 {
         bits += 1;
     }
-    (0..bits).fold(1u32, |value, _| value << 1 | u32::from(symbols.bit())).wrapping_sub(1)
+    (0..bits).fold(1u32, |value, _| value << 1 | (symbols.sign() & 1) as u32).wrapping_sub(1)
 }
 
 /// The levels of a block, waiting for their signs.
@@ -246,9 +258,10 @@ impl Values {
         quantizer: &Quantizer,
         out: &mut Coefficients,
     ) -> u32 {
+        let (symbols, ac) = (&mut symbols.run(), quantizer.ac);
         let (mut level_sum, mut magnitude, mut extent) = (0, 0, 0);
         let (mut sign, mut step) = match self.dc_sign {
-            0 => (symbols.sign(), quantizer.ac),
+            0 => (symbols.sign(), ac),
             sign => (sign >> 1, quantizer.dc),
         };
         let mut next = self.found.end.sub(1);
@@ -276,7 +289,7 @@ impl Values {
                 break;
             }
             next = next.sub(1);
-            (sign, step) = (symbols.sign(), quantizer.ac);
+            (sign, step) = (symbols.sign(), ac);
         }
         (out.extent, out.magnitude) = (extent, magnitude);
         level_sum

@@ -89,11 +89,9 @@ impl<'a> Neighbours<'a> {
     #[inline(always)]
     fn luma_context(&self) -> usize {
         // All that matters of a side's largest level is whether it exceeds 0, and 3.
-        let exceeds = |side: &Side, level: u64| {
-            let [first, second] = side.read();
-            usize::from((first | second) & (EACH * (63 - level)) != 0)
-        };
-        let count = |level: u64| exceeds(&self.0[0], level) + exceeds(&self.0[1], level);
+        let ([a, b], [c, d]) = (self.0[0].read(), self.0[1].read());
+        let exceeds = |side: u64, level: u64| usize::from(side & (EACH * (63 - level)) != 0);
+        let count = |level: u64| exceeds(a | b, level) + exceeds(c | d, level);
         // The specification's cases: 1 if neither side has a level, 2 or 3 if one has, and 4 to 6
         // if both have. Within each, the context rises with every side whose level exceeds 3.
         (1 << count(0)) + count(3)

@@ -3,13 +3,35 @@
 //! A CDF of `n` symbols is held as rav1d holds it: `n - 1` values of 32768 minus the
 //! specification's, then the adaptation counter.
 
+use core::hint::select_unpredictable;
+
+use super::LevelCdf;
+
+/// SymbolValue and SymbolRange are kept this many bits up, where the width of a share needs no
+/// adjusting before it is normalised.
+pub(super) const TOP: u32 = 48;
+
 #[derive(Clone, Copy)]
 pub struct SymbolReader {
+    interval: Interval,
+    input: Input,
+    adapts: bool,
+    /// Where a small alphabet's shares end. Indexing them is cheaper than selecting among registers.
+    bounds: [u32; 5],
+}
+
+/// All that changes with each symbol.
+#[derive(Clone, Copy)]
+struct Interval {
     /// From the top: the 16 bits of SymbolValue, inverted input not yet used, and a single set bit.
     /// That marker rising out of the low half is the signal to refill, so no counter is needed.
     window: u64,
-    /// SymbolRange.
-    range: u32,
+    /// SymbolRange, in the top 16 bits.
+    range: u64,
+}
+
+#[derive(Clone, Copy)]
+struct Input {
     /// Where the data starts.
     start: *const u8,
     /// The next four bytes. It runs on past the data, which is followed by zeros.
@@ -19,9 +41,81 @@ pub struct SymbolReader {
     /// The bytes after that.
     tail: u32,
     tail_len: u8,
-    adapts: bool,
-    /// Where a small alphabet's shares end. Indexing them is cheaper than selecting among registers.
-    bounds: [u32; 5],
+}
+
+impl Interval {
+    /// Makes `lower..upper` the whole range.
+    #[inline(always)]
+    fn narrow(&mut self, lower: u64, upper: u64, input: &mut Input) {
+        self.normalize(self.window - lower, upper - lower, input);
+    }
+
+    #[inline(always)]
+    fn normalize(&mut self, window: u64, range: u64, input: &mut Input) {
+        let shift = range.leading_zeros();
+        (self.window, self.range) = (window << shift, range << shift);
+        if self.window as u32 == 0 {
+            self.refill(input);
+        }
+    }
+
+    #[inline(always)]
+    fn refill(&mut self, input: &mut Input) {
+        // SAFETY: the fields are live, and a whole word of the data starts before `words_end`.
+        // Volatile keeps them out of registers, which the loops around this are short of.
+        let word = unsafe {
+            let next = (&raw const input.next).read_volatile();
+            (&raw mut input.next).write_volatile(next.wrapping_add(4));
+            if next < (&raw const input.words_end).read_volatile() {
+                u32::from_le(next.cast::<u32>().read_unaligned())
+            } else {
+                let tail = (&raw const input.tail).read_volatile();
+                (&raw mut input.tail).write_volatile(0);
+                tail
+            }
+        };
+        // The top bit of the word lands on the old marker, which inverts it like the others.
+        let bits = u64::from(word.swap_bytes() ^ 0x7fff_ffff) << 1 | 1;
+        self.window ^= bits << (self.window.trailing_zeros() - 32);
+    }
+
+    /// A binary symbol, as -1 or 0.
+    #[inline(always)]
+    fn split(&mut self, probability: u16, input: &mut Input) -> i32 {
+        let bound = ((((self.range >> 56) * u64::from(probability >> 6)) >> 1) + 4) << TOP;
+        let is_set = self.window < bound;
+        let window = select_unpredictable(is_set, self.window, self.window.wrapping_sub(bound));
+        self.normalize(window, select_unpredictable(is_set, bound, self.range - bound), input);
+        -i32::from(is_set)
+    }
+}
+
+/// A reader for a loop over coefficients. Its interval stays in registers until it is dropped.
+pub(super) struct Run<'a> {
+    interval: Interval,
+    reader: &'a mut SymbolReader,
+}
+
+impl Run<'_> {
+    /// A bit that is as likely set as clear, as -1 or 0.
+    #[inline(always)]
+    pub fn sign(&mut self) -> i32 {
+        self.interval.split(1 << 14, &mut self.reader.input)
+    }
+
+    #[inline(always)]
+    pub fn level(&mut self, cdf: &mut LevelCdf) -> usize {
+        let (symbol, [lower, upper]) = cdf.decode(self.interval.window, self.interval.range);
+        self.interval.narrow(lower, upper, &mut self.reader.input);
+        symbol
+    }
+}
+
+impl Drop for Run<'_> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        self.reader.interval = self.interval;
+    }
 }
 
 impl Default for SymbolReader {
@@ -36,19 +130,21 @@ impl SymbolReader {
     ///
     /// `data` stays alive and unchanged for as long as the reader or a copy of it is used.
     pub unsafe fn new(data: &[u8], adapts: bool) -> Self {
+        let nowhere = core::ptr::null();
         let mut reader = Self {
-            window: 1 << 62,
-            range: 1 << 15,
-            start: core::ptr::null(),
-            next: core::ptr::null(),
-            words_end: core::ptr::null(),
-            tail: 0,
-            tail_len: 0,
+            interval: Interval { window: 1 << 62, range: 1 << 63 },
+            input: Input {
+                start: nowhere,
+                next: nowhere,
+                words_end: nowhere,
+                tail: 0,
+                tail_len: 0,
+            },
             adapts,
             bounds: [0; 5],
         };
         reader.resume(data);
-        reader.refill();
+        reader.interval.refill(&mut reader.input);
         reader
     }
 
@@ -61,95 +157,67 @@ impl SymbolReader {
     /// As for [`Self::new`].
     pub unsafe fn resume(&mut self, data: &[u8]) {
         let ((words, tail), fetched) = (data.split_at(data.len() & !3), self.fetched());
-        (self.start, self.words_end) = (words.as_ptr(), tail.as_ptr());
-        self.next = self.start.wrapping_add(fetched);
-        self.tail_len = tail.len() as u8;
         let unread = if fetched > words.len() { &[] } else { tail };
-        self.tail = unread.iter().rfold(0, |word, &byte| word << 8 | u32::from(byte));
+        self.input = Input {
+            start: words.as_ptr(),
+            next: words.as_ptr().wrapping_add(fetched),
+            words_end: tail.as_ptr(),
+            tail: unread.iter().rfold(0, |word, &byte| word << 8 | u32::from(byte)),
+            tail_len: tail.len() as u8,
+        };
     }
 
     /// How many bytes have been taken into the window, padding included.
     pub fn fetched(&self) -> usize {
-        self.next.addr().wrapping_sub(self.start.addr())
+        self.input.next.addr().wrapping_sub(self.input.start.addr())
     }
 
     /// How many whole bits have been used, and SymbolRange. The range lies between 2^15 and 2^16,
     /// and the wider it is, the more of the last bit is left over.
     pub fn position(&self) -> (usize, u32) {
-        (8 * self.fetched() + self.window.trailing_zeros() as usize - 62, self.range)
+        (8 * self.fetched() + self.interval.window.trailing_zeros() as usize - 62, self.range())
     }
 
     /// Whether more padding has been read than a tile may need (SymbolMaxBits is below -14).
     pub fn has_overrun(&self) -> bool {
         // Bytes of padding fetched, against the bytes still waiting in the window.
-        let fetched_past_words = self.next.addr().wrapping_sub(self.words_end.addr()) as isize;
-        let unused_bits = 62 - self.window.trailing_zeros() as isize;
-        fetched_past_words - isize::from(self.tail_len) >= (unused_bits + 7) / 8
+        let Input { next, words_end, tail_len, .. } = self.input;
+        let fetched_past_words = next.addr().wrapping_sub(words_end.addr()) as isize;
+        let unused_bits = 62 - self.interval.window.trailing_zeros() as isize;
+        fetched_past_words - isize::from(tail_len) >= (unused_bits + 7) / 8
     }
 
     #[inline(always)]
-    fn refill(&mut self) {
-        // SAFETY: the fields are live, and a whole word of the data starts before `words_end`.
-        // Volatile keeps them out of registers, which the loops around this are short of.
-        let word = unsafe {
-            let next = (&raw const self.next).read_volatile();
-            (&raw mut self.next).write_volatile(next.wrapping_add(4));
-            if next < (&raw const self.words_end).read_volatile() {
-                u32::from_le(next.cast::<u32>().read_unaligned())
-            } else {
-                let tail = (&raw const self.tail).read_volatile();
-                (&raw mut self.tail).write_volatile(0);
-                tail
-            }
-        };
-        // The top bit of the word lands on the old marker, which inverts it like the others.
-        let bits = u64::from(word.swap_bytes() ^ 0x7fff_ffff) << 1 | 1;
-        self.window ^= bits << (self.window.trailing_zeros() - 32);
+    pub(super) fn run(&mut self) -> Run<'_> {
+        Run { interval: self.interval, reader: self }
     }
 
     #[inline(always)]
     fn value(&self) -> u32 {
-        (self.window >> 48) as u32
+        (self.interval.window >> TOP) as u32
+    }
+
+    #[inline(always)]
+    fn range(&self) -> u32 {
+        (self.interval.range >> TOP) as u32
     }
 
     /// Where the share of a symbol ends, given how many symbols follow it.
     #[inline(always)]
     fn bound(&self, probability: u16, following: usize) -> u32 {
-        (((self.range >> 8) * u32::from(probability >> 6)) >> 1) + 4 * following as u32
+        (((self.range() >> 8) * u32::from(probability >> 6)) >> 1) + 4 * following as u32
     }
 
-    /// Makes `lower..upper` the whole range.
     #[inline(always)]
     fn renormalize(&mut self, lower: u32, upper: u32) {
-        let range = upper - lower;
-        let shift = range.leading_zeros() - 16;
-        self.range = range << shift;
-        self.window = (self.window - (u64::from(lower) << 48)) << shift;
-        if self.window as u32 == 0 {
-            self.refill();
-        }
+        let window = self.interval.window - (u64::from(lower) << TOP);
+        self.interval.normalize(window, u64::from(upper - lower) << TOP, &mut self.input);
     }
 
     /// A binary symbol that does not adapt.
     #[inline(always)]
     pub fn flag_with(&mut self, probability: u16) -> bool {
-        self.split(probability) != 0
-    }
-
-    /// The same, as -1 or 0.
-    #[inline(always)]
-    fn split(&mut self, probability: u16) -> i32 {
-        let bound = self.bound(probability, 1);
-        // The borrow of the comparison, as a mask that picks the share without a branch.
-        let set = (self.value().wrapping_sub(bound) as i32 >> 31) as u32;
-        self.renormalize(bound & !set, self.range - ((self.range - bound) & set));
-        set as i32
-    }
-
-    /// A sign bit, as -1 or 0.
-    #[inline(always)]
-    pub fn sign(&mut self) -> i32 {
-        self.split(1 << 14)
+        self.interval.split(probability, &mut self.input) != 0
     }
 
     /// read_bool: a bit that is as likely set as clear.
@@ -167,7 +235,7 @@ impl SymbolReader {
     #[inline(always)]
     pub fn flag(&mut self, cdf: &mut [u16; 2]) -> bool {
         let (probability, count) = (i32::from(cdf[0]), i32::from(cdf[1]));
-        let set = self.split(cdf[0]);
+        let set = self.interval.split(cdf[0], &mut self.input);
         if self.adapts {
             // A falling entry heads for a point just above zero, which makes its step round down.
             let rate = 4 + (count >> 4);
@@ -183,7 +251,7 @@ impl SymbolReader {
     #[inline(always)]
     pub fn small<const N: usize>(&mut self, cdf: &mut [u16; 4]) -> usize {
         let mut symbol = 0;
-        self.bounds[0] = self.range;
+        self.bounds[0] = self.range();
         for i in 0..N - 1 {
             let bound = self.bound(cdf[i], N - 1 - i);
             self.bounds[i + 1] = bound;
@@ -217,7 +285,7 @@ impl SymbolReader {
     #[cfg(not(target_feature = "simd128"))]
     #[inline(always)]
     fn large<const N: usize>(&mut self, cdf: &mut [u16; N], last: usize) -> usize {
-        let (mut symbol, mut lower, mut upper) = (0, self.bound(cdf[0], last), self.range);
+        let (mut symbol, mut lower, mut upper) = (0, self.bound(cdf[0], last), self.range());
         // The counter is below 64, so its bound is 0 and ends the search.
         while self.value() < lower {
             symbol += 1;
@@ -263,11 +331,11 @@ impl SymbolReader {
         };
 
         // The top bit of the range is always set. Leaving it out keeps the product in 16 bits.
-        let low_range = u16x8_splat((self.range >> 8) as u16 & 127);
+        let low_range = u16x8_splat((self.range() >> 8) as u16 & 127);
         let value = u16x8_splat(self.value() as u16);
         let count = cdf[last];
         let rate = 5 + u32::from(count >> 4);
-        let mut bounds = [self.range as u16; 17];
+        let mut bounds = [self.range() as u16; 17];
         let mut reached = 0;
         for i in (0..N).step_by(8) {
             let old = load(&cdf[i..]);

@@ -2,7 +2,8 @@
 //!
 //! # Safety
 //!
-//! `Noise::add` has the contract of [`Grain::apply`], for one plane. `stripe_row` requires `y` to
+//! `Noise::add` has the contract of [`Grain::apply`] for one plane, and `fill_guide` and `add_row`
+//! for one row. `stripe_row` requires `y` to
 //! be within a stripe or its overlap.
 
 pub mod tables;
@@ -14,7 +15,7 @@ use core::ops::Range;
 
 use template::{Random, Template};
 
-use crate::lanes::{Lanes, Pairs, Sample, across};
+use crate::lanes::{Lanes, Pairs, Sample, across, across_fours};
 use crate::surface::{Rows, for_depth};
 use crate::{Size, Subsampling, Surface};
 
@@ -86,6 +87,7 @@ impl Grain<'_> {
                 template: own.as_ref().unwrap_or(&luma),
                 gains: self.gains(self.planes[if follows_luma { 0 } else { plane }].points, depth),
                 mix: if follows_luma { None } else { Some(self.planes[plane].mix) },
+                is_luma: plane == 0,
                 range: [min, max],
                 subsampling,
                 luma_size: Size::new(width, rows.end),
@@ -127,6 +129,7 @@ struct Noise<'a> {
     template: &'a Template,
     gains: Vec<i16>,
     mix: Option<[i16; 3]>,
+    is_luma: bool,
     range: [i16; 2],
     subsampling: Subsampling,
     /// As far down as noise is added.
@@ -181,12 +184,10 @@ impl Noise<'_> {
 
     #[inline(never)]
     unsafe fn add<S: Sample>(&self, luma: Rows<S>, source: Rows<S>, target: Rows<S>) {
-        let Subsampling { x: sub_x, y: sub_y } = self.subsampling;
+        let sub_y = self.subsampling.y;
         let size = self.luma_size.subsampled(self.subsampling);
         let [mut noise, mut above, mut guide] =
             [(); 3].map(|()| vec![0; size.width.next_multiple_of(32)]);
-        let [min, max] = self.range.map(Lanes::splat);
-        let gains: &[i16; 4096] = self.gains.first_chunk().unwrap();
         for y in self.top..size.height {
             let (stripe, within) = (y >> (5 - sub_y), y & (31 >> sub_y));
             self.stripe_row(stripe, within, &mut noise);
@@ -207,34 +208,78 @@ impl Noise<'_> {
                 });
             }
 
-            let luma_row = luma.at(0, y << sub_y);
-            let guides = guide.as_mut_ptr();
-            across(size.width, |x| {
-                let halved = || (S::load_pair_sums(luma_row.add(2 * x)) + Lanes::splat(1)) >> 1;
+            let (source, target) = (source.offset(0, y as isize), target.offset(0, y as isize));
+            if self.is_luma {
+                self.add_row(source.row(0), noise.as_ptr(), source, target, size.width);
+            } else {
+                self.fill_guide(luma.at(0, y << sub_y), source, &mut guide[..], size.width);
+                self.add_row(guide.as_ptr(), noise.as_ptr(), source, target, size.width);
+            }
+        }
+    }
+
+    /// What picks the scaling for each sample of a chroma row.
+    #[inline(always)]
+    unsafe fn fill_guide<S: Sample>(
+        &self,
+        luma: *const S,
+        source: Rows<S>,
+        guide: &mut [i16],
+        width: usize,
+    ) {
+        let (guide, luma_width) = (guide.as_mut_ptr(), self.luma_size.width);
+        if self.subsampling.x == 1 {
+            across_fours(width, |x| {
                 i16::store(
-                    guides.add(x),
-                    if sub_x == 1 { halved() } else { S::load(luma_row.add(x)) },
+                    guide.add(x),
+                    (S::load_pair_sums(luma.add(2 * x)) + Lanes::splat(1)) >> 1,
                 );
             });
-            if size.width << sub_x > self.luma_size.width {
-                *guides.add(size.width - 1) = (*luma_row.add(self.luma_size.width - 1)).into();
+            if luma_width % 2 == 1 {
+                *guide.add(width - 1) = (*luma.add(luma_width - 1)).into();
             }
-            if let Some([by_luma, by_chroma, offset]) = self.mix {
-                let offset = Lanes::splat(offset << (source.depth() - 8));
-                across(size.width, |x| {
-                    let mixed = Pairs::new(i16::load(guides.add(x)), source.load(x, y))
-                        .dot(Pairs::splat(by_luma, by_chroma));
-                    i16::store(
-                        guides.add(x),
-                        ((mixed >> 6).narrow() + offset).clamp(Lanes::splat(0), source.max()),
-                    );
-                });
-            }
-            across(size.width, |x| {
-                let gain = Lanes::from_fn(|lane| gains[*guides.add(x + lane) as usize % 4096]);
-                let noisy = source.load(x, y) + i16::load(noise.as_ptr().add(x)).scale(gain);
-                S::store(target.at(x, y), noisy.clamp(min, max));
-            });
+        } else {
+            across(width, |x| i16::store(guide.add(x), S::load(luma.add(x))));
         }
+        // The usual weights leave luma as it is.
+        let Some([by_luma, by_chroma, offset]) = self.mix.filter(|&mix| mix != [64, 0, 0]) else {
+            return;
+        };
+        let offset = Lanes::splat(offset << (source.depth() - 8));
+        across_fours(
+            width,
+            #[inline(always)]
+            |x| {
+                let mixed = Pairs::new(i16::load(guide.add(x)), source.load(x, 0))
+                    .dot(Pairs::splat(by_luma, by_chroma));
+                i16::store(
+                    guide.add(x),
+                    ((mixed >> 6).narrow() + offset).clamp_rarely(Lanes::splat(0), source.max()),
+                );
+            },
+        );
+    }
+
+    #[inline(never)]
+    unsafe fn add_row<S: Sample, G: Sample>(
+        &self,
+        guide: *const G,
+        noise: *const i16,
+        source: Rows<S>,
+        target: Rows<S>,
+        width: usize,
+    ) {
+        let [min, max] = self.range.map(Lanes::splat);
+        let gains: &[i16; 4096] = self.gains.first_chunk().unwrap();
+        across_fours(
+            width,
+            #[inline(always)]
+            |x| {
+                let gain =
+                    Lanes::from_fn(|lane| gains[(*guide.add(x + lane)).into() as usize % 4096]);
+                let noisy = source.load(x, 0) + i16::load(noise.add(x)).scale(gain);
+                S::store(target.at(x, 0), noisy.clamp_rarely(min, max));
+            },
+        );
     }
 }

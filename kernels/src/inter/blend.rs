@@ -6,9 +6,9 @@
 
 use super::tables::OVERLAP_MASKS;
 use super::{Mask, Target, compound_offset, extra_bits};
-use crate::lanes::{Lanes, Pairs, Sample, Wide};
+use crate::lanes::{LANES, Lanes, Pairs, Sample, Wide};
 use crate::packing::indexed_by_length;
-use crate::surface::{Rows, Scratch, for_depth};
+use crate::surface::{FOUR, Rows, Scratch, for_depth};
 use crate::{Size, Subsampling, Surface};
 
 /// The two predictions of a compound block, finer than samples.
@@ -82,6 +82,35 @@ unsafe fn mix<S: Sample>(halves: &mut Compound, block: Rows<S>, weights: &impl R
             S::clip(((sum + bias) >> shift).narrow(), block.max())
         }
     });
+}
+
+/// What [`Compound::mix`] makes of two blocks that need no filtering. Nothing is rounded before the
+/// end, so they can be mixed as they are.
+///
+/// # Safety
+///
+/// `block` is writable and the sources are readable over `size`, whose width is a multiple of four.
+#[inline(never)]
+pub unsafe fn mix_unfiltered(block: Surface, sources: [Surface; 2], size: Size, weight: u8) {
+    unsafe fn mix<S: Sample>(block: Rows<S>, sources: [Surface; 2], size: Size, weight: u8) {
+        let ([first, second], rest) = (sources.map(Surface::rows::<S>), 16 - weight);
+        // Sixteen times a sample fits in 16 bits.
+        if LANES == 1 {
+            return block.paint_fours(size, |x, y| {
+                let sums = first.load_four(x, y) * u64::from(weight)
+                    + second.load_four(x, y) * u64::from(rest);
+                (sums + 8 * FOUR) >> 4 & (FOUR * 0xfff)
+            });
+        }
+        let [weight, rest] = [weight, rest].map(|it| Lanes::splat(it.into()));
+        block.paint(size, |y| {
+            move |x| {
+                (first.load(x, y) * weight + second.load(x, y) * rest + Lanes::splat(8))
+                    .shr_unsigned(4)
+            }
+        });
+    }
+    for_depth!(block, mix(block.rows(), sources, size, weight));
 }
 
 /// Weights in 64ths, by row and then by column.

@@ -11,7 +11,7 @@ pub mod tables;
 mod translate;
 mod warp;
 
-pub use blend::{Compound, Overlap, blend_overlap};
+pub use blend::{Compound, Overlap, blend_overlap, mix_unfiltered};
 pub use masks::{IntraShape, Mask};
 pub use translate::{Filter, Motion};
 pub use warp::Warp;
@@ -28,6 +28,13 @@ pub struct Reference {
 }
 
 impl Reference {
+    #[inline(always)]
+    fn contains(&self, x: isize, y: isize, size: Size) -> bool {
+        let inside =
+            |start: isize, len: usize, all: usize| start >= 0 && start as usize + len <= all;
+        inside(x, size.width, self.size.width) && inside(y, size.height, self.size.height)
+    }
+
     /// The area at `x`, `y`: in place if it is inside the plane, and otherwise built in `spare`.
     #[inline(always)]
     unsafe fn area<const N: usize>(
@@ -37,9 +44,7 @@ impl Reference {
         size: Size,
         spare: &mut Scratch<i16, N>,
     ) -> Surface {
-        let inside =
-            |start: isize, len: usize, all: usize| start >= 0 && start as usize + len <= all;
-        if inside(x, size.width, self.size.width) && inside(y, size.height, self.size.height) {
+        if self.contains(x, y, size) {
             return self.samples.offset(x, y);
         }
         let area = spare.surface(size.width, self.samples.depth);

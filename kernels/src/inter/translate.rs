@@ -3,14 +3,14 @@
 //! # Safety
 //!
 //! A [`Pass`] requires its source to be readable at every tap of every sample of its size, and its
-//! target to be writable over that size. `copy` and `refine` are passes with one tap. The other
+//! target to be writable over that size. `refine` is a pass with one tap. The other
 //! private functions have the contract of [`Reference::translate`].
 
 use super::tables::SUBPEL_FILTERS;
 use super::{Reference, Rounding, Target, compound_offset, extra_bits, first_round};
-use crate::lanes::{Lanes, Pairs, Sample, Wide, unroll};
+use crate::lanes::{LANES, Lanes, Pairs, Sample, Wide, unroll};
 use crate::packing::taps_as_bytes;
-use crate::surface::{Rows, Scratch, for_depth};
+use crate::surface::{FOUR, Rows, Scratch, for_depth};
 use crate::{Size, Surface};
 
 /// interp_filter.
@@ -125,6 +125,15 @@ impl Pass {
 }
 
 impl Reference {
+    /// The block itself, if the motion is by whole samples and stays inside the plane.
+    #[inline(always)]
+    pub fn unfiltered(&self, size: Size, [across, down]: [Motion; 2]) -> Option<Surface> {
+        let (x, y) = ((across.start >> 10) as isize, (down.start >> 10) as isize);
+        let is_whole =
+            across.step == WHOLE && down.step == WHOLE && (across.start | down.start) & 0x3c0 == 0;
+        (is_whole && self.contains(x, y, size)).then(|| self.samples.offset(x, y))
+    }
+
     /// Predicts a block whose sides are powers of two from 2 to 128.
     ///
     /// # Safety
@@ -158,7 +167,7 @@ impl Reference {
         let mut middle = Scratch::<i16, { 136 * 128 }>::new();
         match [across, down].map(|motion| motion.start & 0x3c0 != 0) {
             [false, false] if !target.is_compound => {
-                return for_depth!(source, copy(source.rows(), target.surface.rows(), size));
+                return target.surface.copy_from(source, size);
             }
             [false, false] => {
                 return for_depth!(source, refine(source.rows(), target.surface.rows(), size));
@@ -244,13 +253,17 @@ impl Reference {
     }
 }
 
-unsafe fn copy<S: Sample>(source: Rows<S>, target: Rows<S>, size: Size) {
-    target.paint(size, |y| move |x| source.load(x, y));
-}
-
 /// A compound prediction from a whole-sample position.
 unsafe fn refine<S: Sample>(source: Rows<S>, target: Rows<i16>, size: Size) {
     let gain = Lanes::splat(1 << extra_bits(source.depth()));
     let offset = Lanes::splat(compound_offset(source.depth()) as i16);
+    if LANES == 1 && size.width >= 4 {
+        // Adding first and flipping the sign bits after keeps a borrow from crossing to the next.
+        let lift = FOUR * (0x8000 - compound_offset(source.depth())) as u64;
+        let shift = extra_bits(source.depth());
+        return target.paint_fours(size, |x, y| {
+            ((source.load_four(x, y) << shift) + lift) ^ (FOUR * 0x8000)
+        });
+    }
     target.paint(size, |y| move |x| source.load(x, y) * gain - offset);
 }

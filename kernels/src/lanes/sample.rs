@@ -87,7 +87,7 @@ mod simd {
 
     #[inline(always)]
     fn to_bytes(values: Lanes) -> v128 {
-        u8x16_narrow_i16x8(values.0, values.0)
+        crate::narrow_to_bytes(values.0, values.0)
     }
 
     impl Sample for u8 {

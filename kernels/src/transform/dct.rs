@@ -11,7 +11,7 @@
 
 use super::arithmetic::{Arithmetic, cos128};
 use super::points::{Points, each};
-use crate::lanes::unroll;
+use crate::lanes::{LANES, unroll};
 
 pub const SQRT_HALF: i16 = cos128(32);
 
@@ -21,6 +21,16 @@ pub const SQRT_HALF: i16 = cos128(32);
 ///
 /// As many inputs are initialised as `choose` said, and the outputs have room for every point.
 pub type Kernel<A> = unsafe fn(*const A, usize, *mut A, <A as Arithmetic>::Limit);
+
+/// Few 64-point transforms have over 16 inputs. With vectors, the specialised kernel for those is
+/// 2 kB, which the small decoder does without.
+const HAS_DENSE_64: bool = crate::COMPLETE || LANES == 1;
+
+/// Whether specialised arithmetic has a kernel for a transform of any kind.
+#[inline(always)]
+pub fn is_specialised(len: usize, used: usize) -> bool {
+    HAS_DENSE_64 || len < 64 || used <= 16
+}
 
 /// The quickest kernel that covers `used` inputs, and how many it reads.
 #[inline(always)]
@@ -34,7 +44,11 @@ pub fn choose<A: Arithmetic>(log2_len: u8, used: usize) -> (Kernel<A>, usize) {
                 [dct8::<A, 0>, dct8::<A, 1>, dct8::<A, 2>],
                 [dct16::<A, 0>, dct16::<A, 1>, dct16::<A, 2>],
                 [dct32::<A, 0>, dct32::<A, 1>, dct32::<A, 2>],
-                [dct64::<A, 1>, dct64::<A, 1>, dct64::<A, 2>],
+                if HAS_DENSE_64 {
+                    [dct64::<A, 1>, dct64::<A, 1>, dct64::<A, 2>]
+                } else {
+                    [dct64::<A, 2>; 3]
+                },
             ]
         } else {
             [

@@ -22,9 +22,9 @@ use core::mem::MaybeUninit;
 use arithmetic::{Arithmetic, Clamped, Unclamped};
 pub use shape::{Kind, TxClass, TxSize, TxType};
 
-use crate::Surface;
 use crate::lanes::{LANES, Lanes, Sample, across, across_fours, unroll};
 use crate::surface::{Rows, Scratch, for_depth};
+use crate::{COMPLETE, Size, Surface};
 
 /// The distance between columns of coefficients.
 pub(crate) const COLUMN: usize = 64;
@@ -79,21 +79,63 @@ impl Coefficients {
         // Identity transforms amplify by up to 4.
         let has_identity = kinds.rows == Kind::Identity || kinds.columns == Kind::Identity;
         let fits_16_bits = self.magnitude <= if has_identity { 7_500 } else { MAX_NARROW_SUM };
+        let (Size { width, height }, used) = (size.samples(), self.used());
         if kinds == TxType::LOSSLESS {
             for_depth!(block, lossless::add(self, block.rows()));
         } else if kinds == TxType::DCT && self.extent == 0 {
             for_depth!(block, add_flat(core::mem::take(&mut self.values[0]), block.rows(), size));
-        } else if fits_16_bits {
-            self.transform::<Unclamped>(block, size, kinds);
+        } else if fits_16_bits
+            && dct::is_specialised(width, used.width)
+            && dct::is_specialised(height, used.height)
+        {
+            // In the smallest blocks, most of the time would go on deciding what to do.
+            match (size.log2_width, size.log2_height) {
+                (2, 2) if COMPLETE => self.transform_small::<2, 2>(block, kinds),
+                (2, 3) if COMPLETE => self.transform_small::<2, 3>(block, kinds),
+                (3, 2) if COMPLETE => self.transform_small::<3, 2>(block, kinds),
+                (3, 3) if COMPLETE => self.transform_small::<3, 3>(block, kinds),
+                _ => self.transform_any::<Unclamped>(block, size, kinds),
+            }
         } else {
-            self.transform::<Clamped>(block, size, kinds);
+            self.transform_any::<Clamped>(block, size, kinds);
         }
     }
 
+    /// All values outside this are zero.
+    #[inline(always)]
+    fn used(&self) -> Size {
+        Size::new(self.extent / COLUMN + 1, self.extent % COLUMN + 1)
+    }
+
     #[inline(never)]
-    unsafe fn transform<A: Arithmetic>(&mut self, block: Surface, size: TxSize, kinds: TxType) {
+    unsafe fn transform_any<A: Arithmetic>(&mut self, block: Surface, size: TxSize, kinds: TxType) {
+        self.transform::<A>(block, size, kinds, self.used());
+    }
+
+    #[inline(never)]
+    unsafe fn transform_small<const LOG2_WIDTH: u8, const LOG2_HEIGHT: u8>(
+        &mut self,
+        block: Surface,
+        kinds: TxType,
+    ) {
+        let size = TxSize { log2_width: LOG2_WIDTH, log2_height: LOG2_HEIGHT };
+        // A single lane still gains by leaving out empty rows.
+        let rows =
+            if LANES == 1 && LOG2_HEIGHT > 2 { self.used().height } else { 1 << LOG2_HEIGHT };
+        self.transform::<Unclamped>(block, size, kinds, Size::new(1 << LOG2_WIDTH, rows));
+    }
+
+    /// All coefficients outside `used` are zero.
+    #[inline(always)]
+    unsafe fn transform<A: Arithmetic>(
+        &mut self,
+        block: Surface,
+        size: TxSize,
+        kinds: TxType,
+        used: Size,
+    ) {
         let (width, height) = (size.samples().width, size.samples().height);
-        let (used_rows, used_columns) = (self.extent % COLUMN + 1, self.extent / COLUMN + 1);
+        let Size { width: used_columns, height: used_rows } = used;
         let row_pass = Pass::<A>::new(kinds.rows, size.log2_width, used_columns, block.depth + 8);
         let column_bits = (block.depth + 6).max(16);
         let column_pass = Pass::<A>::new(kinds.columns, size.log2_height, used_rows, column_bits);
@@ -108,37 +150,50 @@ impl Coefficients {
         let row_shift = size.row_shift();
         let halves = size.log2_width.abs_diff(size.log2_height) == 1;
         // The row pass, whose results are transposed a square at a time into `middle`.
-        across(used_rows, |y| {
-            for x in 0..row_pass.inputs {
-                let value = A::take(self.values.as_mut_ptr().add(x * COLUMN + y));
-                *input.add(x) = if halves { value.scale(dct::SQRT_HALF) } else { value };
-            }
-            row_pass.run(input, output);
-            across_fours(
-                width,
-                #[inline(always)]
-                |x| {
-                    let finish = |i: usize| {
-                        (*output.add(x + i)).round_shift(row_shift).clamp(column_pass.limit)
-                    };
-                    let tile = A::transpose(core::array::from_fn(finish));
-                    strip(x).add(y).cast::<[A; LANES]>().write(tile);
-                },
-            );
-        });
+        across(
+            used_rows,
+            #[inline(always)]
+            |y| {
+                for x in 0..row_pass.inputs {
+                    let value = A::take(self.values.as_mut_ptr().add(x * COLUMN + y));
+                    *input.add(x) = if halves { value.scale(dct::SQRT_HALF) } else { value };
+                }
+                row_pass.run(input, output);
+                across_fours(
+                    width,
+                    #[inline(always)]
+                    |x| {
+                        let finish = |i: usize| {
+                            (*output.add(x + i)).round_shift(row_shift).clamp(column_pass.limit)
+                        };
+                        let tile = A::transpose(core::array::from_fn(finish));
+                        strip(x).add(y).cast::<[A; LANES]>().write(tile);
+                    },
+                );
+            },
+        );
 
         // The column pass. Its kernel may read rows that the row pass had no need to write.
-        across(width, |x| {
-            for y in used_rows.next_multiple_of(LANES)..column_pass.inputs {
-                // Volatile, or this becomes a call to memset that takes longer than the loop.
-                strip(x).add(y).write_volatile(A::zero());
-            }
-            column_pass.run(strip(x), output);
-            for_depth!(
-                block,
-                add_columns(|y| (*output.add(y)).residual(), block.at(x, 0).rows(), width, height)
-            );
-        });
+        across(
+            width,
+            #[inline(always)]
+            |x| {
+                for y in used_rows.next_multiple_of(LANES)..column_pass.inputs {
+                    // Volatile, or this becomes a call to memset that takes longer than the loop.
+                    strip(x).add(y).write_volatile(A::zero());
+                }
+                column_pass.run(strip(x), output);
+                for_depth!(
+                    block,
+                    add_columns(
+                        |y| (*output.add(y)).residual(),
+                        block.at(x, 0).rows(),
+                        width,
+                        height
+                    )
+                );
+            },
+        );
     }
 }
 
@@ -184,11 +239,12 @@ impl<A: Arithmetic> Pass<A> {
     unsafe fn run_narrow(&self, input: *const A, output: *mut A) -> bool {
         let pass = Pass::<Unclamped>::new(self.kind, self.len.ilog2() as u8, self.used, 16);
         let (mut from, mut to) = ([MaybeUninit::uninit(); 32], Scratch::<Unclamped, 64>::new());
-        let fits = A::narrow_all(
-            core::slice::from_raw_parts(input, pass.inputs),
-            MAX_NARROW_SUM,
-            &mut from,
-        );
+        let fits = dct::is_specialised(self.len, self.used)
+            && A::narrow_all(
+                core::slice::from_raw_parts(input, pass.inputs),
+                MAX_NARROW_SUM,
+                &mut from,
+            );
         if fits {
             (pass.kernel)(from.as_ptr().cast(), 1, to.start(), ());
             (0..self.len).for_each(|i| output.add(i).write_volatile(A::widen(*to.start().add(i))));

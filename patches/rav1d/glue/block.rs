@@ -100,7 +100,7 @@ impl<'a> Block<'a> {
     #[inline(always)]
     pub fn part(&self, index: usize) -> Part {
         let plane = &self.work.planes[index];
-        let subsampling = plane.subsampling;
+        let subsampling = if index == 0 { Subsampling::default() } else { plane.subsampling };
         let (x, y, size) =
             (self.x >> subsampling.x, self.y >> subsampling.y, self.size.subsampled(subsampling));
         Part { plane: index, subsampling, x, y, size, inside: clip(x, y, size, plane.mi_size) }
@@ -162,14 +162,12 @@ impl<'a> Block<'a> {
         if self.work.deblocks && size.width > 0 && size.height > 0 {
             let levels =
                 if part.plane == 0 { [levels[0], levels[1]] } else { [levels[1 + part.plane]; 2] };
-            plane.edges.add(&Area {
-                x: part.x,
-                y: part.y,
-                size,
-                transform,
-                has_inner_edges,
-                levels,
-            });
+            let area = Area { x: part.x, y: part.y, size, transform, has_inner_edges, levels };
+            if self.work.lists_areas {
+                plane.list_area(&area);
+            } else {
+                plane.edges.add(&area);
+            }
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The decoder's entry point: one OBU at a time, as far as its bytes have arrived (5.3).
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use avifill_kernels::Size;
@@ -10,6 +11,7 @@ use super::grain::Output;
 pub use super::picture::Samples;
 use super::picture::{share, Shared};
 use super::references::References;
+pub use super::sharing::Share;
 use super::tile_group::{Data, TileGroup};
 use super::COMPLETE;
 use crate::include::dav1d::headers::{Rav1dFrameHeader, Rav1dSequenceHeader};
@@ -29,6 +31,8 @@ const MAX_PIXELS: u32 = 1 << 30;
 
 pub enum Step {
     NeedsBytes,
+    /// The next row has to come from a helper.
+    NeedsRows,
     /// The budget is spent.
     Paused,
     /// The OBU is used up. It may have finished a frame that is shown.
@@ -87,6 +91,30 @@ impl Decoder {
         self.frame.partial()
     }
 
+    /// The tiles of the open frame that helpers could take. No later frame can be decoded after that.
+    pub fn tiles_to_share(&self, helpers: u32, bytes: usize) -> Range<u32> {
+        self.frame.tiles_to_share(helpers, bytes)
+    }
+
+    /// Makes a new decoder a helper for its stream's first frame. It will show nothing.
+    pub fn help(&mut self, share: Share) {
+        self.frame.sharing.share = Some(share);
+    }
+
+    /// Where a helper appends each row that it finishes.
+    pub fn written_rows(&mut self) -> &mut Vec<u8> {
+        &mut self.frame.sharing.written
+    }
+
+    /// Takes a helper's rows, which start at `start` in `batch`.
+    ///
+    /// # Safety
+    ///
+    /// They are from [`Self::written_rows`] of a decoder that was given the same stream.
+    pub unsafe fn add_rows(&mut self, batch: Vec<u8>, start: usize) {
+        self.frame.receive(batch, start);
+    }
+
     /// `None` in the decoders.
     pub fn recorder(&mut self) -> Option<&mut analysis::Recorder> {
         self.frame.t.workspace.recorder.first_mut()
@@ -113,7 +141,7 @@ impl Decoder {
             }
             if let (Some(sequence), Some(header)) = (&self.sequence, headers.frame) {
                 self.frame.abandon()?;
-                if COMPLETE && header.show_existing_frame != 0 {
+                if COMPLETE && header.show_existing_frame != 0 && !self.frame.is_helper() {
                     let picture = self.references.show(header.existing_frame_idx)?;
                     if let Some(recorder) = self.frame.t.workspace.recorder.first_mut() {
                         recorder.show_existing(header.existing_frame_idx);
@@ -122,7 +150,7 @@ impl Decoder {
                     output.add_grain(&picture, picture.samples().size.height);
                     return Ok(Step::Done(Some(output.shown(&picture))));
                 }
-                self.frame.open(sequence, header, &self.references, budget)?;
+                self.frame.open(sequence, header, &self.references)?;
             }
             self.tile_group = headers.tile_group;
         }

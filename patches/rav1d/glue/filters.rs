@@ -8,7 +8,7 @@ use avifill_kernels::Size;
 use super::frame::Frame;
 use super::picture::Samples;
 use super::{workspace, COMPLETE};
-use crate::include::dav1d::headers::Rav1dRestorationType;
+use crate::include::dav1d::headers::{Rav1dFrameHeader, Rav1dRestorationType};
 use crate::src::internal::Rav1dFrameData;
 
 /// How far the filters have got, in luma samples.
@@ -24,10 +24,10 @@ pub struct Progress {
 impl Frame {
     /// Filters what the row that has just been decoded allows.
     ///
-    /// With `has_all_bytes` nobody is waiting to see a tile, so CDEF and restoration wait for the
-    /// last tile of the row and save the work of seams.
+    /// If nothing is gained by finishing a tile early, CDEF and restoration wait for the last tile
+    /// of the row and save the work of seams.
     #[inline(never)]
-    pub fn filter_row(&mut self, has_all_bytes: bool) {
+    pub fn filter_row(&mut self, waits_for_last_tile: bool) {
         let (f, work) = (&self.f, &mut *self.t.workspace);
         let (tile, samples) = (&f.ts[0].tiling, self.finished.samples());
         let (left, right) = (tile.col_start as usize, tile.col_end as usize);
@@ -35,21 +35,10 @@ impl Frame {
         for plane in &mut work.planes[..f.cur.p.plane_count()] {
             let columns = left >> plane.subsampling.x..right >> plane.subsampling.x;
             let rows = top >> plane.subsampling.y..bottom >> plane.subsampling.y;
-            let last_row = plane.samples.at(4 * columns.start, 4 * rows.end - 1);
-            // SAFETY: the row, and every edge's block, are within whole superblocks of the frame.
-            unsafe {
-                plane
-                    .saved_row
-                    .at(4 * columns.start, 0)
-                    .copy_from(last_row, Size::new(4 * columns.len(), 1));
-                if work.deblocks {
-                    plane.edges.filter(
-                        plane.samples,
-                        columns,
-                        rows,
-                        f.frame_hdr().loopfilter.sharpness,
-                    );
-                }
+            if work.deblocks {
+                let sharpness = f.frame_hdr().loopfilter.sharpness;
+                // SAFETY: every edge's block is within whole superblocks of the frame.
+                unsafe { plane.edges.filter(plane.samples, columns, rows, sharpness) };
             }
         }
 
@@ -57,7 +46,7 @@ impl Frame {
         let Progress { finished, window } = &mut self.progress;
         if self.t.b.y == tile.row_start {
             let start = if left == 0 { 0 } else { window.end };
-            let waits = has_all_bytes || parameters.planes[0].upscaling.is_some();
+            let waits = waits_for_last_tile || parameters.planes[0].upscaling.is_some();
             *window = match tile.col_end == f.bw {
                 true => start..samples.size.width.next_multiple_of(8),
                 false if waits => start..start,
@@ -85,6 +74,10 @@ impl Frame {
             finished[2] = done;
         }
     }
+}
+
+pub fn uses_cdef(Rav1dFrameHeader { cdef, .. }: &Rav1dFrameHeader) -> bool {
+    (0..1 << cdef.n_bits).any(|index| cdef.y_strength[index] | cdef.uv_strength[index] != 0)
 }
 
 struct Parameters<'a> {
@@ -127,8 +120,7 @@ impl stripes::Frame for Parameters<'_> {
     }
 
     fn uses_cdef(&self) -> bool {
-        let cdef = &self.f.frame_hdr().cdef;
-        (0..1 << cdef.n_bits).any(|index| cdef.y_strength[index] | cdef.uv_strength[index] != 0)
+        uses_cdef(self.f.frame_hdr())
     }
 
     #[optimize(speed)]
@@ -152,7 +144,16 @@ impl stripes::Frame for Parameters<'_> {
     }
 
     fn unit(&self, plane: usize, column: usize, row: usize) -> Option<Unit> {
-        self.work[plane].units[row * self.work[plane].unit_count.width + column]
+        let unit = self.work[plane].units[row * self.work[plane].unit_count.width + column];
+        match unit.r#type {
+            Rav1dRestorationType::Wiener => {
+                Some(Unit::Wiener { horizontal: unit.filter_h, vertical: unit.filter_v })
+            }
+            Rav1dRestorationType::SgrProj(set) => {
+                Some(Unit::SelfGuided { set: set as u8, weights: unit.sgr_weights })
+            }
+            _ => None,
+        }
     }
 }
 

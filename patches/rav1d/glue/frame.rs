@@ -10,6 +10,7 @@ use super::filters::Progress;
 use super::grain::Output;
 use super::picture::{Format, Picture, Samples, Shared};
 use super::references::References;
+use super::sharing::{can_be_shared, Sharing};
 use super::COMPLETE;
 use crate::include::dav1d::headers::{Rav1dFrameHeader, Rav1dSequenceHeader};
 use crate::src::decode::init_quant_tables;
@@ -30,6 +31,7 @@ pub struct Frame {
     pub next_tile: usize,
     pub progress: Progress,
     pub checkpoint: Checkpoint,
+    pub sharing: Sharing,
 }
 
 impl Frame {
@@ -43,6 +45,7 @@ impl Frame {
             next_tile: 0,
             progress: Progress::default(),
             checkpoint: Checkpoint::default(),
+            sharing: Sharing::default(),
         })
     }
 
@@ -51,13 +54,19 @@ impl Frame {
         sequence: &Shared<Rav1dSequenceHeader>,
         header: Shared<Rav1dFrameHeader>,
         references: &References,
-        budget: &mut u32,
     ) -> Rav1dResult {
         let [coded, upscaled] =
             header.size.width.map(|width| Size::new(width as usize, header.size.height as usize));
         if !COMPLETE && (sequence.hbd != 0 || header.allow_intrabc || coded != upscaled) {
             return Err(ENOPROTOOPT);
         }
+        self.sharing.frames = self.sharing.frames.saturating_add(1);
+        let is_helper = self.is_helper();
+        if is_helper && (self.sharing.frames > 1 || !can_be_shared(&header)) {
+            return Err(EINVAL);
+        }
+        // A helper holds one row of the largest superblocks.
+        let held = |size: Size| if is_helper { Size::new(size.width, 128) } else { size };
         let f = &mut self.f;
         (f.seq_hdr, f.frame_hdr) = (Some(sequence.clone()), Some(header.clone()));
         f.cur.p = Format {
@@ -74,18 +83,20 @@ impl Frame {
             references.lend_pictures(f)?;
         }
 
-        let samples = Some(Samples::new(upscaled, f.cur.p)?);
+        let samples = Some(Samples::new(held(upscaled), f.cur.p)?);
         self.finished = Picture { p: f.cur.p, frame_hdr: Some(header.clone()), samples };
         f.cur = self.finished.clone();
         if COMPLETE && coded != upscaled {
-            f.cur.samples = Some(Samples::new(coded, f.cur.p)?);
+            f.cur.samples = Some(Samples::new(held(coded), f.cur.p)?);
         }
-        if header.show_frame != 0 {
+        if header.show_frame != 0 && !is_helper {
             self.output = Some(Output::new(&self.finished, sequence)?);
         }
         check_memory(upscaled)?;
-        // Zeroing a picture takes about an eighth of the time of decoding it.
-        *budget = budget.saturating_sub((upscaled.width * upscaled.height / 8) as u32);
+        // Only a damaged block copy can read samples that have not been decoded.
+        if COMPLETE && header.allow_intrabc {
+            f.cur.samples().clear();
+        }
 
         f.a.resize_with(areas.width, Default::default);
         f.lf.mask.clear();
@@ -100,7 +111,8 @@ impl Frame {
         init_quant_tables(sequence, &header, header.quant.yac, &f.dq);
         rav1d_calc_lf_values(&mut f.lf.lvl, &header, &[0; 4]);
         self.cdfs = Cdfs::for_frame(&header, references);
-        self.t.workspace.start_frame(f, upscaled);
+        self.t.workspace.start_frame(f, [coded, upscaled]);
+        self.t.workspace.lists_areas = is_helper;
         (self.next_tile, self.progress) = (0, Progress::default());
         Ok(())
     }

@@ -4,7 +4,7 @@ use avifill_kernels::intra::{self, EdgeFilter, Mode};
 use avifill_kernels::Size;
 
 use super::block::{in_samples, steps, Block, Part, Transform};
-use super::ANALYSIS;
+use super::{ANALYSIS, COMPLETE};
 use crate::include::common::bitdepth::BitDepth16;
 use crate::src::internal::{
     Rav1dFrameData, Rav1dTaskContext, Rav1dTileStateContext, ScratchInterIntra,
@@ -34,29 +34,49 @@ pub fn reconstruct_intra(
 ) {
     let mut block = Block::new(f, (t.b, t.a, &t.l), &mut t.workspace, coder, size, modes);
     let levels = block.filter_levels(0, 0);
-    for top in steps(0..block.size.height, 16) {
-        for left in steps(0..block.size.width, 16) {
-            for plane in 0..block.planes {
-                let part = block.part(plane);
-                let transform = Transform::from(if plane == 0 { intra.tx } else { modes.uvtx });
-                if left + top == 0 {
-                    block.add_edges(&part, transform.mi_size, true, levels);
-                    if modes.skip != 0 {
-                        block.reset_contexts(&part);
-                    }
-                }
-                let prediction = match ANALYSIS {
-                    true => Prediction::Done,
-                    false => block.prepare(&part, intra, t.scratch.inter_intra()),
-                };
-                block.reconstruct_chunk(&part, [left, top], &transform, prediction);
-            }
+    // Only blocks over 64 samples have a second chunk.
+    let (mut left, mut top) = (0, 0);
+    while top < block.size.height {
+        let scratch = t.scratch.inter_intra();
+        // Where there is room, luma has a copy of its own, from which the subsampling drops out.
+        if COMPLETE {
+            block.reconstruct_plane(0, [left, top], intra, levels, scratch);
+        }
+        for plane in usize::from(COMPLETE)..block.planes {
+            block.reconstruct_plane(plane, [left, top], intra, levels, scratch);
+        }
+        left += 16;
+        if left >= block.size.width {
+            (left, top) = (0, top + 16);
         }
     }
     block.record();
 }
 
 impl Block<'_> {
+    /// One plane of one 64x64 chunk.
+    #[inline(always)]
+    fn reconstruct_plane(
+        &mut self,
+        plane: usize,
+        [left, top]: [usize; 2],
+        intra: &Av1BlockIntra,
+        levels: [u8; 4],
+        scratch: &ScratchInterIntra,
+    ) {
+        let part = self.part(plane);
+        let transform = Transform::from(if plane > 0 { self.modes.uvtx } else { intra.tx });
+        if left + top == 0 {
+            self.add_edges(&part, transform.mi_size, true, levels);
+            if self.modes.skip != 0 {
+                self.reset_contexts(&part);
+            }
+        }
+        let prediction =
+            if ANALYSIS { Prediction::Done } else { self.prepare(&part, intra, scratch) };
+        self.reconstruct_chunk(&part, [left, top], &transform, prediction);
+    }
+
     /// Does what a plane's transform blocks share. Blocks that need any of it have only one chunk.
     #[inline(always)]
     fn prepare(

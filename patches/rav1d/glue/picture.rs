@@ -1,6 +1,6 @@
 //! Pictures: their samples, and what rav1d's parsers ask about them.
 
-use std::alloc::{alloc_zeroed, dealloc, Layout};
+use std::alloc::{alloc, dealloc, Layout};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -53,8 +53,7 @@ pub struct Samples {
 }
 
 impl Samples {
-    /// Zeroed: a damaged stream can copy from parts of a picture that it has not yet decoded, and
-    /// must not find an earlier image there.
+    /// The samples are whatever the memory held, which may be an earlier image.
     pub(crate) fn new(size: Size, format: Format) -> Rav1dResult<Rc<Self>> {
         let padded = Size::new(size.width.next_multiple_of(128), size.height.next_multiple_of(128));
         let mut planes = [Surface { depth: format.bpc, ..Default::default() }; 3];
@@ -68,8 +67,9 @@ impl Samples {
         }
         let len = usize::try_from(len + MARGIN as u64).unwrap_or(usize::MAX);
         let layout = Layout::from_size_align(len, MARGIN).map_err(|_| Rav1dError::ENOMEM)?;
+        // Hidden from the compiler, which must then take the bytes to be initialised.
         // SAFETY: the layout is not empty.
-        let memory = unsafe { alloc_zeroed(layout) };
+        let memory = std::hint::black_box(unsafe { alloc(layout) });
         if memory.is_null() {
             return Err(Rav1dError::ENOMEM);
         }
@@ -77,6 +77,11 @@ impl Samples {
             plane.start = memory.wrapping_add(offset);
         }
         Ok(Rc::new(Self { size, format, planes, memory: (memory, layout) }))
+    }
+
+    pub(crate) fn clear(&self) {
+        // SAFETY: that is the whole allocation, and only the decoder has it so far.
+        unsafe { self.memory.0.write_bytes(0, self.memory.1.size()) };
     }
 
     /// The rows of a plane, and its stride in bytes. A plane that the format lacks is empty.

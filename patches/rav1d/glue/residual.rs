@@ -14,9 +14,10 @@ use crate::src::env::BlockContext;
 use crate::src::internal::TileStateRef;
 use crate::src::levels::{TxfmType, DCT_DCT, IDTX};
 
-fn coefficient_cdfs(cdfs: &mut CdfCoefContext) -> &mut CoefficientCdfs {
+pub fn coefficient_cdfs(cdfs: &mut CdfCoefContext) -> &mut CoefficientCdfs {
     const {
         assert!(size_of::<CoefficientCdfs>() <= size_of::<CdfCoefContext>());
+        assert!(align_of::<CoefficientCdfs>() <= align_of::<CdfCoefContext>());
         assert!(offset_of!(CoefficientCdfs, end_256) == offset_of!(CdfCoefContext, eob_bin_256));
         assert!(offset_of!(CoefficientCdfs, base) == offset_of!(CdfCoefContext, base_tok));
         assert!(offset_of!(CoefficientCdfs, dc_sign) == offset_of!(CdfCoefContext, dc_sign));

@@ -1,12 +1,14 @@
 //! What a tile does before and after each of its superblocks (5.11.2).
 
-use avifill_kernels::entropy::SymbolReader;
-use avifill_kernels::restoration::Unit;
+use std::ops::Range;
+
+use avifill_kernels::entropy::{LevelCdf, SymbolReader};
 use avifill_kernels::Size;
 
 use super::decoded::Decoded;
 use super::frame::Frame;
 use super::one_thread::CONTEXT;
+use super::residual::coefficient_cdfs;
 use super::{ANALYSIS, COMPLETE};
 use crate::include::dav1d::headers::Rav1dRestorationType;
 use crate::src::decode::{decode_sb, read_restoration_info, reset_context, FrameThreadPassState};
@@ -46,7 +48,9 @@ impl Frame {
             row_start: top << f.sb_shift,
             row_end: f.bh.min(bottom << f.sb_shift),
         };
-        self.cdfs.load(&mut tile.context.get_mut().cdf);
+        let cdfs = &mut tile.context.get_mut().cdf;
+        self.cdfs.load(cdfs);
+        coefficient_cdfs(&mut cdfs.coef).for_levels(|it| it.spread(header.disable_cdf_update == 0));
         tile.last_qidx.set(header.quant.yac);
         tile.last_delta_lf.set([0; 4]);
         tile.dq.set(TileStateRef::Frame);
@@ -66,7 +70,9 @@ impl Frame {
         let header = self.finished.header();
         if COMPLETE && header.refresh_context != 0 && self.next_tile == header.tiling.update.into()
         {
-            self.cdfs.save(header, &self.f.ts[0].context.get_mut().cdf);
+            let cdfs = &mut self.f.ts[0].context.get_mut().cdf;
+            coefficient_cdfs(&mut cdfs.coef).for_levels(LevelCdf::gather);
+            self.cdfs.save(header, cdfs);
         }
         self.next_tile += 1;
     }
@@ -100,6 +106,9 @@ impl Frame {
 
     /// clear_left_context, and the motion vectors that the row is predicted from.
     fn start_row(&mut self) {
+        if self.is_helper() {
+            self.move_to_row();
+        }
         let (f, t, header) = (&self.f, &mut self.t, self.finished.header());
         reset_context(&mut t.l, header.frame_type.is_key_or_intra(), 0);
         t.pal_sz_uv[1] = Default::default();
@@ -126,45 +135,58 @@ impl Frame {
         [tiling.col_start, tiling.col_end, y, y + self.f.sb_step].map(|side| side / 2)
     }
 
-    /// read_lr (5.11.57): the units whose top left corner is in this superblock.
-    fn read_restoration_units(&mut self) {
-        let (header, at, side) = (self.finished.header(), self.t.b, self.f.sb_step);
+    /// The columns and rows of a plane's restoration units whose top left corners lie in these mi
+    /// columns of the current superblock row.
+    pub fn restoration_units(&self, index: usize, columns: Range<usize>) -> [Range<usize>; 2] {
+        let (header, plane) = (self.finished.header(), &self.t.workspace.planes[index]);
+        if header.restoration.r#type[index] == Rav1dRestorationType::None {
+            return [0..0, 0..0];
+        }
         let denominator = if COMPLETE { header.size.super_res.width_scale_denominator } else { 8 };
-        for (index, plane) in self.t.workspace.planes.iter_mut().enumerate() {
-            let kind = header.restoration.r#type[index];
-            if kind == Rav1dRestorationType::None {
-                continue;
-            }
-            let log2_size = header.restoration.unit_size[index.min(1)];
-            // The first unit that starts at or after a position, which is scaled by eighths.
-            let unit_from = |mi: i32, subsampling: u8, eighths: u8| {
-                let scaled = ((4 * mi as usize) >> subsampling) * usize::from(eighths);
-                (scaled + (8 << log2_size) - 1) >> (log2_size + 3)
-            };
-            let row = |mi| unit_from(mi, plane.subsampling.y, 8).min(plane.unit_count.height);
-            let column =
-                |mi| unit_from(mi, plane.subsampling.x, denominator).min(plane.unit_count.width);
-            for row in row(at.y)..row(at.y + side) {
-                for column in column(at.x)..column(at.x + side) {
-                    let mut unit = FIRST_UNIT;
-                    read_restoration_info(&self.f.ts[0], &mut unit, index, kind, false);
-                    plane.units[row * plane.unit_count.width + column] = match unit.r#type {
-                        Rav1dRestorationType::Wiener => Some(Unit::Wiener {
-                            horizontal: unit.filter_h,
-                            vertical: unit.filter_v,
-                        }),
-                        Rav1dRestorationType::SgrProj(set) => {
-                            Some(Unit::SelfGuided { set: set as u8, weights: unit.sgr_weights })
-                        }
-                        _ => None,
-                    };
+        let log2_size = header.restoration.unit_size[index.min(1)];
+        // The first unit that starts at or after a position, which is scaled by eighths.
+        let unit_from = |mi: usize, subsampling: u8, eighths: u8| {
+            let scaled = ((4 * mi) >> subsampling) * usize::from(eighths);
+            (scaled + (8 << log2_size) - 1) >> (log2_size + 3)
+        };
+        let row = |mi| unit_from(mi, plane.subsampling.y, 8).min(plane.unit_count.height);
+        let column =
+            |mi| unit_from(mi, plane.subsampling.x, denominator).min(plane.unit_count.width);
+        let (top, side) = (self.t.b.y as usize, self.f.sb_step as usize);
+        [column(columns.start)..column(columns.end), row(top)..row(top + side)]
+    }
+
+    /// read_lr (5.11.57).
+    fn read_restoration_units(&mut self) {
+        let left = self.t.b.x as usize;
+        for index in 0..3 {
+            let [columns, rows] =
+                self.restoration_units(index, left..left + self.f.sb_step as usize);
+            let kind = self.finished.header().restoration.r#type[index];
+            let plane = &mut self.t.workspace.planes[index];
+            for row in rows {
+                for unit in &mut plane.units[row * plane.unit_count.width..][columns.clone()] {
+                    read_restoration_info(&self.f.ts[0], unit, index, kind, false);
                 }
             }
         }
     }
 
-    /// Moves on, and at the end of a row runs the filters. `has_all_bytes` is as they take it.
-    pub fn end_superblock(&mut self, has_all_bytes: bool) {
+    /// Intra prediction in the next row needs these samples as they are before the filters.
+    fn save_last_row(&mut self) {
+        let Rav1dTileStateTiling { col_start, col_end, .. } = self.f.ts[0].tiling;
+        let bottom = 4 * (self.t.b.y + self.f.sb_step) as usize;
+        for plane in &self.t.workspace.planes[..self.f.cur.p.plane_count()] {
+            let [left, right] =
+                [col_start, col_end].map(|x| (4 * x as usize) >> plane.subsampling.x);
+            let last_row = plane.samples.at(left, (bottom >> plane.subsampling.y) - 1);
+            // SAFETY: the row is within whole superblocks of the frame.
+            unsafe { plane.saved_row.at(left, 0).copy_from(last_row, Size::new(right - left, 1)) };
+        }
+    }
+
+    /// Moves on, and at the end of a row runs the filters. The flag is as they take it.
+    pub fn end_superblock(&mut self, waits_for_last_tile: bool) {
         let Rav1dTileStateTiling { col_start, col_end, .. } = self.f.ts[0].tiling;
         self.t.b.x += self.f.sb_step;
         if self.t.b.x < col_end {
@@ -175,8 +197,11 @@ impl Frame {
             let save = &CONTEXT.dsp.refmvs.save_tmvs;
             save.call(&self.t.rt, &self.f.rf, &self.f.mvs, left, right, top, bottom);
         }
-        if !ANALYSIS {
-            self.filter_row(has_all_bytes);
+        self.save_last_row();
+        if self.is_helper() {
+            self.write_row();
+        } else if !ANALYSIS {
+            self.filter_row(waits_for_last_tile);
         }
         self.t.b = Bxy { x: col_start, y: self.t.b.y + self.f.sb_step };
     }

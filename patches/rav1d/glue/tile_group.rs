@@ -39,6 +39,8 @@ struct Tile {
     superblocks_left: usize,
     /// How many of its bytes were too few for the next superblock, or 0.
     too_few: usize,
+    /// A row has come from a helper, and so the rest must too.
+    is_left_to_helper: bool,
 }
 
 impl TileGroup {
@@ -58,18 +60,35 @@ impl TileGroup {
                 self.tile = self.start_tile(frame, data)?;
             }
             let Some(tile) = &mut self.tile else { break };
-            if !tile.decode_superblock(frame, data)? {
-                break;
-            }
-            if let Some(recorder) = frame.t.workspace.recorder.first_mut() {
-                recorder.end_superblock();
-                if tile.superblocks_left == 0 {
-                    recorder.end_tile(data.bytes.get(tile.bytes.clone()).unwrap_or_default());
+            if frame.skips_tile() {
+                tile.superblocks_left = 0;
+            } else {
+                let superblocks = match frame.read_row() {
+                    Some(superblocks) => {
+                        tile.is_left_to_helper = true;
+                        superblocks
+                    }
+                    None if tile.is_left_to_helper || frame.awaits_row() => {
+                        return Ok(Some(Step::NeedsRows))
+                    }
+                    None if tile.decode_superblock(frame, data)? => 1,
+                    None => break,
+                };
+                tile.superblocks_left -= superblocks;
+                if let Some(recorder) = frame.t.workspace.recorder.first_mut() {
+                    recorder.end_superblock();
+                    if tile.superblocks_left == 0 {
+                        recorder.end_tile(data.bytes.get(tile.bytes.clone()).unwrap_or_default());
+                    }
                 }
+                // Someone may be waiting to see the tile, or there is time to spare for it now.
+                let is_wanted_early =
+                    data.bytes.len() < data.len || (tile.is_left_to_helper && frame.keeps_up());
+                frame.end_superblock(!is_wanted_early);
+                frame.add_grain(GRAIN_BATCH);
+                *budget =
+                    budget.saturating_sub((16 * superblocks as u32) << (2 * frame.f.sb_shift));
             }
-            frame.end_superblock(data.bytes.len() == data.len);
-            frame.add_grain(GRAIN_BATCH);
-            *budget = budget.saturating_sub(16 << (2 * frame.f.sb_shift));
             if tile.superblocks_left == 0 {
                 self.position = tile.bytes.end;
                 self.tile = None;
@@ -107,7 +126,7 @@ impl TileGroup {
         if let Some(recorder) = frame.t.workspace.recorder.first_mut() {
             recorder.start_tile(&frame.f.ts[0].tiling, end - start);
         }
-        Ok(Some(Tile { bytes: start..end, superblocks_left, too_few: 0 }))
+        Ok(Some(Tile { bytes: start..end, superblocks_left, too_few: 0, is_left_to_helper: false }))
     }
 }
 
@@ -138,7 +157,7 @@ impl Tile {
         if outcome.is_err() || frame.reader().has_overrun() {
             return Err(EINVAL);
         }
-        (self.superblocks_left, self.too_few) = (self.superblocks_left - 1, 0);
+        self.too_few = 0;
         Ok(true)
     }
 }

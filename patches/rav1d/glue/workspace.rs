@@ -1,6 +1,6 @@
 //! What our side keeps for a decoder, and for the frame that it is working on.
 
-use avifill_kernels::deblock::Edges;
+use avifill_kernels::deblock::{Area, Edges};
 use avifill_kernels::entropy::CoefficientReader;
 use avifill_kernels::inter::Mask;
 use avifill_kernels::intra::SubsampledLuma;
@@ -15,6 +15,7 @@ use super::matrices::Matrices;
 use super::ANALYSIS;
 use crate::include::dav1d::headers::Rav1dRestorationType;
 use crate::src::internal::Rav1dFrameData;
+use crate::src::lf_mask::Av1RestorationUnit;
 
 /// One plane of the frame being decoded.
 #[derive(Default)]
@@ -28,16 +29,26 @@ pub struct Plane {
     pub saved_row: Surface,
     pub decoded: Decoded,
     pub edges: Edges,
+    /// In a helper, these take the place of `edges`.
+    pub areas: Vec<u64>,
     pub matrices: Option<Matrices>,
     /// The restoration units, row by row.
-    pub units: Vec<Option<Unit>>,
+    pub units: Vec<Av1RestorationUnit>,
     pub unit_count: Size,
+}
+
+impl Plane {
+    #[inline(never)]
+    pub fn list_area(&mut self, area: &Area) {
+        self.areas.push(area.to_bits());
+    }
 }
 
 #[derive(Default)]
 pub struct Workspace {
     pub planes: [Plane; 3],
     pub deblocks: bool,
+    pub lists_areas: bool,
     pub reader: CoefficientReader,
     pub coefficients: Coefficients,
     pub subsampled_luma: SubsampledLuma,
@@ -52,14 +63,14 @@ pub struct Workspace {
 }
 
 impl Workspace {
-    pub fn start_frame(&mut self, f: &Rav1dFrameData, upscaled: Size) {
+    pub fn start_frame(&mut self, f: &Rav1dFrameData, [coded, upscaled]: [Size; 2]) {
         let (header, samples) = (f.frame_hdr(), f.cur.samples());
         if let Some(recorder) = self.recorder.first_mut() {
             recorder.start_frame(f.seq_hdr(), header);
         }
         self.deblocks = !ANALYSIS && header.loopfilter.level_y != [0; 2];
         let levels = [header.quant.qm_y, header.quant.qm_u, header.quant.qm_v];
-        let visible = Size::new(samples.size.width.div_ceil(4), samples.size.height.div_ceil(4));
+        let visible = Size::new(coded.width.div_ceil(4), coded.height.div_ceil(4));
         // With room for loads that stray.
         let row_len = 4 * f.bw as usize + OVERREAD;
         self.saved_rows.resize(3 * row_len + OVERREAD, 0);
@@ -78,7 +89,8 @@ impl Workspace {
             if header.restoration.r#type[index] != Rav1dRestorationType::None {
                 let log2_size = header.restoration.unit_size[index.min(1)];
                 plane.unit_count = Unit::count(upscaled.subsampled(plane.subsampling), log2_size);
-                plane.units.resize(plane.unit_count.width * plane.unit_count.height, None);
+                let count = plane.unit_count.width * plane.unit_count.height;
+                plane.units.resize(count, Av1RestorationUnit::default());
             }
         }
     }

@@ -1,6 +1,9 @@
 //! Our copy of rav1d, through the decoder in `patches/rav1d/glue`.
 
-use rav1d::stepwise::{self, Error, Shown};
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use rav1d::stepwise::{self, Error, Share, Shown};
 
 use super::{Failure, Partial, Settings, Step};
 
@@ -14,6 +17,7 @@ impl Decoder {
     pub fn step(&mut self, bytes: &[u8], len: usize, budget: &mut u32) -> Result<Step, Failure> {
         match self.0.step(bytes, len, budget) {
             Ok(stepwise::Step::NeedsBytes) => Ok(Step::NeedsBytes),
+            Ok(stepwise::Step::NeedsRows) => Ok(Step::NeedsRows),
             Ok(stepwise::Step::Paused) => Ok(Step::Paused),
             Ok(stepwise::Step::Done(shown)) => Ok(Step::Done(shown.map(Frame))),
             Err(Error::ENOMEM) => Err(Failure::OutOfMemory),
@@ -27,6 +31,23 @@ impl Decoder {
         let (shown, finished) = self.0.partial()?;
         let finished = finished.map(|size| (size.width as u32, size.height as u32));
         Some(Partial { frame: Frame(shown), finished })
+    }
+
+    pub fn tiles_to_share(&self, helpers: u32, bytes: usize) -> Range<u32> {
+        self.0.tiles_to_share(helpers, bytes)
+    }
+
+    pub fn help(&mut self, first: u32, step: u32) {
+        self.0.help(Share { first, step });
+    }
+
+    pub fn written_rows(&mut self) -> Option<&mut Vec<u8>> {
+        Some(self.0.written_rows())
+    }
+
+    pub fn add_rows(&mut self, message: Vec<u8>, start: usize) {
+        // SAFETY: the caller's promise is passed on. Rows only travel between our own instances.
+        unsafe { self.0.add_rows(message, start) };
     }
 }
 

@@ -1,10 +1,13 @@
-//! rav1d as published, whose only interface is dav1d's C one. It finishes nothing early.
+//! rav1d as published, whose only interface is dav1d's C one. It finishes nothing early, and
+//! shares no frame with helpers.
 
 mod frame;
 mod memory;
 
+use alloc::vec::Vec;
 use core::ffi::c_int;
 use core::mem::MaybeUninit;
+use core::ops::Range;
 use core::ptr::NonNull;
 
 use rav1d::Dav1dResult;
@@ -81,6 +84,18 @@ impl Decoder {
     pub fn partial(&self) -> Option<Partial> {
         None
     }
+
+    pub fn tiles_to_share(&self, _: u32, _: usize) -> Range<u32> {
+        0..0
+    }
+
+    pub fn help(&mut self, _: u32, _: u32) {}
+
+    pub fn written_rows(&mut self) -> Option<&mut Vec<u8>> {
+        None
+    }
+
+    pub fn add_rows(&mut self, _: Vec<u8>, _: usize) {}
 
     fn next_frame(&mut self) -> Result<Option<Frame>, Failure> {
         let mut picture = Dav1dPicture::default();

@@ -3,7 +3,7 @@
 //! Whatever the depth, luma is scaled to 0..2^15 and chroma to -2^15..2^15, which is exact even
 //! after bilinear upsampling at 12 bits.
 
-mod scalar;
+pub mod scalar;
 #[cfg(target_feature = "simd128")]
 #[allow(unsafe_code)]
 mod simd;
@@ -24,6 +24,26 @@ const POINT: u32 = 21;
 /// Colour management keeps four of them, as the index into a [`UnitTable`]. Rounding to 8 bits
 /// first would cost up to eight levels at the edge of the gamut.
 const INDEX_POINT: u32 = POINT - 4;
+
+/// `u8` or `u16`.
+pub trait Sample: bytemuck::Pod + Into<u32> {}
+impl Sample for u8 {}
+impl Sample for u16 {}
+
+/// Whole rows of an image whose chroma has half its width.
+pub struct Halved<'a, S> {
+    pub luma: &'a [S],
+    /// For U and for V, the near row and the far one.
+    pub chroma: [[&'a [S]; 2]; 2],
+    pub depth: u32,
+}
+
+impl<S> Halved<'_, S> {
+    #[inline(always)]
+    fn depth(&self) -> u32 {
+        if size_of::<S>() == 1 { 8 } else { self.depth }
+    }
+}
 
 pub struct Coefficients {
     luma: i16,

@@ -1,6 +1,6 @@
 //! The row kernels in plain Rust: the baseline build, and the ends of rows in the simd build.
 
-use super::{Coefficients, Gamut, INDEX_POINT, POINT};
+use super::{Coefficients, Gamut, Halved, INDEX_POINT, POINT, Sample};
 use crate::color::table::UnitTable;
 use bytemuck::cast_slice;
 
@@ -60,6 +60,70 @@ pub fn to_rgba(k: &Coefficients, [y, u, v]: [&[i16]; 3], out: &mut [u32]) {
         let [red, green, blue] = rgb(k, samples, POINT, 255);
         *pixel = red | green << 8 | blue << 16 | 0xff << 24;
     }
+}
+
+/// What [`widen`], [`blend`], [`upsample`] and [`to_rgba`] make of one pixel.
+pub fn one_to_rgba<S: Sample>(k: &Coefficients, rows: &Halved<S>, x: usize) -> u32 {
+    let (depth, own) = (rows.depth(), x / 2);
+    let other = (own + x % 2 * 2).saturating_sub(1).min(rows.chroma[0][0].len() - 1);
+    let [u, v] = rows.chroma.map(|[near, far]| {
+        let at = |x: usize| 3 * near[x].into() + far[x].into();
+        ((3 * at(own) + at(other)) << (12 - depth) ^ 0x8000) as i16
+    });
+    let mut pixel = [0];
+    to_rgba(k, [&[(rows.luma[x].into() << (15 - depth)) as i16], &[u], &[v]], &mut pixel);
+    pixel[0]
+}
+
+/// The same for pairs of pixels, from the pair at chroma column `start` on. Each has a chroma
+/// sample on both sides.
+#[inline(never)]
+#[cfg_attr(target_arch = "wasm32", optimize(speed))]
+pub fn pairs_to_rgba<S: Sample>(k: &Coefficients, rows: &Halved<S>, start: usize, out: &mut [u32]) {
+    let (out, depth) = (out.as_chunks_mut::<2>().0, rows.depth());
+    let count = out.len();
+    let luma = &rows.luma.as_chunks::<2>().0[start..][..count];
+    let row = |plane: usize, side: usize| &rows.chroma[plane][side][start - 1..][..count + 2];
+    let chroma = [row(0, 0), row(0, 1), row(1, 0), row(1, 1)];
+    // The samples are neither scaled nor centred here, so the coefficients take that on.
+    let scaled = |factor: i16, bits: u32| i32::from(factor) << (bits - depth);
+    let (luma_factor, bias) = (scaled(k.luma, 15), k.bias + (1 << (POINT - 1)));
+    let factors =
+        [scaled(k.red_v, 12), scaled(k.green_u, 12), scaled(k.green_v, 12), scaled(k.blue_u, 12)];
+    let (mut left, mut own) = (blend_both(chroma, 0), blend_both(chroma, 1));
+    for x in 0..count {
+        let right = blend_both(chroma, x + 2);
+        let [first, second] = [luma[x][0].into() as i32, luma[x][1].into() as i32];
+        out[x] = [
+            pixel(first * luma_factor + bias, 3 * own + left, factors, depth),
+            pixel(second * luma_factor + bias, 3 * own + right, factors, depth),
+        ];
+        (left, own) = (own, right);
+    }
+}
+
+/// U and V side by side. Sixteen times a sample of 12 bits still fits in half a word.
+#[inline(always)]
+fn blend_both<S: Sample>([u_near, u_far, v_near, v_far]: [&[S]; 4], x: usize) -> u32 {
+    3 * (u_near[x].into() | v_near[x].into() << 16) + (u_far[x].into() | v_far[x].into() << 16)
+}
+
+#[inline(always)]
+fn pixel(luma: i32, chroma: u32, [red_v, green_u, green_v, blue_u]: [i32; 4], depth: u32) -> u32 {
+    let (u, v) = ((chroma & 0xffff) as i32 - (8 << depth), (chroma >> 16) as i32 - (8 << depth));
+    pack([luma + v * red_v, luma + u * green_u + v * green_v, luma + u * blue_u])
+}
+
+/// From sums with [`POINT`] bits to spare.
+#[inline(always)]
+fn pack([mut red, mut green, mut blue]: [i32; 3]) -> u32 {
+    const MAX: i32 = (256 << POINT) - 1;
+    // Nearly every pixel is in range, and one test shows it.
+    if (red | green | blue) as u32 > MAX as u32 {
+        (red, green, blue) = (red.clamp(0, MAX), green.clamp(0, MAX), blue.clamp(0, MAX));
+    }
+    let [red, green, blue] = [red as u32, green as u32, blue as u32];
+    red >> POINT | (green >> (POINT - 8) & 0xff00) | (blue >> (POINT - 16) & 0xff_0000) | 0xff << 24
 }
 
 pub fn to_managed_rgba(k: &Coefficients, gamut: &Gamut, [y, u, v]: [&[i16]; 3], out: &mut [u32]) {

@@ -1,8 +1,9 @@
 //! The row kernels in simd128, eight pixels at a time. `scalar` documents them, and finishes each row.
 
-use super::{Coefficients, Gamut, INDEX_POINT, POINT, scalar};
+use super::{Coefficients, Gamut, Halved, INDEX_POINT, POINT, Sample, scalar};
 use crate::color::ROUNDER;
 use crate::color::table::{ByteTable, UnitTable};
+use avifill_kernels::narrow_to_bytes;
 use core::arch::wasm32::*;
 
 /// The first 16 bytes of `values`.
@@ -67,6 +68,12 @@ pub fn blend([near, far]: [&[u8]; 2], depth: u32, out: &mut [i16]) {
     scalar::blend([&near[done..], &far[done..]], depth, tail);
 }
 
+/// Engines rebuild a literal vector at each use, but keep this one in a register.
+#[inline(always)]
+fn kept_splat(value: i16) -> v128 {
+    i16x8_splat(core::hint::black_box(value))
+}
+
 #[inline(always)]
 fn thrice(value: v128) -> v128 {
     i16x8_add(i16x8_add(value, value), value)
@@ -101,6 +108,7 @@ struct Factors {
     green_yv: v128,
     blue_yu: v128,
     bias: v128,
+    opaque: v128,
 }
 
 impl Factors {
@@ -115,13 +123,19 @@ impl Factors {
             green_yv: pair(0, k.green_v),
             blue_yu: pair(k.luma, k.blue_u),
             bias: i32x4_splat(k.bias + (1 << (point - 1))),
+            opaque: kept_splat(255),
         }
     }
 
     /// Red, green and blue of eight pixels, rounded to `POINT` but not clamped.
     #[inline(always)]
     fn rgb<const POINT: u32>(&self, (y, (u, v)): (&[i16; 8], (&[i16; 8], &[i16; 8]))) -> [v128; 3] {
-        let (yu, yv) = (interleave(load(y), load(u)), interleave(load(y), load(v)));
+        self.rgb_of::<POINT>(load(y), load(u), load(v))
+    }
+
+    #[inline(always)]
+    fn rgb_of<const POINT: u32>(&self, y: v128, u: v128, v: v128) -> [v128; 3] {
+        let (yu, yv) = (interleave(y, u), interleave(y, v));
         let finish = |low: v128, high: v128| {
             let round = |sum: v128| i32x4_shr(i32x4_add(sum, self.bias), POINT);
             i16x8_narrow_i32x4(round(low), round(high))
@@ -149,29 +163,86 @@ fn tails([y, u, v]: [&[i16]; 3]) -> [&[i16]; 3] {
 
 pub fn to_rgba(k: &Coefficients, rows: [&[i16]; 3], out: &mut [u32]) {
     let factors = Factors::new(k, POINT);
-    let opaque = i16x8_splat(255);
     let (body, tail) = out.as_chunks_mut::<8>();
     for (out, samples) in body.iter_mut().zip(in_eights(rows)) {
-        // The last bit is shifted out between the two narrowings, or LLVM merges them into a long
-        // chain of minimums and shuffles.
-        let [red, green, blue] = factors.rgb::<{ POINT - 1 }>(samples);
-        let [red, green, blue] = [i16x8_shr(red, 1), i16x8_shr(green, 1), i16x8_shr(blue, 1)];
-        let (red_blue, green_alpha) =
-            (u8x16_narrow_i16x8(red, blue), u8x16_narrow_i16x8(green, opaque));
-        let [low, high] = interleave(
-            u8x16_shuffle::<0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23>(
-                red_blue,
-                green_alpha,
-            ),
-            u8x16_shuffle::<8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31>(
-                red_blue,
-                green_alpha,
-            ),
-        );
-        store(out, low);
-        store(&mut out[4..], high);
+        store_pixels(out, factors.rgb::<POINT>(samples), factors.opaque);
     }
     scalar::to_rgba(k, tails(rows), tail);
+}
+
+#[inline(always)]
+fn store_pixels(out: &mut [u32; 8], [red, green, blue]: [v128; 3], opaque: v128) {
+    let (red_blue, green_alpha) = (narrow_to_bytes(red, blue), narrow_to_bytes(green, opaque));
+    let [low, high] = interleave(
+        u8x16_shuffle::<0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23>(
+            red_blue,
+            green_alpha,
+        ),
+        u8x16_shuffle::<8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31>(
+            red_blue,
+            green_alpha,
+        ),
+    );
+    store(out, low);
+    store(&mut out[4..], high);
+}
+
+#[inline(never)]
+#[optimize(speed)]
+pub fn pairs_to_rgba<S: Sample>(k: &Coefficients, rows: &Halved<S>, start: usize, out: &mut [u32]) {
+    let (count, depth) = (out.len() / 2, rows.depth());
+    let [[u_near, u_far], [v_near, v_far]] = rows.chroma;
+    if count < 8 {
+        let pixels = out.iter_mut().zip(2 * start..);
+        return pixels.for_each(|(pixel, x)| *pixel = scalar::one_to_rgba(k, rows, x));
+    }
+    let shortest = u_near.len().min(u_far.len()).min(v_near.len()).min(v_far.len());
+    assert!(start > 0 && start + count < shortest && 2 * (start + count) <= rows.luma.len());
+    // SAFETY: no column read below is more than one beyond the pairs, and the rows reach that far.
+    let eight = #[inline(always)]
+    |row: &[S], x: usize| unsafe {
+        let from = row.as_ptr().add(x);
+        if size_of::<S>() == 1 {
+            u16x8_load_extend_u8x8(from.cast())
+        } else {
+            v128_load(from.cast())
+        }
+    };
+    let (three_times, zero) = (kept_splat(3), kept_splat((8 << depth) as i16));
+    let (factors, mut done) = (Factors::new(k, POINT), 0);
+    // With no other way out of the loop, engines keep what does not change outside it.
+    loop {
+        let x = start + done;
+        let upsample = #[inline(always)]
+        |near: &[S], far: &[S]| {
+            let blend = #[inline(always)]
+            |x: usize| i16x8_add(i16x8_mul(eight(near, x), three_times), eight(far, x));
+            let own = i16x8_sub(i16x8_mul(blend(x), three_times), zero);
+            let beside = #[inline(always)]
+            |x: usize| i16x8_shl(i16x8_add(own, blend(x)), 12 - depth);
+            interleave(beside(x - 1), beside(x + 1))
+        };
+        let (u, v) = (upsample(u_near, u_far), upsample(v_near, v_far));
+        // SAFETY: `done` is at least eight pairs from the end.
+        let out: &mut [[u32; 8]; 2] = unsafe { &mut *out.as_mut_ptr().add(2 * done).cast() };
+        let mut convert = #[inline(always)]
+        |half: usize| {
+            let y = i16x8_shl(eight(rows.luma, 2 * x + 8 * half), 15 - depth);
+            store_pixels(
+                &mut out[half],
+                factors.rgb_of::<POINT>(y, u[half], v[half]),
+                factors.opaque,
+            );
+        };
+        convert(0);
+        convert(1);
+        let is_last = done + 8 == count;
+        // The last group overlaps the one before it.
+        done = (done + 8).min(count - 8);
+        if is_last {
+            break;
+        }
+    }
 }
 
 /// Wasm has no gather, so the indexes of both lookups go through memory, a batch at a time.
@@ -205,8 +276,10 @@ fn curve_offsets(signal: v128) -> v128 {
 fn change_gamut(gamut: &Gamut, indexes: &mut [[[u16; 8]; 3]]) {
     let curves = [&*gamut.curves[0].0, &*gamut.curves[1].0, &*gamut.curves[2].0];
     for eight in indexes {
-        let light = |channel: usize, first: usize| {
-            let at = |lane: usize| {
+        let light = #[inline(always)]
+        |channel: usize, first: usize| {
+            let at = #[inline(always)]
+            |lane: usize| {
                 curves[channel]
                     .as_ptr()
                     .wrapping_byte_add(eight[channel][first + lane].into())
@@ -234,7 +307,8 @@ fn mix(row: &[f32; 3], low: [v128; 3], high: [v128; 3]) -> v128 {
 
 #[inline(always)]
 fn byte_indexes(row: &[f32; 3], light: [v128; 3]) -> v128 {
-    let term = |channel: usize| f32x4_mul(light[channel], f32x4_splat(row[channel]));
+    let term = #[inline(always)]
+    |channel: usize| f32x4_mul(light[channel], f32x4_splat(row[channel]));
     let sum = f32x4_add(f32x4_add(term(0), term(1)), term(2));
     let clamped = f32x4_pmin(f32x4_splat(1.0), f32x4_pmax(f32x4_splat(0.0), sum));
     let rounded =

@@ -61,7 +61,7 @@ extern "C" fn push(session: &mut Session, start: usize, end: usize) {
 #[unsafe(no_mangle)]
 extern "C" fn step(session: &mut Session, mut budget: u32) -> u32 {
     match session.decoder.step(&mut budget) {
-        Ok(Step::NeedsBytes) => 0,
+        Ok(Step::NeedsBytes | Step::NeedsRows) => 0,
         Ok(Step::Paused) => 1,
         Ok(Step::Done(None)) => 2,
         Ok(Step::Done(Some(frame))) => {

@@ -3,7 +3,8 @@
 use std::mem::MaybeUninit;
 
 use avifill_kernels::inter::{
-    blend_overlap, Compound, Filter, IntraShape, Motion, Overlap, Reference, Target, Warp,
+    blend_overlap, mix_unfiltered, Compound, Filter, IntraShape, Motion, Overlap, Reference,
+    Target, Warp,
 };
 use avifill_kernels::intra::{self, EdgeFilter, Mode};
 use avifill_kernels::{Size, Subsampling, Surface};
@@ -83,22 +84,10 @@ impl Block<'_> {
         }
     }
 
-    /// Predicts `size` samples for the place `x`, `y` in the plane (7.11.3.3).
-    #[optimize(speed)]
-    fn translate(
-        &self,
-        part: &Part,
-        target: Target,
-        [x, y]: [usize; 2],
-        size: Size,
-        source: Source,
-    ) {
+    /// Where in a reference the place `x`, `y` of the plane comes from (7.11.3.3).
+    #[inline(always)]
+    fn motion(&self, part: &Part, [x, y]: [usize; 2], source: Source) -> [Motion; 2] {
         let is_copy = self.header.frame_type.is_key_or_intra();
-        let plane = &self.work.planes[part.plane];
-        let reference = match is_copy {
-            true => Reference { samples: plane.samples, size: in_samples(plane.mi_size) },
-            false => self.reference(part, source.reference),
-        };
         let motion = #[inline(always)]
         |axis: usize, position: usize, vector: i16, subsampling: u8| {
             let sixteenths = 16 * position as i32 + ((2 * i32::from(vector)) >> subsampling);
@@ -121,15 +110,27 @@ impl Block<'_> {
             }
         };
         let Subsampling { x: sub_x, y: sub_y } = part.subsampling;
+        [motion(0, x, source.vector.x, sub_x), motion(1, y, source.vector.y, sub_y)]
+    }
+
+    /// Predicts `size` samples for a place in the plane.
+    #[optimize(speed)]
+    fn translate(
+        &self,
+        part: &Part,
+        target: Target,
+        place: [usize; 2],
+        size: Size,
+        source: Source,
+    ) {
+        let plane = &self.work.planes[part.plane];
+        let reference = match self.header.frame_type.is_key_or_intra() {
+            true => Reference { samples: plane.samples, size: in_samples(plane.mi_size) },
+            false => self.reference(part, source.reference),
+        };
         // SAFETY: callers give a target of this size. rav1d refuses references of another format or
         // over twice the size, and moves an intra block copy's source clear of the block.
-        unsafe {
-            reference.translate(
-                target,
-                size,
-                [motion(0, x, source.vector.x, sub_x), motion(1, y, source.vector.y, sub_y)],
-            );
-        }
+        unsafe { reference.translate(target, size, self.motion(part, place, source)) };
     }
 }
 
@@ -162,6 +163,7 @@ impl Context<'_> {
         }
     }
 
+    #[inline(always)]
     fn source(&self, list: usize) -> Source {
         let filters = dav1d_filter_dir[self.inter.filter2d as usize];
         Source {
@@ -178,6 +180,7 @@ impl Context<'_> {
         *block.f.rf.r.index((row + block.x).wrapping_add_signed(across))
     }
 
+    #[optimize(speed)]
     fn predict_from(&self, block: &Block, part: &Part, target: Target, list: usize) {
         let (source, place, size) =
             (self.source(list), [4 * part.x, 4 * part.y], in_samples(part.size));
@@ -205,7 +208,19 @@ impl Context<'_> {
         }
     }
 
+    /// One half of a compound block as it lies in its reference, if it needs no filtering.
+    #[inline(always)]
+    fn unfiltered(&self, block: &Block, part: &Part, list: usize) -> Option<Surface> {
+        let source = self.source(list);
+        if self.is_global && block.f.gmv_warp_allowed[source.reference] != 0 {
+            return None;
+        }
+        let motion = block.motion(part, [4 * part.x, 4 * part.y], source);
+        block.reference(part, source.reference).unfiltered(in_samples(part.size), motion)
+    }
+
     #[inline(never)]
+    #[optimize(speed)]
     fn predict_compound(
         &self,
         block: &mut Block,
@@ -213,25 +228,28 @@ impl Context<'_> {
         target: Surface,
         kind: CompInterType,
     ) {
-        let mut halves = Compound::new(in_samples(part.size));
+        let (size, [first, second]) = (in_samples(part.size), self.inter.r#ref);
+        let weight = match kind {
+            CompInterType::WeightedAvg => block.distance_weight([first as usize, second as usize]),
+            _ => 8,
+        };
+        if matches!(kind, CompInterType::Avg | CompInterType::WeightedAvg) {
+            if let (Some(first), Some(second)) =
+                (self.unfiltered(block, part, 0), self.unfiltered(block, part, 1))
+            {
+                // SAFETY: all three are inside their frames, and such a block is at least 8 wide in luma.
+                return unsafe { mix_unfiltered(target, [first, second], size, weight) };
+            }
+        }
+        let mut halves = Compound::new(size);
         for list in 0..2 {
             self.predict_from(block, part, halves.half(list), list);
         }
-        let (shape, [first, second]) =
-            (&self.inter.nd.one_d, self.inter.r#ref.map(|index| index as usize));
+        let shape = &self.inter.nd.one_d;
         // SAFETY: both halves are predicted, and the block is in the frame.
         unsafe {
             match kind {
-                CompInterType::Avg | CompInterType::WeightedAvg => {
-                    halves.mix(
-                        target,
-                        if kind == CompInterType::Avg {
-                            8
-                        } else {
-                            block.distance_weight([first, second])
-                        },
-                    );
-                }
+                CompInterType::Avg | CompInterType::WeightedAvg => halves.mix(target, weight),
                 CompInterType::Wedge | CompInterType::Seg => {
                     let mask = block.work.mask.get_or_insert_default();
                     match (part.plane, kind) {

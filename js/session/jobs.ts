@@ -1,0 +1,122 @@
+import type { Engine } from '../engine/engine.js';
+import { leaseHelper, type Lease } from '../engine/pool.js';
+import { ignore } from '../errors.js';
+import { newId } from './file-handle.js';
+
+/** A helper is asked for this many batches of rows at a time, so that it never waits for this thread. */
+const ROWS_AHEAD = 3;
+
+/** The work of one task that other workers do: whole coded images, or tiles of one. */
+export class Jobs {
+  /** How many are under way. */
+  count = 0;
+  /** How many idle workers the frame under way could use. */
+  wantedHelpers = 0;
+  /** Memory that results have travelled in, for later ones. */
+  private readonly spares: Uint8Array[] = [];
+  private isClosed = false;
+  private failure: Promise<void> | undefined;
+  private hasNews = false;
+  private wake: () => void = ignore;
+
+  constructor(
+    private readonly owner: Engine,
+    private readonly taskId: number,
+  ) {}
+
+  /** Spreads coded images, such as the cells of a grid, over workers that have time for them. */
+  shareImages(available: number): void {
+    // Queues shorten towards the end, so that the owner and its helpers finish together.
+    for (let helper; available > 0 && (helper = leaseHelper(this.owner, available--));) {
+      this.follow(helper, this.run(helper.engine, this.owner.call('takeJob', this.taskId), 1));
+    }
+  }
+
+  /** Spreads the tiles of the frame under way over workers that have nothing else to do. */
+  shareTiles(): void {
+    const helpers: Lease[] = [];
+    for (
+      let helper;
+      helpers.length < this.wantedHelpers && (helper = leaseHelper(this.owner, 0));
+    ) {
+      helpers.push(helper);
+    }
+    helpers.forEach((helper, rank) => {
+      this.wantedHelpers = 0;
+      const { engine } = helper;
+      const job = this.owner.call('takeTiles', this.taskId, rank, helpers.length);
+      job.catch(ignore);
+      // Files that come to the helper meanwhile wait their turn, or they would hold up the owner too.
+      this.follow(
+        helper,
+        engine.inTurn(() => this.run(engine, job, ROWS_AHEAD)),
+      );
+    });
+  }
+
+  /** Resolves if the task has been sent a result since the last call, or else when it is. */
+  async news(): Promise<void> {
+    if (!this.hasNews && this.count > 0) await new Promise<void>((wake) => (this.wake = wake));
+    this.hasNews = false;
+    return this.failure;
+  }
+
+  /** No message may name a task after it has been closed. */
+  close(): void {
+    this.isClosed = true;
+  }
+
+  private follow(helper: Lease, work: Promise<void>): void {
+    this.count++;
+    void this.watch(work).then(() => {
+      helper.release();
+      this.count--;
+      this.announce();
+    });
+  }
+
+  private async run(
+    helper: Engine,
+    taken: Promise<Uint8Array | undefined>,
+    ahead: number,
+  ): Promise<void> {
+    const [id, job] = [newId(), await taken];
+    if (!job) return;
+    const passOnResults = async (message?: Uint8Array): Promise<void> => {
+      if (this.isClosed) return void helper.call('close', id).catch(ignore);
+      const { result, hasEnded } = await helper.call('runJob', id, this.spares.pop(), message);
+      if (result) this.deliver(result);
+      if (!hasEnded) return passOnResults();
+    };
+    try {
+      await helper.loadDecoder('small');
+      await Promise.all(
+        Array.from({ length: ahead }, (_, i) => passOnResults(i ? undefined : job)),
+      );
+    } catch {
+      // The job itself goes back to the task, which then does the rest.
+      helper.call('close', id).catch(ignore);
+      this.deliver(job);
+    }
+  }
+
+  private deliver(result: Uint8Array): void {
+    if (this.isClosed) return;
+    const finished = this.owner.call('finishJob', this.taskId, result);
+    void this.watch(finished.then((spare) => void this.spares.push(spare)));
+    this.announce();
+  }
+
+  /** A failure of the owner's is kept for the step that waits for news. */
+  private watch(work: Promise<void>): Promise<void> {
+    return work.catch(() => {
+      this.failure = work;
+      this.announce();
+    });
+  }
+
+  private announce(): void {
+    this.hasNews = true;
+    this.wake();
+  }
+}

@@ -5,11 +5,13 @@ import { coldStart, sizes } from './decode/download.mjs';
 import { memory, scaling } from './decode/large.mjs';
 import { resize } from './decode/resize.mjs';
 import { colour, photographs, sequence } from './decode/speed.mjs';
+import { workers } from './decode/workers.mjs';
 import { machine } from './report.mjs';
 
 const SECTIONS = {
   photographs,
   sequence,
+  workers,
   colour,
   sizes,
   coldStart,

@@ -1,4 +1,4 @@
-// Native dav1d on one thread with 128-bit vectors: about the best that WebAssembly could do.
+// Native dav1d as a contender.
 
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
@@ -53,8 +53,9 @@ export function trackSamples(file) {
  * An action for `race`. It decodes the stream several times in one process, and takes off the
  * time of a process that stops before decoding anything.
  * @param {Buffer[]} units
+ * @param {string[]} flags by default, one thread and 128-bit vectors: about the best that wasm could do
  */
-export function nativeDecode(units) {
+export function nativeDecode(units, flags = ['--threads', '1', ...CPU_MASK]) {
   const stream = units.flatMap((unit) => (unit[0] === 0x12 ? [unit] : [TEMPORAL_DELIMITER, unit]));
   const path = join(WORK, 'native.obu');
   mkdirSync(WORK, { recursive: true });
@@ -64,7 +65,7 @@ export function nativeDecode(units) {
     execFileSync('dav1d', args, { stdio: 'ignore' });
     return performance.now() - start;
   };
-  const args = ['-q', '--threads', '1', ...CPU_MASK, '--demuxer', 'section5', '--muxer', 'null'];
+  const args = ['-q', ...flags, '--demuxer', 'section5', '--muxer', 'null'];
   const startUp = Math.min(...[1, 2, 3, 4, 5].map(() => time(['--version'])));
   return () => (time([...args, '-i', path]) - startUp) / REPEATS;
 }

@@ -4,7 +4,14 @@ import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { ROOT } from '../scripts/setup.mjs';
 import { readCorpus } from '../tests/support/corpus.mjs';
-import { PHOTOGRAPHS, columnMeans, race, shortName } from './decode/measure.mjs';
+import {
+  PHOTOGRAPHS,
+  SEQUENCE,
+  columnMeans,
+  decodeFrames,
+  race,
+  shortName,
+} from './decode/measure.mjs';
 import { machine, printTable } from './report.mjs';
 
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 15);
@@ -28,6 +35,7 @@ if (!process.argv[2]) throw new Error('name the dist/ folder of the build to com
 console.log(`Time to RGBA as a share of the other build's, best of ${ROUNDS}, on ${machine()}.`);
 console.log('A small decoder hands the files that it lacks to the complete one.\n');
 const rows = PHOTOGRAPHS.map(() => /** @type {number[]} */ ([]));
+const sequence = [];
 for (const build of ['simd', 'baseline']) {
   const [theirs, ours] = [resolve(process.argv[2]), join(ROOT, 'dist')];
   const [other, complete] = [load(theirs, build), load(ours, build)];
@@ -39,9 +47,14 @@ for (const build of ['simd', 'baseline']) {
     rows[index].push(...times.map((time) => time / reference));
     small = load(ours, `small.${build}`);
   }
+  const file = readCorpus(SEQUENCE);
+  const decoders = [other, complete].map((api) => () => decodeFrames(api, file));
+  const [reference, time] = await race(decoders, ROUNDS);
+  sequence.push(`${(time / reference).toFixed(3)} with ${build}`);
 }
 const names = [...PHOTOGRAPHS.map(shortName), '**Geometric mean**'];
 printTable(
   ['File', 'simd', 'small simd', 'baseline', 'small baseline'],
   [...rows, columnMeans(rows)].map((row, i) => [names[i], ...row.map((it) => it.toFixed(3))]),
 );
+console.log(`The sequence, to planes: ${sequence.join(' and ')}.`);

@@ -4,6 +4,7 @@ import { readCorpus } from '../../tests/support/corpus.mjs';
 
 export const FOX = 'link-u/fox.profile0.8bpc.yuv420.avif';
 export const UHD = 'microsoft/Summer_Nature_4k.avif';
+export const SEQUENCE = 'netflix/Chimera-AV1-10bit-480x270.avif';
 export const PHOTOGRAPHS = [
   FOX,
   'link-u/hato.profile0.8bpc.yuv420.avif',
@@ -26,6 +27,16 @@ export function readPhotograph(path) {
   const file = readCorpus(path);
   if (!file.includes('pixi')) file.write('pixi\0\0\0\0\x03\x08\x08\x08', file.indexOf('colr'));
   return file;
+}
+
+/**
+ * @param {typeof import('avifill')} api
+ * @param {Uint8Array} bytes
+ */
+export async function decodeFrames(api, bytes) {
+  const file = await api.open(bytes);
+  for await (const frame of file.frames({ format: 'planes' })) void frame;
+  file.close();
 }
 
 export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 9);

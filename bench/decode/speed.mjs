@@ -8,7 +8,9 @@ import { nativeDecode, primaryItem, trackSamples } from './dav1d.mjs';
 import {
   PHOTOGRAPHS,
   ROUNDS,
+  SEQUENCE,
   columnMeans,
+  decodeFrames,
   ms,
   race,
   readPhotograph,
@@ -44,14 +46,10 @@ export async function photographs() {
 }
 
 export async function sequence() {
-  const bytes = readCorpus('netflix/Chimera-AV1-10bit-480x270.avif');
+  const bytes = readCorpus(SEQUENCE);
   const samples = trackSamples(bytes);
   const builds = [await loadBuild(true), await loadBuild(false)];
-  const actions = builds.map((api) => async () => {
-    const file = await api.open(bytes);
-    for await (const frame of file.frames({ format: 'planes' })) void frame;
-    file.close();
-  });
+  const actions = builds.map((api) => () => decodeFrames(api, bytes));
   const [simd, baseline, dav1d] = await race([...actions, nativeDecode(samples)], 2 * ROUNDS);
   console.log(
     `### A sequence\n\nChimera, ${samples.length} frames of 480×270 at 10 bits, to planes.\n`,

@@ -35,10 +35,15 @@ for (const target of chosen.length > 0 ? chosen : all) {
     `-max_total_time=${seconds}`,
     '-timeout=10',
     '-max_len=16384',
+    '-entropic_scale_per_exec_time=1',
     '-malloc_limit_mb=256',
     '-print_final_stats=1',
   ];
   // The other targets exercise safe Rust, and run several times as fast without a sanitiser.
-  const sanitizer = `--sanitizer=${target === 'decode' ? 'address' : 'none'}`;
-  await run('cargo', ['+nightly', 'fuzz', 'run', sanitizer, target, '--', ...flags], { cwd: ROOT });
+  // In a whole decode, tracing every comparison of samples would take most of the time.
+  const checks =
+    target === 'decode' ? ['--sanitizer=address', '--no-trace-compares'] : ['--sanitizer=none'];
+  // With -O, fuzz/Cargo.toml decides which crates have debug assertions.
+  const command = ['+nightly', 'fuzz', 'run', '-O', ...checks, target];
+  await run('cargo', [...command, '--', ...flags], { cwd: ROOT });
 }

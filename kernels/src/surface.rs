@@ -34,11 +34,6 @@ impl Size {
     }
 }
 
-#[cfg(target_feature = "simd128")]
-type Sixteen = core::arch::wasm32::v128;
-#[cfg(not(target_feature = "simd128"))]
-type Sixteen = u128;
-
 /// A position in a plane of any bit depth. Samples above 8 bits take two bytes.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Surface {
@@ -77,7 +72,11 @@ impl Surface {
     pub unsafe fn copy_from(self, source: Surface, size: Size) {
         let bytes = size.width << u8::from(self.is_deep());
         match bytes {
-            16.. => self.copy_in::<Sixteen>(source, bytes, size.height),
+            // Then the engine has a copy of its own. Without it, memcpy is a loop over 32-bit words.
+            _ if cfg!(target_feature = "bulk-memory") => (0..size.height).for_each(|y| {
+                self.at(0, y).start.copy_from_nonoverlapping(source.at(0, y).start, bytes);
+            }),
+            16.. => self.copy_in::<u128>(source, bytes, size.height),
             8.. => self.copy_in::<u64>(source, bytes, size.height),
             4.. => self.copy_in::<u32>(source, bytes, size.height),
             1.. => self.copy_in::<u8>(source, bytes, size.height),
@@ -96,7 +95,7 @@ impl Surface {
         struct Unaligned<T>(T);
         let (mut from, mut to, last) = (source.start, self.start, bytes - size_of::<T>());
         for _ in 0..rows {
-            // Volatile, or this becomes a call to memcpy, which is slow to start.
+            // Volatile, or this becomes a call to memcpy.
             let copy = |x: usize| {
                 to.add(x)
                     .cast::<Unaligned<T>>()

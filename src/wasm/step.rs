@@ -8,6 +8,7 @@ use crate::decode;
 use crate::error::{Result, require_complete_decoder};
 use crate::image::plane::Plane;
 use crate::input::Span;
+use crate::limits::with_capacity;
 use alloc::vec::Vec;
 use js_sys::Uint8Array;
 
@@ -92,10 +93,18 @@ fn copy_planes(planes: decode::Planes) -> Result<WithArrays<decode::Planes, 4>> 
 
 /// Tightly packed.
 fn copy_plane(plane: &Plane) -> Result<Uint8Array> {
+    const STRIP_BYTES: usize = 1 << 14;
     let row_bytes = plane.row_bytes();
     let array = allocate(row_bytes * plane.height as usize)?;
+    // Each call to JavaScript costs as much as copying a few kilobytes, so rows are gathered first.
+    let (mut strip, mut start) = (with_capacity((STRIP_BYTES + row_bytes) as u64)?, 0);
     for y in 0..plane.height {
-        array.write(plane.row(y), (y as usize * row_bytes) as f64);
+        strip.extend_from_slice(plane.row(y));
+        if strip.len() >= STRIP_BYTES || y + 1 == plane.height {
+            array.write(&strip, start as f64);
+            start += strip.len();
+            strip.clear();
+        }
     }
     Ok(array.into())
 }

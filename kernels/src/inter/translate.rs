@@ -3,7 +3,7 @@
 //! # Safety
 //!
 //! A [`Pass`] requires its source to be readable at every tap of every sample of its size, and its
-//! target to be writable over that size. `refine` is a pass with one tap. The other
+//! target to be writable over that size. `copy` and `refine` are passes with one tap. The other
 //! private functions have the contract of [`Reference::translate`].
 
 use super::tables::SUBPEL_FILTERS;
@@ -167,7 +167,7 @@ impl Reference {
         let mut middle = Scratch::<i16, { 136 * 128 }>::new();
         match [across, down].map(|motion| motion.start & 0x3c0 != 0) {
             [false, false] if !target.is_compound => {
-                return target.surface.copy_from(source, size);
+                return for_depth!(source, copy(source.rows(), target.surface.rows(), size));
             }
             [false, false] => {
                 return for_depth!(source, refine(source.rows(), target.surface.rows(), size));
@@ -251,6 +251,13 @@ impl Reference {
             row.run(target.surface.at(0, y));
         }
     }
+}
+
+unsafe fn copy<S: Sample>(source: Rows<S>, target: Rows<S>, size: Size) {
+    if LANES == 1 && size.width >= 4 {
+        return target.paint_fours(size, |x, y| source.load_four(x, y));
+    }
+    target.paint(size, |y| move |x| source.load(x, y));
 }
 
 /// A compound prediction from a whole-sample position.

@@ -93,8 +93,9 @@ impl Frame {
             self.output = Some(Output::new(&self.finished, sequence)?);
         }
         check_memory(upscaled)?;
-        // Only a damaged block copy can read samples that have not been decoded.
-        if COMPLETE && header.allow_intrabc {
+        // Only a damaged block copy can read samples that have not been decoded. An inter frame
+        // is cleared for speed: that brings it into the cache sooner than its scattered blocks do.
+        if COMPLETE && (header.allow_intrabc || header.frame_type.is_inter_or_switch()) {
             f.cur.samples().clear();
         }
 

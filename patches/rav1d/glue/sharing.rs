@@ -90,11 +90,10 @@ impl Frame {
         let kept = u64::from(count - next) * spare / ((helpers + 1) * bytes);
         let first = next + (kept as u32).max(is_far.into());
         let is_enough = samples * u64::from(count - first) >= MIN_SHARED_SAMPLES * u64::from(count);
-        first..if self.sharing.frames == 1 && can_be_shared(header) && is_enough {
-            count
-        } else {
-            0
-        }
+        // In a single tile, all that the owner can do meanwhile is the finishing.
+        let overlaps = count > 1 || 12 * finishing >= bytes || cfg!(fuzzing);
+        let is_shared = self.sharing.frames == 1 && can_be_shared(header) && is_enough && overlaps;
+        first..if is_shared { count } else { 0 }
     }
 
     /// Keeps a batch of records that starts at `start`. The first one shows that a helper is at work.

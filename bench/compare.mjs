@@ -12,7 +12,7 @@ import {
   race,
   shortName,
 } from './decode/measure.mjs';
-import { machine, printTable } from './report.mjs';
+import { machine, median, printTable } from './report.mjs';
 
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 15);
 const require = createRequire(import.meta.url);
@@ -31,8 +31,27 @@ function load(dist, build) {
   return api;
 }
 
+/**
+ * The time of each later action as a share of the first's. A busy host changes speed within
+ * seconds, so best times mislead, and each turn gives ratios of its own.
+ * @param {(() => unknown)[]} actions
+ */
+async function shares(actions) {
+  await race(actions, 2);
+  /** @type {number[][]} */
+  const turns = [];
+  while (turns.length < ROUNDS) {
+    const isReversed = turns.length % 2 === 1;
+    const times = await race(isReversed ? actions.toReversed() : actions, 1);
+    turns.push(isReversed ? times.reverse() : times);
+  }
+  return actions
+    .slice(1)
+    .map((_, index) => median(turns.map((times) => times[index + 1] / times[0])));
+}
+
 if (!process.argv[2]) throw new Error('name the dist/ folder of the build to compare with');
-console.log(`Time to RGBA as a share of the other build's, best of ${ROUNDS}, on ${machine()}.`);
+console.log(`Time to RGBA as a share of the other build's, median of ${ROUNDS}, on ${machine()}.`);
 console.log('A small decoder hands the files that it lacks to the complete one.\n');
 const rows = PHOTOGRAPHS.map(() => /** @type {number[]} */ ([]));
 const sequence = [];
@@ -43,14 +62,13 @@ for (const build of ['simd', 'baseline']) {
   for (const [index, path] of PHOTOGRAPHS.entries()) {
     const file = readCorpus(path);
     const decoders = [other, complete, small].map((api) => () => api.decode(file));
-    const [reference, ...times] = await race(decoders, ROUNDS);
-    rows[index].push(...times.map((time) => time / reference));
+    rows[index].push(...(await shares(decoders)));
     small = load(ours, `small.${build}`);
   }
   const file = readCorpus(SEQUENCE);
   const decoders = [other, complete].map((api) => () => decodeFrames(api, file));
-  const [reference, time] = await race(decoders, ROUNDS);
-  sequence.push(`${(time / reference).toFixed(3)} with ${build}`);
+  const [share] = await shares(decoders);
+  sequence.push(`${share.toFixed(3)} with ${build}`);
 }
 const names = [...PHOTOGRAPHS.map(shortName), '**Geometric mean**'];
 printTable(

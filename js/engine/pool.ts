@@ -44,6 +44,14 @@ export function leaseHelper(owner: Engine, maxLoad: number): Lease | undefined {
     : undefined;
 }
 
+/** Another engine than `owner` that already runs, and has nothing to do. */
+export function leaseIdle(owner: Engine): Lease | undefined {
+  const member = members.find(
+    ({ engine, leases }) => engine !== owner && engine.inWorker && !engine.failure && leases === 0,
+  );
+  return member && owner.inWorker ? lease(member) : undefined;
+}
+
 export function isIdle(): boolean {
   return members.every(({ leases }) => leases === 0);
 }

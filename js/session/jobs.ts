@@ -1,10 +1,12 @@
 import type { Engine } from '../engine/engine.js';
-import { leaseHelper, type Lease } from '../engine/pool.js';
+import { leaseHelper, leaseIdle, type Lease } from '../engine/pool.js';
 import { ignore } from '../errors.js';
 import { newId } from './file-handle.js';
 
 /** A helper is asked for this many batches of rows at a time, so that it never waits for this thread. */
 const ROWS_AHEAD = 3;
+/** Starting a worker slows the others down, so only a frame that takes this many steps does it. */
+const STEPS_BEFORE_STARTING = 8;
 
 /** The work of one task that other workers do: whole coded images, or tiles of one. */
 export class Jobs {
@@ -14,6 +16,7 @@ export class Jobs {
   wantedHelpers = 0;
   /** Memory that results have travelled in, for later ones. */
   private readonly spares: Uint8Array[] = [];
+  private stepsAlone = 0;
   private isClosed = false;
   private failure: Promise<void> | undefined;
   private hasNews = false;
@@ -34,13 +37,8 @@ export class Jobs {
 
   /** Spreads the tiles of the frame under way over workers that have nothing else to do. */
   shareTiles(): void {
-    const helpers: Lease[] = [];
-    for (
-      let helper;
-      helpers.length < this.wantedHelpers && (helper = leaseHelper(this.owner, 0));
-    ) {
-      helpers.push(helper);
-    }
+    if (this.wantedHelpers === 0) return;
+    const helpers = this.leaseAll(++this.stepsAlone > STEPS_BEFORE_STARTING);
     helpers.forEach((helper, rank) => {
       this.wantedHelpers = 0;
       const { engine } = helper;
@@ -63,7 +61,25 @@ export class Jobs {
 
   /** No message may name a task after it has been closed. */
   close(): void {
+    if (this.isClosed) return;
     this.isClosed = true;
+    // Nobody is waiting now, and where there was one large picture there are often more.
+    for (const { engine, release } of this.leaseAll(true)) {
+      void engine
+        .loadDecoder('small')
+        .catch(ignore)
+        .then(() => release());
+    }
+  }
+
+  private leaseAll(mayStart: boolean): Lease[] {
+    const helpers: Lease[] = [];
+    while (helpers.length < this.wantedHelpers) {
+      const helper = mayStart ? leaseHelper(this.owner, 0) : leaseIdle(this.owner);
+      if (!helper) break;
+      helpers.push(helper);
+    }
+    return helpers;
   }
 
   private follow(helper: Lease, work: Promise<void>): void {

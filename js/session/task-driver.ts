@@ -47,6 +47,8 @@ export class TaskDriver {
   /** The range that was last waited for to its end. The core cannot need that again. */
   private lastNeed = '';
   private hasAskedForComplete = false;
+  /** Of the last result, if that was a partial picture. */
+  private lastCoverage: number | undefined;
 
   constructor(
     readonly file: FileHandle,
@@ -60,6 +62,8 @@ export class TaskDriver {
   async next(): Promise<Result | undefined> {
     const { engine, ready } = this.file;
     await ready;
+    // The complete decoder starts the task afresh, and may give the last partial picture again.
+    let repeatedCoverage: number | undefined;
     for (;;) {
       const answer = await engine.inTurn(() => this.work());
       if (answer.kind === 'need') {
@@ -68,12 +72,16 @@ export class TaskDriver {
         if (this.hasAskedForComplete) throw new AvifError('load', 'both decoders are small ones');
         await engine.loadCompleteDecoder();
         this.hasAskedForComplete = true;
+        repeatedCoverage = this.lastCoverage;
         this.lastNeed = '';
       } else if (answer.kind === 'iccProfile') {
         const lut = await engine.call('buildIccLut', await engine.load(ICC), answer.profile);
         this.checkOpen();
         await engine.call('addIccLut', this.id, lut);
       } else {
+        const { coverage = 1 } = (answer.result ?? {}) as Partial<PictureResult>;
+        if (coverage === repeatedCoverage) continue;
+        this.lastCoverage = coverage < 1 ? coverage : undefined;
         if (typeof this.request.output === 'object') this.picture = answer.result as PictureResult;
         this.partialDue = undefined;
         return answer.result;

@@ -2,8 +2,9 @@
 
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { configure, decode } from 'avifill';
+import { configure, decode, open } from 'avifill';
 import { inspect } from 'avifill/inspect';
+import { useBuild } from '../support/builds.mjs';
 import { mutant, runInPieces, runMutants } from './mutate.mjs';
 import { makeSeeds } from './seeds.mjs';
 
@@ -31,6 +32,19 @@ test(`${COUNT} mutants give no trap and no untyped error, and the builds agree`,
     totals.decoded > COUNT / 20 && totals.malformed > COUNT / 20,
     'the damage is neither harmless nor always fatal',
   );
+});
+
+test('a cut-off file shows its partial picture once, although the decoder changes for the error', async () => {
+  const source = seeds.tiles.subarray(0, -100);
+  useBuild('small.simd');
+  const [file, coverages] = [await open(source), []];
+  const reading = async () => {
+    for await (const { coverage } of file.refinements()) coverages.push(coverage);
+  };
+  await assert.rejects(reading, { code: 'truncated' });
+  file.close();
+  configure({ wasm: undefined });
+  assert.equal(coverages.length, 1);
 });
 
 test('mutants that arrive in pieces end as they do whole', async () => {

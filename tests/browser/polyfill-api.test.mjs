@@ -93,9 +93,13 @@ inBrowsers(['chromium-no-avif', 'chromium-78'], (browser) => {
     const seen = await browser.evaluate(async (image) => {
       const root = document.querySelector('div').attachShadow({ mode: 'open' });
       root.innerHTML = image;
+      const images = [document.images[0], root.firstChild, document.images[1]];
+      // `settled()` does not wait for what is left to the browser.
+      await agent.until(() => images.every(({ events }) => events));
+      await agent.until(() => Array.from(frames[0].document.images).some((it) => it.complete));
       await avifill.settled();
       return [
-        [document.images[0], root.firstChild, document.images[1]].map(({ events }) => events),
+        images.map(({ events }) => events),
         frames[0].document.querySelectorAll('[srcset]').length,
         document.querySelectorAll('[style*="blob:"]').length,
         performance

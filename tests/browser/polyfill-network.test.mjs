@@ -173,6 +173,7 @@ inBrowsers(['chromium-no-avif', 'chromium-78'], (browser) => {
     await browser.evaluate(() => agent.sleep(200));
     held.allow();
     const seen = await browser.evaluate(async () => {
+      await agent.until(() => document.images[0].events);
       await avifill.settled();
       return [document.images[0].events, agent.size(document.images[0]), agent.warnings];
     });
@@ -232,6 +233,7 @@ inBrowsers(['chromium', 'webkit', 'firefox'], (browser) => {
     await browser.evaluate(
       async (urls) => {
         document.body.innerHTML = urls.map((url) => `<img src="${url}">`).join('');
+        await agent.until(() => Array.from(document.images).every((image) => image.complete));
         await avifill.settled();
       },
       files.map(({ url }) => url),

@@ -7,8 +7,17 @@ import { avifenc } from '../../scripts/samples/encode.mjs';
 import { paint } from '../../scripts/samples/raster.mjs';
 import { readCorpus } from '../../tests/support/corpus.mjs';
 import { median, printTable } from '../report.mjs';
-import { CONTENDERS, OLD_BROWSERS, takeTurns } from './contenders.mjs';
+import { CONTENDERS, inNewBrowser, OLD_BROWSERS, roundsOr, takeTurns } from './contenders.mjs';
 import { ANIMATION } from './page.mjs';
+
+/** @typedef {import('./contenders.mjs').Browser} Browser */
+
+/**
+ * Lets the page finish loading, which the harness otherwise prevents. Until then the browser
+ * animates its tab, and the polyfill holds back `load` for each image anew.
+ */
+const LOADED = "<script>agent.startsOn = 'load'</script>";
+const WARM_UP_IMAGES = 4;
 
 /** A 4K photograph at half size, in the tiles and about the quality that avifenc now defaults to. */
 export async function fullHd() {
@@ -25,55 +34,67 @@ export async function fullHd() {
 /**
  * Runs in the page: the times from setting `src` until `decode()` has resolved, and until a canvas
  * then gives the picture's pixels.
- * @param {string[]} urls
+ * @param {string} url
  */
-async function timeImages(urls) {
-  const times = [];
-  for (const url of urls) {
-    const image = document.body.appendChild(new Image(400, 225));
-    const canvas = Object.assign(document.createElement('canvas'), { width: 400, height: 225 });
-    const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext('2d'));
-    const start = performance.now();
-    await new Promise((resolve) => Object.assign(image, { onload: resolve, src: url }));
-    await image.decode();
-    const decoded = performance.now() - start;
-    context.drawImage(image, 0, 0, 400, 225);
-    context.getImageData(0, 0, 1, 1);
-    times.push([decoded, performance.now() - start]);
-    image.remove();
-    await new Promise((resume) => setTimeout(resume, 150));
+async function timeImage(url) {
+  const image = document.body.appendChild(new Image(400, 225));
+  const canvas = Object.assign(document.createElement('canvas'), { width: 400, height: 225 });
+  const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext('2d'));
+  const start = performance.now();
+  await new Promise((resolve) => Object.assign(image, { onload: resolve, src: url }));
+  await image.decode();
+  const decoded = performance.now() - start;
+  context.drawImage(image, 0, 0, 400, 225);
+  context.getImageData(0, 0, 1, 1);
+  const read = performance.now() - start;
+  image.remove();
+  await new Promise((resume) => setTimeout(resume, 150));
+  return [decoded, read];
+}
+
+/**
+ * Two browsers take turns, image by image, since a busy host changes its speed within seconds.
+ * @param {Browser[]} pair
+ * @param {Buffer} file
+ * @returns {Promise<number[][][]>} for each turn, the times of both
+ */
+async function imagesInTurn(pair, file) {
+  const turns = [];
+  while (turns.length < WARM_UP_IMAGES + roundsOr(41)) {
+    const turn = [];
+    for (const browser of pair) {
+      turn.push(await browser.evaluate(timeImage, browser.server.file(file).url));
+    }
+    turns.push(turn);
   }
-  return times;
+  return turns.slice(WARM_UP_IMAGES);
 }
 
 export async function image() {
-  const [file, contenders] = [await fullHd(), [...CONTENDERS, ...OLD_BROWSERS]];
-  const results = await takeTurns(contenders, 3, async (browser, { script }) => {
-    await browser.visit(`${script}<body>`);
-    const urls = Array.from({ length: 15 }, () => browser.server.file(file).url);
-    return /** @type {number[][]} */ (await browser.evaluate(timeImages, urls)).slice(4);
+  const [file, [native, ...ours]] = [await fullHd(), CONTENDERS];
+  /** @type {string[][]} */
+  const rows = [];
+  await inNewBrowser(native, async (reference) => {
+    await reference.visit(`${LOADED}<body>`);
+    for (const contender of [...ours, ...OLD_BROWSERS]) {
+      const turns = await inNewBrowser(contender, async (browser) => {
+        await browser.visit(`${LOADED}${contender.script}<body>`);
+        return imagesInTurn([browser, reference], file);
+      });
+      const cells = [0, 1].flatMap((end) => [
+        ...[0, 1].map((side) => median(turns.map((turn) => turn[side][end])).toFixed(0)),
+        `${median(turns.map(([own, its]) => own[end] / its[end])).toFixed(2)}×`,
+      ]);
+      rows.push([contender.name, ...cells]);
+    }
   });
-  const times = results.map((runs) =>
-    [0, 1].map((end) => median(runs.flat().map((run) => run[end]))),
-  );
   console.log(
     `### A 1080p \`<img>\`\n\nOf ${file.length} bytes, with the decoder warm. Medians.\n`,
   );
+  const beside = ['Native', 'Times native'];
   printTable(
-    [
-      'Decoder',
-      'Until `decode()`, ms',
-      'Times native',
-      'Until read from a canvas, ms',
-      'Times native',
-    ],
-    contenders.map(({ name }, i) => [
-      name,
-      ...times[i].flatMap((time, end) => [
-        time.toFixed(0),
-        `${(time / times[0][end]).toFixed(2)}×`,
-      ]),
-    ]),
+    ['Decoder', 'Until `decode()`, ms', ...beside, 'Until read from a canvas, ms', ...beside],
+    rows,
   );
 }
 
@@ -142,7 +163,7 @@ export async function animation() {
   const SECONDS = [3.5, 1, 8];
   const results = await takeTurns(CONTENDERS, 2, async (browser, { script }) => {
     const { url } = browser.server.file(readCorpus(ANIMATION));
-    await browser.visit(`${script}<img src="${url}" onload="window.shown = true">`);
+    await browser.visit(`${LOADED}${script}<img src="${url}" onload="window.shown = true">`);
     while (!(await browser.evaluate(() => 'shown' in window))) await sleep(50);
     const shares = [];
     for (const seconds of SECONDS) {

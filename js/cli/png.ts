@@ -1,6 +1,6 @@
 // What the command line's PNGs have beyond `format: 'png'`: 16 bits a channel, and animation.
 
-import { bigEndian, chunk, compress, encodePng, header } from '../engine/png.js';
+import { bigEndian, chunk, compress, compressedPng, header } from '../engine/png.js';
 import type { Bytes, Scanlines } from '../engine/png.js';
 import type { FrameInfo, Picture } from '../types.js';
 
@@ -9,9 +9,8 @@ type Pixels = Picture<Uint8ClampedArray | Uint16Array>;
 const MAX_16_BITS = 0xffff;
 const MAX_PLAYS = 2 ** 31 - 1;
 
-export async function stillPng(picture: Pixels): Promise<Blob> {
-  const rows = scanlinesOf(picture, picture.hasAlpha);
-  return encodePng(rows, 'srgb', await compress(rows));
+export function stillPng(picture: Pixels): Promise<Blob> {
+  return compressedPng(scanlinesOf(picture, picture.hasAlpha), 'srgb');
 }
 
 /** PNG 11.3.6. Only the compressed frames are kept. */

@@ -7,6 +7,7 @@ import createIccGlue from '#bindings/icc';
 import { AvifError, describe } from '../errors.js';
 import type { Chunk } from '../sources/source.js';
 import type { Limits, Planes } from '../types.js';
+import { summedBy } from './checksums.js';
 import { OpenFile, type DecoderInstance } from './files.js';
 import { asAvifError, asksForCompleteDecoder, instantiate, type Code } from './instance.js';
 import type { Answer, Result, StepOptions, TaskRequest } from './messages.js';
@@ -28,6 +29,7 @@ export function createDecoder() {
   const files = new Map<number, OpenFile>();
   const tasks = new Map<number, OpenTask>();
   const jobs = new Map<number, core.Job>();
+  const sums = summedBy(() => instances[0]!.bindings);
 
   function running(id: number): NonNullable<OpenTask['running']> {
     const [open, instance] = [tasks.get(id)!, instances[0]!];
@@ -59,7 +61,7 @@ export function createDecoder() {
       files.get(id)!.supply(chunks, fileLength),
 
     openTask(id: number, fileId: number, request: TaskRequest): void {
-      tasks.set(id, { file: files.get(fileId)!, request, sink: createSink(request) });
+      tasks.set(id, { file: files.get(fileId)!, request, sink: createSink(request, sums) });
     },
 
     step(id: number, options: StepOptions): Answer | Promise<Answer> {

@@ -5,7 +5,7 @@
 // above 16 megapixels. A PNG for keeping is filtered and deflated.
 
 import type { ColorSpace } from '../types.js';
-import { adler32, crc32 } from './checksums.js';
+import { BYTE_BY_BYTE, type Checksums } from './checksums.js';
 import { displayP3Profile } from './display-p3.js';
 import { allocate } from './instance.js';
 
@@ -22,25 +22,26 @@ export interface Scanlines {
 
 export type Bytes = Uint8Array<ArrayBuffer>;
 
-/** The most whole words that a stored block holds (RFC 1951, 3.2.4). */
-const BLOCK_BYTES = 0xfffc;
+/** The most that a stored block holds (RFC 1951, 3.2.4). */
+const BLOCK_BYTES = 0xffff;
 const PAETH = 4;
 
 const ascii = (text: string): Bytes => Uint8Array.from(text, (letter) => letter.charCodeAt(0));
 export const bigEndian = (word: number): Bytes =>
   Uint8Array.of(word >> 24, word >> 16, word >> 8, word);
 
-/**
- * Without a `zlib` stream of the rows, they are stored. Their samples are then not copied until the
- * `Blob` takes them, and are read once, for the checksums.
- */
-export function encodePng(
-  rows: Scanlines,
-  colorSpace: ColorSpace | undefined,
-  zlib = storedZlib(rows.bytes),
-): Blob {
-  const parts = [...header(rows, colorSpace), ...chunk('IDAT', zlib), ...chunk('IEND', [])];
-  return new Blob(parts, { type: 'image/png' });
+/** A file for showing. The samples are not copied until the `Blob` takes them. */
+export function storedPng(rows: Scanlines, colorSpace: ColorSpace | undefined, sums: Checksums): Blob {
+  return fileOf(header(rows, colorSpace), chunk('IDAT', storedZlib(rows.bytes, sums), sums));
+}
+
+/** A file for keeping. */
+export async function compressedPng(rows: Scanlines, colorSpace: ColorSpace | undefined): Promise<Blob> {
+  return fileOf(header(rows, colorSpace), chunk('IDAT', await compress(rows)));
+}
+
+function fileOf(head: Bytes[], data: Bytes[]): Blob {
+  return new Blob([...head, ...data, ...chunk('IEND', [])], { type: 'image/png' });
 }
 
 /** All that comes before the pixels. */
@@ -62,13 +63,13 @@ export function header(
 }
 
 /** PNG 5.3. */
-export function chunk(type: string, body: Iterable<Bytes>): Bytes[] {
+export function chunk(type: string, body: Iterable<Bytes>, sums = BYTE_BY_BYTE): Bytes[] {
   const parts = [ascii(type)];
-  let [length, crc] = [0, crc32(parts[0]!)];
+  let [length, crc] = [0, sums.crc32(parts[0]!, 0)];
   for (const part of body) {
     parts.push(part);
     length += part.length;
-    crc = crc32(part, crc);
+    crc = sums.crc32(part, crc);
   }
   return [bigEndian(length), ...parts, bigEndian(crc)];
 }
@@ -112,14 +113,14 @@ function paeth(left: number, above: number, corner: number): number {
 }
 
 /** A zlib stream of stored blocks. Each is still in the cache when the chunk's CRC comes to it. */
-function* storedZlib(bytes: Bytes): Iterable<Bytes> {
+function* storedZlib(bytes: Bytes, sums = BYTE_BY_BYTE): Iterable<Bytes> {
   let checksum = 1;
   yield Uint8Array.of(0x78, 0x01);
   for (let start = 0; start < bytes.length; start += BLOCK_BYTES) {
     const block = bytes.subarray(start, start + BLOCK_BYTES);
     const { length } = block;
     const isLast = start + length === bytes.length;
-    checksum = adler32(block, checksum);
+    checksum = sums.adler32(block, checksum);
     yield Uint8Array.of(Number(isLast), length, length >> 8, ~length, ~length >> 8);
     yield block;
   }

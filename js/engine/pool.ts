@@ -35,21 +35,13 @@ export function leaseEngine(): Lease {
 
 /**
  * Another engine than `owner`, if one has at most this many files and jobs already. Its queue is
- * short in any case.
+ * short in any case. Unless it `mayStart` one, only the engines that already run count.
  */
-export function leaseHelper(owner: Engine, maxLoad: number): Lease | undefined {
-  const member = owner.inWorker ? leastBusy(owner) : undefined;
-  return member && member.leases < Math.min(maxLoad + 1, JOBS_PER_HELPER)
+export function leaseHelper(owner: Engine, maxLoad: number, mayStart = true): Lease | undefined {
+  const member = owner.inWorker ? leastBusy(owner, mayStart) : undefined;
+  return member?.engine.inWorker && member.leases < Math.min(maxLoad + 1, JOBS_PER_HELPER)
     ? lease(member)
     : undefined;
-}
-
-/** Another engine than `owner` that already runs, and has nothing to do. */
-export function leaseIdle(owner: Engine): Lease | undefined {
-  const member = members.find(
-    ({ engine, leases }) => engine !== owner && engine.inWorker && !engine.failure && leases === 0,
-  );
-  return member && owner.inWorker ? lease(member) : undefined;
 }
 
 export function isIdle(): boolean {
@@ -64,7 +56,7 @@ export function retireEngines(): void {
   noteCompleteDecoder(undefined);
 }
 
-function leastBusy(except?: Engine): Member | undefined {
+function leastBusy(except?: Engine, mayStart = true): Member | undefined {
   const wanted = settings.workers ?? platform.defaultWorkers();
   members = members.filter(({ engine }) => !engine.failure);
   if (workersRefusedUntil && Date.now() > workersRefusedUntil) retireEngines();
@@ -76,7 +68,7 @@ function leastBusy(except?: Engine): Member | undefined {
   let [best] = members
     .filter(({ engine }) => engine !== except)
     .sort((a, b) => a.leases - b.leases);
-  if (best?.leases !== 0 && members.length < Math.max(workers, 1)) {
+  if (mayStart && best?.leases !== 0 && members.length < Math.max(workers, 1)) {
     best = { engine: new Engine(workers > 0), leases: 0 };
     members.push(best);
   }

@@ -3,9 +3,10 @@
 import type { Picture, Region } from '#bindings/decoder';
 import { AvifError, describe } from '../errors.js';
 import type { ColorSpace } from '../types.js';
+import type { Checksums } from './checksums.js';
 import { allocate } from './instance.js';
 import type { PixelRegion, Pixels, Surface, TaskRequest } from './messages.js';
-import { compress, encodePng, type Scanlines } from './png.js';
+import { compressedPng, storedPng, type Scanlines } from './png.js';
 
 /** A sink frees each region that it is given. */
 export interface Sink {
@@ -22,13 +23,13 @@ type Area = Omit<PixelRegion, 'data'>;
 
 const PIXEL_ARRAYS = { rgba8: Uint8ClampedArray, rgba16: Uint16Array, rgbaFloat: Float32Array };
 
-export function createSink({ output, format, colorSpace }: TaskRequest): Sink {
+export function createSink({ output, format, colorSpace }: TaskRequest, sums: Checksums): Sink {
   if (output === 'regions') return regionSink();
-  if (output === 'png') return pngSink((rows) => ({ data: encodePng(rows, colorSpace) }));
+  if (output === 'png') return pngSink((rows) => ({ data: storedPng(rows, colorSpace, sums) }));
   if (output) return canvasSink(output);
   if (format === 'bitmap') return bitmapSink(colorSpace);
   if (format === 'png') {
-    return pngSink(async (rows) => ({ data: encodePng(rows, colorSpace, await compress(rows)) }));
+    return pngSink(async (rows) => ({ data: await compressedPng(rows, colorSpace) }));
   }
   return arraySink(PIXEL_ARRAYS[format === 'planes' || !format ? 'rgba8' : format]);
 }

@@ -1,5 +1,5 @@
 import type { Engine } from '../engine/engine.js';
-import { leaseHelper, leaseIdle, type Lease } from '../engine/pool.js';
+import { leaseHelper, type Lease } from '../engine/pool.js';
 import { ignore } from '../errors.js';
 import { newId } from './file-handle.js';
 
@@ -75,7 +75,7 @@ export class Jobs {
   private leaseAll(mayStart: boolean): Lease[] {
     const helpers: Lease[] = [];
     while (helpers.length < this.wantedHelpers) {
-      const helper = mayStart ? leaseHelper(this.owner, 0) : leaseIdle(this.owner);
+      const helper = leaseHelper(this.owner, 0, mayStart);
       if (!helper) break;
       helpers.push(helper);
     }

@@ -13,7 +13,7 @@ mod pipeline;
 mod planar;
 mod primaries;
 pub mod profile;
-mod rows;
+pub mod rows;
 mod sampler;
 mod table;
 mod tone_map;

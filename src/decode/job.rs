@@ -13,10 +13,40 @@ use crate::input::{Input, Span};
 use crate::limits::with_capacity;
 use crate::model::coded::Coded;
 use alloc::{boxed::Box, vec::Vec};
-use bytemuck::{bytes_of, pod_read_unaligned};
+use bytemuck::{Pod, Zeroable, bytes_of, pod_read_unaligned};
 
-/// The index of the part, the task's attempt, a tag, and words that depend on the tag.
-type Header = [u32; 11];
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Header {
+    /// The index of the coded image, and the task's attempt at it.
+    part: u32,
+    attempt: u32,
+    tag: u32,
+    operating_point: u32,
+    selected_layer: u32,
+    is_layered: u32,
+    max_pixels: u32,
+    configuration_size: u32,
+    first_tile: u32,
+    tile_step: u32,
+    /// Rows are held back until they come to more bytes than this.
+    min_batch_size: u32,
+}
+
+/// What comes between a result's header and its planes.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Layout {
+    width: u32,
+    height: u32,
+    layer_count: u32,
+    depth: u8,
+    has_chroma: u8,
+    subsampling: [u8; 2],
+    /// Primaries, transfer, matrix and whether the range is full.
+    cicp: [u8; 4],
+}
+
 pub const HEADER_SIZE: usize = size_of::<Header>();
 /// The tags of jobs. As a result, a job says that no more will come of it.
 const WHOLE: u32 = 0;
@@ -36,7 +66,7 @@ fn header_of(message: &[u8]) -> Option<Header> {
 
 /// `tiles` are the first one and the step to the next. `None` if the data is not all at hand.
 pub fn describe(
-    [index, attempt]: [u32; 2],
+    [part, attempt]: [u32; 2],
     coded: &Coded,
     tiles: Option<[u32; 2]>,
     input: &Input,
@@ -44,21 +74,20 @@ pub fn describe(
     let data = coded.data.read(input, coded.data.all()).ok()?;
     let configuration = coded.configuration.read(input, coded.configuration.all()).ok()?;
     let [first_tile, tile_step] = tiles.unwrap_or_default();
-    let header: Header = [
-        index,
+    let (width, height) = coded.size.unwrap_or_default();
+    let header = Header {
+        part,
         attempt,
-        if tiles.is_some() { TILES } else { WHOLE },
-        coded.operating_point.into(),
-        coded.selected_layer.map_or(NO_LAYER, u32::from),
-        coded.is_layered.into(),
-        coded.max_pixels,
-        configuration.len() as u32,
+        tag: if tiles.is_some() { TILES } else { WHOLE },
+        operating_point: coded.operating_point.into(),
+        selected_layer: coded.selected_layer.map_or(NO_LAYER, u32::from),
+        is_layered: coded.is_layered.into(),
+        max_pixels: coded.max_pixels,
+        configuration_size: configuration.len() as u32,
         first_tile,
         tile_step,
-        coded
-            .size
-            .map_or(0, |(width, height)| (width / PIXELS_PER_BATCH_BYTE).saturating_mul(height)),
-    ];
+        min_batch_size: (width / PIXELS_PER_BATCH_BYTE).saturating_mul(height),
+    };
     let size = HEADER_SIZE + configuration.len() + data.len();
     let mut message = with_capacity(size as u64).ok()?;
     for part in [bytes_of(&header), &configuration, &data] {
@@ -88,17 +117,15 @@ impl Job {
     /// `None` unless `message` came from a task.
     pub fn new(message: Vec<u8>) -> Option<Self> {
         let header = header_of(&message)?;
-        let [.., operating_point, layer, is_layered, max_pixels, configuration_size, _, _, _] =
-            header;
-        let configuration = Span::at(HEADER_SIZE as u64, configuration_size.into());
+        let configuration = Span::at(HEADER_SIZE as u64, header.configuration_size.into());
         let data_size = (message.len() as u64).checked_sub(configuration.end)?;
         let coded = Coded {
             data: Span::at(configuration.end, data_size).into(),
             configuration: configuration.into(),
-            operating_point: operating_point as u8,
-            selected_layer: (layer != NO_LAYER).then_some(layer as u8),
-            is_layered: is_layered != 0,
-            max_pixels,
+            operating_point: header.operating_point as u8,
+            selected_layer: (header.selected_layer != NO_LAYER).then_some(header.selected_layer as u8),
+            is_layered: header.is_layered != 0,
+            max_pixels: header.max_pixels,
             ..Coded::default()
         };
         Some(Self {
@@ -118,7 +145,7 @@ impl Job {
     /// ends. The task then does the work, and finds the fault itself.
     pub fn next_result(&mut self) -> Vec<u8> {
         let result = match core::mem::replace(&mut self.state, State::Ended) {
-            State::Starting if self.header[2] == TILES => self.start_on_tiles(),
+            State::Starting if self.header.tag == TILES => self.start_on_tiles(),
             State::Starting if IS_COMPLETE_DECODER => self.decode_whole(),
             State::Reconstructing(stream, progress) => self.reconstruct(stream, progress),
             _ => None,
@@ -130,16 +157,14 @@ impl Job {
         let Coded { configuration, operating_point, max_pixels, .. } = &self.coded;
         let mut stream =
             Stream::new(configuration.clone(), *operating_point, *max_pixels, &self.input).ok()?;
-        let [.., first, step, _] = self.header;
-        stream.decoder.help(first, step);
+        stream.decoder.help(self.header.first_tile, self.header.tile_step);
         self.reconstruct(Box::new(stream), Progress::default())
     }
 
     fn reconstruct(&mut self, mut stream: Box<Stream>, mut progress: Progress) -> Option<Vec<u8>> {
-        let mut header = self.header;
+        let header = Header { tag: ROWS, ..self.header };
         // The first batch goes at once, so that the owner stops doing the same work.
-        let min_size = if self.batch_size == 0 { HEADER_SIZE } else { header[10] as usize };
-        header[2] = ROWS;
+        let min_size = if self.batch_size == 0 { HEADER_SIZE } else { header.min_batch_size as usize };
         let message = stream.decoder.written_rows()?;
         // One batch is about as large as the last.
         message.try_reserve_exact(self.batch_size.max(min_size) / 4 * 5).ok()?;
@@ -167,22 +192,25 @@ impl Job {
     }
 }
 
-fn write_planes([index, attempt, ..]: Header, layers: &Layers) -> Option<Vec<u8>> {
+fn write_planes(job: Header, layers: &Layers) -> Option<Vec<u8>> {
     let image = layers.latest.as_ref()?;
     let Cicp { primaries, transfer, matrix, full_range } = image.coded_cicp;
-    let cicp =
-        u32::from_le_bytes([primaries as u8, transfer as u8, matrix as u8, full_range.into()]);
-    let (x, y) = image.subsampling;
-    let layout =
-        u32::from_le_bytes([image.depth, image.chroma.is_some().into(), x.into(), y.into()]);
-    let (width, height) = image.luma.size();
-    let header: Header =
-        [index, attempt, PLANES, width, height, layout, cicp, layers.count, 0, 0, 0];
+    let ((width, height), (x, y)) = (image.luma.size(), image.subsampling);
+    let layout = Layout {
+        width,
+        height,
+        layer_count: layers.count,
+        depth: image.depth,
+        has_chroma: image.chroma.is_some().into(),
+        subsampling: [x.into(), y.into()],
+        cicp: [primaries as u8, transfer as u8, matrix as u8, full_range.into()],
+    };
 
     let planes = || (0..3).filter_map(|index| image.plane(index));
     let size: u64 = planes().map(|plane| plane.row_bytes() as u64 * u64::from(plane.height)).sum();
-    let mut result = with_capacity(HEADER_SIZE as u64 + size).ok()?;
-    result.extend_from_slice(bytes_of(&header));
+    let mut result = with_capacity((HEADER_SIZE + size_of::<Layout>()) as u64 + size).ok()?;
+    result.extend_from_slice(bytes_of(&Header { tag: PLANES, ..job }));
+    result.extend_from_slice(bytes_of(&layout));
     for plane in planes() {
         (0..plane.height).for_each(|y| result.extend_from_slice(plane.row(y)));
     }
@@ -201,21 +229,21 @@ pub enum Kind {
 
 /// Which part a result is about, and what it holds. `None` if it is from another attempt.
 pub fn identify(result: &[u8], attempt: u32) -> Option<(usize, Kind)> {
-    let [index, _, tag, ..] = header_of(result).filter(|header| header[1] == attempt)?;
+    let Header { part, tag, .. } = header_of(result).filter(|header| header.attempt == attempt)?;
     let kind = match tag {
         WHOLE => Kind::EndOfWhole,
         TILES => Kind::EndOfTiles,
         PLANES => Kind::Planes,
         _ => Kind::Rows,
     };
-    Some((index as usize, kind))
+    Some((part as usize, kind))
 }
 
 pub fn read_planes(result: &[u8], coded: &Coded) -> Option<Layers> {
-    let [_, _, _, width, height, layout, cicp, count, ..] = header_of(result)?;
-    let mut body = &result[HEADER_SIZE..];
-    let [depth, has_chroma, x, y] = layout.to_le_bytes();
-    let [primaries, transfer, matrix, full_range] = cicp.to_le_bytes().map(u16::from);
+    let (layout, mut body) = result.get(HEADER_SIZE..)?.split_at_checked(size_of::<Layout>())?;
+    let Layout { width, height, layer_count, depth, has_chroma, subsampling: [x, y], cicp } =
+        pod_read_unaligned(layout);
+    let [primaries, transfer, matrix, full_range] = cicp.map(u16::from);
 
     let mut plane = |x: u8, y: u8| -> Option<Plane> {
         let size = (width.div_ceil(1 << x), height.div_ceil(1 << y));
@@ -230,5 +258,5 @@ pub fn read_planes(result: &[u8], coded: &Coded) -> Option<Layers> {
     let chroma = if has_chroma == 1 { Some([plane(x, y)?, plane(x, y)?]) } else { None };
     let cicp = Cicp { primaries, transfer, matrix, full_range: full_range == 1 };
     let image = Image::new(luma, chroma, (x == 1, y == 1), depth, cicp);
-    Some(Layers::finished(image.standing_for(coded.size.unwrap_or((width, height))), count))
+    Some(Layers::finished(image.standing_for(coded.size.unwrap_or((width, height))), layer_count))
 }

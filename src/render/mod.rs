@@ -1,5 +1,6 @@
 //! From planes to pixels.
 
+pub mod checksums;
 pub mod overlay;
 pub mod raster;
 #[cfg(feature = "av1-complete")]

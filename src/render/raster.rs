@@ -3,6 +3,7 @@
 use crate::color::Target;
 use crate::color::convert::Converter;
 use crate::color::profile::Profiles;
+use crate::color::rows::kernels;
 use crate::error::Result;
 use crate::image::Image;
 use crate::image::view::View;
@@ -92,13 +93,7 @@ impl Raster {
     /// Likewise, with three bytes for each pixel in place of the four of the 8-bit format.
     pub fn next_strip_without_alpha(&mut self) -> &[u8] {
         let pixels = self.next_strip().len() / 4;
-        // Four pixels at a time become three words, which never overtake those still to be read.
-        for group in 0..pixels.div_ceil(4) {
-            let Some(&[a, b, c, d]) = self.strip[4 * group..].first_chunk() else { break };
-            let [a, b, c] = [a, b, c].map(|pixel| pixel & 0xff_ffff);
-            let packed = [a | b << 24, b >> 8 | c << 16, c >> 16 | d << 8];
-            self.strip[3 * group..][..3].copy_from_slice(&packed);
-        }
+        kernels::drop_alpha(&mut self.strip[..pixels.next_multiple_of(4)]);
         &cast_slice(&self.strip)[..3 * pixels]
     }
 

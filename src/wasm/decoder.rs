@@ -5,6 +5,7 @@ use super::request::{Limits, PartialPolicy, Request, TaskKind};
 use super::step;
 use crate::decode;
 use crate::error::IS_COMPLETE_DECODER;
+use crate::render::checksums::{adler32, crc32};
 use js_sys::Uint8Array;
 use wasm_bindgen::prelude::*;
 
@@ -115,4 +116,11 @@ impl Job {
 #[wasm_bindgen(js_name = isComplete)]
 pub fn is_complete() -> bool {
     IS_COMPLETE_DECODER
+}
+
+/// Continues a checksum of a PNG file over one block, of at most 65,535 bytes.
+#[wasm_bindgen(js_name = sumBlock)]
+pub fn sum_block(block: &Uint8Array, checksum: u32, is_crc: bool) -> Result<u32, JsValue> {
+    let mut bytes = copy_in(block)?;
+    Ok(if is_crc { crc32(&mut bytes, checksum) } else { adler32(&bytes, checksum) })
 }

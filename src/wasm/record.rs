@@ -6,6 +6,7 @@
 //! words as a *shape*, and refuses a value that does not have it.
 
 use alloc::{string::String, vec::Vec};
+use core::cell::RefCell;
 use js_sys::{Object, Reflect, Uint8Array};
 use wasm_bindgen::prelude::*;
 
@@ -92,6 +93,25 @@ impl<T: IntoJs> IntoJs for [T; 3] {
     }
 }
 
+/// Decoding a string costs more than all else that a field does. That adds up over the frames of a
+/// sequence, so the decoder that plays those decodes each once.
+#[inline(never)]
+pub fn literal(text: &'static str) -> JsValue {
+    if !crate::error::IS_COMPLETE_DECODER {
+        return JsValue::from_str(text);
+    }
+    std::thread_local! {
+        static KNOWN: RefCell<Vec<(&'static str, JsValue)>> = const { RefCell::new(Vec::new()) };
+    }
+    KNOWN.with_borrow_mut(|known| {
+        if let Some((_, value)) = known.iter().find(|it| core::ptr::eq(it.0, text)) {
+            return value.clone();
+        }
+        known.push((text, JsValue::from_str(text)));
+        known[known.len() - 1].1.clone()
+    })
+}
+
 /// An object that is being filled in.
 pub struct Record(Object);
 
@@ -101,12 +121,12 @@ impl Record {
     }
 
     #[inline(never)]
-    pub fn set(&self, key: &str, value: JsValue) {
+    pub fn set(&self, key: &'static str, value: JsValue) {
         // Nothing can stop a new object from taking a field.
-        let _ = Reflect::set(&self.0, &JsValue::from_str(key), &value);
+        let _ = Reflect::set(&self.0, &literal(key), &value);
     }
 
-    pub fn field<Shape>(&self, key: &str, value: impl IntoJs<Shape = Shape>) {
+    pub fn field<Shape>(&self, key: &'static str, value: impl IntoJs<Shape = Shape>) {
         self.set(key, value.into_js());
     }
 
@@ -152,7 +172,7 @@ macro_rules! string_unions {
 
         values! {
             $source as $name = |value| {
-                wasm_bindgen::JsValue::from_str(match value {
+                $crate::wasm::record::literal(match value {
                     $(<$source>::$variant => $text,)*
                 })
             };
@@ -177,7 +197,7 @@ macro_rules! tagged_union {
                     $kind
                 })*
             };
-            record.set("kind", wasm_bindgen::JsValue::from_str(kind));
+            record.set("kind", $crate::wasm::record::literal(kind));
             Ok(record.finish())
         }
 

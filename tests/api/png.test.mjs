@@ -6,13 +6,15 @@ import { crc32, inflateSync } from 'node:zlib';
 import { decode, open } from 'avifill';
 import { PNG } from 'pngjs';
 import { collect, trickleOf } from '../support/async.mjs';
-import { assertFails } from '../support/builds.mjs';
+import { assertFails, BUILDS, instantiate } from '../support/builds.mjs';
 import { fixture } from '../support/fixtures.mjs';
 import { littleCms } from '../support/icc.mjs';
 import { photograph } from '../support/photographs.mjs';
 import { importSource } from '../support/source.mjs';
 
-const { encodePng } = await importSource('js/engine/png.ts');
+const { storedPng } = await importSource('js/engine/png.ts');
+const { BYTE_BY_BYTE, summedBy } = await importSource('js/engine/checksums.ts');
+const SUMS = [BYTE_BY_BYTE, ...BUILDS.map(instantiate).map((glue) => summedBy(() => glue))];
 
 async function chunksOf(blob) {
   const [png, chunks] = [Buffer.from(await blob.arrayBuffer()), {}];
@@ -39,17 +41,19 @@ for (const [width, height, channels] of [
     const bytes = Uint8Array.from({ length: stride * height }, (_, i) =>
       i < stride * (height - 1) ? 255 : (i * 7) % 251,
     );
-    const chunks = await chunksOf(encodePng({ width, height, channels, bytes }, 'srgb'));
+    for (const sums of SUMS) {
+    const chunks = await chunksOf(storedPng({ width, height, channels, bytes }, 'srgb', sums));
     assert.deepEqual(Object.keys(chunks), ['IHDR', 'sRGB', 'IDAT', 'IEND']);
     assert.deepEqual([chunks.IHDR.readUInt32BE(0), chunks.IHDR.readUInt32BE(4)], [width, height]);
     assert.equal(chunks.IHDR[9], channels === 3 ? 2 : 6);
     assert.ok(inflateSync(chunks.IDAT).equals(bytes));
+}
   });
 }
 
 test('to Little CMS, the profile of a wide-gamut picture is Display P3', async () => {
   const rows = { width: 1, height: 1, channels: 3, bytes: new Uint8Array(4) };
-  const { iCCP } = await chunksOf(encodePng(rows, 'display-p3'));
+  const { iCCP } = await chunksOf(storedPng(rows, 'display-p3', BYTE_BY_BYTE));
   const profile = inflateSync(iCCP.subarray(iCCP.indexOf(0) + 2));
   assert.equal(profile.readUInt32BE(0), profile.length);
   const colours = [

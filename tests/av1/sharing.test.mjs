@@ -2,12 +2,10 @@
 
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { Worker } from 'node:worker_threads';
-import createGlue from '#bindings/decoder';
 import { seeded } from '../support/av1.mjs';
-import { BUILDS } from '../support/builds.mjs';
+import { BUILDS, instantiate } from '../support/builds.mjs';
 import { hash } from '../support/pixels.mjs';
 import { layeredFile } from '../support/simple-files.mjs';
 import { loadBuild } from './builds.mjs';
@@ -16,14 +14,6 @@ import { LARGE_STILLS, STREAMS, encode, temporalUnits } from './streams.mjs';
 const fileOf = (stream) => layeredFile(stream.video, temporalUnits(encode(stream)).slice(0, 1));
 
 const LIMITS = { maxPixels: 1 << 24, maxBytes: 1 << 24, maxDepth: 8, maxFrames: 1 };
-
-function instantiate(build) {
-  const glue = createGlue(TextDecoder, undefined);
-  const code = readFileSync(new URL(`../../dist/avifill.${build}.wasm`, import.meta.url));
-  const imports = { './avifill_bg.js': glue };
-  glue.__wbg_set_wasm(new WebAssembly.Instance(new WebAssembly.Module(code), imports).exports);
-  return glue;
-}
 
 const [helper, ...owners] = ['simd', ...BUILDS].map(instantiate);
 

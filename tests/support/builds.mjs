@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
 import { before, describe } from 'node:test';
+import createGlue from '#bindings/decoder';
 import { AvifError, configure } from 'avifill';
 
 export const BUILDS = ['simd', 'baseline', 'small.simd', 'small.baseline'];
@@ -29,4 +31,13 @@ export function assertFails(promise, code, message) {
     );
     return true;
   });
+}
+
+/** The bindings of a new instance of one build, without the package around them. */
+export function instantiate(build) {
+  const glue = createGlue(TextDecoder, undefined);
+  const code = readFileSync(new URL(`../../dist/avifill.${build}.wasm`, import.meta.url));
+  const imports = { './avifill_bg.js': glue };
+  glue.__wbg_set_wasm(new WebAssembly.Instance(new WebAssembly.Module(code), imports).exports);
+  return glue;
 }

@@ -3,8 +3,8 @@
 //! # Safety
 //!
 //! `Noise::add` has the contract of [`Grain::apply`] for one plane, and `fill_guide` and `add_row`
-//! for one row. `stripe_row` requires `y` to
-//! be within a stripe or its overlap.
+//! for one row. `stripe_row` requires starts from `cut_stripe`, and `y` to be within a stripe or
+//! its overlap.
 
 pub mod tables;
 mod template;
@@ -13,7 +13,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use template::{Random, Template};
+use template::{Random, STRIDE, Template};
 
 use crate::lanes::{Lanes, Pairs, Sample, across, across_fours};
 use crate::surface::{Rows, for_depth};
@@ -146,39 +146,44 @@ static FADES: [[[u8; 8]; 2]; 2] = [
 ];
 
 impl Noise<'_> {
-    /// Row `y` of a noise stripe. `row` is a whole number of blocks long.
+    /// Where in the template each block of a noise stripe starts.
     #[inline(never)]
-    unsafe fn stripe_row(&self, stripe: usize, y: usize, row: &mut [i16]) {
+    fn cut_stripe(&self, stripe: usize, starts: &mut [*const i16]) {
         let Subsampling { x: sub_x, y: sub_y } = self.subsampling;
         let seed = usize::from(self.grain.seed)
             ^ (((stripe * 37 + 178) % 256) << 8)
             ^ ((stripe * 173 + 105) % 256);
         let mut random = Random(seed as u16);
-        let (width, [old, new]) = (32 >> sub_x, &FADES[usize::from(sub_x)]);
-        let mut previous: Option<*const i16> = None;
-        for block in row.chunks_exact_mut(width).map(<[i16]>::as_mut_ptr) {
+        let place = |offset: usize, halved: u8| (9 - 3 * usize::from(halved)) + (offset << (1 - halved));
+        for start in starts {
             let offsets = random.next(8);
-            let start = |offset: usize, halved: u8| {
-                (9 - 3 * usize::from(halved)) + (offset << (1 - halved))
-            };
-            let source =
-                self.template.row(start(offsets % 16, sub_y) + y).add(start(offsets / 16, sub_x));
+            *start = self.template.row(place(offsets % 16, sub_y)).wrapping_add(place(offsets / 16, sub_x));
+        }
+    }
+
+    /// Row `y` of a noise stripe. `row` has room for all of its blocks.
+    #[inline(never)]
+    unsafe fn stripe_row(&self, starts: &[*const i16], y: usize, row: *mut i16) {
+        let (sub_x, overlaps, template) = (self.subsampling.x, self.grain.overlaps, self.template);
+        let (width, [old, new]) = (32 >> sub_x, &FADES[usize::from(sub_x)]);
+        let (mut block, mut previous) = (row, None::<*const i16>);
+        for start in starts {
+            let source = start.add(y * STRIDE);
             block.cast::<[i16; 16]>().write(source.cast::<[i16; 16]>().read());
             if width > 16 {
                 block.add(16).cast::<[i16; 16]>().write(source.add(16).cast::<[i16; 16]>().read());
             }
-            if let Some(previous) = previous.filter(|_| self.grain.overlaps) {
+            if let Some(previous) = previous.filter(|_| overlaps) {
                 across(2 >> sub_x, |x| {
                     let weights =
                         Pairs::new(u8::load(old.as_ptr().add(x)), u8::load(new.as_ptr().add(x)));
                     let own = i16::load(source.add(x));
-                    let faded =
-                        self.template.fade(i16::load(previous.add(width + x)), own, weights);
+                    let faded = template.fade(i16::load(previous.add(width + x)), own, weights);
                     let overlaps = Lanes::splat(2 >> sub_x).exceeds(Lanes::indices());
                     i16::store(block.add(x), overlaps.select(faded, own));
                 });
             }
-            previous = Some(source);
+            (block, previous) = (block.add(width), Some(source));
         }
     }
 
@@ -188,11 +193,17 @@ impl Noise<'_> {
         let size = self.luma_size.subsampled(self.subsampling);
         let [mut noise, mut above, mut guide] =
             [(); 3].map(|()| vec![0; size.width.next_multiple_of(32)]);
+        let blocks = size.width.div_ceil(32 >> self.subsampling.x);
+        let [mut starts, mut starts_above] = [(); 2].map(|()| vec![core::ptr::null(); blocks]);
         for y in self.top..size.height {
             let (stripe, within) = (y >> (5 - sub_y), y & (31 >> sub_y));
-            self.stripe_row(stripe, within, &mut noise);
+            if within == 0 || y == self.top {
+                self.cut_stripe(stripe.saturating_sub(1), &mut starts_above);
+                self.cut_stripe(stripe, &mut starts);
+            }
+            self.stripe_row(&starts, within, noise.as_mut_ptr());
             if self.grain.overlaps && stripe > 0 && within < 2 >> sub_y {
-                self.stripe_row(stripe - 1, within + (32 >> sub_y), &mut above);
+                self.stripe_row(&starts_above, within + (32 >> sub_y), above.as_mut_ptr());
                 let [old, new] =
                     FADES[usize::from(sub_y)].map(|weights| i16::from(weights[within]));
                 across(size.width, |x| {

@@ -22,10 +22,19 @@ impl Random {
         self.0 = self.0 >> 1 | feedback << 15;
         usize::from(self.0 >> (16 - bits))
     }
+
+    /// Two numbers of 11 bits. The second step reads no bit that the first one makes.
+    #[inline(always)]
+    fn next_two(&mut self) -> [usize; 2] {
+        let state = usize::from(self.0);
+        let longer = state | ((state ^ state >> 1 ^ state >> 3 ^ state >> 12) & 3) << 16;
+        self.0 = (longer >> 2) as u16;
+        [(longer >> 6) % 2048, longer >> 7]
+    }
 }
 
 /// 82 samples, and room for lanes that overshoot.
-const STRIDE: usize = 88;
+pub const STRIDE: usize = 88;
 
 pub struct Template {
     values: Vec<i16>,
@@ -52,10 +61,10 @@ impl Template {
         let (mut values, max) = (vec![0; height * STRIDE], (128 << (depth - 8)) - 1);
         let mut random = Random(grain.seed ^ [0, 0xb524, 0x49d8][plane]);
         for row in values.chunks_exact_mut(STRIDE) {
-            for value in &mut row[..width] {
-                *value =
-                    round_shift(GAUSSIAN[random.next(11)].into(), 12 - depth + grain.scale_shift)
-                        as i16;
+            for pair in row[..width].as_chunks_mut::<2>().0 {
+                *pair = random.next_two().map(|index| {
+                    round_shift(GAUSSIAN[index].into(), 12 - depth + grain.scale_shift) as i16
+                });
             }
         }
 
@@ -67,12 +76,15 @@ impl Template {
             weights[skipped + index / side][skipped + index % side] = i16::from(weight);
         }
         let luma = luma.filter(|_| !grain.planes[0].points.is_empty());
-        let mut template = Self { values, max };
+        let (mut template, shift) = (Self { values, max }, grain.coefficient_shift);
         for y in 3..height {
             let mut sums = [0; STRIDE];
             // SAFETY: rows are padded for whole lanes, and `sums` is as long as a row.
             across(width - 6, |x| unsafe {
-                let mut sum = template.weigh_rows_above(x, y, &weights);
+                // The sample itself and the rounding go in too.
+                let own = i16::load(template.row(y).add(x + 3));
+                let own = Pairs::new(own, Lanes::splat(1)).dot(Pairs::splat(1 << shift, 1 << shift >> 1));
+                let mut sum = own + template.weigh_rows_above(x, y, &weights);
                 if let Some(luma) = luma {
                     let luma = luma.subsampled(x, y - 3, subsampling);
                     sum = sum + Pairs::new(luma, luma).dot(Pairs::splat(rest[0].into(), 0));
@@ -83,9 +95,12 @@ impl Template {
             let row = &mut template.values[y * STRIDE..][..width - 3];
             let [w0, w1, w2] = [0, 1, 2].map(|i| i32::from(weights[3][i]));
             let [mut a, mut b, mut c] = [0, 1, 2].map(|i| i32::from(row[i]));
-            for (value, above) in row[3..].iter_mut().zip(sums) {
-                let change = round_shift(above + w0 * a + w1 * b + w2 * c, grain.coefficient_shift);
-                (a, b, c) = (b, c, (i32::from(*value) + change).clamp(!max, max));
+            for (value, sum) in row[3..].iter_mut().zip(sums) {
+                (a, b, c) = (b, c, (sum + w0 * a + w1 * b + w2 * c) >> shift);
+                // As a branch, the clamp is no part of the chain from one sample to the next.
+                if (c + max + 1) as u32 > (2 * max + 1) as u32 {
+                    c = core::hint::black_box(c).clamp(!max, max);
+                }
                 *value = c as i16;
             }
         }

@@ -18,6 +18,7 @@ mod intra;
 pub mod libc;
 pub mod locks;
 mod matrices;
+mod motion_field;
 pub mod one_thread;
 mod packing;
 pub mod picture;

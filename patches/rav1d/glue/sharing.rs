@@ -23,9 +23,10 @@ use crate::src::internal::Rav1dTileStateTiling;
 /// has only small pictures.
 const MIN_SHARED_SAMPLES: u64 = if cfg!(fuzzing) { 1 } else { 1 << 20 };
 
-/// Reconstruction takes time by the byte, and what follows it by the sample. Deblocking and
-/// converting this many samples takes about as long as one byte, or a third of them with CDEF.
-const SAMPLES_FINISHED_PER_BYTE: u64 = 72;
+/// Work is counted in the time that it takes to read one byte of a tile. In that time, this many luma
+/// samples are reconstructed, or else deblocked and converted. CDEF doubles the cost of finishing.
+const SAMPLES_RECONSTRUCTED_PER_BYTE: u64 = 52;
+const SAMPLES_FINISHED_PER_BYTE: u64 = 26;
 
 /// The tiles of one helper: `first`, and every `step`th after it.
 #[derive(Clone, Copy)]
@@ -83,15 +84,16 @@ impl Frame {
         let is_far = ((3 * row_start + row_end) / 4 + 1..row_end).contains(&self.t.b.y);
         let next = self.next_tile as u32;
         let samples = 16 * self.f.bw as u64 * self.f.bh as u64;
-        // The owner keeps as many tiles as let all finish together. Work is counted in bytes.
-        let (helpers, bytes) = (u64::from(helpers), bytes as u64 + 1);
-        let finishing = samples / SAMPLES_FINISHED_PER_BYTE * if uses_cdef(header) { 3 } else { 1 };
-        let spare = bytes.saturating_sub(helpers * finishing);
-        let kept = u64::from(count - next) * spare / ((helpers + 1) * bytes);
+        // The owner keeps as many tiles as let all finish together.
+        let helpers = u64::from(helpers);
+        let reconstructing = bytes as u64 + 1 + samples / SAMPLES_RECONSTRUCTED_PER_BYTE;
+        let finishing = (samples / SAMPLES_FINISHED_PER_BYTE) << u8::from(uses_cdef(header));
+        let spare = reconstructing.saturating_sub(helpers * finishing);
+        let kept = u64::from(count - next) * spare / ((helpers + 1) * reconstructing);
         let first = next + (kept as u32).max(is_far.into());
         let is_enough = samples * u64::from(count - first) >= MIN_SHARED_SAMPLES * u64::from(count);
         // In a single tile, all that the owner can do meanwhile is the finishing.
-        let overlaps = count > 1 || 12 * finishing >= bytes || cfg!(fuzzing);
+        let overlaps = count > 1 || 6 * finishing >= reconstructing || cfg!(fuzzing);
         let is_shared = self.sharing.frames == 1 && can_be_shared(header) && is_enough && overlaps;
         first..if is_shared { count } else { 0 }
     }

@@ -123,16 +123,8 @@ impl Frame {
             );
         }
         if header.use_ref_frame_mvs != 0 {
-            let [left, right, top, bottom] = self.row_in_eights();
-            let load = &CONTEXT.dsp.refmvs.load_tmvs;
-            load.call(&self.f.rf, &self.f.mvs, &self.f.ref_mvs, 0, left, right, top, bottom);
+            self.project_motion();
         }
-    }
-
-    /// The sides of the tile's current row, in units of 8 luma samples.
-    fn row_in_eights(&self) -> [i32; 4] {
-        let (tiling, y) = (&self.f.ts[0].tiling, self.t.b.y);
-        [tiling.col_start, tiling.col_end, y, y + self.f.sb_step].map(|side| side / 2)
     }
 
     /// The columns and rows of a plane's restoration units whose top left corners lie in these mi
@@ -193,9 +185,7 @@ impl Frame {
             return;
         }
         if self.f.frame_hdr().frame_type.is_inter_or_switch() {
-            let [left, right, top, bottom] = self.row_in_eights();
-            let save = &CONTEXT.dsp.refmvs.save_tmvs;
-            save.call(&self.t.rt, &self.f.rf, &self.f.mvs, left, right, top, bottom);
+            self.save_motion();
         }
         self.save_last_row();
         if self.is_helper() {

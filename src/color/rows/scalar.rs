@@ -39,26 +39,27 @@ pub fn upsample(narrow: &[i16], out: &mut [i16]) {
     }
 }
 
-/// Red, green and blue, rounded to `point` and clamped to `0..=max`.
+/// Red, green and blue, with half of a unit at `point` added.
 #[inline(always)]
-fn rgb(k: &Coefficients, (&y, (&u, &v)): (&i16, (&i16, &i16)), point: u32, max: i32) -> [u32; 3] {
+fn sums(k: &Coefficients, (&y, (&u, &v)): (&i16, (&i16, &i16)), point: u32) -> [i32; 3] {
     let product = |sample: i16, factor: i16| i32::from(sample) * i32::from(factor);
     let luma = product(y, k.luma) + (k.bias + (1 << (point - 1)));
-    let red = (luma + product(v, k.red_v)) >> point;
-    let green = (luma + product(u, k.green_u) + product(v, k.green_v)) >> point;
-    let blue = (luma + product(u, k.blue_u)) >> point;
+    let green = luma + product(u, k.green_u) + product(v, k.green_v);
+    [luma + product(v, k.red_v), green, luma + product(u, k.blue_u)]
+}
+
+#[inline(always)]
+fn clamped([red, green, blue]: [i32; 3], max: i32) -> [u32; 3] {
     // Nearly every pixel is in range, and one test shows it.
     if (red | green | blue) as u32 <= max as u32 {
         return [red as u32, green as u32, blue as u32];
     }
-    let clamp = |value: i32| value.max(0).min(max) as u32;
-    [clamp(red), clamp(green), clamp(blue)]
+    [red.clamp(0, max) as u32, green.clamp(0, max) as u32, blue.clamp(0, max) as u32]
 }
 
 pub fn to_rgba(k: &Coefficients, [y, u, v]: [&[i16]; 3], out: &mut [u32]) {
     for (pixel, samples) in out.iter_mut().zip(y.iter().zip(u.iter().zip(v))) {
-        let [red, green, blue] = rgb(k, samples, POINT, 255);
-        *pixel = red | green << 8 | blue << 16 | 0xff << 24;
+        *pixel = pack(sums(k, samples, POINT));
     }
 }
 
@@ -116,23 +117,32 @@ fn pixel(luma: i32, chroma: u32, [red_v, green_u, green_v, blue_u]: [i32; 4], de
 
 /// From sums with [`POINT`] bits to spare.
 #[inline(always)]
-fn pack([mut red, mut green, mut blue]: [i32; 3]) -> u32 {
-    const MAX: i32 = (256 << POINT) - 1;
-    // Nearly every pixel is in range, and one test shows it.
-    if (red | green | blue) as u32 > MAX as u32 {
-        (red, green, blue) = (red.clamp(0, MAX), green.clamp(0, MAX), blue.clamp(0, MAX));
-    }
-    let [red, green, blue] = [red as u32, green as u32, blue as u32];
+fn pack(sums: [i32; 3]) -> u32 {
+    let [red, green, blue] = clamped(sums, (256 << POINT) - 1);
     red >> POINT | (green >> (POINT - 8) & 0xff00) | (blue >> (POINT - 16) & 0xff_0000) | 0xff << 24
 }
 
 pub fn to_managed_rgba(k: &Coefficients, gamut: &Gamut, [y, u, v]: [&[i16]; 3], out: &mut [u32]) {
     for (pixel, samples) in out.iter_mut().zip(y.iter().zip(u.iter().zip(v))) {
-        let indexes = rgb(k, samples, INDEX_POINT, UnitTable::STEPS as i32);
+        let [red, green, blue] = sums(k, samples, INDEX_POINT);
+        let signals = [red >> INDEX_POINT, green >> INDEX_POINT, blue >> INDEX_POINT];
+        let indexes = clamped(signals, UnitTable::STEPS as i32);
         let light =
             |channel: usize| gamut.curves[channel].0[indexes[channel] as usize % UnitTable::SIZE];
         let [red, green, blue] = gamut.matrix.apply([light(0), light(1), light(2)]);
         let byte = |light: f32| u32::from(gamut.bytes.at(light));
         *pixel = byte(red) | byte(green) << 8 | byte(blue) << 16 | 0xff << 24;
+    }
+}
+
+/// Packs the first three bytes of each pixel at the front. The pixels come in fours, and each four
+/// become three words, which never overtake those still to be read.
+#[cfg_attr(target_arch = "wasm32", optimize(speed))]
+#[cfg_attr(target_feature = "simd128", expect(dead_code))]
+pub fn drop_alpha(pixels: &mut [u32]) {
+    for group in 0..pixels.len() / 4 {
+        let Some(&[a, b, c, d]) = pixels[4 * group..].first_chunk() else { break };
+        let Some(packed) = pixels[3 * group..].first_chunk_mut() else { break };
+        *packed = [(a & 0xff_ffff) | b << 24, (b >> 8 & 0xffff) | c << 16, (c >> 16 & 0xff) | d << 8];
     }
 }

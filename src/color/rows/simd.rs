@@ -330,3 +330,16 @@ fn encode(table: &ByteTable, indexes: &[[[u16; 8]; 3]], out: &mut [[u32; 8]]) {
         (0..8).for_each(&mut pixel);
     }
 }
+
+#[optimize(speed)]
+pub fn drop_alpha(pixels: &mut [u32]) {
+    let start = pixels.as_mut_ptr();
+    for group in 0..pixels.len() / 4 {
+        // SAFETY: the load is of one whole group, and the store ends no later than that does.
+        unsafe {
+            let four = v128_load(start.add(4 * group).cast());
+            let packed = u8x16_shuffle::<0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, 0, 0, 0, 0>(four, four);
+            v128_store(start.add(3 * group).cast(), packed);
+        }
+    }
+}

@@ -14,7 +14,7 @@ const WARM_UP_DECODES = 16;
 let warmUpDecodes = 0;
 
 /** All but the last 100 kB or so of each decoder. Gzipped, those take about a slow round trip. */
-const MOST_BYTES: Record<DecoderSize, number> = { small: 215_000, complete: 450_000 };
+const MOST_BYTES: Record<DecoderSize, number> = { small: 222_000, complete: 505_000 };
 
 /** Loads the decoder that a file's first bytes call for. Resolves when most of it is here, or it fails. */
 export function preloadFor(head: Uint8Array): Promise<void> {

@@ -11,7 +11,7 @@ use super::{workspace, COMPLETE};
 use crate::include::dav1d::headers::{Rav1dFrameHeader, Rav1dRestorationType};
 use crate::src::internal::Rav1dFrameData;
 
-/// How far the filters have got, in luma samples.
+/// How far the filters have got, in luma samples unless it says otherwise.
 #[derive(Default)]
 pub struct Progress {
     /// Rectangles from the frame's top left whose samples are final: as wide as the frame, as wide
@@ -19,10 +19,36 @@ pub struct Progress {
     pub finished: [Size; 3],
     /// The columns that are finished along with the current tile. It may be empty.
     window: std::ops::Range<usize>,
+    /// The mi column that deblocking has come to in the current row.
+    pub deblocked: usize,
 }
 
 impl Frame {
-    /// Filters what the row that has just been decoded allows.
+    /// Deblocks the current row as far as an mi column, while its samples are still in the cache.
+    #[inline(never)]
+    pub fn deblock_up_to(&mut self, right: usize) {
+        let left = std::mem::replace(&mut self.progress.deblocked, right);
+        if left == right {
+            return;
+        }
+        let (f, work) = (&self.f, &mut *self.t.workspace);
+        let (top, bottom) = (self.t.b.y as usize, (self.t.b.y + f.sb_step) as usize);
+        for plane in &mut work.planes[..f.cur.p.plane_count()] {
+            let columns = left >> plane.subsampling.x..right >> plane.subsampling.x;
+            let rows = top >> plane.subsampling.y..bottom >> plane.subsampling.y;
+            let (x, last_row) = (4 * columns.start, Size::new(4 * columns.len(), 1));
+            // SAFETY: the last row, and every edge's block, are within whole superblocks of the frame.
+            unsafe {
+                // Intra prediction in the next row needs these samples as they are before the filters.
+                plane.saved_row.at(x, 0).copy_from(plane.samples.at(x, 4 * rows.end - 1), last_row);
+                if work.deblocks && !work.lists_areas {
+                    plane.edges.filter(plane.samples, columns, rows, f.frame_hdr().loopfilter.sharpness);
+                }
+            }
+        }
+    }
+
+    /// Runs CDEF and restoration as far as the row that has just been deblocked allows.
     ///
     /// If nothing is gained by finishing a tile early, CDEF and restoration wait for the last tile
     /// of the row and save the work of seams.
@@ -32,18 +58,8 @@ impl Frame {
         let (tile, samples) = (&f.ts[0].tiling, self.finished.samples());
         let (left, right) = (tile.col_start as usize, tile.col_end as usize);
         let (top, bottom) = (self.t.b.y as usize, (self.t.b.y + f.sb_step) as usize);
-        for plane in &mut work.planes[..f.cur.p.plane_count()] {
-            let columns = left >> plane.subsampling.x..right >> plane.subsampling.x;
-            let rows = top >> plane.subsampling.y..bottom >> plane.subsampling.y;
-            if work.deblocks {
-                let sharpness = f.frame_hdr().loopfilter.sharpness;
-                // SAFETY: every edge's block is within whole superblocks of the frame.
-                unsafe { plane.edges.filter(plane.samples, columns, rows, sharpness) };
-            }
-        }
-
         let parameters = Parameters::new(f, samples, &work.planes);
-        let Progress { finished, window } = &mut self.progress;
+        let Progress { finished, window, .. } = &mut self.progress;
         if self.t.b.y == tile.row_start {
             let start = if left == 0 { 0 } else { window.end };
             let waits = waits_for_last_tile || parameters.planes[0].upscaling.is_some();

@@ -1,7 +1,6 @@
 //! The motion vectors that a frame leaves for later ones (7.19), and their projection (7.9.2).
 //!
-//! rav1d picks the frames to project, and reads the result. Both loops here do the same work for
-//! every unit of 8x8 luma samples, since branches on a unit's reference are hard to predict.
+//! rav1d picks the frames to project, and reads the result. Both are kept for units of 8x8 luma samples.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
@@ -69,9 +68,9 @@ impl Frame {
             }
             for y in rows.clone() {
                 let group = y / GROUP * GROUP..rows.end.min((y / GROUP + 1) * GROUP);
-                let targets = &mut field[group.start % ROWS * stride..][..group.len() * stride];
+                let targets = &mut field[group.start % ROWS * stride..];
                 let (saved, y) = (&saved[y * stride..][..rf.iw8 as usize], y % GROUP);
-                project_row(saved, &scalings, y, &columns, targets, stride);
+                project_row(saved, &scalings, y, &columns, targets, [stride, group.len()]);
             }
         }
     }
@@ -112,20 +111,18 @@ fn project_row(
     y: usize,
     columns: &Range<usize>,
     targets: &mut [Unit],
-    stride: usize,
+    [stride, height]: [usize; 2],
 ) {
-    assert!(columns.end <= stride);
-    let (height, mut unused) = (targets.len() / stride, Unit::default());
     let first = columns.start.saturating_sub(GROUP);
     for (x, unit) in (first..).zip(&saved[first..saved.len().min(columns.end + GROUP)]) {
         let (mv, scaling) = (unit.mv, scalings[unit.r#ref as usize % 8]);
         let (column, row) = (scaling.moved(x, mv.x), scaling.moved(y, mv.y));
-        let is_valid = (scaling.distance != 0)
-            & (row < height)
-            & (column.wrapping_sub(columns.start) < columns.len())
-            & ((column / GROUP + 1).wrapping_sub(x / GROUP) <= 2);
-        let target = targets.as_mut_ptr().wrapping_add(row.wrapping_mul(stride).wrapping_add(column));
-        // SAFETY: a valid place is in one of the rows of `targets`, and short of its end.
-        unsafe { *select_unpredictable(is_valid, target, &raw mut unused) = Unit { mv, r#ref: scaling.distance } };
+        let is_valid = scaling.distance != 0
+            && row < height
+            && columns.contains(&column)
+            && (column / GROUP).abs_diff(x / GROUP) <= 1;
+        if is_valid {
+            targets[row * stride + column] = Unit { mv, r#ref: scaling.distance };
+        }
     }
 }

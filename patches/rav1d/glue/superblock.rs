@@ -63,6 +63,7 @@ impl Frame {
             reset_context(above, header.frame_type.is_key_or_intra(), 0);
         }
         self.t.b = Bxy { x: tile.tiling.col_start, y: tile.tiling.row_start };
+        self.progress.deblocked = self.t.b.x as usize;
         ((right - left) * (bottom - top)) as usize
     }
 
@@ -164,35 +165,25 @@ impl Frame {
         }
     }
 
-    /// Intra prediction in the next row needs these samples as they are before the filters.
-    fn save_last_row(&mut self) {
-        let Rav1dTileStateTiling { col_start, col_end, .. } = self.f.ts[0].tiling;
-        let bottom = 4 * (self.t.b.y + self.f.sb_step) as usize;
-        for plane in &self.t.workspace.planes[..self.f.cur.p.plane_count()] {
-            let [left, right] =
-                [col_start, col_end].map(|x| (4 * x as usize) >> plane.subsampling.x);
-            let last_row = plane.samples.at(left, (bottom >> plane.subsampling.y) - 1);
-            // SAFETY: the row is within whole superblocks of the frame.
-            unsafe { plane.saved_row.at(left, 0).copy_from(last_row, Size::new(right - left, 1)) };
-        }
-    }
-
     /// Moves on, and at the end of a row runs the filters. The flag is as they take it.
     pub fn end_superblock(&mut self, waits_for_last_tile: bool) {
         let Rav1dTileStateTiling { col_start, col_end, .. } = self.f.ts[0].tiling;
+        let start = self.t.b.x;
         self.t.b.x += self.f.sb_step;
+        // The next superblock is predicted from this one as it is, but those before are done with.
+        self.deblock_up_to(if self.t.b.x < col_end { start } else { col_end } as usize);
         if self.t.b.x < col_end {
             return;
         }
         if self.f.frame_hdr().frame_type.is_inter_or_switch() {
             self.save_motion();
         }
-        self.save_last_row();
         if self.is_helper() {
             self.write_row();
         } else if !ANALYSIS {
             self.filter_row(waits_for_last_tile);
         }
         self.t.b = Bxy { x: col_start, y: self.t.b.y + self.f.sb_step };
+        self.progress.deblocked = col_start as usize;
     }
 }

@@ -27,7 +27,8 @@ export const BYTE_BY_BYTE: Checksums = {
   },
   crc32(bytes, checksum) {
     let crc = ~checksum;
-    for (let at = 0; at < bytes.length; at++) crc = (crc >>> 8) ^ CRC_TABLE[(crc ^ bytes[at]!) & 255]!;
+    for (let at = 0; at < bytes.length; at++)
+      crc = (crc >>> 8) ^ CRC_TABLE[(crc ^ bytes[at]!) & 255]!;
     return ~crc;
   },
 };

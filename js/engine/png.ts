@@ -31,12 +31,19 @@ export const bigEndian = (word: number): Bytes =>
   Uint8Array.of(word >> 24, word >> 16, word >> 8, word);
 
 /** A file for showing. The samples are not copied until the `Blob` takes them. */
-export function storedPng(rows: Scanlines, colorSpace: ColorSpace | undefined, sums: Checksums): Blob {
+export function storedPng(
+  rows: Scanlines,
+  colorSpace: ColorSpace | undefined,
+  sums: Checksums,
+): Blob {
   return fileOf(header(rows, colorSpace), chunk('IDAT', storedZlib(rows.bytes, sums), sums));
 }
 
 /** A file for keeping. */
-export async function compressedPng(rows: Scanlines, colorSpace: ColorSpace | undefined): Promise<Blob> {
+export async function compressedPng(
+  rows: Scanlines,
+  colorSpace: ColorSpace | undefined,
+): Promise<Blob> {
   return fileOf(header(rows, colorSpace), chunk('IDAT', await compress(rows)));
 }
 

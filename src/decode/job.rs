@@ -123,7 +123,8 @@ impl Job {
             data: Span::at(configuration.end, data_size).into(),
             configuration: configuration.into(),
             operating_point: header.operating_point as u8,
-            selected_layer: (header.selected_layer != NO_LAYER).then_some(header.selected_layer as u8),
+            selected_layer: (header.selected_layer != NO_LAYER)
+                .then_some(header.selected_layer as u8),
             is_layered: header.is_layered != 0,
             max_pixels: header.max_pixels,
             ..Coded::default()
@@ -164,7 +165,8 @@ impl Job {
     fn reconstruct(&mut self, mut stream: Box<Stream>, mut progress: Progress) -> Option<Vec<u8>> {
         let header = Header { tag: ROWS, ..self.header };
         // The first batch goes at once, so that the owner stops doing the same work.
-        let min_size = if self.batch_size == 0 { HEADER_SIZE } else { header.min_batch_size as usize };
+        let min_size =
+            if self.batch_size == 0 { HEADER_SIZE } else { header.min_batch_size as usize };
         let message = stream.decoder.written_rows()?;
         // One batch is about as large as the last.
         message.try_reserve_exact(self.batch_size.max(min_size) / 4 * 5).ok()?;

@@ -96,7 +96,8 @@ mod tests {
         for &byte in bytes {
             low = (low + u32::from(byte)) % 65521;
             high = (high + low) % 65521;
-            crc = (0..8).fold(crc ^ u32::from(byte), |crc, _| (crc >> 1) ^ ((crc & 1) * 0xedb8_8320));
+            crc =
+                (0..8).fold(crc ^ u32::from(byte), |crc, _| (crc >> 1) ^ ((crc & 1) * 0xedb8_8320));
         }
         (high << 16 | low, !crc)
     }

@@ -93,13 +93,9 @@ impl<T: IntoJs> IntoJs for [T; 3] {
     }
 }
 
-/// Decoding a string costs more than all else that a field does. That adds up over the frames of a
-/// sequence, so the decoder that plays those decodes each once.
+/// Decoding a string costs more than all else that a field does. So each is decoded once.
 #[inline(never)]
 pub fn literal(text: &'static str) -> JsValue {
-    if !crate::error::IS_COMPLETE_DECODER {
-        return JsValue::from_str(text);
-    }
     std::thread_local! {
         static KNOWN: RefCell<Vec<(&'static str, JsValue)>> = const { RefCell::new(Vec::new()) };
     }

@@ -42,12 +42,12 @@ for (const [width, height, channels] of [
       i < stride * (height - 1) ? 255 : (i * 7) % 251,
     );
     for (const sums of SUMS) {
-    const chunks = await chunksOf(storedPng({ width, height, channels, bytes }, 'srgb', sums));
-    assert.deepEqual(Object.keys(chunks), ['IHDR', 'sRGB', 'IDAT', 'IEND']);
-    assert.deepEqual([chunks.IHDR.readUInt32BE(0), chunks.IHDR.readUInt32BE(4)], [width, height]);
-    assert.equal(chunks.IHDR[9], channels === 3 ? 2 : 6);
-    assert.ok(inflateSync(chunks.IDAT).equals(bytes));
-}
+      const chunks = await chunksOf(storedPng({ width, height, channels, bytes }, 'srgb', sums));
+      assert.deepEqual(Object.keys(chunks), ['IHDR', 'sRGB', 'IDAT', 'IEND']);
+      assert.deepEqual([chunks.IHDR.readUInt32BE(0), chunks.IHDR.readUInt32BE(4)], [width, height]);
+      assert.equal(chunks.IHDR[9], channels === 3 ? 2 : 6);
+      assert.ok(inflateSync(chunks.IDAT).equals(bytes));
+    }
   });
 }
 

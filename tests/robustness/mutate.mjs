@@ -6,10 +6,12 @@ import { trickleOf } from '../support/async.mjs';
 import { seeded } from '../support/av1.mjs';
 import { BUILDS, useBuild } from '../support/builds.mjs';
 
-const ORDINARY_SEEDS = ['plain', 'tiles', 'screen', 'alpha', 'metadata', 'extents'];
+export const ORDINARY_SEEDS = ['plain', 'tiles', 'screen', 'alpha', 'metadata', 'extents'];
 const EXTREMES = [0, 1, 2, 0x7f, 0x80, 0xff];
 /** Keeps a damaged size from making the run slow; the limits have tests of their own. */
-const limits = { maxPixels: 1 << 18 };
+export const MAX_PIXELS = 1 << 18;
+export const MAX_PICTURES = 16;
+const limits = { maxPixels: MAX_PIXELS };
 
 /** Case `number`: a seed with a few changes, and the options to decode it with. */
 export function mutant(seeds, number) {
@@ -54,7 +56,7 @@ async function outcome({ source, options, method }, finishedOnly = false) {
       if (finishedOnly && !picture.complete) continue;
       for (const part of Object.values(picture))
         digest.update(ArrayBuffer.isView(part) ? part : String(part));
-      if (++count === 16) break;
+      if (++count === MAX_PICTURES) break;
     }
     // `info` may say more when more bytes happen to be there.
     if (!finishedOnly)

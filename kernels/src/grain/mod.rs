@@ -154,10 +154,14 @@ impl Noise<'_> {
             ^ (((stripe * 37 + 178) % 256) << 8)
             ^ ((stripe * 173 + 105) % 256);
         let mut random = Random(seed as u16);
-        let place = |offset: usize, halved: u8| (9 - 3 * usize::from(halved)) + (offset << (1 - halved));
+        let place =
+            |offset: usize, halved: u8| (9 - 3 * usize::from(halved)) + (offset << (1 - halved));
         for start in starts {
             let offsets = random.next(8);
-            *start = self.template.row(place(offsets % 16, sub_y)).wrapping_add(place(offsets / 16, sub_x));
+            *start = self
+                .template
+                .row(place(offsets % 16, sub_y))
+                .wrapping_add(place(offsets / 16, sub_x));
         }
     }
 

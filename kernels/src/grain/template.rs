@@ -83,7 +83,8 @@ impl Template {
             across(width - 6, |x| unsafe {
                 // The sample itself and the rounding go in too.
                 let own = i16::load(template.row(y).add(x + 3));
-                let own = Pairs::new(own, Lanes::splat(1)).dot(Pairs::splat(1 << shift, 1 << shift >> 1));
+                let own =
+                    Pairs::new(own, Lanes::splat(1)).dot(Pairs::splat(1 << shift, 1 << shift >> 1));
                 let mut sum = own + template.weigh_rows_above(x, y, &weights);
                 if let Some(luma) = luma {
                     let luma = luma.subsampled(x, y - 3, subsampling);

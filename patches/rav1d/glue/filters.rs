@@ -7,7 +7,7 @@ use avifill_kernels::Size;
 
 use super::frame::Frame;
 use super::picture::Samples;
-use super::{workspace, COMPLETE};
+use super::{workspace, ANALYSIS, COMPLETE};
 use crate::include::dav1d::headers::{Rav1dFrameHeader, Rav1dRestorationType};
 use crate::src::internal::Rav1dFrameData;
 
@@ -41,8 +41,13 @@ impl Frame {
             unsafe {
                 // Intra prediction in the next row needs these samples as they are before the filters.
                 plane.saved_row.at(x, 0).copy_from(plane.samples.at(x, 4 * rows.end - 1), last_row);
-                if work.deblocks && !work.lists_areas {
-                    plane.edges.filter(plane.samples, columns, rows, f.frame_hdr().loopfilter.sharpness);
+                if !ANALYSIS && work.deblocks && !work.lists_areas {
+                    plane.edges.filter(
+                        plane.samples,
+                        columns,
+                        rows,
+                        f.frame_hdr().loopfilter.sharpness,
+                    );
                 }
             }
         }

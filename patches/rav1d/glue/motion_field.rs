@@ -1,6 +1,6 @@
 //! The motion vectors that a frame leaves for later ones (7.19), and their projection (7.9.2).
 //!
-//! rav1d picks the frames to project, and reads the result. Both are kept for units of 8x8 luma samples.
+//! rav1d picks the frames to project, and reads the result. A unit is 8x8 luma samples.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;

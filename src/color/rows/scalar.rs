@@ -143,6 +143,7 @@ pub fn drop_alpha(pixels: &mut [u32]) {
     for group in 0..pixels.len() / 4 {
         let Some(&[a, b, c, d]) = pixels[4 * group..].first_chunk() else { break };
         let Some(packed) = pixels[3 * group..].first_chunk_mut() else { break };
-        *packed = [(a & 0xff_ffff) | b << 24, (b >> 8 & 0xffff) | c << 16, (c >> 16 & 0xff) | d << 8];
+        *packed =
+            [(a & 0xff_ffff) | b << 24, (b >> 8 & 0xffff) | c << 16, (c >> 16 & 0xff) | d << 8];
     }
 }

@@ -338,7 +338,8 @@ pub fn drop_alpha(pixels: &mut [u32]) {
         // SAFETY: the load is of one whole group, and the store ends no later than that does.
         unsafe {
             let four = v128_load(start.add(4 * group).cast());
-            let packed = u8x16_shuffle::<0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, 0, 0, 0, 0>(four, four);
+            let packed =
+                u8x16_shuffle::<0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, 0, 0, 0, 0>(four, four);
             v128_store(start.add(3 * group).cast(), packed);
         }
     }

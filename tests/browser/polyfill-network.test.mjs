@@ -19,6 +19,9 @@ const withHeaders =
   (more) =>
   ({ headers }) => ({ headers: { ...headers, ...more } });
 const probed = () => avifill.settled();
+/** `settled()` does not wait for the images that are left to the browser. */
+const imagesComplete = () =>
+  agent.until(() => Array.from(document.images).every((it) => it.complete));
 
 /** A cacheable answer that has CORS headers only if the request had an `Origin`, and no `Vary`. */
 const likeS3 = (name) =>
@@ -97,6 +100,7 @@ inBrowsers(['chromium-no-avif', 'chromium-78'], (browser) => {
     await browser.visit(`${SCRIPT}<style>.unused { background: url(/fixtures/green.avif) }</style>
       <picture><source type="image/avif" srcset="/fixtures/still.avif"><img src="${url}"></picture>
       <img data-avifill="off" src="/missing.avif">`);
+    await browser.evaluate(imagesComplete);
     await browser.evaluate(probed);
     assert.deepEqual(requestsFor(browser, /dist|fixtures/), ['/dist/avifill.polyfill.js']);
     assert.equal(exchanges.length, 1);

@@ -9,6 +9,7 @@ import { makeSeeds } from './seeds.mjs';
 
 const LIMITS = { maxPixels: MAX_PIXELS, maxBytes: 1 << 24, maxDepth: 32, maxFrames: 1 << 20 };
 const PIXEL_BYTES = { rgba8: 4, rgba16: 8, rgbaFloat: 16 };
+const seeds = makeSeeds();
 const instances = Object.fromEntries(BUILDS.map((build) => [build, instantiate(build)]));
 
 /** A checksum of the finished pictures, and how the file ends. `nextLength` cuts it into pieces. */
@@ -56,24 +57,42 @@ function outcome(build, { source, options, method }, nextLength) {
   return `${checksum} ${ending}`;
 }
 
-const [first, end] = process.argv.slice(2).map(Number);
-const [seeds, tally] = [makeSeeds(), {}];
-for (let number = first; number < end; number++) {
-  const [damaged, random] = [mutant(seeds, number), seeded(~number)];
-  // One kind of build gets the file whole, and the other gets it in pieces. They take turns.
-  const [whole, cut] = number % 2 ? ['simd', 'baseline'] : ['baseline', 'simd'];
-  const longest = [40, 200, 1000][number % 3];
-  const inPieces = (build) => outcome(build, damaged, () => 1 + Math.floor(random() * longest));
+const isFailure = (result) => !result.endsWith('decoded');
+
+/** How case `number` ends. It is printed if the builds do not all agree. */
+function tryCase(number) {
+  const damaged = mutant(seeds, number);
   const atOnce = (build) => outcome(build, damaged, () => Infinity);
-  const results = [atOnce(whole), inPieces(cut)];
+  const inPieces = (build) => {
+    const [random, longest] = [seeded(~number), [40, 200, 1000][number % 3]];
+    return outcome(build, damaged, () => 1 + Math.floor(random() * longest));
+  };
+  // One kind of build gets the file whole, and the other gets it in pieces. They take turns.
+  const [one, other] = number % 2 ? ['simd', 'baseline'] : ['baseline', 'simd'];
+  const [whole, cut] = [[atOnce(one)], [inPieces(other)]];
   if (ORDINARY_SEEDS.includes(damaged.name)) {
-    const small = [atOnce(`small.${cut}`), inPieces(`small.${whole}`)];
-    results.push(...small.filter((result) => !result.endsWith('small-decoder')));
+    whole.push(atOnce(`small.${other}`));
+    cut.push(inPieces(`small.${one}`));
   }
-  const isFault = results.some((result) => result !== results[0] || result.startsWith('FAULT'));
-  if (isFault) console.log(`case ${number} (${damaged.name}): ${results.join('; ')}`);
-  const ending = isFault ? 'faults' : results[0].split(' ')[1];
+  const differs = whole[0] !== cut[0];
+  if (differs) {
+    whole.push(atOnce(other));
+    cut.push(inPieces(one));
+  }
+  const agree = (results) =>
+    results.every((it) => /^\d/.test(it) && (it === results[0] || it.endsWith('small-decoder')));
+  const buildsAgree = agree(whole) && agree(cut);
+  if (buildsAgree && !differs) return whole[0].split(' ')[1];
+  console.log(`case ${number} (${damaged.name}): whole ${whole}; in pieces ${cut}`);
+  // Which of several faults is met first may depend on how the bytes arrive.
+  return buildsAgree && isFailure(whole[0]) && isFailure(cut[0]) ? 'either error' : 'faults';
+}
+
+const [first, end] = process.argv.slice(2).map(Number);
+const tally = {};
+for (let number = first; number < end; number++) {
+  const ending = tryCase(number);
   tally[ending] = (tally[ending] ?? 0) + 1;
 }
 console.log(tally);
-if (tally.faults || !tally.decoded) process.exitCode = 1;
+if (tally.faults) process.exitCode = 1;

@@ -10,8 +10,8 @@ const EVEN_BYTES: u64 = 0x00ff_00ff_00ff_00ff;
 
 /// The CRC's polynomial, with its highest power in the lowest bit (PNG 5.5).
 const POLYNOMIAL: u32 = 0xedb8_8320;
-/// x^300 + x^155 + x^117 + x^89 + 1 is a multiple of it (Russell, "Chorba", 2024). These are the
-/// distances from the first term to the others.
+/// x^300 + x^155 + x^117 + x^89 + 1 is a multiple of it. These are the distances from the first term
+/// to the others.
 const DISTANCES: [usize; 4] = [145, 183, 211, 300];
 
 /// Continues `checksum` over fewer than 2^24 bytes (RFC 1950, 8.2).

@@ -116,7 +116,7 @@ impl Decoder {
     /// The tiles of the frame under way that this many helpers should reconstruct, if that is worth it. A
     /// decoder that has had help cannot go on to a later frame.
     pub fn tiles_to_share(&self, helpers: u32) -> Range<u32> {
-        self.backend.tiles_to_share(helpers, self.obu_len)
+        self.backend.tiles_to_share(helpers, &self.obu)
     }
 
     /// Makes a new decoder a helper for tile `first` of its first frame, and every `step`th after it.

@@ -29,8 +29,8 @@ struct Header {
     configuration_size: u32,
     first_tile: u32,
     tile_step: u32,
-    /// Rows are held back until they come to more bytes than this.
-    min_batch_size: u32,
+    /// Rows are held back for at most this many steps.
+    batch_steps: u32,
 }
 
 /// What comes between a result's header and its planes.
@@ -56,9 +56,9 @@ const PLANES: u32 = 2;
 const ROWS: u32 = 3;
 const NO_LAYER: u32 = u32::MAX;
 
-/// A batch of rows has at least one byte for this many of the image's pixels. Each takes turns on
-/// the calling thread, but the last keeps everyone waiting while it is filtered.
-const PIXELS_PER_BATCH_BYTE: u32 = 10;
+/// A whole image's rows go in about this many batches. Each takes turns on the calling thread, but
+/// the last keeps everyone waiting while it is filtered.
+const BATCHES: u32 = 20;
 
 fn header_of(message: &[u8]) -> Option<Header> {
     message.get(..HEADER_SIZE).map(pod_read_unaligned)
@@ -86,7 +86,7 @@ pub fn describe(
         configuration_size: configuration.len() as u32,
         first_tile,
         tile_step,
-        min_batch_size: (width / PIXELS_PER_BATCH_BYTE).saturating_mul(height),
+        batch_steps: (width / BATCHES).saturating_mul(height) / Stream::STEP_SAMPLES,
     };
     let size = HEADER_SIZE + configuration.len() + data.len();
     let mut message = with_capacity(size as u64).ok()?;
@@ -103,6 +103,7 @@ pub struct Job {
     input: Input,
     state: State,
     batch_size: usize,
+    steps: u32,
 }
 
 enum State {
@@ -135,6 +136,7 @@ impl Job {
             input: Input::whole(message),
             state: State::Starting,
             batch_size: 0,
+            steps: 0,
         })
     }
 
@@ -164,18 +166,18 @@ impl Job {
 
     fn reconstruct(&mut self, mut stream: Box<Stream>, mut progress: Progress) -> Option<Vec<u8>> {
         let header = Header { tag: ROWS, ..self.header };
-        // The first batch goes at once, so that the owner stops doing the same work.
-        let min_size =
-            if self.batch_size == 0 { HEADER_SIZE } else { header.min_batch_size as usize };
+        // The first batches are short, so that the owner soon has rows that it has not made itself.
+        let end = self.steps + header.batch_steps.min(self.steps / 4);
         let message = stream.decoder.written_rows()?;
         // One batch is about as large as the last.
-        message.try_reserve_exact(self.batch_size.max(min_size) / 4 * 5).ok()?;
+        message.try_reserve_exact(self.batch_size / 4 * 5).ok()?;
         message.extend_from_slice(bytes_of(&header));
         loop {
             let outcome = stream.advance(&self.coded.data, &mut progress, &self.input);
             let (goes_on, message) =
                 (matches!(outcome, Ok(Decoded::Paused)), stream.decoder.written_rows()?);
-            if !goes_on || message.len() > min_size {
+            self.steps += 1;
+            if !goes_on || (self.steps >= end && message.len() > HEADER_SIZE) {
                 let message = core::mem::take(message);
                 self.batch_size = message.len();
                 self.state =

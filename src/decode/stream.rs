@@ -19,6 +19,8 @@ pub struct Stream {
     preamble: Preamble,
     /// Why the decoder gave up on the open OBU.
     failure: Option<Failure>,
+    /// The first step ends after one superblock, so that any helpers can start at once.
+    step_samples: u32,
 }
 
 /// How far decoding has got in one item or sample.
@@ -75,7 +77,7 @@ impl Stream {
 
     /// The luma samples that one step decodes. They take a few milliseconds. The fuzzer has only
     /// small pictures.
-    const STEP_SAMPLES: u32 = if cfg!(fuzzing) { 1 << 12 } else { 1 << 17 };
+    pub const STEP_SAMPLES: u32 = if cfg!(fuzzing) { 1 << 12 } else { 1 << 17 };
 
     pub fn new(
         configuration: Extents,
@@ -89,7 +91,7 @@ impl Stream {
         preamble.header = None;
         let decoder =
             Decoder::new(Settings { operating_point, max_pixels }).map_err(|_| out_of_memory())?;
-        Ok(Self { decoder, operating_point, max_pixels, configuration, preamble, failure: None })
+        Ok(Self { decoder, operating_point, max_pixels, configuration, preamble, failure: None, step_samples: 1 })
     }
 
     /// The layers of the chosen operating point, or 0 if there are none or it is too soon to say.
@@ -107,7 +109,7 @@ impl Stream {
         progress: &mut Progress,
         input: &Input,
     ) -> Attempt<Decoded> {
-        let mut budget = Self::STEP_SAMPLES;
+        let mut budget = core::mem::replace(&mut self.step_samples, Self::STEP_SAMPLES);
         loop {
             let Some(start) = progress.open_obu else {
                 if progress.position == data.len() {

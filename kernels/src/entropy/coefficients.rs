@@ -6,12 +6,10 @@
 //! that come from a scan, and a list of found positions with room for one more than the scan has.
 
 use alloc::boxed::Box;
-use core::ops::Range;
 
 use super::scan::{BASE_CONTEXTS, Step, scan};
 use super::symbols::Run;
 use super::{LevelCdf, LevelContext, SymbolReader};
-use crate::surface::Scratch;
 use crate::transform::{COLUMN, Coefficients, TxClass, TxSize};
 
 /// The CDFs for coefficients, laid out as rav1d keeps them.
@@ -105,8 +103,7 @@ impl CoefficientReader {
         let shape = usize::from(size.log2_width - 2) * 5 + usize::from(size.log2_height - 2);
         let steps = &self.scans[class as usize * 25 + shape]
             .get_or_insert_with(|| scan(size, class))[..end];
-        let mut found = Scratch::<u16, 1025>::new();
-        let (found, levels) = (found.start(), self.levels.as_mut_ptr());
+        let (found, levels) = (out.found.as_mut_ptr(), self.levels.as_mut_ptr());
         let (context, plane) = (size.context(), usize::from(block.chroma));
         let range_cdfs = &mut cdfs.range[context.min(3)][plane];
 
@@ -145,12 +142,8 @@ impl CoefficientReader {
             } else {
                 0
             };
-            let values = Values {
-                found: found..found_end,
-                levels,
-                dc_sign,
-                shift: context.saturating_sub(2),
-            };
+            out.count = found_end.offset_from_unsigned(found);
+            let values = Values { levels, dc_sign, shift: context.saturating_sub(2) };
             let level_sum = match quantizer.weights {
                 None => values.read::<false>(symbols, quantizer, out),
                 Some(_) => values.read::<true>(symbols, quantizer, out),
@@ -239,8 +232,6 @@ fn read_golomb(symbols: &mut Run) -> u32 {
 
 /// The levels of a block, waiting for their signs.
 struct Values {
-    /// The positions of those that are not zero, the last in the scan first. Not empty.
-    found: Range<*mut u16>,
     levels: *mut u16,
     /// Already read: 1 or -1, or 0 if there is no DC.
     dc_sign: i32,
@@ -249,7 +240,8 @@ struct Values {
 }
 
 impl Values {
-    /// Reads signs and escapes in scan order and dequantises.
+    /// Reads signs and escapes in scan order and dequantises, for the positions that `out` lists:
+    /// at least one, and the last in the scan first.
     /// Returns the sum of the levels, and leaves them all zero.
     #[inline(never)]
     unsafe fn read<const WEIGHTED: bool>(
@@ -264,9 +256,9 @@ impl Values {
             0 => (symbols.sign(), ac),
             sign => (sign >> 1, quantizer.dc),
         };
-        let mut next = self.found.end.sub(1);
+        let mut index = out.count - 1;
         loop {
-            let position = usize::from(*next);
+            let position = usize::from(*out.found.get_unchecked(index));
             let mut level = u32::from(self.levels.add(position).replace(0) >> 8);
             let scale = match &quantizer.weights {
                 Some(weights) if WEIGHTED => weights.apply(position, step.into()),
@@ -285,10 +277,10 @@ impl Values {
             level_sum += level;
             magnitude += value;
             extent |= position;
-            if next == self.found.start {
+            if index == 0 {
                 break;
             }
-            next = next.sub(1);
+            index -= 1;
             (sign, step) = (symbols.sign(), ac);
         }
         (out.extent, out.magnitude) = (extent, magnitude);

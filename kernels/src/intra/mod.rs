@@ -36,6 +36,40 @@ pub enum Mode {
     Recursive(u8),
 }
 
+impl Mode {
+    /// All of it in 16 bits: what it takes, and below that its kind.
+    #[inline(always)]
+    pub fn to_bits(self) -> u16 {
+        match self {
+            Self::Dc => 0,
+            Self::Directional { angle, edge_filter } => 1 | (edge_filter as u16) << 3 | angle << 5,
+            Self::Smooth => 2,
+            Self::SmoothVertical => 3,
+            Self::SmoothHorizontal => 4,
+            Self::Paeth => 5,
+            Self::Recursive(filter) => 6 | u16::from(filter) << 3,
+        }
+    }
+
+    #[inline(always)]
+    pub fn from_bits(bits: u16) -> Self {
+        let edge_filter = match bits >> 3 & 3 {
+            0 => EdgeFilter::Off,
+            1 => EdgeFilter::Normal,
+            _ => EdgeFilter::BesideSmooth,
+        };
+        match bits % 8 {
+            0 => Self::Dc,
+            1 => Self::Directional { angle: bits >> 5, edge_filter },
+            2 => Self::Smooth,
+            3 => Self::SmoothVertical,
+            4 => Self::SmoothHorizontal,
+            5 => Self::Paeth,
+            _ => Self::Recursive((bits >> 3) as u8),
+        }
+    }
+}
+
 /// How directional modes treat the edges first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum EdgeFilter {

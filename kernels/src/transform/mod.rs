@@ -17,6 +17,7 @@ mod lossless;
 mod points;
 mod shape;
 
+use alloc::vec::Vec;
 use core::mem::MaybeUninit;
 
 use arithmetic::{Arithmetic, Clamped, Unclamped};
@@ -28,6 +29,7 @@ use crate::{COMPLETE, Size, Surface};
 
 /// The distance between columns of coefficients.
 pub(crate) const COLUMN: usize = 64;
+const POSITIONS: usize = 32 * COLUMN;
 
 /// No path through a DCT or an ADST amplifies an input, so no intermediate value exceeds the sum of
 /// the inputs' magnitudes by more than rounding errors. Up to this sum, 16 bits hold them all.
@@ -37,16 +39,19 @@ const MAX_NARROW_SUM: u32 = 31_000;
 #[repr(C, align(16))]
 pub struct Coefficients {
     /// At `column * COLUMN + row`. Transforming them sets them back to zero.
-    pub(crate) values: [i32; 32 * COLUMN],
+    pub(crate) values: [i32; POSITIONS],
     /// The positions of all values that are not zero, OR-ed together.
     pub(crate) extent: usize,
     /// The sum of their absolute values.
     pub(crate) magnitude: u32,
+    /// The positions that the reader has set, with room for one more, and how many there are.
+    pub(crate) found: [u16; 32 * 32 + 1],
+    pub(crate) count: usize,
 }
 
 impl Default for Coefficients {
     fn default() -> Self {
-        Self { values: [0; _], extent: 0, magnitude: 0 }
+        Self { values: [0; _], extent: 0, magnitude: 0, found: [0; _], count: 0 }
     }
 }
 
@@ -69,6 +74,32 @@ impl Coefficients {
         self.values == other.values
             && other.extent & !self.extent == 0
             && self.magnitude >= other.magnitude
+    }
+
+    /// Empties what has just been read into words: a count, and then each value above its position.
+    /// At any depth, a value has at most 20 bits.
+    #[inline(always)]
+    pub fn move_to(&mut self, words: &mut Vec<u32>) {
+        words.push(self.count as u32);
+        words.extend(self.found[..self.count].iter().map(|&position| {
+            let value = core::mem::take(&mut self.values[usize::from(position) % POSITIONS]);
+            (value << POSITIONS.ilog2()) as u32 | u32::from(position)
+        }));
+    }
+
+    /// The reverse of [`Self::move_to`], for empty coefficients. Gives the words that follow.
+    #[inline(always)]
+    pub fn take_from<'a>(&mut self, words: &'a [u32]) -> &'a [u32] {
+        let (own, rest) = words[1..].split_at(words[0] as usize);
+        let (mut extent, mut magnitude) = (0, 0);
+        for &word in own {
+            let (position, value) = (word as usize % POSITIONS, word as i32 >> POSITIONS.ilog2());
+            self.values[position] = value;
+            extent |= position;
+            magnitude += value.unsigned_abs();
+        }
+        (self.extent, self.magnitude) = (extent, magnitude);
+        rest
     }
 
     /// # Safety

@@ -1,7 +1,6 @@
 //! The block being reconstructed, and its geometry in each plane.
 
 use avifill_kernels::deblock::Area;
-use avifill_kernels::intra::IntraEdges;
 use avifill_kernels::transform::TxSize;
 use avifill_kernels::{Size, Subsampling, Surface};
 
@@ -116,24 +115,17 @@ impl<'a> Block<'a> {
         self.header.segmentation.lossless[self.modes.seg_id.get()]
     }
 
-    /// What intra prediction at `x`, `y` may use, given how many mi units are decoded each way.
+    /// How many mi units intra prediction at `x`, `y` may use along the top and down the left: those
+    /// that are `decoded` and in the tile.
     #[inline(always)]
-    pub fn intra_edges(&self, part: &Part, x: usize, y: usize, decoded: Size) -> IntraEdges {
+    pub fn intra_reach(&self, part: &Part, x: usize, y: usize, decoded: Size) -> Size {
         let (tiling, Subsampling { x: sub_x, y: sub_y }) = (&self.tile.tiling, part.subsampling);
         let [left, right] = [tiling.col_start as usize >> sub_x, tiling.col_end as usize >> sub_x];
         let [top, bottom] = [tiling.row_start as usize >> sub_y, tiling.row_end as usize >> sub_y];
-        let origin = self.samples(part, x, y);
-        let above = if (y << sub_y) & (self.f.sb_step as usize - 1) == 0 {
-            self.work.planes[part.plane].saved_row.at(4 * x, 0)
-        } else {
-            origin.offset(0, -1)
-        };
-        IntraEdges {
-            origin,
-            above: above.start,
-            above_len: if y > top { 4 * decoded.width.min(right - x) } else { 0 },
-            left_len: if x > left { 4 * decoded.height.min(bottom - y) } else { 0 },
-        }
+        Size::new(
+            if y > top { decoded.width.min(right - x) } else { 0 },
+            if x > left { decoded.height.min(bottom - y) } else { 0 },
+        )
     }
 
     /// The loop filter's levels for luma across, luma down, U and V (7.14.4).

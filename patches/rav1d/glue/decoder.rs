@@ -92,8 +92,10 @@ impl Decoder {
     }
 
     /// The tiles of the open frame that helpers could take. No later frame can be decoded after that.
-    pub fn tiles_to_share(&self, helpers: u32, bytes: usize) -> Range<u32> {
-        self.frame.tiles_to_share(helpers, bytes)
+    /// `bytes` is the current OBU.
+    pub fn tiles_to_share(&self, helpers: u32, bytes: &[u8]) -> Range<u32> {
+        let Some(group) = &self.tile_group else { return 0..0 };
+        self.frame.tiles_to_share(helpers, group, bytes)
     }
 
     /// Makes a new decoder a helper for its stream's first frame. It will show nothing.

@@ -1,9 +1,11 @@
 //! Reconstructing an intra block (5.11.34 and 5.11.35).
 
 use avifill_kernels::intra::{self, EdgeFilter, Mode};
+use avifill_kernels::transform::TxSize;
 use avifill_kernels::Size;
 
 use super::block::{in_samples, steps, Block, Part, Transform};
+use super::operations::{Operation, Place};
 use super::{ANALYSIS, COMPLETE};
 use crate::include::common::bitdepth::BitDepth16;
 use crate::src::internal::{
@@ -154,11 +156,12 @@ impl Block<'_> {
             known(part.inside.width, sub.x, step.width),
             known(part.inside.height, sub.y, step.height),
         );
-        let luma = self.work.planes[0].samples.at((4 * part.x) << sub.x, (4 * part.y) << sub.y);
+        let [log2_width, log2_height] =
+            [part.size.width, part.size.height].map(|side| side.trailing_zeros() as u8 + 2);
+        let size = TxSize { log2_width, log2_height };
+        let place = Place { plane: part.plane, x: part.x, y: part.y, size };
         // SAFETY: that luma is in the frame, and only blocks up to 32x32 may have this mode.
-        unsafe {
-            self.work.subsampled_luma.measure(luma, sub, in_samples(known), in_samples(part.size))
-        };
+        unsafe { self.work.apply(place, Operation::MeasureLuma(known)) };
     }
 
     /// transform_block (5.11.35) for each of a plane's transform blocks in one 64x64 chunk.
@@ -181,16 +184,16 @@ impl Block<'_> {
                     width << u8::from(has_above_right),
                     height << u8::from(has_below_left),
                 );
-                let around = self.intra_edges(part, x, y, decoded);
-                let size = in_samples(transform.mi_size);
-                // SAFETY: the block lies within a superblock of the frame, and `around` within its tile.
+                let reach = self.intra_reach(part, x, y, decoded);
+                let place = Place { plane: part.plane, x, y, size: transform.size };
+                // SAFETY: the block lies within a superblock of the frame, and `reach` within its tile.
                 unsafe {
                     match prediction {
                         Prediction::Mode(mode) => {
-                            intra::predict(around.origin, size, mode, &around)
+                            self.work.apply(place, Operation::Predict(mode, reach))
                         }
                         Prediction::FromLuma(alpha) => {
-                            self.work.subsampled_luma.predict(around.origin, size, alpha, &around)
+                            self.work.apply(place, Operation::PredictFromLuma(alpha, reach))
                         }
                         Prediction::Done => {}
                     }

@@ -20,6 +20,7 @@ pub mod locks;
 mod matrices;
 mod motion_field;
 pub mod one_thread;
+mod operations;
 mod packing;
 pub mod picture;
 pub mod references;

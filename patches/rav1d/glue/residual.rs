@@ -8,6 +8,7 @@ use avifill_kernels::Size;
 
 use super::analysis::Symbols;
 use super::block::{clip, Block, Part, Transform};
+use super::operations::{Operation, Place};
 use super::ANALYSIS;
 use crate::src::cdf::CdfCoefContext;
 use crate::src::env::BlockContext;
@@ -77,7 +78,6 @@ impl<'a> Block<'a> {
             chroma,
             dc_sign_context: neighbours.dc_sign_context(),
         };
-        let target = self.samples(part, x, y);
         let steps = match self.tile.dq.get() {
             TileStateRef::Frame => &self.f.dq,
             TileStateRef::Local => &self.tile.dqmem,
@@ -86,7 +86,7 @@ impl<'a> Block<'a> {
         let work = &mut *self.work;
         let matrices = work.planes[part.plane].matrices.as_ref().filter(|_| number < IDTX);
         let weights = matrices.map(|matrices| matrices.weights(size));
-        let quantizer = Quantizer { dc: dc.get(), ac: ac.get(), weights, depth: target.depth };
+        let quantizer = Quantizer { dc: dc.get(), ac: ac.get(), weights, depth: self.f.cur.p.bpc };
         let (symbols, cdfs) =
             (&mut self.coder.msac.reader, coefficient_cdfs(&mut self.coder.cdf.coef));
         neighbours.record(
@@ -97,8 +97,9 @@ impl<'a> Block<'a> {
             self.count_symbols(Symbols::Coefficients((!chroma).then_some(number)));
             return number;
         }
+        let place = Place { plane: part.plane, x, y, size };
         // SAFETY: the transform block lies within a superblock of the frame.
-        unsafe { work.coefficients.add_to(target, size, kinds) };
+        unsafe { work.apply(place, Operation::AddResidual(number)) };
         number
     }
 }

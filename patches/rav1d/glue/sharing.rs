@@ -1,7 +1,9 @@
 //! One frame on several decoders that share no memory.
 //!
 //! A *helper* reads and reconstructs some of the tiles. It filters nothing, and so holds only one
-//! row of superblocks. It writes each row out as a record: the samples, and what the filters need.
+//! row of superblocks. It writes each row out as a record: the samples, and what the filters need. Where
+//! reading symbols is most of the work, it does only that, and lists [operations](super::operations)
+//! in place of the samples.
 //!
 //! The frame's *owner* goes through all the tiles in order, as it would alone. Where it has a record
 //! for the next row, it takes that in and runs the filters. Until a helper has been heard from, it
@@ -15,18 +17,19 @@ use avifill_kernels::deblock::Area;
 use super::filters::uses_cdef;
 use super::frame::Frame;
 use super::picture::Picture;
+use super::tile_group::{Data, TileGroup};
 use super::ANALYSIS;
 use crate::include::dav1d::headers::Rav1dFrameHeader;
 use crate::src::internal::Rav1dTileStateTiling;
 
 /// With fewer luma samples to go, the messages would cost about as much as they save. The fuzzer
 /// has only small pictures.
-const MIN_SHARED_SAMPLES: u64 = if cfg!(fuzzing) { 1 } else { 1 << 20 };
+const MIN_SHARED_SAMPLES: usize = if cfg!(fuzzing) { 1 } else { 1 << 20 };
 
 /// Work is counted in the time that it takes to read one byte of a tile. In that time, this many luma
 /// samples are reconstructed, or else deblocked and converted. CDEF doubles the cost of finishing.
-const SAMPLES_RECONSTRUCTED_PER_BYTE: u64 = 52;
-const SAMPLES_FINISHED_PER_BYTE: u64 = 26;
+const SAMPLES_RECONSTRUCTED_PER_BYTE: usize = if cfg!(target_feature = "simd128") { 40 } else { 16 };
+const SAMPLES_FINISHED_PER_BYTE: usize = if cfg!(target_feature = "simd128") { 32 } else { 14 };
 
 /// The tiles of one helper: `first`, and every `step`th after it.
 #[derive(Clone, Copy)]
@@ -70,32 +73,69 @@ unsafe fn visit_plain<T>(values: &mut [T], visit: Visit) {
     });
 }
 
+/// # Safety
+///
+/// As for [`visit_plain`].
+#[inline(always)]
+unsafe fn visit_list<T: Clone + Default>(list: &mut Vec<T>, visit: Visit) {
+    let mut len = [list.len()];
+    // SAFETY: the caller's promise is passed on.
+    unsafe {
+        visit_plain(&mut len, visit);
+        list.resize(len[0], T::default());
+        visit_plain(list, visit);
+    }
+}
+
 impl Frame {
     pub fn is_helper(&self) -> bool {
         !ANALYSIS && self.sharing.share.is_some()
     }
 
-    /// The tiles that are worth giving to this many helpers, in a frame of about `bytes` bytes.
-    pub fn tiles_to_share(&self, helpers: u32, bytes: usize) -> Range<u32> {
-        let Some(header) = self.f.frame_hdr.as_ref() else { return 0..0 };
-        let count = u32::from(header.tiling.cols) * u32::from(header.tiling.rows);
+    /// In luma. The limit on pixels keeps this within 31 bits.
+    fn sample_count(&self) -> usize {
+        16 * self.f.bw as usize * self.f.bh as usize
+    }
+
+    /// The work that follows reconstruction.
+    fn finishing(&self) -> usize {
+        (self.sample_count() / SAMPLES_FINISHED_PER_BYTE) << u8::from(uses_cdef(self.f.frame_hdr()))
+    }
+
+    /// Lets a helper leave reconstruction to the owner, if it is the slower of the two even then.
+    /// Several tiles can be divided instead, and palettes are not among the operations.
+    pub fn choose_what_to_list(&mut self, bytes: usize) {
+        let header = self.f.frame_hdr();
+        self.t.workspace.lists_operations = self.is_helper()
+            && header.tiling.cols | header.tiling.rows == 1
+            && !header.allow_screen_content_tools
+            && bytes > self.finishing();
+    }
+
+    /// The tiles that are worth giving to this many helpers. `bytes` is the OBU of the `group`.
+    pub fn tiles_to_share(&self, helpers: u32, group: &TileGroup, bytes: &[u8]) -> Range<u32> {
+        let header = self.f.frame_hdr();
+        let count = usize::from(header.tiling.cols) * usize::from(header.tiling.rows);
         let Rav1dTileStateTiling { row_start, row_end, .. } = self.f.ts[0].tiling;
         // A helper starts at the top of a tile, and could not catch up from far behind.
         let is_far = ((3 * row_start + row_end) / 4 + 1..row_end).contains(&self.t.b.y);
-        let next = self.next_tile as u32;
-        let samples = 16 * self.f.bw as u64 * self.f.bh as u64;
-        // The owner keeps as many tiles as let all finish together.
-        let helpers = u64::from(helpers);
-        let reconstructing = bytes as u64 + 1 + samples / SAMPLES_RECONSTRUCTED_PER_BYTE;
-        let finishing = (samples / SAMPLES_FINISHED_PER_BYTE) << u8::from(uses_cdef(header));
-        let spare = reconstructing.saturating_sub(helpers * finishing);
-        let kept = u64::from(count - next) * spare / ((helpers + 1) * reconstructing);
-        let first = next + (kept as u32).max(is_far.into());
-        let is_enough = samples * u64::from(count - first) >= MIN_SHARED_SAMPLES * u64::from(count);
-        // In a single tile, all that the owner can do meanwhile is the finishing.
-        let overlaps = count > 1 || 6 * finishing >= reconstructing || cfg!(fuzzing);
-        let is_shared = self.sharing.frames == 1 && can_be_shared(header) && is_enough && overlaps;
-        first..if is_shared { count } else { 0 }
+        let (samples, data) = (self.sample_count() / count, Data { bytes, len: bytes.len() });
+        let reconstructing = samples / SAMPLES_RECONSTRUCTED_PER_BYTE;
+
+        // The owner keeps as many tiles as let all finish most nearly together.
+        let (mut first, mut position, mut own) = (self.next_tile, group.position, self.finishing());
+        while let Some(tile) = group.tile_at(first, position, header, data).filter(|_| count > 1) {
+            let work = tile.len() + reconstructing;
+            let rest = bytes.len() - tile.start + (count - first) * reconstructing;
+            if own + work > rest / helpers as usize {
+                break;
+            }
+            (first, position, own) = (first + 1, tile.end, own + work);
+        }
+        let first = first.max(self.next_tile + usize::from(is_far));
+        let is_enough = samples * (count - first) >= MIN_SHARED_SAMPLES;
+        let is_shared = self.sharing.frames == 1 && can_be_shared(header) && is_enough;
+        first as u32..if is_shared { count as u32 } else { 0 }
     }
 
     /// Keeps a batch of records that starts at `start`. The first one shows that a helper is at work.
@@ -155,6 +195,7 @@ impl Frame {
             .copy_from_slice(label.map(u32::to_le_bytes).as_flattened());
         self.sharing.written = written;
         self.t.workspace.planes.iter_mut().for_each(|plane| plane.areas.clear());
+        self.t.workspace.operations.clear();
     }
 
     /// Takes in the row that starts here, if a helper has sent it, and moves to its last superblock.
@@ -170,7 +211,10 @@ impl Frame {
         let mut fill =
             |part: &mut [u8]| part.copy_from_slice(rest.split_off(..part.len()).unwrap());
         // SAFETY: `Decoder::add_rows` requires that the record came from the same parts of a helper.
-        unsafe { self.visit_row(&mut fill) };
+        unsafe {
+            self.visit_row(&mut fill);
+            self.t.workspace.perform_listed(self.t.b.y as usize);
+        }
         self.sharing.received[index] = (batch, start);
         for plane in &mut self.t.workspace.planes {
             plane.areas.drain(..).for_each(|area| plane.edges.add(&Area::from_bits(area)));
@@ -207,21 +251,22 @@ impl Frame {
         let Rav1dTileStateTiling { col_start, col_end, .. } = self.f.ts[0].tiling;
         let [left, right] = [col_start, col_end].map(|x| x as usize);
         let (top, bottom) = (self.t.b.y as usize, (self.t.b.y + self.f.sb_step) as usize);
+        // SAFETY: these are integers.
+        unsafe { visit_list(&mut self.t.workspace.operations, visit) };
+        let sample_rows = if self.t.workspace.operations.is_empty() { top..bottom } else { 0..0 };
         for index in 0..self.f.cur.p.plane_count() {
             let [columns, rows] = self.restoration_units(index, left..right);
             let plane = &mut self.t.workspace.planes[index];
-            let (sub, mut area_count) = (plane.subsampling, [plane.areas.len()]);
+            let sub = plane.subsampling;
             let first = plane.samples.at((4 * left) >> sub.x, 0);
             let row_bytes = (4 * (right - left)) >> sub.x << u8::from(first.is_deep());
             // SAFETY: the samples are within whole superblocks of the frame. The other parts are
             // integers, but for a unit's type, which a helper gives a valid value.
             unsafe {
-                for y in (4 * top) >> sub.y..(4 * bottom) >> sub.y {
+                for y in (4 * sample_rows.start) >> sub.y..(4 * sample_rows.end) >> sub.y {
                     visit(std::slice::from_raw_parts_mut(first.at(0, y).start, row_bytes));
                 }
-                visit_plain(&mut area_count, visit);
-                plane.areas.resize(area_count[0], 0);
-                visit_plain(&mut plane.areas, visit);
+                visit_list(&mut plane.areas, visit);
                 for row in rows {
                     let units = &mut plane.units[row * plane.unit_count.width..];
                     visit_plain(&mut units[columns.clone()], visit);

@@ -11,6 +11,7 @@ use avifill_kernels::entropy::SymbolReader;
 use super::decoder::Step;
 use super::frame::Frame;
 use super::{ANALYSIS, COMPLETE};
+use crate::include::dav1d::headers::Rav1dFrameHeader;
 use crate::src::error::Rav1dError::EINVAL;
 use crate::src::error::Rav1dResult;
 
@@ -29,7 +30,7 @@ pub struct Data<'a> {
 pub struct TileGroup {
     last_tile: usize,
     /// Where in the OBU the next tile starts, with its size.
-    position: usize,
+    pub position: usize,
     tile: Option<Tile>,
 }
 
@@ -105,23 +106,43 @@ impl TileGroup {
         Ok(Some(Step::NeedsBytes))
     }
 
+    /// The bytes of tile `index`, whose size is at `position`, if the group has room for them.
+    #[inline(never)]
+    pub fn tile_at(
+        &self,
+        index: usize,
+        position: usize,
+        header: &Rav1dFrameHeader,
+        data: Data,
+    ) -> Option<Range<usize>> {
+        let start = position + self.size_bytes(index, header);
+        let field = data.bytes.get(position..start)?;
+        let size_minus_1 = field.iter().rfold(0, |size, &byte| size << 8 | usize::from(byte));
+        let end = || if field.is_empty() { data.len } else { start + size_minus_1 + 1 };
+        (size_minus_1 < data.len - start).then(|| start..end())
+    }
+
+    /// The last tile takes the rest of the OBU, and gives no size.
+    fn size_bytes(&self, index: usize, header: &Rav1dFrameHeader) -> usize {
+        if index == self.last_tile {
+            0
+        } else {
+            header.tiling.n_bytes.into()
+        }
+    }
+
     /// `None` until the tile's size and its first bytes have arrived.
     fn start_tile(&self, frame: &mut Frame, data: Data) -> Rav1dResult<Option<Tile>> {
-        let header = frame.f.frame_hdr();
-        let is_last = frame.next_tile == self.last_tile;
-        let start = self.position + if is_last { 0 } else { header.tiling.n_bytes.into() };
-        if data.bytes.len() < data.len.min(start + LOOKAHEAD) {
+        let (header, index) = (frame.f.frame_hdr(), frame.next_tile);
+        let wanted = self.position + self.size_bytes(index, header) + LOOKAHEAD;
+        if data.bytes.len() < data.len.min(wanted) {
             return Ok(None);
         }
-        let field = data.bytes.get(self.position..start).ok_or(EINVAL)?;
-        let size_minus_1 = field.iter().rfold(0, |size, &byte| size << 8 | usize::from(byte));
-        if size_minus_1 >= data.len - start {
-            return Err(EINVAL);
-        }
-        let end = if is_last { data.len } else { start + size_minus_1 + 1 };
+        let Range { start, end } = self.tile_at(index, self.position, header, data).ok_or(EINVAL)?;
         let bytes = &data.bytes[start..end.min(data.bytes.len())];
         // SAFETY: the reader is given its data anew before each use.
         let reader = unsafe { SymbolReader::new(bytes, header.disable_cdf_update == 0) };
+        frame.choose_what_to_list(end - start);
         let superblocks_left = frame.start_tile(reader);
         if let Some(recorder) = frame.t.workspace.recorder.first_mut() {
             recorder.start_tile(&frame.f.ts[0].tiling, end - start);

@@ -3,7 +3,7 @@
 use avifill_kernels::deblock::{Area, Edges};
 use avifill_kernels::entropy::CoefficientReader;
 use avifill_kernels::inter::Mask;
-use avifill_kernels::intra::SubsampledLuma;
+use avifill_kernels::intra::{IntraEdges, SubsampledLuma};
 use avifill_kernels::restoration::Unit;
 use avifill_kernels::stripes::Stripes;
 use avifill_kernels::transform::Coefficients;
@@ -27,6 +27,8 @@ pub struct Plane {
     pub visible_mi_size: Size,
     /// The last row of the superblocks above, from before deblocking, for intra prediction.
     pub saved_row: Surface,
+    /// The height of a superblock in mi units, less one.
+    superblock_mask: usize,
     pub decoded: Decoded,
     pub edges: Edges,
     /// In a helper, these take the place of `edges`.
@@ -38,6 +40,21 @@ pub struct Plane {
 }
 
 impl Plane {
+    /// What intra prediction at `x`, `y` may use, given how far decoded samples reach along the
+    /// top and down the left. All are in mi units.
+    #[inline(always)]
+    pub fn intra_edges(&self, x: usize, y: usize, reach: Size) -> IntraEdges {
+        let origin = self.samples.at(4 * x, 4 * y);
+        let is_at_top = y & self.superblock_mask == 0;
+        let above = if is_at_top { self.saved_row.at(4 * x, 0) } else { origin.offset(0, -1) };
+        IntraEdges {
+            origin,
+            above: above.start,
+            above_len: 4 * reach.width,
+            left_len: 4 * reach.height,
+        }
+    }
+
     #[inline(never)]
     pub fn list_area(&mut self, area: &Area) {
         self.areas.push(area.to_bits());
@@ -49,6 +66,9 @@ pub struct Workspace {
     pub planes: [Plane; 3],
     pub deblocks: bool,
     pub lists_areas: bool,
+    pub lists_operations: bool,
+    /// Those of the current row, on their way from a helper to the frame's owner.
+    pub operations: Vec<u32>,
     pub reader: CoefficientReader,
     pub coefficients: Coefficients,
     pub subsampled_luma: SubsampledLuma,
@@ -79,6 +99,7 @@ impl Workspace {
         for (index, plane) in self.planes.iter_mut().enumerate().take(f.cur.p.plane_count()) {
             plane.samples = samples.planes[index];
             plane.subsampling = f.cur.p.subsampling(index);
+            plane.superblock_mask = (f.sb_step as usize >> plane.subsampling.y) - 1;
             plane.mi_size = Size::new(f.bw as usize, f.bh as usize).subsampled(plane.subsampling);
             plane.visible_mi_size = visible.subsampled(plane.subsampling);
             plane.saved_row =

@@ -33,7 +33,7 @@ impl Decoder {
         Some(Partial { frame: Frame(shown), finished })
     }
 
-    pub fn tiles_to_share(&self, helpers: u32, bytes: usize) -> Range<u32> {
+    pub fn tiles_to_share(&self, helpers: u32, bytes: &[u8]) -> Range<u32> {
         self.0.tiles_to_share(helpers, bytes)
     }
 

@@ -85,7 +85,7 @@ impl Decoder {
         None
     }
 
-    pub fn tiles_to_share(&self, _: u32, _: usize) -> Range<u32> {
+    pub fn tiles_to_share(&self, _: u32, _: &[u8]) -> Range<u32> {
         0..0
     }
 

@@ -107,7 +107,7 @@ impl Frame {
             f.cur_segmap = Some((0..mi_units).map(|_| Default::default()).collect());
         }
         if COMPLETE {
-            references.lend_predictions(f, mi_units)?;
+            references.lend_predictions(f, &mut self.t.workspace.motion_field)?;
         }
         init_quant_tables(sequence, &header, header.quant.yac, &f.dq);
         rav1d_calc_lf_values(&mut f.lf.lvl, &header, &[0; 4]);
@@ -149,7 +149,8 @@ impl Frame {
         (f.frame_hdr, f.cur.samples, f.cur_segmap) = (None, None, None);
         (self.finished.samples, self.output) = (None, None);
         if COMPLETE {
-            (f.refp, f.ref_mvs, f.mvs, f.prev_segmap) = Default::default();
+            (f.refp, f.prev_segmap) = Default::default();
+            self.t.workspace.motion_field.end_frame();
         }
     }
 

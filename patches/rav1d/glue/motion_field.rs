@@ -1,38 +1,111 @@
-//! The motion vectors that a frame leaves for later ones (7.19), and their projection (7.9.2).
-//!
-//! rav1d picks the frames to project, and reads the result. A unit is 8x8 luma samples.
+//! The motion vectors that a frame leaves for later ones (7.19), and their projection (7.9).
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
+use std::rc::Rc;
 
 use super::frame::Frame;
+use crate::src::env::get_poc_diff;
+use crate::src::internal::Rav1dFrameData;
 use crate::src::levels::Mv;
-use crate::src::refmvs::RefMvsTemporalBlock as Unit;
 
-/// rav1d keeps the projected field for this many rows of units.
+/// The projected field is kept for this many rows of units, which is the largest superblock.
 const ROWS: usize = 16;
 /// A vector stays within its group of this many rows, and goes at most one group to either side.
 const GROUP: usize = 8;
 /// REFMVS_LIMIT.
 const MAX_SAVED: u16 = (1 << 12) - 1;
+/// MAX_FRAME_DISTANCE.
+const MAX_DISTANCE: u32 = 31;
 
-/// What a saved vector's reference means for its projection.
+/// Div_Mult.
+static RECIPROCALS: [u16; 32] = {
+    let (mut reciprocals, mut distance) = ([0; 32], 1);
+    while distance < 32 {
+        reciprocals[distance] = 16384 / distance as u16;
+        distance += 1;
+    }
+    reciprocals
+};
+
+/// The motion of 8x8 luma samples. From the top: 13 bits for each component of a vector, and how many
+/// frames back it points. With none, the unit is empty.
 #[derive(Clone, Copy, Default)]
-struct Scaling {
-    /// refOffset, or 0 if the vector is of no use.
-    distance: i8,
-    /// From the vector to its movement in units, with 20 bits of fraction.
-    factor: i32,
+pub struct Unit(u32);
+
+impl Unit {
+    #[inline(always)]
+    fn new(Mv { x, y }: Mv, distance: u8) -> Self {
+        Self((x as u32) << 19 | (y as u32) << 19 >> 13 | u32::from(distance))
+    }
+
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self.0 % 32 == 0
+    }
+
+    /// The get MV projection process (7.9.3): the components over this many frames, with `finish`
+    /// applied to their magnitudes in place of its limit.
+    #[inline(always)]
+    pub fn scaled(self, frames: i32, finish: impl Fn(i32) -> i32) -> [i32; 2] {
+        let factor = frames * i32::from(RECIPROCALS[self.0 as usize % 32]);
+        [self.0 as i32 >> 19, (self.0 << 13) as i32 >> 19].map(|component| {
+            let (product, sign) = (component * factor, (component * factor) >> 31);
+            (finish((((product ^ sign) - sign) + (1 << 13)) >> 14) ^ sign) - sign
+        })
+    }
 }
 
-impl Scaling {
-    /// The get MV projection process (7.9.3) and `project` (7.9.4) in one. The first one's limit
-    /// applies only to vectors that go too far in any case.
+/// A whole frame's units, row by row.
+pub type SavedMotion = Rc<Vec<Unit>>;
+
+#[derive(Default)]
+pub struct MotionField {
+    /// The units in a row of the frame.
+    width: usize,
+    /// The references to project, each with how many frames later than this one it is.
+    sources: Vec<(SavedMotion, i32)>,
+    /// MotionFieldMvs, before they are scaled for a reference. One more unit takes stray vectors.
+    projected: Vec<Unit>,
+    /// What this frame leaves, if it is an inter frame.
+    pub saved: Option<SavedMotion>,
+    /// For each reference, counted from 1: how many frames back it is, if a unit can say so.
+    distances: [u8; 8],
+}
+
+impl MotionField {
+    /// The motion field estimation process (7.9.1), as far as choosing among the `references`.
+    pub fn start_frame(&mut self, f: &Rav1dFrameData, references: [Option<&SavedMotion>; 7]) {
+        const LAST: usize = 0;
+        const LAST2: usize = 1;
+        const GOLDEN: usize = 3;
+        const ALTREF: usize = 6;
+        let (bits, header) = (f.seq_hdr().order_hint_n_bits, f.frame_hdr());
+        let later = f.refpoc.map(|hint| get_poc_diff(bits, hint as i32, header.frame_offset.into()));
+        for (distance, later) in self.distances[1..].iter_mut().zip(later) {
+            *distance = if (-later) as u32 <= MAX_DISTANCE { -later as u8 } else { 0 };
+        }
+        self.width = f.bw as usize / 2;
+        self.saved = Some(Rc::new(vec![Unit::default(); self.width * f.bh as usize / 2]));
+        self.projected.resize(ROWS * self.width + 1, Unit::default());
+
+        let source = |index: usize| Some((references[index]?.clone(), later[index]));
+        let last = source(LAST).filter(|_| f.refrefpoc[LAST][ALTREF] != f.refpoc[GOLDEN]);
+        let others = (GOLDEN + 1..=ALTREF).filter(|&index| later[index] > 0).chain([LAST2]);
+        self.sources.extend(last.into_iter().chain(others.filter_map(source).take(2)));
+        self.sources.retain(|(_, later)| later.unsigned_abs() <= MAX_DISTANCE);
+    }
+
+    /// Lets go of all that is shared with other frames.
+    pub fn end_frame(&mut self) {
+        self.sources.clear();
+        self.saved = None;
+    }
+
+    /// A row of the projected field, if it is in the current superblocks, and otherwise some other.
     #[inline(always)]
-    fn moved(self, position: usize, component: i16) -> usize {
-        let scaled = i32::from(component) * self.factor;
-        let (sign, units) = (scaled >> 31, (scaled.abs() + (1 << 13)) >> 20);
-        position.wrapping_add_signed(((units ^ sign) - sign) as isize)
+    pub fn row(&self, y: usize) -> &[Unit] {
+        &self.projected[y % ROWS * self.width..]
     }
 }
 
@@ -45,49 +118,38 @@ impl Frame {
             .map(|[start, end]| start as usize / 2..end as usize / 2)
     }
 
-    /// Fills in MotionFieldMvs for the row, as each unit's saved vector and its refOffset.
+    /// The projection process (7.9.2), for the row.
     #[inline(never)]
-    pub fn project_motion(&self) {
-        let (rf, [columns, rows]) = (&self.f.rf, self.units_of_row());
-        let (field, stride) = (&mut *rf.rp_proj.index_mut(..), rf.rp_stride as usize);
+    pub fn project_motion(&mut self) {
+        let [columns, rows] = self.units_of_row();
+        let MotionField { width, sources, projected, .. } = &mut self.t.workspace.motion_field;
         for y in rows.clone() {
-            let row = &mut field[y % ROWS * stride..][columns.clone()];
-            row.iter_mut().for_each(|unit| unit.mv = Mv::INVALID);
+            projected[y % ROWS * *width..][columns.clone()].fill(Unit::default());
         }
         // The last frame to reach a unit has its way.
-        for source in (0..rf.n_mfmvs as usize).filter(|&it| rf.mfmv_ref2cur[it] != i32::MIN) {
-            let reference = usize::from(rf.mfmv_ref[source]);
-            let saved = &*self.f.ref_mvs[reference].as_ref().unwrap().inner.index(..);
-            // dstSign is negative for the four forward references.
-            let frames = rf.mfmv_ref2cur[source] * if reference < 4 { -1 } else { 1 };
-            let mut scalings = [Scaling::default(); 8];
-            for (scaling, distance) in scalings[1..].iter_mut().zip(rf.mfmv_ref2ref[source]) {
-                // The quotient is Div_Mult.
-                let factor = frames * 16384i32.checked_div(distance).unwrap_or(0);
-                *scaling = Scaling { distance: distance as i8, factor };
-            }
+        for (saved, later) in sources {
             for y in rows.clone() {
                 let group = y / GROUP * GROUP..rows.end.min((y / GROUP + 1) * GROUP);
-                let targets = &mut field[group.start % ROWS * stride..];
-                let (saved, y) = (&saved[y * stride..][..rf.iw8 as usize], y % GROUP);
-                project_row(saved, &scalings, y, &columns, targets, [stride, group.len()]);
+                let targets = &mut projected[group.start % ROWS * *width..];
+                let saved = &saved[y * *width..][..*width];
+                project_row(saved, *later, y % GROUP, &columns, targets, group.len());
             }
         }
     }
 
     /// Saves the vector of each unit in the row that has just been decoded.
     #[inline(never)]
-    pub fn save_motion(&self) {
+    pub fn save_motion(&mut self) {
         let (rf, [columns, rows]) = (&self.f.rf, self.units_of_row());
-        let saved = &mut *self.f.mvs.as_ref().unwrap().inner.index_mut(..);
+        let MotionField { width, saved, distances, .. } = &mut self.t.workspace.motion_field;
+        let saved = saved.as_mut().and_then(Rc::get_mut).unwrap();
         // A bit for each reference, counted from 1, that is earlier than this frame.
         let earlier = rf.mfmv_sign.iter().rfold(0, |bits, &sign| (bits | u32::from(sign)) << 1);
         for y in rows {
             // A unit's vectors are those of its lower right mi unit. rav1d keeps five rows above.
             let blocks = &*rf.r.index(self.t.rt.r[5 + y % ROWS * 2 + 1]..);
             let pairs = &blocks.as_chunks::<2>().0[columns.clone()];
-            let units = &mut saved[y * rf.rp_stride as usize..][columns.clone()];
-            for (unit, [_, block]) in units.iter_mut().zip(pairs) {
+            for (unit, [_, block]) in saved[y * *width..][columns.clone()].iter_mut().zip(pairs) {
                 let is_kept = |list: usize| {
                     let Mv { x, y } = block.mv.mv[list];
                     (earlier.wrapping_shr(block.r#ref.r#ref[list] as u32) & 1 == 1)
@@ -95,34 +157,35 @@ impl Frame {
                 };
                 let list = usize::from(is_kept(1));
                 let reference = select_unpredictable(is_kept(list), block.r#ref.r#ref[list], 0);
-                let mv = select_unpredictable(reference != 0, block.mv.mv[list], Mv::ZERO);
-                *unit = Unit { mv, r#ref: reference };
+                *unit = Unit::new(block.mv.mv[list], distances[reference as usize % 8]);
             }
         }
     }
 }
 
 /// Moves each unit of row `y` of a group to its place among the group's `targets`, if that is in
-/// `columns`.
+/// `columns`. The last of the targets takes the other units, which saves a branch.
 #[inline(never)]
 fn project_row(
     saved: &[Unit],
-    scalings: &[Scaling; 8],
+    frames: i32,
     y: usize,
     columns: &Range<usize>,
     targets: &mut [Unit],
-    [stride, height]: [usize; 2],
+    height: usize,
 ) {
-    let first = columns.start.saturating_sub(GROUP);
-    for (x, unit) in (first..).zip(&saved[first..saved.len().min(columns.end + GROUP)]) {
-        let (mv, scaling) = (unit.mv, scalings[unit.r#ref as usize % 8]);
-        let (column, row) = (scaling.moved(x, mv.x), scaling.moved(y, mv.y));
-        let is_valid = scaling.distance != 0
-            && row < height
-            && columns.contains(&column)
-            && (column / GROUP).abs_diff(x / GROUP) <= 1;
-        if is_valid {
-            targets[row * stride + column] = Unit { mv, r#ref: scaling.distance };
+    let (width, stray) = (saved.len(), targets.len() - 1);
+    let end = width.min(columns.end + GROUP);
+    for start in (columns.start.saturating_sub(GROUP)..end).step_by(GROUP) {
+        let left = start.saturating_sub(GROUP).max(columns.start);
+        let reach = (start + 2 * GROUP).min(columns.end) - left;
+        for (x, &unit) in (start..).zip(&saved[start..end.min(start + GROUP)]) {
+            // project (7.9.4). The limit of 7.9.3 applies only to vectors that go too far anyway.
+            let [across, down] = unit.scaled(frames, |size| size >> 6);
+            let (column, row) = (x.wrapping_add(across as usize), y.wrapping_add(down as usize));
+            let is_valid = !unit.is_empty() & (row < height) & (column.wrapping_sub(left) < reach);
+            let index = row.wrapping_mul(width).wrapping_add(column);
+            targets[select_unpredictable(is_valid, index, stray)] = unit;
         }
     }
 }

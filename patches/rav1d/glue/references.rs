@@ -2,6 +2,7 @@
 
 use super::cdfs::Source;
 use super::frame::Frame;
+use super::motion_field::{MotionField, SavedMotion};
 use super::picture::{Picture, Stored};
 use super::COMPLETE;
 use crate::include::dav1d::headers::{Rav1dFrameHeader, Rav1dFrameType, Rav1dWarpedMotionType};
@@ -10,7 +11,7 @@ use crate::src::error::Rav1dError::EINVAL;
 use crate::src::error::Rav1dResult;
 use crate::src::internal::{Rav1dFrameData, ScalableMotionParams};
 use crate::src::levels::SegmentId;
-use crate::src::refmvs::{rav1d_refmvs_init_frame, RefMvsTemporalBlock};
+use crate::src::refmvs::rav1d_refmvs_init_frame;
 use crate::src::warpmv::rav1d_get_shear_params;
 
 #[derive(Clone, Default)]
@@ -18,7 +19,7 @@ pub struct Reference {
     pub p: Stored,
     pub cdfs: Source,
     segments: Option<DisjointMutArcSlice<SegmentId>>,
-    motion: Option<DisjointMutArcSlice<RefMvsTemporalBlock>>,
+    motion: Option<SavedMotion>,
     /// SavedOrderHints.
     order_hints: [u32; 7],
 }
@@ -70,7 +71,7 @@ impl References {
     }
 
     /// Gives a frame the segments and the motion vectors that its own are predicted from.
-    pub fn lend_predictions(&self, f: &mut Rav1dFrameData, mi_units: usize) -> Rav1dResult {
+    pub fn lend_predictions(&self, f: &mut Rav1dFrameData, field: &mut MotionField) -> Rav1dResult {
         let header = f.frame_hdr.as_ref().unwrap();
         let mi_size = |header: &Rav1dFrameHeader| {
             [header.size.width[0], header.size.height].map(|side| (side + 7) / 8)
@@ -85,13 +86,14 @@ impl References {
         }
         f.refpoc = [0; 7];
         if header.frame_type.is_inter_or_switch() {
-            f.mvs = Some((0..mi_units / 4).map(|_| Default::default()).collect());
+            let mut motion = [None; 7];
             for (index, &slot) in header.refidx.iter().enumerate() {
                 let reference = &self.refs[slot as usize];
                 f.refpoc[index] = reference.p.p.header().frame_offset.into();
                 f.refrefpoc[index] = reference.order_hints;
-                f.ref_mvs[index] = reference.motion.clone().filter(|_| fits(&reference));
+                motion[index] = reference.motion.as_ref().filter(|_| fits(&reference));
             }
+            field.start_frame(f, motion);
         } else if !header.allow_intrabc {
             return Ok(());
         }
@@ -102,7 +104,7 @@ impl References {
             header,
             &f.refpoc,
             &f.refrefpoc,
-            &f.ref_mvs,
+            const { &[None, None, None, None, None, None, None] },
             1,
             1,
         )
@@ -113,7 +115,7 @@ impl References {
             p: Stored { p: frame.finished.clone() },
             cdfs: frame.cdfs.last.clone(),
             segments: frame.f.cur_segmap.clone(),
-            motion: frame.f.mvs.clone(),
+            motion: frame.t.workspace.motion_field.saved.clone(),
             order_hints: frame.f.refpoc,
         };
         self.refresh(&reference, frame.finished.header().refresh_frame_flags);

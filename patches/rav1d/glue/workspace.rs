@@ -12,6 +12,7 @@ use avifill_kernels::{Size, Subsampling, Surface, OVERREAD};
 use super::analysis::Recorder;
 use super::decoded::Decoded;
 use super::matrices::Matrices;
+use super::motion_field::MotionField;
 use super::ANALYSIS;
 use crate::include::dav1d::headers::Rav1dRestorationType;
 use crate::src::internal::Rav1dFrameData;
@@ -76,6 +77,7 @@ pub struct Workspace {
     /// The luma transform types of an inter block's 64x64 chunk, by mi unit. A row has room to spare.
     pub tx_types: [[u8; 32]; 16],
     pub mask: Option<Box<Mask>>,
+    pub motion_field: MotionField,
     /// The decoders have none.
     pub recorder: [Recorder; ANALYSIS as usize],
     /// What each plane's `saved_row` points into.

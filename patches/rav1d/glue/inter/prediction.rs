@@ -10,6 +10,7 @@ use avifill_kernels::intra::{self, EdgeFilter, Mode};
 use avifill_kernels::{Size, Subsampling, Surface};
 
 use crate::glue::block::{in_samples, Block, Part};
+use crate::glue::mv_stack::block_at;
 use crate::include::dav1d::headers::{
     Rav1dFilterMode, Rav1dWarpedMotionParams, Rav1dWarpedMotionType,
 };
@@ -175,9 +176,7 @@ impl Context<'_> {
 
     /// The block at an offset, in luma mi units, from this one's first.
     fn neighbour(&self, block: &Block, across: isize, down: isize) -> RefMvsBlock {
-        // rav1d keeps five rows from above the superblock.
-        let row = self.rows.r[(block.y % 32 + 5).wrapping_add_signed(down)];
-        *block.f.rf.r.index((row + block.x).wrapping_add_signed(across))
+        block_at(&block.f.rf, self.rows, [block.x, block.y], across, down)
     }
 
     #[optimize(speed)]

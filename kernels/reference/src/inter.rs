@@ -3,7 +3,7 @@
 use avifill_kernels::inter::tables::{OVERLAP_MASKS, SUBPEL_FILTERS, WARP_FILTERS};
 use avifill_kernels::inter::{
     Compound, Filter, IntraShape, Mask, Motion, Overlap, Reference, Target, Warp, blend_overlap,
-    mix_unfiltered,
+    Translation, mix_unfiltered,
 };
 use avifill_kernels::{Size, Subsampling};
 
@@ -119,7 +119,10 @@ impl Source {
         // SAFETY: the reference is this source's own picture.
         unsafe {
             match &self.movement {
-                Movement::Translation(motions) => reference.translate(target, size, *motions),
+                Movement::Translation(motions) if motions.iter().all(|it| it.step == 1024) => {
+                    Translation::new(reference.size, size, *motions).predict(&reference, &target)
+                }
+                Movement::Translation(motions) => reference.scale(target, size, *motions),
                 Movement::Warp(warp, place, subsampling) => {
                     reference.warp(target, size, *place, *subsampling, warp)
                 }
@@ -185,9 +188,7 @@ fn check_unfiltered(random: &mut Random) -> Outcome {
     });
     let blocks = sources.each_mut().map(|Source { picture, movement }| {
         let Movement::Translation(motion) = *movement else { unreachable!() };
-        Reference { samples: picture.surface(), size: picture.size }
-            .unfiltered(size, motion)
-            .unwrap()
+        Translation::new(picture.size, size, motion).unfiltered(picture.surface()).unwrap()
     });
     // SAFETY: all three have this size.
     unsafe { mix_unfiltered(actual.surface(), blocks, size, weight as u8) };

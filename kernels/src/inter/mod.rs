@@ -2,7 +2,7 @@
 //!
 //! # Safety
 //!
-//! `area` and `copy_clamped` require the reference to be readable over its size, and room for the
+//! `area`, `clamped` and `copy_clamped` require the reference to be readable over its size, and room for the
 //! area in `spare` or at `to`.
 
 mod blend;
@@ -13,7 +13,7 @@ mod warp;
 
 pub use blend::{Compound, Overlap, blend_overlap, mix_unfiltered};
 pub use masks::{IntraShape, Mask};
-pub use translate::{Filter, Motion};
+pub use translate::{Filter, Motion, Translation};
 pub use warp::Warp;
 
 use crate::lanes::{Lanes, Sample, Wide};
@@ -27,14 +27,14 @@ pub struct Reference {
     pub size: Size,
 }
 
-impl Reference {
-    #[inline(always)]
-    fn contains(&self, x: isize, y: isize, size: Size) -> bool {
-        let inside =
-            |start: isize, len: usize, all: usize| start >= 0 && start as usize + len <= all;
-        inside(x, size.width, self.size.width) && inside(y, size.height, self.size.height)
-    }
+/// Whether an area lies inside a plane.
+#[inline(always)]
+fn contains(plane: Size, x: isize, y: isize, size: Size) -> bool {
+    let room = |start: isize, len: usize, all: usize| all as isize - len as isize - start;
+    x | y | room(x, size.width, plane.width) | room(y, size.height, plane.height) >= 0
+}
 
+impl Reference {
     /// The area at `x`, `y`: in place if it is inside the plane, and otherwise built in `spare`.
     #[inline(always)]
     unsafe fn area<const N: usize>(
@@ -44,9 +44,20 @@ impl Reference {
         size: Size,
         spare: &mut Scratch<i16, N>,
     ) -> Surface {
-        if self.contains(x, y, size) {
-            return self.samples.offset(x, y);
+        match contains(self.size, x, y, size) {
+            true => self.samples.offset(x, y),
+            false => self.clamped(x, y, size, spare),
         }
+    }
+
+    #[inline(always)]
+    unsafe fn clamped<const N: usize>(
+        &self,
+        x: isize,
+        y: isize,
+        size: Size,
+        spare: &mut Scratch<i16, N>,
+    ) -> Surface {
         let area = spare.surface(size.width, self.samples.depth);
         self.copy_clamped(x, y, size, area);
         area

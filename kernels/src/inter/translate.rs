@@ -3,11 +3,11 @@
 //! # Safety
 //!
 //! A [`Pass`] requires its source to be readable at every tap of every sample of its size, and its
-//! target to be writable over that size. `copy` and `refine` are passes with one tap. The other
-//! private functions have the contract of [`Reference::translate`].
+//! target to be writable over that size. `copy` and `refine` are passes with one tap. So is `first_pass`,
+//! with eight.
 
 use super::tables::SUBPEL_FILTERS;
-use super::{Reference, Rounding, Target, compound_offset, extra_bits, first_round};
+use super::{Reference, Rounding, Target, compound_offset, contains, extra_bits, first_round};
 use crate::lanes::{LANES, Lanes, Pairs, Sample, Wide, unroll};
 use crate::packing::taps_as_bytes;
 use crate::surface::{FOUR, Rows, Scratch, for_depth};
@@ -31,21 +31,40 @@ pub struct Motion {
     pub filter: Filter,
 }
 
+/// One sample.
 const WHOLE: i32 = 1024;
 
 /// Every tap is even. With half of each, a sum over 8-bit samples fits 16 bits.
 static HALVED_FILTERS: [[i8; 8]; 6 * 16] = taps_as_bytes(SUBPEL_FILTERS.as_flattened(), 2);
 
+/// How many zeros each filter has at both ends. At a whole sample there is nothing to filter.
+static ZEROS: [u8; 6 * 16] = {
+    let (mut zeros, mut index) = ([4; 6 * 16], 0);
+    while index < zeros.len() {
+        let (taps, mut count) = (&SUBPEL_FILTERS[index / 16][index % 16], 0);
+        if index % 16 != 0 {
+            while taps[count] == 0 && taps[7 - count] == 0 {
+                count += 1;
+            }
+            zeros[index] = count as u8;
+        }
+        index += 1;
+    }
+    zeros
+};
+
 impl Motion {
-    /// The halved taps at `position`, for a block that is `len` long this way.
+    /// The number of the filter at `position`, for a block that is `len` long this way.
+    #[inline(always)]
+    fn filter_at(self, position: i32, len: usize) -> usize {
+        // A byte for each filter: its set, and the one with four taps that short blocks use.
+        let sets: u32 = if len <= 4 { 0x3040_5040 } else { 0x3020_1000 };
+        (sets >> (8 * self.filter as u32)) as usize % 256 + (position >> 6) as usize % 16
+    }
+
     #[inline(always)]
     fn taps(self, position: i32, len: usize) -> &'static [i8; 8] {
-        let set = match self.filter {
-            Filter::Regular | Filter::Sharp if len <= 4 => 4,
-            Filter::Smooth if len <= 4 => 5,
-            filter => filter as usize,
-        };
-        &HALVED_FILTERS[16 * set + (position >> 6) as usize % 16]
+        &HALVED_FILTERS[self.filter_at(position, len)]
     }
 }
 
@@ -55,16 +74,19 @@ struct Taps(&'static [i8]);
 
 impl Taps {
     #[inline(always)]
-    fn trimmed(all: &'static [i8; 8]) -> Self {
-        let bits = u64::from_le_bytes(all.map(|tap| tap as u8));
-        let zeros = (bits.trailing_zeros().min(bits.leading_zeros()) as usize / 8).min(3);
-        Self(&all[zeros..8 - zeros])
+    fn trimmed(motion: Motion, len: usize) -> Self {
+        let number = motion.filter_at(motion.start, len);
+        // SAFETY: a filter's number is in both tables, and it has at most four zeros at each end.
+        Self(unsafe {
+            let zeros = usize::from(*ZEROS.get_unchecked(number));
+            HALVED_FILTERS.get_unchecked(number).get_unchecked(zeros..8 - zeros)
+        })
     }
 
-    /// How many samples before its own the first tap lies.
+    /// How many more samples are read than are made. Half of them, rounded down, come before.
     #[inline(always)]
-    fn before(self) -> isize {
-        self.0.len() as isize / 2 - 1
+    fn margin(self) -> usize {
+        self.0.len().saturating_sub(1)
     }
 }
 
@@ -124,36 +146,50 @@ impl Pass {
     }
 }
 
-impl Reference {
-    /// The block itself, if the motion is by whole samples and stays inside the plane.
+/// A block's motion from a reference of the same size. Planes of one size can share it.
+pub struct Translation {
+    size: Size,
+    /// Across and down.
+    taps: [Taps; 2],
+    /// The area that is read.
+    x: isize,
+    y: isize,
+    needed: Size,
+    is_inside: bool,
+}
+
+impl Translation {
+    /// For a block whose sides are powers of two from 2 to 128. The steps are taken to be whole.
     #[inline(always)]
-    pub fn unfiltered(&self, size: Size, [across, down]: [Motion; 2]) -> Option<Surface> {
-        let (x, y) = ((across.start >> 10) as isize, (down.start >> 10) as isize);
-        let is_whole =
-            across.step == WHOLE && down.step == WHOLE && (across.start | down.start) & 0x3c0 == 0;
-        (is_whole && self.contains(x, y, size)).then(|| self.samples.offset(x, y))
+    pub fn new(plane: Size, size: Size, [across, down]: [Motion; 2]) -> Self {
+        let taps = [Taps::trimmed(across, size.width), Taps::trimmed(down, size.height)];
+        let [wider, taller] = taps.map(Taps::margin);
+        let x = (across.start >> 10) as isize - (wider / 2) as isize;
+        let y = (down.start >> 10) as isize - (taller / 2) as isize;
+        let needed = Size::new(size.width + wider, size.height + taller);
+        Self { size, taps, x, y, needed, is_inside: contains(plane, x, y, needed) }
     }
 
-    /// Predicts a block whose sides are powers of two from 2 to 128.
-    ///
+    /// The block itself, if the motion is by whole samples and stays inside the plane.
+    #[inline(always)]
+    pub fn unfiltered(&self, plane: Surface) -> Option<Surface> {
+        let is_whole = self.taps[0].0.len() | self.taps[1].0.len() == 0;
+        (is_whole & self.is_inside).then(|| plane.offset(self.x, self.y))
+    }
+
     /// # Safety
     ///
-    /// The reference is readable, and the target is writable and does not overlap what is read.
-    pub unsafe fn translate(&self, target: Target, size: Size, [across, down]: [Motion; 2]) {
-        if across.step != WHOLE || down.step != WHOLE {
-            return self.translate_scaled(target, size, across, down);
-        }
-        let depth = self.samples.depth;
-        let horizontal = Taps::trimmed(across.taps(across.start, size.width));
-        let vertical = Taps::trimmed(down.taps(down.start, size.height));
-        let (x, y) = (
-            (across.start >> 10) as isize - horizontal.before(),
-            (down.start >> 10) as isize - vertical.before(),
-        );
-        let needed =
-            Size::new(size.width + horizontal.0.len() - 1, size.height + vertical.0.len() - 1);
+    /// The reference is readable, and as large as the one that this was made for. The target is
+    /// writable and does not overlap what is read.
+    #[inline(never)]
+    pub unsafe fn predict(&self, reference: &Reference, target: &Target) {
+        let Self { size, taps: [horizontal, vertical], x, y, needed, is_inside } = *self;
+        let (target, depth) = (*target, reference.samples.depth);
         let mut spare = Scratch::<i16, { 136 * 136 }>::new();
-        let source = self.area(x, y, needed, &mut spare);
+        let source = match is_inside {
+            true => reference.samples.offset(x, y),
+            false => reference.clamped(x, y, needed, &mut spare),
+        };
 
         // Halved taps take one bit off each shift.
         let first_shift = first_round(depth) - 1;
@@ -165,7 +201,7 @@ impl Reference {
             rounding: Rounding::for_target(target, depth, first_shift),
         };
         let mut middle = Scratch::<i16, { 136 * 128 }>::new();
-        match [across, down].map(|motion| motion.start & 0x3c0 != 0) {
+        match [!horizontal.0.is_empty(), !vertical.0.is_empty()] {
             [false, false] if !target.is_compound => {
                 return for_depth!(source, copy(source.rows(), target.surface.rows(), size));
             }
@@ -196,9 +232,16 @@ impl Reference {
         }
         pass.run(target.surface);
     }
+}
 
+impl Reference {
+    /// Like a [`Translation`], for a reference of another size.
+    ///
+    /// # Safety
+    ///
+    /// The reference is readable, and the target is writable and does not overlap what is read.
     #[inline(never)]
-    unsafe fn translate_scaled(&self, target: Target, size: Size, across: Motion, down: Motion) {
+    pub unsafe fn scale(&self, target: Target, size: Size, [across, down]: [Motion; 2]) {
         unsafe fn first_pass<S: Sample>(
             source: Rows<S>,
             middle: Rows<i16>,

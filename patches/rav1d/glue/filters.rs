@@ -45,7 +45,7 @@ impl Frame {
                     plane.edges.filter(
                         plane.samples,
                         columns,
-                        rows,
+                        rows.start..rows.end.min(plane.mi_size.height.next_multiple_of(8)),
                         f.frame_hdr().loopfilter.sharpness,
                     );
                 }

@@ -95,7 +95,7 @@ impl Frame {
         check_memory(upscaled)?;
         // Only a damaged block copy can read samples that have not been decoded. An inter frame
         // is cleared for speed: that brings it into the cache sooner than its scattered blocks do.
-        if COMPLETE && (header.allow_intrabc || header.frame_type.is_inter_or_switch()) {
+        if COMPLETE && header.allow_intrabc {
             f.cur.samples().clear();
         }
 
@@ -150,7 +150,7 @@ impl Frame {
         (self.finished.samples, self.output) = (None, None);
         if COMPLETE {
             (f.refp, f.prev_segmap) = Default::default();
-            self.t.workspace.motion_field.end_frame();
+            self.t.workspace.motion_field.saved = None;
         }
     }
 

@@ -1,6 +1,7 @@
 //! Reconstructing an inter block or an intra block copy (5.11.33 to 5.11.36).
 
 mod prediction;
+mod predictor;
 
 use avifill_kernels::Size;
 

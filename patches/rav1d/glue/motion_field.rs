@@ -1,7 +1,6 @@
 //! The motion vectors that a frame leaves for later ones (7.19), and their projection (7.9).
 
 use std::hint::select_unpredictable;
-use std::ops::Range;
 use std::rc::Rc;
 
 use super::frame::Frame;
@@ -9,8 +8,6 @@ use crate::src::env::get_poc_diff;
 use crate::src::internal::Rav1dFrameData;
 use crate::src::levels::Mv;
 
-/// The projected field is kept for this many rows of units, which is the largest superblock.
-const ROWS: usize = 16;
 /// A vector stays within its group of this many rows, and goes at most one group to either side.
 const GROUP: usize = 8;
 /// REFMVS_LIMIT.
@@ -63,9 +60,7 @@ pub type SavedMotion = Rc<Vec<Unit>>;
 pub struct MotionField {
     /// The units in a row of the frame.
     width: usize,
-    /// The references to project, each with how many frames later than this one it is.
-    sources: Vec<(SavedMotion, i32)>,
-    /// MotionFieldMvs, before they are scaled for a reference. One more unit takes stray vectors.
+    /// MotionFieldMvs, before they are scaled for a reference. A spare row takes stray vectors.
     projected: Vec<Unit>,
     /// What this frame leaves, if it is an inter frame.
     pub saved: Option<SavedMotion>,
@@ -74,7 +69,7 @@ pub struct MotionField {
 }
 
 impl MotionField {
-    /// The motion field estimation process (7.9.1), as far as choosing among the `references`.
+    /// The motion field estimation process (7.9.1), from the motion that `references` have saved.
     pub fn start_frame(&mut self, f: &Rav1dFrameData, references: [Option<&SavedMotion>; 7]) {
         const LAST: usize = 0;
         const LAST2: usize = 1;
@@ -86,68 +81,47 @@ impl MotionField {
             *distance = if (-later) as u32 <= MAX_DISTANCE { -later as u8 } else { 0 };
         }
         self.width = f.bw as usize / 2;
-        self.saved = Some(Rc::new(vec![Unit::default(); self.width * f.bh as usize / 2]));
-        self.projected.resize(ROWS * self.width + 1, Unit::default());
+        let len = self.width * f.bh as usize / 2;
+        self.saved = Some(Rc::new(vec![Unit::default(); len]));
+        if header.use_ref_frame_mvs == 0 {
+            return;
+        }
+        self.projected.clear();
+        self.projected.resize(len + self.width, Unit::default());
 
-        let source = |index: usize| Some((references[index]?.clone(), later[index]));
+        let source = |index: usize| Some((references[index]?, later[index]));
         let last = source(LAST).filter(|_| f.refrefpoc[LAST][ALTREF] != f.refpoc[GOLDEN]);
         let others = (GOLDEN + 1..=ALTREF).filter(|&index| later[index] > 0).chain([LAST2]);
-        self.sources.extend(last.into_iter().chain(others.filter_map(source).take(2)));
-        self.sources.retain(|(_, later)| later.unsigned_abs() <= MAX_DISTANCE);
-    }
-
-    /// Lets go of all that is shared with other frames.
-    pub fn end_frame(&mut self) {
-        self.sources.clear();
-        self.saved = None;
-    }
-
-    /// A row of the projected field, if it is in the current superblocks, and otherwise some other.
-    #[inline(always)]
-    pub fn row(&self, y: usize) -> &[Unit] {
-        &self.projected[y % ROWS * self.width..]
-    }
-}
-
-impl Frame {
-    /// The columns and the rows of units in the tile's current row of superblocks.
-    fn units_of_row(&self) -> [Range<usize>; 2] {
-        let (tiling, y) = (&self.f.ts[0].tiling, self.t.b.y);
-        let bottom = (y + self.f.sb_step).min(self.f.bh);
-        [[tiling.col_start, tiling.col_end], [y, bottom]]
-            .map(|[start, end]| start as usize / 2..end as usize / 2)
-    }
-
-    /// The projection process (7.9.2), for the row.
-    #[inline(never)]
-    pub fn project_motion(&mut self) {
-        let [columns, rows] = self.units_of_row();
-        let MotionField { width, sources, projected, .. } = &mut self.t.workspace.motion_field;
-        for y in rows.clone() {
-            projected[y % ROWS * *width..][columns.clone()].fill(Unit::default());
-        }
         // The last frame to reach a unit has its way.
-        for (saved, later) in sources {
-            for y in rows.clone() {
-                let group = y / GROUP * GROUP..rows.end.min((y / GROUP + 1) * GROUP);
-                let targets = &mut projected[group.start % ROWS * *width..];
-                let saved = &saved[y * *width..][..*width];
-                project_row(saved, *later, y % GROUP, &columns, targets, group.len());
+        for (saved, frames) in last.into_iter().chain(others.filter_map(source).take(2)) {
+            if frames.unsigned_abs() <= MAX_DISTANCE {
+                project(saved, frames, self.width, &mut self.projected);
             }
         }
     }
 
+    /// A unit of the projected field.
+    #[inline(always)]
+    pub fn at(&self, x: usize, y: usize) -> Unit {
+        self.projected[y * self.width + x]
+    }
+}
+
+impl Frame {
     /// Saves the vector of each unit in the row that has just been decoded.
     #[inline(never)]
     pub fn save_motion(&mut self) {
-        let (rf, [columns, rows]) = (&self.f.rf, self.units_of_row());
+        let (rf, tiling, top) = (&self.f.rf, &self.f.ts[0].tiling, self.t.b.y);
+        let bottom = (top + self.f.sb_step).min(self.f.bh);
+        let [columns, rows] = [[tiling.col_start, tiling.col_end], [top, bottom]]
+            .map(|[start, end]| start as usize / 2..end as usize / 2);
         let MotionField { width, saved, distances, .. } = &mut self.t.workspace.motion_field;
         let saved = saved.as_mut().and_then(Rc::get_mut).unwrap();
         // A bit for each reference, counted from 1, that is earlier than this frame.
         let earlier = rf.mfmv_sign.iter().rfold(0, |bits, &sign| (bits | u32::from(sign)) << 1);
         for y in rows {
             // A unit's vectors are those of its lower right mi unit. rav1d keeps five rows above.
-            let blocks = &*rf.r.index(self.t.rt.r[5 + y % ROWS * 2 + 1]..);
+            let blocks = &*rf.r.index(self.t.rt.r[5 + y % 16 * 2 + 1]..);
             let pairs = &blocks.as_chunks::<2>().0[columns.clone()];
             for (unit, [_, block]) in saved[y * *width..][columns.clone()].iter_mut().zip(pairs) {
                 let is_kept = |list: usize| {
@@ -163,29 +137,21 @@ impl Frame {
     }
 }
 
-/// Moves each unit of row `y` of a group to its place among the group's `targets`, if that is in
-/// `columns`. The last of the targets takes the other units, which saves a branch.
+/// The projection process (7.9.2), for a frame that is this many `frames` later than the current one.
 #[inline(never)]
-fn project_row(
-    saved: &[Unit],
-    frames: i32,
-    y: usize,
-    columns: &Range<usize>,
-    targets: &mut [Unit],
-    height: usize,
-) {
-    let (width, stray) = (saved.len(), targets.len() - 1);
-    let end = width.min(columns.end + GROUP);
-    for start in (columns.start.saturating_sub(GROUP)..end).step_by(GROUP) {
-        let left = start.saturating_sub(GROUP).max(columns.start);
-        let reach = (start + 2 * GROUP).min(columns.end) - left;
-        for (x, &unit) in (start..).zip(&saved[start..end.min(start + GROUP)]) {
+fn project(saved: &[Unit], frames: i32, width: usize, targets: &mut [Unit]) {
+    let (height, stray) = (saved.len() / width, saved.len());
+    for (y, row) in saved.chunks(width).enumerate() {
+        let top = y / GROUP * GROUP;
+        let rows = GROUP.min(height - top);
+        for (x, &unit) in row.iter().enumerate() {
             // project (7.9.4). The limit of 7.9.3 applies only to vectors that go too far anyway.
             let [across, down] = unit.scaled(frames, |size| size >> 6);
             let (column, row) = (x.wrapping_add(across as usize), y.wrapping_add(down as usize));
-            let is_valid = !unit.is_empty() & (row < height) & (column.wrapping_sub(left) < reach);
+            let is_near = (column / GROUP + 1).wrapping_sub(x / GROUP) <= 2;
+            let is_inside = (column < width) & (row.wrapping_sub(top) < rows);
             let index = row.wrapping_mul(width).wrapping_add(column);
-            targets[select_unpredictable(is_valid, index, stray)] = unit;
+            targets[select_unpredictable(!unit.is_empty() & is_near & is_inside, index, stray)] = unit;
         }
     }
 }

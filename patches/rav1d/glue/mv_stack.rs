@@ -294,7 +294,7 @@ impl<'a> MvSearch<'a> {
         if self.f.frame_hdr().use_ref_frame_mvs == 0 {
             return false;
         }
-        let unit = self.work.motion_field.row(self.place[1] / 2)[self.place[0] / 2];
+        let unit = self.work.motion_field.at(self.place[0] / 2, self.place[1] / 2);
         let (vector, [global, _]) = (self.projected(unit, 0), vectors_of(self.global));
         unit.is_empty() | (vector.x.abs_diff(global.x) | vector.y.abs_diff(global.y) >= 16)
     }
@@ -313,7 +313,7 @@ impl<'a> MvSearch<'a> {
         };
         // One loop has one exit to mispredict, where nested ones have one for each row.
         while row < height {
-            note(field.row(y + row)[x + column], true);
+            note(field.at(x + column, y + row), true);
             let is_last = column + across >= width;
             column = select_unpredictable(is_last, 0, column + across);
             row += down * usize::from(is_last);
@@ -325,10 +325,13 @@ impl<'a> MvSearch<'a> {
             let has_right = (right % 8 != 0) & (2 * right < tile.col_end as usize);
             let has_below = (below % 8 != 0) & (2 * below < tile.row_end as usize);
             let has_above_end = 2 * (below - 1) < tile.row_end as usize;
-            let right = select_unpredictable(has_right, right, x);
-            note(field.row(below)[x.saturating_sub(1)], has_below & (x % 8 != 0));
-            note(field.row(below)[right], has_below & has_right);
-            note(field.row(below - 1)[right], has_above_end & has_right);
+            for (column, row, is_wanted) in [
+                (x.wrapping_sub(1), below, has_below & (x % 8 != 0)),
+                (right, below, has_below & has_right),
+                (right, below - 1, has_above_end & has_right),
+            ] {
+                note(field.at(column * usize::from(is_wanted), row * usize::from(is_wanted)), is_wanted);
+            }
         }
         for &unit in &units[..count] {
             let second = if self.is_compound() { self.projected(unit, 1) } else { Mv::ZERO };

@@ -123,9 +123,6 @@ impl Frame {
                 &f.rf, col_start, col_end, row_start, row_end, row, 0, 0,
             );
         }
-        if header.use_ref_frame_mvs != 0 {
-            self.project_motion();
-        }
     }
 
     /// The columns and rows of a plane's restoration units whose top left corners lie in these mi

@@ -2,13 +2,11 @@
 
 use std::mem::MaybeUninit;
 
-use avifill_kernels::inter::{
-    blend_overlap, mix_unfiltered, Compound, Filter, IntraShape, Motion, Overlap, Reference,
-    Target, Warp,
-};
+use avifill_kernels::inter::{blend_overlap, mix_unfiltered, Compound, IntraShape, Overlap};
 use avifill_kernels::intra::{self, EdgeFilter, Mode};
 use avifill_kernels::{Size, Subsampling, Surface};
 
+use super::predictor::{Predictor, Source};
 use crate::glue::block::{in_samples, Block, Part};
 use crate::glue::mv_stack::block_at;
 use crate::include::dav1d::headers::{
@@ -16,7 +14,7 @@ use crate::include::dav1d::headers::{
 };
 use crate::src::env::{get_poc_diff, BlockContext};
 use crate::src::levels::{
-    Av1BlockInter, CompInterType, Filter2d, InterIntraPredMode, InterIntraType, MotionMode, Mv,
+    Av1BlockInter, CompInterType, Filter2d, InterIntraPredMode, InterIntraType, MotionMode,
 };
 use crate::src::refmvs::{RefMvsBlock, RefmvsTile};
 use crate::src::tables::dav1d_filter_dir;
@@ -31,23 +29,6 @@ pub struct Context<'a> {
     pub corner_filter: Filter2d,
 }
 
-/// One motion vector with all that goes with it.
-#[derive(Clone, Copy)]
-struct Source {
-    reference: usize,
-    vector: Mv,
-    /// Vertical, then horizontal.
-    filters: [Rav1dFilterMode; 2],
-}
-
-impl Source {
-    /// `None` for an intra block.
-    fn of(neighbour: RefMvsBlock, filters: [Rav1dFilterMode; 2]) -> Option<Self> {
-        let reference = usize::try_from(neighbour.r#ref.r#ref[0] - 1).ok()?;
-        Some(Self { reference, vector: neighbour.mv.mv[0], filters })
-    }
-}
-
 fn filters_at(context: &BlockContext, index: usize) -> [Rav1dFilterMode; 2] {
     [0, 1].map(|direction| *context.filter[direction].index(index % 32))
 }
@@ -60,13 +41,15 @@ fn spare_surface(spare: &mut Spare, width: usize, depth: u8) -> Surface {
 }
 
 impl Block<'_> {
+    /// The block's samples in each of the planes that `part` stands for.
     #[inline(always)]
-    fn reference(&self, part: &Part, index: usize) -> Reference {
-        let samples = self.f.refp[index].p.samples();
-        Reference {
-            samples: samples.planes[part.plane],
-            size: samples.size.subsampled(part.subsampling),
-        }
+    fn targets(&self, part: &Part) -> impl Iterator<Item = (usize, Surface)> + use<> {
+        let first = self.samples(part, part.x, part.y);
+        let planes = &self.work.planes;
+        let to_v = planes[2].samples.start.addr().wrapping_sub(planes[1].samples.start.addr());
+        (part.plane..2 * part.plane + 1).map(move |plane| {
+            (plane, Surface { start: first.start.wrapping_add(plane / 2 * to_v), ..first })
+        })
     }
 
     /// FwdWeight of the distance weights process (7.11.3.15), in sixteenths.
@@ -84,89 +67,40 @@ impl Block<'_> {
             16 - weight
         }
     }
-
-    /// Where in a reference the place `x`, `y` of the plane comes from (7.11.3.3).
-    #[inline(always)]
-    fn motion(&self, part: &Part, [x, y]: [usize; 2], source: Source) -> [Motion; 2] {
-        let is_copy = self.header.frame_type.is_key_or_intra();
-        let motion = #[inline(always)]
-        |axis: usize, position: usize, vector: i16, subsampling: u8| {
-            let sixteenths = 16 * position as i32 + ((2 * i32::from(vector)) >> subsampling);
-            let filter = if is_copy { Rav1dFilterMode::Bilinear } else { source.filters[1 - axis] };
-            let filter = match filter {
-                Rav1dFilterMode::Regular8Tap => Filter::Regular,
-                Rav1dFilterMode::Smooth8Tap => Filter::Smooth,
-                Rav1dFilterMode::Sharp8Tap => Filter::Sharp,
-                _ => Filter::Bilinear,
-            };
-            let scaling = &self.f.svc[source.reference][axis];
-            if is_copy || scaling.scale == 0 {
-                return Motion { start: sixteenths << 6, step: 1 << 10, filter };
-            }
-            let base = i64::from(sixteenths + 8) * i64::from(scaling.scale) - (8 << 14);
-            Motion {
-                start: (base.signum() * ((base.abs() + 128) >> 8)) as i32 + 32,
-                step: scaling.step,
-                filter,
-            }
-        };
-        let Subsampling { x: sub_x, y: sub_y } = part.subsampling;
-        [motion(0, x, source.vector.x, sub_x), motion(1, y, source.vector.y, sub_y)]
-    }
-
-    /// Predicts `size` samples for a place in the plane.
-    #[optimize(speed)]
-    fn translate(
-        &self,
-        part: &Part,
-        target: Target,
-        place: [usize; 2],
-        size: Size,
-        source: Source,
-    ) {
-        let plane = &self.work.planes[part.plane];
-        let reference = match self.header.frame_type.is_key_or_intra() {
-            true => Reference { samples: plane.samples, size: in_samples(plane.mi_size) },
-            false => self.reference(part, source.reference),
-        };
-        // SAFETY: callers give a target of this size. rav1d refuses references of another format or
-        // over twice the size, and moves an intra block copy's source clear of the block.
-        unsafe { reference.translate(target, size, self.motion(part, place, source)) };
-    }
 }
 
+/// A part stands for luma, or for both chroma planes, which move alike.
 impl Context<'_> {
     #[optimize(speed)]
     pub fn predict(&self, block: &mut Block) {
-        for plane in 0..block.planes {
+        for plane in 0..block.planes.min(2) {
             let part = block.part(plane);
-            let target = block.samples(&part, part.x, part.y);
-            if block.header.frame_type.is_key_or_intra() {
-                let source = Source { reference: 0, ..self.source(0) };
-                block.translate(
-                    &part,
-                    target.into(),
-                    [4 * part.x, 4 * part.y],
-                    in_samples(part.size),
-                    source,
-                );
-            } else if let Some(kind) = self.inter.comp_type {
-                self.predict_compound(block, &part, target, kind);
-            } else if !self.predict_shared_chroma(block, &part, target) {
-                self.predict_from(block, &part, target.into(), 0);
+            if let Some(kind) = self.inter.comp_type {
+                self.predict_compound(block, &part, kind);
+            } else if !self.predict_shared_chroma(block, &part) {
+                let predictor = self.predictor(block, &part, 0);
+                for (plane, target) in block.targets(&part) {
+                    // SAFETY: the block is in the frame.
+                    unsafe { predictor.predict(plane, target.into()) };
+                }
                 if self.inter.motion_mode == MotionMode::Obmc {
-                    self.overlap(block, &part, target);
+                    self.overlap(block, &part);
                 }
                 if let Some(kind) = self.inter.interintra_type {
-                    self.mix_with_intra(block, &part, target, kind);
+                    for (plane, target) in block.targets(&part) {
+                        self.mix_with_intra(block, &Part { plane, ..part }, target, kind);
+                    }
                 }
             }
         }
     }
 
     #[inline(always)]
-    fn source(&self, list: usize) -> Source {
-        let filters = dav1d_filter_dir[self.inter.filter2d as usize];
+    fn source(&self, block: &Block, list: usize) -> Source {
+        let filters = match block.header.frame_type.is_key_or_intra() {
+            true => [Rav1dFilterMode::Bilinear; 2],
+            false => dav1d_filter_dir[self.inter.filter2d as usize],
+        };
         Source {
             reference: self.inter.r#ref[list] as usize,
             vector: self.inter.nd.one_d.mv[list],
@@ -179,103 +113,68 @@ impl Context<'_> {
         block_at(&block.f.rf, self.rows, [block.x, block.y], across, down)
     }
 
-    #[optimize(speed)]
-    fn predict_from(&self, block: &Block, part: &Part, target: Target, list: usize) {
-        let (source, place, size) =
-            (self.source(list), [4 * part.x, 4 * part.y], in_samples(part.size));
+    #[inline(always)]
+    fn predictor<'a>(&self, block: &Block<'a>, part: &Part, list: usize) -> Predictor<'a> {
+        let source = self.source(block, list);
         let warp = if self.inter.motion_mode == MotionMode::Warp {
             Some(self.warp).filter(|warp| warp.r#type > Rav1dWarpedMotionType::Translation)
         } else {
             let is_warped = self.is_global && block.f.gmv_warp_allowed[source.reference] != 0;
             is_warped.then(|| &block.header.gmv[source.reference])
         };
-        match warp.filter(|_| size.width.min(size.height) >= 8) {
-            None => block.translate(part, target, place, size, source),
-            Some(warp) => {
-                let warp = Warp { matrix: warp.matrix, shear: warp.abcd.get() };
-                // SAFETY: the target has this size, and a reference is never the frame being decoded.
-                unsafe {
-                    block.reference(part, source.reference).warp(
-                        target,
-                        size,
-                        place,
-                        part.subsampling,
-                        &warp,
-                    )
-                };
-            }
-        }
-    }
-
-    /// One half of a compound block as it lies in its reference, if it needs no filtering.
-    #[inline(always)]
-    fn unfiltered(&self, block: &Block, part: &Part, list: usize) -> Option<Surface> {
-        let source = self.source(list);
-        if self.is_global && block.f.gmv_warp_allowed[source.reference] != 0 {
-            return None;
-        }
-        let motion = block.motion(part, [4 * part.x, 4 * part.y], source);
-        block.reference(part, source.reference).unfiltered(in_samples(part.size), motion)
+        Predictor::new(block, part, [4 * part.x, 4 * part.y], in_samples(part.size), source, warp)
     }
 
     #[inline(never)]
     #[optimize(speed)]
-    fn predict_compound(
-        &self,
-        block: &mut Block,
-        part: &Part,
-        target: Surface,
-        kind: CompInterType,
-    ) {
+    fn predict_compound(&self, block: &mut Block, part: &Part, kind: CompInterType) {
         let (size, [first, second]) = (in_samples(part.size), self.inter.r#ref);
         let weight = match kind {
             CompInterType::WeightedAvg => block.distance_weight([first as usize, second as usize]),
             _ => 8,
         };
-        if matches!(kind, CompInterType::Avg | CompInterType::WeightedAvg) {
-            if let (Some(first), Some(second)) =
-                (self.unfiltered(block, part, 0), self.unfiltered(block, part, 1))
-            {
-                // SAFETY: all three are inside their frames, and such a block is at least 8 wide in luma.
-                return unsafe { mix_unfiltered(target, [first, second], size, weight) };
-            }
-        }
-        let mut halves = Compound::new(size);
-        for list in 0..2 {
-            self.predict_from(block, part, halves.half(list), list);
-        }
-        let shape = &self.inter.nd.one_d;
-        // SAFETY: both halves are predicted, and the block is in the frame.
-        unsafe {
-            match kind {
-                CompInterType::Avg | CompInterType::WeightedAvg => halves.mix(target, weight),
-                CompInterType::Wedge | CompInterType::Seg => {
-                    let mask = block.work.mask.get_or_insert_default();
-                    match (part.plane, kind) {
-                        (0, CompInterType::Wedge) => mask.set_wedge(
-                            in_samples(part.size),
-                            shape.wedge_idx,
-                            shape.mask_sign(),
-                        ),
-                        (0, _) => halves.weigh_differences(mask, target.depth, shape.mask_sign()),
-                        _ => {}
-                    }
-                    halves.mix_by(target, mask, part.subsampling);
+        let is_even = matches!(kind, CompInterType::Avg | CompInterType::WeightedAvg);
+        let (first, second) = (self.predictor(block, part, 0), self.predictor(block, part, 1));
+        let (mut halves, shape) = (Compound::new(size), &self.inter.nd.one_d);
+        for (plane, target) in block.targets(part) {
+            // SAFETY: the block is in the frame, and is at least 8 wide in luma. Both halves are
+            // predicted before they are used.
+            unsafe {
+                if let (true, Some(first), Some(second)) =
+                    (is_even, first.unfiltered(plane), second.unfiltered(plane))
+                {
+                    mix_unfiltered(target, [first, second], size, weight);
+                    continue;
                 }
+                first.predict(plane, halves.half(0));
+                second.predict(plane, halves.half(1));
+                if is_even {
+                    halves.mix(target, weight);
+                    continue;
+                }
+                let mask = block.work.mask.get_or_insert_default();
+                match (plane, kind) {
+                    (0, CompInterType::Wedge) => {
+                        mask.set_wedge(size, shape.wedge_idx, shape.mask_sign())
+                    }
+                    (0, _) => halves.weigh_differences(mask, target.depth, shape.mask_sign()),
+                    _ => {}
+                }
+                halves.mix_by(target, mask, part.subsampling);
             }
         }
     }
 
     /// Chroma that covers several luma blocks follows the motion of each, unless any is intra.
-    fn predict_shared_chroma(&self, block: &Block, part: &Part, target: Surface) -> bool {
+    fn predict_shared_chroma(&self, block: &Block, part: &Part) -> bool {
         let wide = block.size.width & usize::from(part.subsampling.x);
         let tall = block.size.height & usize::from(part.subsampling.y);
-        if wide + tall == 0 {
+        if wide + tall == 0 || block.header.frame_type.is_key_or_intra() {
             return false;
         }
         let source = |across: isize, down: isize| {
             let filters = match (across, down) {
-                (0, 0) => return Some(self.source(0)),
+                (0, 0) => return Some(self.source(block, 0)),
                 (0, _) => filters_at(block.above, block.x),
                 (_, 0) => filters_at(block.left, block.y),
                 _ => dav1d_filter_dir[self.corner_filter as usize],
@@ -291,13 +190,12 @@ impl Context<'_> {
                 else {
                     return false;
                 };
-                block.translate(
-                    part,
-                    target.at(2 * x, 2 * y).into(),
-                    [4 * part.x + 2 * x, 4 * part.y + 2 * y],
-                    size,
-                    source,
-                );
+                let place = [4 * part.x + 2 * x, 4 * part.y + 2 * y];
+                let predictor = Predictor::new(block, part, place, size, source, None);
+                for (plane, target) in block.targets(part) {
+                    // SAFETY: the piece is within the block.
+                    unsafe { predictor.predict(plane, target.at(2 * x, 2 * y).into()) };
+                }
             }
         }
         true
@@ -305,7 +203,7 @@ impl Context<'_> {
 
     /// The overlapped motion compensation process (7.11.3.9). Axis 0 is its pass along the top of
     /// the block, and axis 1 its pass down the left.
-    fn overlap(&self, block: &Block, part: &Part, target: Surface) {
+    fn overlap(&self, block: &Block, part: &Part) {
         let tiling = &block.tile.tiling;
         // The block sizes before BLOCK_8X8 are 4x4, 4x8 and 8x4.
         let is_large = part.size.width * part.size.height >= 4;
@@ -331,12 +229,17 @@ impl Context<'_> {
                     start[axis] = (4 * offset) >> shifts[axis];
 
                     let ([x, y], size) = (start, Size::new(size[0], size[1]));
-                    let other = spare_surface(&mut spare, size.width, target.depth);
                     let place = [4 * part.x + x, 4 * part.y + y];
-                    block.translate(part, other.into(), place, size, source);
+                    let predictor = Predictor::new(block, part, place, size, source, None);
                     let from = [Overlap::Above, Overlap::Left][axis];
-                    // SAFETY: the area is within the block, and was just predicted in `other`.
-                    unsafe { blend_overlap(target.at(x, y), other, size, from) };
+                    for (plane, target) in block.targets(part) {
+                        let other = spare_surface(&mut spare, size.width, target.depth);
+                        // SAFETY: the area is within the block, and `other` has room for it.
+                        unsafe {
+                            predictor.predict(plane, other.into());
+                            blend_overlap(target.at(x, y), other, size, from);
+                        }
+                    }
                 }
                 offset += step;
             }

@@ -272,6 +272,12 @@ impl Pairs {
         Self(pair, pair)
     }
 
+    /// From a vector that holds the same pair four times.
+    #[inline(always)]
+    pub fn repeating(pairs: v128) -> Self {
+        Self(pairs, pairs)
+    }
+
     /// Like [`Lanes::splat_from`], for a pair whose first value is in the low half.
     #[inline(always)]
     pub fn splat_from(pair: &i32) -> Self {

@@ -5,7 +5,7 @@ use avifill_kernels::transform::TxSize;
 use avifill_kernels::{Size, Subsampling, Surface};
 
 use super::Workspace;
-use crate::include::dav1d::headers::{Rav1dFrameHeader, Rav1dPixelLayout};
+use crate::include::dav1d::headers::Rav1dFrameHeader;
 use crate::src::env::BlockContext;
 use crate::src::internal::{
     Bxy, Rav1dFrameData, Rav1dTileState, Rav1dTileStateContext, TileStateRef,
@@ -86,12 +86,7 @@ impl<'a> Block<'a> {
     ) -> Self {
         let (x, y) = (at.x as usize, at.y as usize);
         let size = Size::new(size.dimensions()[0].into(), size.dimensions()[1].into());
-        // Of blocks that share a chroma mi unit, the last one has it.
-        let chroma = work.planes[1].subsampling;
-        let is_shared = (size.width & !x & usize::from(chroma.x))
-            | (size.height & !y & usize::from(chroma.y))
-            != 0;
-        let planes = if is_shared || f.cur.p.layout == Rav1dPixelLayout::I400 { 1 } else { 3 };
+        let planes = 1 + 2 * usize::from(work.has_chroma(at, size));
         let (header, tile, above) = (f.frame_hdr(), &f.ts[0], &f.a[above]);
         Self { f, header, tile, coder, work, above, left, modes, x, y, size, planes }
     }
@@ -113,19 +108,6 @@ impl<'a> Block<'a> {
     #[inline(always)]
     pub fn is_lossless(&self) -> bool {
         self.header.segmentation.lossless[self.modes.seg_id.get()]
-    }
-
-    /// How many mi units intra prediction at `x`, `y` may use along the top and down the left: those
-    /// that are `decoded` and in the tile.
-    #[inline(always)]
-    pub fn intra_reach(&self, part: &Part, x: usize, y: usize, decoded: Size) -> Size {
-        let (tiling, Subsampling { x: sub_x, y: sub_y }) = (&self.tile.tiling, part.subsampling);
-        let [left, right] = [tiling.col_start as usize >> sub_x, tiling.col_end as usize >> sub_x];
-        let [top, bottom] = [tiling.row_start as usize >> sub_y, tiling.row_end as usize >> sub_y];
-        Size::new(
-            if y > top { decoded.width.min(right - x) } else { 0 },
-            if x > left { decoded.height.min(bottom - y) } else { 0 },
-        )
     }
 
     /// The loop filter's levels for luma across, luma down, U and V (7.14.4).

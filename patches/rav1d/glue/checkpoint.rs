@@ -45,9 +45,9 @@ unsafe fn visit_context(context: &mut BlockContext, visit: Visit) {
             unsafe { $(visit_bytes(context.$field$([$index])?.get_mut(), visit);)* }
         };
     }
-    fields!(mode, uvmode, lcoef, ccoef[0], ccoef[1], skip, tx_intra, partition, pal_sz);
+    fields!(mode, uvmode, lcoef, ccoef[0], ccoef[1], pal_sz);
     if COMPLETE {
-        fields!(seg_pred, skip_mode, intra, comp_type, tx);
+        fields!(skip, tx_intra, partition, seg_pred, skip_mode, intra, comp_type, tx);
         fields!(r#ref[0], r#ref[1], filter[0], filter[1]);
     }
 }

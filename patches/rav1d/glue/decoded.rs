@@ -24,7 +24,7 @@ impl Decoded {
         usize::from(self.counts[row / 8 % 4].to_le_bytes()[row % 8])
     }
 
-    /// haveAboveRt and haveBelowLft of a transform block (5.11.35), but for the tile's edges.
+    /// haveAboveRt and haveBelowLft of an area (5.11.35), but for the tile's edges.
     #[inline(always)]
     pub fn corners(&self, x: usize, y: usize, size: Size) -> [bool; 2] {
         let (x, y) = (x & self.masks[0], y & self.masks[1]);

@@ -44,7 +44,9 @@ pub fn reconstruct_inter(
             .map(Transform::from);
     for plane in 0..block.planes {
         let part = block.part(plane);
-        block.work.planes[plane].decoded.add(part.x, part.y, part.size);
+        if plane < 2 {
+            block.work.planes[plane].decoded.add(part.x, part.y, part.size);
+        }
         if plane > 0 || !is_coded {
             block.add_edges(
                 &part,

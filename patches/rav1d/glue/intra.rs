@@ -1,10 +1,12 @@
 //! Reconstructing an intra block (5.11.34 and 5.11.35).
 
+use std::hint::select_unpredictable;
+
 use avifill_kernels::intra::{self, EdgeFilter, Mode};
 use avifill_kernels::transform::TxSize;
 use avifill_kernels::Size;
 
-use super::block::{in_samples, steps, Block, Part, Transform};
+use super::block::{in_samples, Block, Part, Transform};
 use super::operations::{Operation, Place};
 use super::{ANALYSIS, COMPLETE};
 use crate::include::common::bitdepth::BitDepth16;
@@ -12,127 +14,183 @@ use crate::src::internal::{
     Rav1dFrameData, Rav1dTaskContext, Rav1dTileStateContext, ScratchInterIntra,
 };
 use crate::src::levels::{
-    Av1Block, Av1BlockIntra, BlockSize, CFL_PRED, DCT_DCT, DC_PRED, FILTER_PRED, PAETH_PRED,
-    SMOOTH_H_PRED, SMOOTH_PRED, SMOOTH_V_PRED,
+    Av1Block, Av1BlockIntra, Av1BlockIntraInter, BlockSize, CFL_PRED, DCT_DCT, SMOOTH_H_PRED, SMOOTH_PRED,
 };
 
 /// How one plane's transform blocks are predicted.
 #[derive(Clone, Copy)]
 enum Prediction {
     Mode(Mode),
-    FromLuma(i8),
+    FromLuma([i8; 2]),
     /// A palette has painted the whole block, or no samples are wanted.
     Done,
 }
 
-#[optimize(speed)]
+#[inline(always)]
+pub fn is_smooth(mode: u8) -> bool {
+    (SMOOTH_PRED..=SMOOTH_H_PRED).contains(&mode)
+}
+
+/// For rav1d's parser, which reads the intra blocks of inter frames.
+#[inline(never)]
 pub fn reconstruct_intra(
     f: &Rav1dFrameData,
     t: &mut Rav1dTaskContext,
     coder: &mut Rav1dTileStateContext,
     size: BlockSize,
     modes: &Av1Block,
-    intra: &Av1BlockIntra,
 ) {
     let mut block = Block::new(f, (t.b, t.a, &t.l), &mut t.workspace, coder, size, modes);
-    let levels = block.filter_levels(0, 0);
-    // Only blocks over 64 samples have a second chunk.
-    let (mut left, mut top) = (0, 0);
-    while top < block.size.height {
-        let scratch = t.scratch.inter_intra();
-        // Where there is room, luma has a copy of its own, from which the subsampling drops out.
-        if COMPLETE {
-            block.reconstruct_plane(0, [left, top], intra, levels, scratch);
-        }
-        for plane in usize::from(COMPLETE)..block.planes {
-            block.reconstruct_plane(plane, [left, top], intra, levels, scratch);
-        }
-        left += 16;
-        if left >= block.size.width {
-            (left, top) = (0, top + 16);
-        }
-    }
-    block.record();
+    let (x, y, sub) = (block.x % 32, block.y % 32, block.work.planes[1].subsampling);
+    // rav1d keeps inter modes in the same place, but their numbers are all lower.
+    let is_beside_smooth = [
+        [*block.above.mode.index(x), *block.left.mode.index(y)],
+        [*block.above.uvmode.index(x >> sub.x), *block.left.uvmode.index(y >> sub.y)],
+    ]
+    .map(|[above, left]| is_smooth(above) | is_smooth(left));
+    block.reconstruct_intra(is_beside_smooth, t.scratch.inter_intra());
 }
 
+/// A part stands for luma, or for both chroma planes, which differ only in their samples.
 impl Block<'_> {
-    /// One plane of one 64x64 chunk.
+    /// The flags are filterType (7.11.2.8), for luma and for chroma.
+    #[inline(never)]
+    #[optimize(speed)]
+    pub fn reconstruct_intra(&mut self, is_beside_smooth: [bool; 2], scratch: &ScratchInterIntra) {
+        let Av1BlockIntraInter::Intra(intra) = &self.modes.ii else { return };
+        let levels = self.filter_levels(0, 0);
+        // Only blocks over 64 samples have a second chunk.
+        let (mut left, mut top) = (0, 0);
+        while top < self.size.height {
+            // Where there is room, luma has a copy of its own, from which the subsampling drops out.
+            if COMPLETE {
+                self.reconstruct_chunk(0, [left, top], intra, is_beside_smooth[0], levels, scratch);
+            }
+            for plane in usize::from(COMPLETE)..self.planes.min(2) {
+                let is_beside_smooth = is_beside_smooth[plane];
+                self.reconstruct_chunk(plane, [left, top], intra, is_beside_smooth, levels, scratch);
+            }
+            left += 16;
+            if left >= self.size.width {
+                (left, top) = (0, top + 16);
+            }
+        }
+        self.record();
+    }
+
+    /// transform_block (5.11.35) for each of a part's transform blocks in one 64x64 chunk.
     #[inline(always)]
-    fn reconstruct_plane(
+    fn reconstruct_chunk(
         &mut self,
-        plane: usize,
+        first_plane: usize,
         [left, top]: [usize; 2],
         intra: &Av1BlockIntra,
+        is_beside_smooth: bool,
         levels: [u8; 4],
         scratch: &ScratchInterIntra,
     ) {
-        let part = self.part(plane);
-        let transform = Transform::from(if plane > 0 { self.modes.uvtx } else { intra.tx });
-        if left + top == 0 {
-            self.add_edges(&part, transform.mi_size, true, levels);
-            if self.modes.skip != 0 {
-                self.reset_contexts(&part);
-            }
+        let mut part = self.part(first_plane);
+        let [columns, rows] = part.chunk(left, top);
+        if columns.is_empty() | rows.is_empty() {
+            return;
         }
-        let prediction =
-            if ANALYSIS { Prediction::Done } else { self.prepare(&part, intra, scratch) };
-        self.reconstruct_chunk(&part, [left, top], &transform, prediction);
+        let transform = Transform::from(if first_plane > 0 { self.modes.uvtx } else { intra.tx });
+        let prediction = match ANALYSIS {
+            true => Prediction::Done,
+            false => self.prepare(&part, intra, is_beside_smooth, scratch),
+        };
+        let largest = Size::new(16, 16).subsampled(part.subsampling);
+        let chunk = Size::new(part.size.width.min(largest.width), part.size.height.min(largest.height));
+        let decoded = &mut self.work.planes[first_plane].decoded;
+        let [has_above_right, has_below_left] = decoded.corners(columns.start, rows.start, chunk);
+        decoded.add(columns.start, rows.start, chunk);
+
+        let Size { width, height } = transform.mi_size;
+        while part.plane <= 2 * first_plane {
+            if left + top == 0 {
+                self.add_edges(&part, transform.mi_size, true, levels);
+                if self.modes.skip != 0 {
+                    self.reset_contexts(&part);
+                }
+            }
+            let (mut x, mut y) = (columns.start, rows.start);
+            // One loop has one exit to mispredict, where nested ones have one for each row.
+            while y < rows.end {
+                // Transform blocks go row by row, so only those on the chunk's edges see beyond it.
+                let sees_right =
+                    (x + width < columns.start + chunk.width) | ((y == rows.start) & has_above_right);
+                let sees_down =
+                    (x == columns.start) & ((y + height < rows.start + chunk.height) | has_below_left);
+                let decoded = Size::new(width << u8::from(sees_right), height << u8::from(sees_down));
+                let reach = self.work.planes[part.plane].intra_reach(x, y, decoded);
+                self.predict(Place { plane: part.plane, x, y, size: transform.size }, prediction, reach);
+                if self.modes.skip == 0 {
+                    self.add_residual(&part, x, y, &transform, DCT_DCT);
+                }
+                let ends_row = x + width >= columns.end;
+                x = select_unpredictable(ends_row, columns.start, x + width);
+                y += select_unpredictable(ends_row, height, 0);
+            }
+            part.plane += 1;
+        }
     }
 
-    /// Does what a plane's transform blocks share. Blocks that need any of it have only one chunk.
+    #[inline(always)]
+    fn predict(&mut self, place: Place, prediction: Prediction, reach: Size) {
+        // SAFETY: the block lies within a superblock of the frame, and `reach` within its tile.
+        unsafe {
+            match prediction {
+                Prediction::Mode(mode) => self.work.apply(place, Operation::Predict(mode, reach)),
+                Prediction::FromLuma(alphas) => {
+                    let alpha = alphas[place.plane / 2 % 2];
+                    self.work.apply(place, Operation::PredictFromLuma(alpha, reach))
+                }
+                Prediction::Done => {}
+            }
+        }
+    }
+
+    /// Does what a part's transform blocks share. Blocks that need any of it have only one chunk.
     #[inline(always)]
     fn prepare(
         &mut self,
         part: &Part,
         intra: &Av1BlockIntra,
+        is_beside_smooth: bool,
         scratch: &ScratchInterIntra,
     ) -> Prediction {
         let is_chroma = part.plane > 0;
         if intra.pal_sz[usize::from(is_chroma)] != 0 {
-            self.paint_palette(part, scratch);
+            for plane in part.plane..=2 * part.plane {
+                self.paint_palette(&Part { plane, ..*part }, scratch);
+            }
             return Prediction::Done;
         }
         let (mode, delta) =
             if is_chroma { (intra.uv_mode, intra.uv_angle) } else { (intra.y_mode, intra.y_angle) };
-        Prediction::Mode(match mode {
-            DC_PRED => Mode::Dc,
-            SMOOTH_PRED => Mode::Smooth,
-            SMOOTH_V_PRED => Mode::SmoothVertical,
-            SMOOTH_H_PRED => Mode::SmoothHorizontal,
-            PAETH_PRED => Mode::Paeth,
-            FILTER_PRED if !is_chroma => Mode::Recursive(delta as u8),
-            CFL_PRED => {
-                if part.plane == 1 {
-                    self.measure_luma(part, intra.tx.into());
-                }
-                match intra.cfl_alpha[part.plane - 1] {
-                    0 => Mode::Dc,
-                    alpha => return Prediction::FromLuma(alpha),
-                }
-            }
-            _ => {
-                const ANGLES: [u8; 8] = [90, 180, 45, 135, 113, 157, 203, 67];
-                let angle = i16::from(ANGLES[usize::from(mode - 1) % 8]) + 3 * i16::from(delta);
-                Mode::Directional { angle: angle as u16, edge_filter: self.edge_filter(part) }
-            }
-        })
-    }
-
-    /// 7.11.2.8.
-    #[inline(always)]
-    fn edge_filter(&self, part: &Part) -> EdgeFilter {
-        let (x, y) = ((self.x % 32) >> part.subsampling.x, (self.y % 32) >> part.subsampling.y);
-        let modes = match part.plane {
-            0 => [*self.above.mode.index(x), *self.left.mode.index(y)],
-            _ => [*self.above.uvmode.index(x), *self.left.uvmode.index(y)],
-        };
-        // rav1d keeps inter modes in the same place, but their numbers are all lower.
-        let is_smooth = |mode| (SMOOTH_PRED..=SMOOTH_H_PRED).contains(&mode);
-        match (self.f.seq_hdr().intra_edge_filter, is_smooth(modes[0]) | is_smooth(modes[1])) {
+        if is_chroma & (mode == CFL_PRED) {
+            self.measure_luma(part, intra.tx.into());
+            return Prediction::FromLuma(intra.cfl_alpha);
+        }
+        // Nothing branches on the mode here, because the kernel does that again.
+        static ANGLES: [u8; 14] = [0, 90, 180, 45, 135, 113, 157, 203, 67, 0, 0, 0, 0, 0];
+        let angle = (i16::from(ANGLES[usize::from(mode)]) + 3 * i16::from(delta)) as u16;
+        let edge_filter = match (self.f.seq_hdr().intra_edge_filter, is_beside_smooth) {
             (0, _) => EdgeFilter::Off,
             (_, false) => EdgeFilter::Normal,
             (_, true) => EdgeFilter::BesideSmooth,
-        }
+        };
+        let modes = [
+            Mode::Dc,
+            Mode::Directional { angle, edge_filter },
+            Mode::Smooth,
+            Mode::SmoothVertical,
+            Mode::SmoothHorizontal,
+            Mode::Paeth,
+            Mode::Recursive(delta as u8),
+        ];
+        // The eight directional modes come after the first.
+        Prediction::Mode(modes[usize::from(mode.saturating_sub(7).max(mode.min(1)))])
     }
 
     #[inline(never)]
@@ -162,46 +220,5 @@ impl Block<'_> {
         let place = Place { plane: part.plane, x: part.x, y: part.y, size };
         // SAFETY: that luma is in the frame, and only blocks up to 32x32 may have this mode.
         unsafe { self.work.apply(place, Operation::MeasureLuma(known)) };
-    }
-
-    /// transform_block (5.11.35) for each of a plane's transform blocks in one 64x64 chunk.
-    #[inline(always)]
-    fn reconstruct_chunk(
-        &mut self,
-        part: &Part,
-        [left, top]: [usize; 2],
-        transform: &Transform,
-        prediction: Prediction,
-    ) {
-        let [columns, rows] = part.chunk(left, top);
-        let Size { width, height } = transform.mi_size;
-        for y in steps(rows, height) {
-            for x in steps(columns.clone(), width) {
-                let flags = &mut self.work.planes[part.plane].decoded;
-                let [has_above_right, has_below_left] = flags.corners(x, y, transform.mi_size);
-                flags.add(x, y, transform.mi_size);
-                let decoded = Size::new(
-                    width << u8::from(has_above_right),
-                    height << u8::from(has_below_left),
-                );
-                let reach = self.intra_reach(part, x, y, decoded);
-                let place = Place { plane: part.plane, x, y, size: transform.size };
-                // SAFETY: the block lies within a superblock of the frame, and `reach` within its tile.
-                unsafe {
-                    match prediction {
-                        Prediction::Mode(mode) => {
-                            self.work.apply(place, Operation::Predict(mode, reach))
-                        }
-                        Prediction::FromLuma(alpha) => {
-                            self.work.apply(place, Operation::PredictFromLuma(alpha, reach))
-                        }
-                        Prediction::Done => {}
-                    }
-                }
-                if self.modes.skip == 0 {
-                    self.add_residual(part, x, y, transform, DCT_DCT);
-                }
-            }
-        }
     }
 }

@@ -15,6 +15,7 @@ mod frame;
 mod grain;
 mod inter;
 mod intra;
+mod intra_frame;
 pub mod libc;
 pub mod locks;
 mod matrices;

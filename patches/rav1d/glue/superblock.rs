@@ -7,6 +7,7 @@ use avifill_kernels::Size;
 
 use super::decoded::Decoded;
 use super::frame::Frame;
+use super::intra_frame::Parser;
 use super::one_thread::CONTEXT;
 use super::residual::coefficient_cdfs;
 use super::{ANALYSIS, COMPLETE};
@@ -48,6 +49,9 @@ impl Frame {
             row_start: top << f.sb_shift,
             row_end: f.bh.min(bottom << f.sb_shift),
         };
+        for plane in &mut self.t.workspace.planes {
+            plane.start_tile(&tile.tiling);
+        }
         let cdfs = &mut tile.context.get_mut().cdf;
         self.cdfs.load(cdfs);
         coefficient_cdfs(&mut cdfs.coef).for_levels(|it| it.spread(header.disable_cdf_update == 0));
@@ -99,8 +103,13 @@ impl Frame {
         indices.iter().for_each(|index| index.set(-1));
 
         let level = if side == 32 { BlockLevel::Bl128x128 } else { BlockLevel::Bl64x64 };
-        let pass = &mut FrameThreadPassState::First(f.ts[0].context.lock());
-        let outcome = decode_sb(CONTEXT, t, f, pass, level, EdgeIndex::root());
+        let (coder, header) = (&mut *f.ts[0].context.lock(), f.frame_hdr());
+        let outcome = if COMPLETE && (header.frame_type.is_inter_or_switch() || header.allow_intrabc) {
+            let pass = &mut FrameThreadPassState::First(coder);
+            decode_sb(CONTEXT, t, f, pass, level, EdgeIndex::root())
+        } else {
+            Parser::new(f, t, coder).decode_partition(level)
+        };
         t.b = start;
         outcome
     }

@@ -11,11 +11,12 @@ use avifill_kernels::{Size, Subsampling, Surface, OVERREAD};
 
 use super::analysis::Recorder;
 use super::decoded::Decoded;
+use super::filters::uses_cdef;
 use super::matrices::Matrices;
 use super::motion_field::MotionField;
 use super::ANALYSIS;
 use crate::include::dav1d::headers::Rav1dRestorationType;
-use crate::src::internal::Rav1dFrameData;
+use crate::src::internal::{Bxy, Rav1dFrameData, Rav1dTileStateTiling};
 use crate::src::lf_mask::Av1RestorationUnit;
 
 /// One plane of the frame being decoded.
@@ -30,6 +31,9 @@ pub struct Plane {
     pub saved_row: Surface,
     /// The height of a superblock in mi units, less one.
     superblock_mask: usize,
+    /// The current tile's first mi column and row, and those after its last.
+    tile: [[usize; 2]; 2],
+    /// V goes by U's.
     pub decoded: Decoded,
     pub edges: Edges,
     /// In a helper, these take the place of `edges`.
@@ -41,6 +45,22 @@ pub struct Plane {
 }
 
 impl Plane {
+    pub fn start_tile(&mut self, tile: &Rav1dTileStateTiling) {
+        self.tile = [[tile.col_start, tile.row_start], [tile.col_end, tile.row_end]]
+            .map(|[x, y]| [x as usize >> self.subsampling.x, y as usize >> self.subsampling.y]);
+    }
+
+    /// How many mi units intra prediction at `x`, `y` may use along the top and down the left: those
+    /// that are `decoded` and in the tile.
+    #[inline(always)]
+    pub fn intra_reach(&self, x: usize, y: usize, decoded: Size) -> Size {
+        let [[left, top], [right, bottom]] = self.tile;
+        Size::new(
+            if y > top { decoded.width.min(right - x) } else { 0 },
+            if x > left { decoded.height.min(bottom - y) } else { 0 },
+        )
+    }
+
     /// What intra prediction at `x`, `y` may use, given how far decoded samples reach along the
     /// top and down the left. All are in mi units.
     #[inline(always)]
@@ -65,7 +85,10 @@ impl Plane {
 #[derive(Default)]
 pub struct Workspace {
     pub planes: [Plane; 3],
+    is_monochrome: bool,
     pub deblocks: bool,
+    /// Whether CDEF has an index to read, or anything to do.
+    pub has_cdef: bool,
     pub lists_areas: bool,
     pub lists_operations: bool,
     /// Those of the current row, on their way from a helper to the frame's owner.
@@ -85,12 +108,23 @@ pub struct Workspace {
 }
 
 impl Workspace {
+    /// HasChroma (5.11.5). Of the blocks that share a chroma mi unit, the last one has it.
+    #[inline(always)]
+    pub fn has_chroma(&self, at: Bxy, size: Size) -> bool {
+        let sub = self.planes[1].subsampling;
+        let is_shared = (size.width & !at.x as usize & usize::from(sub.x))
+            | (size.height & !at.y as usize & usize::from(sub.y));
+        (is_shared == 0) & !self.is_monochrome
+    }
+
     pub fn start_frame(&mut self, f: &Rav1dFrameData, [coded, upscaled]: [Size; 2]) {
         let (header, samples) = (f.frame_hdr(), f.cur.samples());
         if let Some(recorder) = self.recorder.first_mut() {
             recorder.start_frame(f.seq_hdr(), header);
         }
         self.deblocks = !ANALYSIS && header.loopfilter.level_y != [0; 2];
+        self.has_cdef = header.cdef.n_bits > 0 || uses_cdef(header);
+        self.is_monochrome = f.cur.p.plane_count() == 1;
         let levels = [header.quant.qm_y, header.quant.qm_u, header.quant.qm_v];
         let visible = Size::new(coded.width.div_ceil(4), coded.height.div_ceil(4));
         // With room for loads that stray.

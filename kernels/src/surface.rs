@@ -185,7 +185,7 @@ impl<S: Sample> Rows<S> {
 
     /// Sets each sample of a block to `row(y)(x)`, which gives [`LANES`] of them from `x` on.
     ///
-    /// A width of 2 or 4 is written exactly; any other is rounded up to whole lanes.
+    /// A width of 2 or 4 is written exactly; any other is rounded up to whole lanes, and to an even number.
     #[inline(always)]
     pub unsafe fn paint<F: FnMut(usize) -> Lanes>(
         self,
@@ -198,7 +198,11 @@ impl<S: Sample> Rows<S> {
             let mut x = 0;
             while x < size.width {
                 S::store_up_to(out.add(x), samples(x), size.width);
-                x += LANES;
+                // A single lane takes two steps at a time, which halves the cost of the loop.
+                if LANES == 1 {
+                    S::store(out.add(x + 1), samples(x + 1));
+                }
+                x += LANES.max(2);
             }
         }
     }

@@ -11,7 +11,7 @@ use alloc::vec::Vec;
 use super::{Block, Bounds, TAPS, damping_shift};
 use crate::Size;
 use crate::lanes::{Sample, unroll};
-use crate::surface::{Rows, Scratch};
+use crate::surface::{FOUR, Rows, Scratch};
 
 /// The distance between rows of the window, a constant so that taps are constant offsets.
 const STRIDE: usize = 72;
@@ -30,6 +30,8 @@ struct TapTables {
     primary: *const i16,
     secondary: *const i16,
     weights: [i32; 2],
+    /// What stands for a sample outside the frame. It is too far from any other to pull it.
+    outside: usize,
 }
 
 impl Filter {
@@ -63,9 +65,11 @@ impl Filter {
         let columns =
             first.index * size.width..(blocks[blocks.len() - 1].index + 1) * size.width + 4;
         for y in 0..size.height + 4 {
-            let row = source.offset(-2, y as isize - 2).row(0);
+            let row = source.offset(-2, y as isize - 2);
             for x in columns.clone().step_by(4) {
-                unroll!(i in 0..4 => *window.add(y * STRIDE + x + i) = 2 * (*row.add(x + i)).into() as u16);
+                // What lies outside the frame may have any bits, which must not carry over.
+                let doubled = (row.load_four(x, 0) << 1) & !FOUR;
+                window.add(y * STRIDE + x).cast::<u64>().write_unaligned(doubled);
             }
         }
 
@@ -76,16 +80,16 @@ impl Filter {
                 primary: self.table(block.primary),
                 secondary: self.table(block.secondary),
                 weights: if block.has_even_taps(depth) { [3, 3] } else { [4, 2] },
+                outside: 4 << depth,
             };
             let mut filtered = Scratch::<u16, { 8 * STRIDE }>::new();
             let filtered = filtered.start();
             if let Some(bounds) = block.bounds {
-                filter_at_edge(source, filtered, size, tables, block.direction, bounds);
-            } else {
-                let kinds = usize::from(block.primary == 0) + 2 * usize::from(block.secondary == 0);
-                KERNELS[block.direction][kinds](source, filtered, size, tables);
+                mark_outside(source, size, bounds, tables.outside);
             }
-            target.paint(size, |y| move |x| i16::load(filtered.add(y * STRIDE + x).cast()));
+            let kinds = usize::from(block.primary == 0) + 2 * usize::from(block.secondary == 0);
+            KERNELS[block.direction][kinds](source, filtered, size, tables);
+            target.paint_fours(size, |x, y| filtered.add(y * STRIDE + x).cast::<u64>().read());
         }
     }
 }
@@ -97,7 +101,7 @@ fn tabulate(strength: u8, damping: u8, limit: i16) -> Vec<i16> {
         let allowed = (i16::from(strength) - (difference.abs() >> shift)).max(0);
         difference.clamp(-allowed, allowed)
     };
-    (-limit..limit).map(constrain).collect()
+    (-limit..=2 * limit).map(constrain).collect()
 }
 
 type Kernel = unsafe fn(*const u16, *mut u16, Size, TapTables);
@@ -135,7 +139,7 @@ unsafe fn filter_sample<const PRIMARY: bool, const SECONDARY: bool>(
         let pull = |sign: i8| i32::from(*table.byte_sub(own).byte_add(tap(index, sign)));
         pull(1) + pull(-1)
     };
-    let TapTables { primary, secondary, weights } = tables;
+    let TapTables { primary, secondary, weights, outside } = tables;
     let mut sum = 0;
     if PRIMARY {
         sum += weights[0] * pair(primary, 0) + weights[1] * pair(primary, 1);
@@ -149,20 +153,20 @@ unsafe fn filter_sample<const PRIMARY: bool, const SECONDARY: bool>(
     // The weights sum to 24 sixteenths, so the result can pass the furthest tap only if that is
     // near, and never by a change of one. One kind of tap alone cannot pass it at all.
     if PRIMARY && SECONDARY && sum.unsigned_abs() >= 24 {
-        let reaches = |tap: usize| (tap as i32 / 2 - result) * change >= 0;
+        let reaches = |tap: usize| ((tap as i32 / 2 - result) * change >= 0) & (tap != outside);
         if !(reaches(tap(0, 1)) | reaches(tap(0, -1))) {
-            return clamp_to_taps(result, own, &tap);
+            return clamp_to_taps(result, own, &tap, outside);
         }
     }
     result as u16
 }
 
 #[inline(always)]
-fn clamp_to_taps(result: i32, own: usize, tap: &impl Fn(usize, i8) -> usize) -> u16 {
+fn clamp_to_taps(result: i32, own: usize, tap: &impl Fn(usize, i8) -> usize, outside: usize) -> u16 {
     let (mut low, mut high) = (own, own);
     unroll!(i in 0..12 => {
         let tap = tap(i / 2, if i.is_multiple_of(2) { 1 } else { -1 });
-        (low, high) = (low.min(tap), high.max(tap));
+        (low, high) = (low.min(tap), high.max(tap & !outside));
     });
     result.max(low as i32 / 2).min(high as i32 / 2) as u16
 }
@@ -191,28 +195,15 @@ unsafe fn filter<const DIRECTION: usize, const PRIMARY: bool, const SECONDARY: b
     }
 }
 
-/// A tap outside the frame takes the value of the sample being filtered, and so has no effect.
+/// Sets what lies around a block but beyond its `bounds`.
 #[inline(never)]
-unsafe fn filter_at_edge(
-    source: *const u16,
-    filtered: *mut u16,
-    size: Size,
-    tables: TapTables,
-    direction: usize,
-    bounds: Bounds,
-) {
-    for y in 0..size.height {
-        for x in 0..size.width {
-            let own = usize::from(*source.add(y * STRIDE + x));
-            let tap = |index: usize, sign: i8| {
-                let [down, across] = TAPS[direction % 8][index];
-                let place = [y as i8 + sign * down, x as i8 + sign * across];
-                let inside =
-                    |axis: usize| (bounds.first[axis]..bounds.end[axis]).contains(&place[axis]);
-                let offset = isize::from(place[0]) * STRIDE as isize + isize::from(place[1]);
-                if inside(0) && inside(1) { usize::from(*source.offset(offset)) } else { own }
-            };
-            *filtered.add(y * STRIDE + x) = filter_sample::<true, true>(own, tap, tables);
+unsafe fn mark_outside(source: *mut u16, size: Size, bounds: Bounds, outside: usize) {
+    let is_inside = |axis: usize, place| (bounds.first[axis]..bounds.end[axis]).contains(&place);
+    for y in -2..size.height as i8 + 2 {
+        for x in -2..size.width as i8 + 2 {
+            if !(is_inside(0, y) && is_inside(1, x)) {
+                *source.offset(isize::from(y) * STRIDE as isize + isize::from(x)) = outside as u16;
+            }
         }
     }
 }

@@ -16,8 +16,8 @@ pub use chroma_from_luma::SubsampledLuma;
 use edges::Edge;
 pub use edges::IntraEdges;
 
-use crate::lanes::{Lanes, Sample};
-use crate::surface::{Rows, for_depth};
+use crate::lanes::{LANES, Lanes, Sample};
+use crate::surface::{FOUR, Rows, for_depth};
 use crate::{Size, Surface};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -93,8 +93,11 @@ pub unsafe fn predict(block: Surface, size: Size, mode: Mode, around: &IntraEdge
 unsafe fn predict_rows<S: Sample>(block: Rows<S>, size: Size, mode: Mode, around: &IntraEdges) {
     match mode {
         Mode::Dc => {
-            let average = Lanes::splat(around.average::<S>(size));
-            return block.paint(size, |_| move |_| average);
+            let average = around.average::<S>(size);
+            return match LANES {
+                1 => block.paint_fours(size, |_, _| FOUR * average as u64),
+                _ => block.paint(size, |_| move |_| Lanes::splat(average)),
+            };
         }
         Mode::Directional { angle, edge_filter } if angle % 90 != 0 => {
             return directional::predict(block, size, angle.into(), edge_filter, around);

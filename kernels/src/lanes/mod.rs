@@ -14,6 +14,8 @@ mod sample;
 
 #[cfg(target_feature = "simd128")]
 pub use backend::interleave;
+#[cfg(not(target_feature = "simd128"))]
+pub use backend::rarely;
 pub use backend::{LANES, Lanes, Mask, Pairs, Wide};
 pub use sample::Sample;
 
@@ -30,7 +32,7 @@ impl Lanes {
         if (self - min).0 as u32 <= (max - min).0 as u32 {
             return self;
         } else {
-            backend::rarely();
+            rarely();
         }
         self.clamp(min, max)
     }

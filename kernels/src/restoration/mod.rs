@@ -25,7 +25,7 @@ impl Unit {
         Size::new(count(plane.width), count(plane.height))
     }
 
-    /// Restores an area that starts on an even row of its stripe.
+    /// Restores an area that lies within a stripe, and starts on an even row of it.
     ///
     /// # Safety
     ///
@@ -39,7 +39,7 @@ impl Unit {
                 Self::Wiener { horizontal, vertical } => {
                     for_depth!(
                         source,
-                        wiener::restore(source.rows(), target.rows(), size, horizontal, vertical)
+                        wiener::restore(source.rows(), target.rows(), size, [horizontal, vertical])
                     );
                 }
                 Self::SelfGuided { set, weights } => {

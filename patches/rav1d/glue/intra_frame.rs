@@ -96,8 +96,9 @@ impl<'a> Parser<'a> {
 
     #[inline(always)]
     fn read_partition(&mut self, level: BlockLevel, half: i32) -> BlockPartition {
-        let [above, left] = self.sides().map(|side| usize::from(side.splits() > level as u8));
-        let cdf = &mut self.coder.cdf.m.partition[level as usize][above + 2 * left];
+        let [above, left] = self.sides();
+        let context = usize::from(above.splits() > level as u8) + 2 * usize::from(left.splits() > level as u8);
+        let cdf = &mut self.coder.cdf.m.partition[level as usize][context];
         let reader = &mut self.coder.msac.reader;
         // Where the frame ends before the middle, only a cut along its edge or a split is possible.
         let (probability, cut) = match (self.t.b.x + half < self.f.bw, self.t.b.y + half < self.f.bh) {

@@ -2,18 +2,34 @@
 
 use super::{Coefficients, Gamut, Halved, INDEX_POINT, POINT, Sample};
 use crate::color::table::UnitTable;
-use bytemuck::cast_slice;
+use bytemuck::{cast, cast_slice};
 
-/// `(sample - zero) << shift`.
+/// `(sample - zero) << shift`, where `zero` is 0 or the middle of the range.
+#[cfg_attr(target_arch = "wasm32", optimize(speed))]
+#[cfg_attr(target_feature = "simd128", expect(dead_code))]
 pub fn widen(row: &[u8], is_wide: bool, zero: i16, shift: u32, out: &mut [i16]) {
+    // Four at a time, in the quarters of a word. Taking off the middle flips the top bit.
+    let flips = 0x0001_0001_0001_0001 * u64::from((zero << shift) as u16);
+    let (body, tail) = out.as_chunks_mut::<4>();
     if is_wide {
-        out.iter_mut()
-            .zip(cast_slice::<u8, i16>(row))
-            .for_each(|(out, &sample)| *out = (sample - zero) << shift);
+        for (out, &four) in body.iter_mut().zip(row.as_chunks().0) {
+            *out = cast((u64::from_le_bytes(four) << shift) ^ flips);
+        }
     } else {
-        out.iter_mut()
-            .zip(row)
-            .for_each(|(out, &sample)| *out = (i16::from(sample) - zero) << shift);
+        for (out, &four) in body.iter_mut().zip(row.as_chunks().0) {
+            let bytes = u64::from(u32::from_le_bytes(four));
+            let halves = (bytes | bytes << 16) & 0x0000_ffff_0000_ffff;
+            *out = cast((((halves | halves << 8) & 0x00ff_00ff_00ff_00ff) << shift) ^ flips);
+        }
+    }
+    widen_each(&row[body.len() * (4 << u8::from(is_wide))..], is_wide, zero, shift, tail);
+}
+
+/// The same, one sample at a time.
+pub fn widen_each(row: &[u8], is_wide: bool, zero: i16, shift: u32, out: &mut [i16]) {
+    for (x, out) in out.iter_mut().enumerate() {
+        let sample = if is_wide { cast_slice(row)[x] } else { i16::from(row[x]) };
+        *out = (sample - zero) << shift;
     }
 }
 
@@ -57,7 +73,24 @@ fn clamped([red, green, blue]: [i32; 3], max: i32) -> [u32; 3] {
     [red.clamp(0, max) as u32, green.clamp(0, max) as u32, blue.clamp(0, max) as u32]
 }
 
-pub fn to_rgba(k: &Coefficients, [y, u, v]: [&[i16]; 3], out: &mut [u32]) {
+#[cfg_attr(target_arch = "wasm32", optimize(speed))]
+#[cfg_attr(target_feature = "simd128", expect(dead_code))]
+pub fn to_rgba(k: &Coefficients, rows: [&[i16]; 3], out: &mut [u32]) {
+    let (body, tail) = out.as_chunks_mut::<2>();
+    let [y, u, v] = rows.map(|row| &row.as_chunks::<2>().0[..body.len()]);
+    let factor = i64::from;
+    let bias = BOTH * i64::from(k.bias + (1 << (POINT - 1)));
+    for (x, out) in body.iter_mut().enumerate() {
+        let two = |row: &[[i16; 2]]| factor(row[x][0]) + (factor(row[x][1]) << 32);
+        let (y, u, v) = (two(y) * factor(k.luma) + bias, two(u), two(v));
+        let green = y + u * factor(k.green_u) + v * factor(k.green_v);
+        *out = pack_two([y + v * factor(k.red_v), green, y + u * factor(k.blue_u)]);
+    }
+    each_to_rgba(k, rows.map(|row| &row[2 * body.len()..]), tail);
+}
+
+/// The same, one pixel at a time.
+pub fn each_to_rgba(k: &Coefficients, [y, u, v]: [&[i16]; 3], out: &mut [u32]) {
     for (pixel, samples) in out.iter_mut().zip(y.iter().zip(u.iter().zip(v))) {
         *pixel = pack(sums(k, samples, POINT));
     }
@@ -72,7 +105,7 @@ pub fn one_to_rgba<S: Sample>(k: &Coefficients, rows: &Halved<S>, x: usize) -> u
         ((3 * at(own) + at(other)) << (12 - depth) ^ 0x8000) as i16
     });
     let mut pixel = [0];
-    to_rgba(k, [&[(rows.luma[x].into() << (15 - depth)) as i16], &[u], &[v]], &mut pixel);
+    each_to_rgba(k, [&[(rows.luma[x].into() << (15 - depth)) as i16], &[u], &[v]], &mut pixel);
     pixel[0]
 }
 
@@ -87,18 +120,19 @@ pub fn pairs_to_rgba<S: Sample>(k: &Coefficients, rows: &Halved<S>, start: usize
     let row = |plane: usize, side: usize| &rows.chroma[plane][side][start - 1..][..count + 2];
     let chroma = [row(0, 0), row(0, 1), row(1, 0), row(1, 1)];
     // The samples are neither scaled nor centred here, so the coefficients take that on.
-    let scaled = |factor: i16, bits: u32| i32::from(factor) << (bits - depth);
-    let (luma_factor, bias) = (scaled(k.luma, 15), k.bias + (1 << (POINT - 1)));
-    let factors =
+    let scaled = |factor: i16, bits: u32| i64::from(factor) << (bits - depth);
+    let luma_factor = scaled(k.luma, 15);
+    let [red_v, green_u, green_v, blue_u] =
         [scaled(k.red_v, 12), scaled(k.green_u, 12), scaled(k.green_v, 12), scaled(k.blue_u, 12)];
+    let (bias, zero) = (BOTH * i64::from(k.bias + (1 << (POINT - 1))), BOTH * (8 << depth));
     let (mut left, mut own) = (blend_both(chroma, 0), blend_both(chroma, 1));
     for x in 0..count {
         let right = blend_both(chroma, x + 2);
-        let [first, second] = [luma[x][0].into() as i32, luma[x][1].into() as i32];
-        out[x] = [
-            pixel(first * luma_factor + bias, 3 * own + left, factors, depth),
-            pixel(second * luma_factor + bias, 3 * own + right, factors, depth),
-        ];
+        let y = i64::from(luma[x][0].into()) | i64::from(luma[x][1].into()) << 32;
+        let uv = (u64::from(3 * own + left) | u64::from(3 * own + right) << 32) as i64;
+        let (u, v) = ((uv & (BOTH * 0xffff)) - zero, (uv >> 16 & (BOTH * 0xffff)) - zero);
+        let y = y * luma_factor + bias;
+        out[x] = pack_two([y + v * red_v, y + u * green_u + v * green_v, y + u * blue_u]);
         (left, own) = (own, right);
     }
 }
@@ -109,10 +143,19 @@ fn blend_both<S: Sample>([u_near, u_far, v_near, v_far]: [&[S]; 4], x: usize) ->
     3 * (u_near[x].into() | v_near[x].into() << 16) + (u_far[x].into() | v_far[x].into() << 16)
 }
 
+/// A one in each half of a word. Two pixels are worked on at once, one in each half.
+const BOTH: i64 = 1 << 32 | 1;
+
+/// Like [`pack`], for two pixels.
 #[inline(always)]
-fn pixel(luma: i32, chroma: u32, [red_v, green_u, green_v, blue_u]: [i32; 4], depth: u32) -> u32 {
-    let (u, v) = ((chroma & 0xffff) as i32 - (8 << depth), (chroma >> 16) as i32 - (8 << depth));
-    pack([luma + v * red_v, luma + u * green_u + v * green_v, luma + u * blue_u])
+fn pack_two([red, green, blue]: [i64; 3]) -> [u32; 2] {
+    if (red | green | blue) & !(BOTH * ((256 << POINT) - 1)) != 0 {
+        // A negative sum in the low half has borrowed from the high one.
+        let high = |sums: i64| ((sums + (1 << 31)) >> 32) as i32;
+        return [pack([red as i32, green as i32, blue as i32]), pack([high(red), high(green), high(blue)])];
+    }
+    let byte = |sums: i64, index: u32| (sums >> POINT & (BOTH * 0xff)) << (8 * index);
+    cast(byte(red, 0) | byte(green, 1) | byte(blue, 2) | (BOTH * 0xff) << 24)
 }
 
 /// From sums with [`POINT`] bits to spare.

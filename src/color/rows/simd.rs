@@ -45,7 +45,7 @@ pub fn widen(row: &[u8], is_wide: bool, zero: i16, shift: u32, out: &mut [i16]) 
         run::<8>(row, zero, shift, body)
     }
     if !tail.is_empty() {
-        scalar::widen(&row[body.len() * (8 << u8::from(is_wide))..], is_wide, zero, shift, tail);
+        scalar::widen_each(&row[body.len() * (8 << u8::from(is_wide))..], is_wide, zero, shift, tail);
     }
 }
 
@@ -167,7 +167,7 @@ pub fn to_rgba(k: &Coefficients, rows: [&[i16]; 3], out: &mut [u32]) {
     for (out, samples) in body.iter_mut().zip(in_eights(rows)) {
         store_pixels(out, factors.rgb::<POINT>(samples), factors.opaque);
     }
-    scalar::to_rgba(k, tails(rows), tail);
+    scalar::each_to_rgba(k, tails(rows), tail);
 }
 
 #[inline(always)]

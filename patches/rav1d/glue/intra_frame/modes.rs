@@ -39,7 +39,7 @@ impl Parser<'_> {
             self.read_deltas(is_skipped && size == Size::new(self.f.sb_step as usize, self.f.sb_step as usize));
         }
 
-        let [above, left] = self.sides().map(|side| side.mode());
+        let (above, left) = (self.sides()[0].mode(), self.sides()[1].mode());
         let context = |mode: u8| usize::from(dav1d_intra_mode_context[usize::from(mode)]);
         let cdf = &mut self.coder.cdf.kfym[context(above)][context(left)];
         let mode = self.coder.msac.reader.symbol(cdf, 12) as u8;
@@ -95,8 +95,9 @@ impl Parser<'_> {
 
     #[inline(always)]
     pub(super) fn read_skip(&mut self) -> bool {
-        let [above, left] = self.sides().map(|side| usize::from(side.is_skipped()));
-        read_flag(&mut self.coder.msac, &mut self.coder.cdf.m.skip[above + left])
+        let [above, left] = self.sides();
+        let context = usize::from(above.is_skipped()) + usize::from(left.is_skipped());
+        read_flag(&mut self.coder.msac, &mut self.coder.cdf.m.skip[context])
     }
 
     /// AngleDeltaY or AngleDeltaUV (5.11.42 and 5.11.43).

@@ -1,23 +1,18 @@
-//! The Wiener filter (7.17.4). Its taps are symmetric, so opposite samples are added first.
-//!
-//! # Safety
-//!
-//! [`restore`] requires what [`super::Unit::restore`] does, and a width of at most [`STRIP`].
+//! With vectors, pairs of taps are one multiplication, and both passes go row by row.
 
-use super::STRIP;
 use crate::Size;
-use crate::lanes::{Lanes, Pairs, Sample, Wide, across_fours};
+use crate::lanes::{Lanes, Pairs, Sample, Wide, across};
+use crate::restoration::STRIP;
 use crate::surface::{Rows, Scratch};
 
-/// One direction's taps (7.17.5), times `gain`.
 #[derive(Clone, Copy)]
 struct Taps([Pairs; 2]);
 
 impl Taps {
     #[inline(always)]
     fn new(outer: [i8; 3], gain: i16) -> Self {
-        let [a, b, c] = outer.map(|tap| i16::from(tap) * gain);
-        Self([Pairs::splat(a, b), Pairs::splat(c, 128 * gain - 2 * (a + b + c))])
+        let [a, b, c, middle] = super::taps(outer, gain);
+        Self([Pairs::splat(a, b), Pairs::splat(c, middle)])
     }
 
     #[inline(always)]
@@ -28,21 +23,10 @@ impl Taps {
 }
 
 #[inline(never)]
-pub unsafe fn restore<S: Sample>(
-    source: Rows<S>,
-    target: Rows<S>,
-    size: Size,
-    horizontal: [i8; 3],
-    vertical: [i8; 3],
-) {
-    // At 12 bits, two bits of rounding move from the second pass to the first. Scaling the taps
-    // instead keeps both shifts constant.
-    let depth = source.depth();
-    let (first_gain, second_gain) = if depth == 12 { (1, 4) } else { (4, 1) };
-    let (horizontal, vertical) =
-        (Taps::new(horizontal, first_gain), Taps::new(vertical, second_gain));
+pub unsafe fn restore<S: Sample>(source: Rows<S>, target: Rows<S>, size: Size, taps: [[i8; 3]; 2]) {
+    let ([first_gain, second_gain], centre) = super::scaling(source.depth());
+    let (horizontal, vertical) = (Taps::new(taps[0], first_gain), Taps::new(taps[1], second_gain));
     // Intermediate values are centred on zero, so that two of them can be added in 16 bits.
-    let centre = 1i32 << (depth + 3).min(13);
     let (low, high) = (Lanes::splat(-2 * centre as i16), Lanes::splat((2 * centre - 1) as i16));
     let first_bias = Wide::splat(16 - (centre << 5));
     let second_bias = Wide::splat(1024 + centre * 128 * i32::from(second_gain));
@@ -57,7 +41,7 @@ pub unsafe fn restore<S: Sample>(
             rows.copy_from_nonoverlapping(rows.add(BAND * STRIP), 6 * STRIP);
         }
         let (from, newest) = (source.offset(-3, y as isize - 3).row(0), rows.add(slot * STRIP));
-        across_fours(
+        across(
             size.width,
             #[inline(always)]
             |x| {
@@ -70,7 +54,7 @@ pub unsafe fn restore<S: Sample>(
         );
         if y >= 6 {
             let (oldest, to) = (newest.sub(6 * STRIP), target.at(0, y - 6));
-            across_fours(
+            across(
                 size.width,
                 #[inline(always)]
                 |x| {

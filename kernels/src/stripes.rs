@@ -177,13 +177,11 @@ impl Stripes {
 
 /// Filters the window's blocks, and one more on each side.
 unsafe fn apply_cdef(cdef: &mut Cdef, frame: &impl Frame, bands: &[Band]) {
-    for band in bands {
-        band.copy_columns(band.copy, band.plane.decoded.at(0, band.top), band.height);
-    }
     let (luma, decoded) = (&bands[0], frame.decoded_size());
     let (start, end) =
         (luma.window.start.saturating_sub(8), (luma.window.end + 8).min(decoded.width));
     let subsampling = bands[bands.len() - 1].plane.subsampling;
+    let mut copied = 0;
     for y in (0..luma.height / 8).map(|row| 8 * row) {
         for x in (start / 64..end.div_ceil(64)).map(|run| 64 * run) {
             let mut run = frame.cdef_run(x, luma.top + y);
@@ -191,6 +189,12 @@ unsafe fn apply_cdef(cdef: &mut Cdef, frame: &impl Frame, bands: &[Band]) {
             run.blocks &= 0xff >> ((x + 64).saturating_sub(end) / 8);
             if run.blocks == 0 {
                 continue;
+            }
+            // Rows are copied only when a block needs them: two of chroma on each side of its own.
+            let needed = y.saturating_sub(4).max(copied)..luma.height.min(y + 12);
+            if !needed.is_empty() {
+                bands.iter().for_each(|band| band.copy_rows(needed.clone()));
+                copied = needed.end;
             }
             let (mut sources, mut targets) = ([luma.copy; 3], [luma.copy; 3]);
             for (index, band) in bands.iter().enumerate() {
@@ -214,6 +218,12 @@ impl Band {
     unsafe fn copy_columns(&self, to: Surface, from: Surface, rows: usize) {
         let x = self.columns.start;
         to.at(x, 0).copy_from(from.at(x, 0), Size::new(self.columns.len(), rows));
+    }
+
+    /// The rows are the stripe's, in luma.
+    unsafe fn copy_rows(&self, rows: Range<usize>) {
+        let [y, end] = [rows.start, rows.end].map(|y| y >> self.plane.subsampling.y);
+        self.copy_columns(self.copy.at(0, y), self.plane.decoded.at(0, self.top + y), end - y);
     }
 
     /// The window's left and right borders in the frame, where it has them, and the size of each.

@@ -91,7 +91,15 @@ impl Stream {
         preamble.header = None;
         let decoder =
             Decoder::new(Settings { operating_point, max_pixels }).map_err(|_| out_of_memory())?;
-        Ok(Self { decoder, operating_point, max_pixels, configuration, preamble, failure: None, step_samples: 1 })
+        Ok(Self {
+            decoder,
+            operating_point,
+            max_pixels,
+            configuration,
+            preamble,
+            failure: None,
+            step_samples: 1,
+        })
     }
 
     /// The layers of the chosen operating point, or 0 if there are none or it is too soon to say.

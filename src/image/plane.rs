@@ -52,6 +52,13 @@ impl Plane {
         &bytes[(self.corner.1 + y) as usize * stride + left..][..self.row_bytes()]
     }
 
+    /// All the rows, if nothing lies between them.
+    pub fn contiguous_rows(&self) -> Option<&[u8]> {
+        let (bytes, stride) = self.store.plane(self.index);
+        let rows = &bytes[self.corner.1 as usize * stride..];
+        (stride == self.row_bytes()).then(|| &rows[..self.height as usize * stride])
+    }
+
     /// The bytes of a row from sample `x` on.
     pub fn row_from(&self, x: u32, y: u32) -> &[u8] {
         &self.row(y)[(x as usize) << u8::from(self.is_wide)..]

@@ -10,12 +10,16 @@ use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen]
 extern "C" {
-    /// A `Uint8Array`, with the two functions that js-sys binds in ways that do not suit us.
+    /// A `Uint8Array`, with the functions that js-sys binds in ways that do not suit us.
     #[wasm_bindgen(extends = Uint8Array, js_name = Uint8Array, typescript_type = "Uint8Array")]
     pub type Bytes;
 
     #[wasm_bindgen(constructor, catch, js_class = "Uint8Array")]
     fn try_new(length: usize) -> core::result::Result<Bytes, JsValue>;
+
+    /// Engines need not clear this one first.
+    #[wasm_bindgen(constructor, catch, js_class = "Uint8Array")]
+    fn try_copy(bytes: &[u8]) -> core::result::Result<Bytes, JsValue>;
 
     /// Copies straight from wasm memory.
     #[wasm_bindgen(method, js_class = "Uint8Array", js_name = set)]
@@ -39,7 +43,5 @@ pub fn copy_in(array: &Uint8Array) -> Result<Vec<u8>> {
 
 #[inline(never)]
 pub fn copy_out(bytes: &[u8]) -> Result<Uint8Array> {
-    let array = allocate(bytes.len())?;
-    array.write(bytes, 0.0);
-    Ok(array.into())
+    Bytes::try_copy(bytes).map(Into::into).map_err(|_| out_of_memory())
 }

@@ -5,7 +5,7 @@ use super::info::{Chroma, Info};
 use super::record::shapes::*;
 use super::region::Region;
 use crate::decode;
-use crate::error::{Result, require_complete_decoder};
+use crate::error::{IS_COMPLETE_DECODER, Result, require_complete_decoder};
 use crate::image::plane::Plane;
 use crate::input::Span;
 use crate::limits::with_capacity;
@@ -94,6 +94,9 @@ fn copy_planes(planes: decode::Planes) -> Result<WithArrays<decode::Planes, 4>> 
 /// Tightly packed.
 fn copy_plane(plane: &Plane) -> Result<Uint8Array> {
     const STRIP_BYTES: usize = 1 << 14;
+    if let Some(bytes) = plane.contiguous_rows().filter(|_| IS_COMPLETE_DECODER) {
+        return copy_out(bytes);
+    }
     let row_bytes = plane.row_bytes();
     let array = allocate(row_bytes * plane.height as usize)?;
     // Each call to JavaScript costs as much as copying a few kilobytes, so rows are gathered first.

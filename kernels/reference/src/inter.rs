@@ -2,8 +2,8 @@
 
 use avifill_kernels::inter::tables::{OVERLAP_MASKS, SUBPEL_FILTERS, WARP_FILTERS};
 use avifill_kernels::inter::{
-    Compound, Filter, IntraShape, Mask, Motion, Overlap, Reference, Target, Warp, blend_overlap,
-    Translation, mix_unfiltered,
+    Compound, Filter, IntraShape, Mask, Motion, Overlap, Reference, Target, Translation, Warp,
+    blend_overlap, mix_unfiltered,
 };
 use avifill_kernels::{Size, Subsampling};
 

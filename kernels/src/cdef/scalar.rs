@@ -162,7 +162,12 @@ unsafe fn filter_sample<const PRIMARY: bool, const SECONDARY: bool>(
 }
 
 #[inline(always)]
-fn clamp_to_taps(result: i32, own: usize, tap: &impl Fn(usize, i8) -> usize, outside: usize) -> u16 {
+fn clamp_to_taps(
+    result: i32,
+    own: usize,
+    tap: &impl Fn(usize, i8) -> usize,
+    outside: usize,
+) -> u16 {
     let (mut low, mut high) = (own, own);
     unroll!(i in 0..12 => {
         let tap = tap(i / 2, if i.is_multiple_of(2) { 1 } else { -1 });

@@ -3,7 +3,7 @@
 //! # Safety
 //!
 //! `Noise::add` has the contract of [`Grain::apply`] for one plane, and `fill_guide` and `add_row`
-//! for one row. `stripe_row` requires starts from `cut_stripe`, and `y` to be within a stripe or
+//! for one row. `stripe_row` and `join_blocks` require starts from `cut_stripe`, and `y` to be within a stripe or
 //! its overlap.
 
 pub mod tables;
@@ -15,7 +15,7 @@ use core::ops::Range;
 
 use template::{Random, STRIDE, Template};
 
-use crate::lanes::{Lanes, Pairs, Sample, across, across_fours};
+use crate::lanes::{Lanes, Pairs, Sample, across, across_fours, unroll};
 use crate::surface::{Rows, for_depth};
 use crate::{Size, Subsampling, Surface};
 
@@ -138,12 +138,9 @@ struct Noise<'a> {
     top: usize,
 }
 
-/// Where blocks overlap, the weights of the old and of the new by distance: at full resolution, and
-/// then halved.
-static FADES: [[[u8; 8]; 2]; 2] = [
-    [[27, 17, 0, 0, 0, 0, 0, 0], [17, 27, 0, 0, 0, 0, 0, 0]],
-    [[23, 0, 0, 0, 0, 0, 0, 0], [22, 0, 0, 0, 0, 0, 0, 0]],
-];
+/// Where blocks overlap, the weights of the old and of the new, by distance.
+const FULL_FADE: [[i16; 2]; 2] = [[27, 17], [17, 27]];
+const HALVED_FADE: [[i16; 2]; 1] = [[23, 22]];
 
 impl Noise<'_> {
     /// Where in the template each block of a noise stripe starts.
@@ -168,26 +165,36 @@ impl Noise<'_> {
     /// Row `y` of a noise stripe. `row` has room for all of its blocks.
     #[inline(never)]
     unsafe fn stripe_row(&self, starts: &[*const i16], y: usize, row: *mut i16) {
-        let (sub_x, overlaps, template) = (self.subsampling.x, self.grain.overlaps, self.template);
-        let (width, [old, new]) = (32 >> sub_x, &FADES[usize::from(sub_x)]);
+        match self.subsampling.x {
+            0 => self.join_blocks::<32>(starts, y, row, &FULL_FADE),
+            _ => self.join_blocks::<16>(starts, y, row, &HALVED_FADE),
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn join_blocks<const WIDTH: usize>(
+        &self,
+        starts: &[*const i16],
+        y: usize,
+        row: *mut i16,
+        fade: &[[i16; 2]],
+    ) {
+        let (overlaps, max) = (self.grain.overlaps, self.template.max);
         let (mut block, mut previous) = (row, None::<*const i16>);
         for start in starts {
             let source = start.add(y * STRIDE);
-            block.cast::<[i16; 16]>().write(source.cast::<[i16; 16]>().read());
-            if width > 16 {
-                block.add(16).cast::<[i16; 16]>().write(source.add(16).cast::<[i16; 16]>().read());
-            }
+            unroll!(half in 0..WIDTH / 16 => {
+                block.add(16 * half).cast::<[i16; 16]>().write(source.add(16 * half).cast::<[i16; 16]>().read());
+            });
             if let Some(previous) = previous.filter(|_| overlaps) {
-                across(2 >> sub_x, |x| {
-                    let weights =
-                        Pairs::new(u8::load(old.as_ptr().add(x)), u8::load(new.as_ptr().add(x)));
-                    let own = i16::load(source.add(x));
-                    let faded = template.fade(i16::load(previous.add(width + x)), own, weights);
-                    let overlaps = Lanes::splat(2 >> sub_x).exceeds(Lanes::indices());
-                    i16::store(block.add(x), overlaps.select(faded, own));
-                });
+                for (x, weights) in fade.iter().enumerate() {
+                    let [old, new] = weights.map(i32::from);
+                    let sum =
+                        old * i32::from(*previous.add(WIDTH + x)) + new * i32::from(*source.add(x));
+                    *block.add(x) = ((sum + 16) >> 5).min(max).max(!max) as i16;
+                }
             }
-            (block, previous) = (block.add(width), Some(source));
+            (block, previous) = (block.add(WIDTH), Some(source));
         }
     }
 
@@ -208,8 +215,7 @@ impl Noise<'_> {
             self.stripe_row(&starts, within, noise.as_mut_ptr());
             if self.grain.overlaps && stripe > 0 && within < 2 >> sub_y {
                 self.stripe_row(&starts_above, within + (32 >> sub_y), above.as_mut_ptr());
-                let [old, new] =
-                    FADES[usize::from(sub_y)].map(|weights| i16::from(weights[within]));
+                let [old, new] = if sub_y == 0 { FULL_FADE[within] } else { HALVED_FADE[0] };
                 across(size.width, |x| {
                     let [above, own] = [above.as_mut_ptr().add(x), noise.as_mut_ptr().add(x)];
                     i16::store(

@@ -11,7 +11,7 @@ use alloc::vec::Vec;
 use super::Grain;
 use super::tables::GAUSSIAN;
 use crate::Subsampling;
-use crate::lanes::{Lanes, Pairs, Sample, Wide, across, unroll};
+use crate::lanes::{Lanes, Pairs, Sample, Wide, across, across_fours, unroll};
 
 /// RandomRegister (7.18.3.2).
 pub struct Random(pub u16);
@@ -23,13 +23,13 @@ impl Random {
         usize::from(self.0 >> (16 - bits))
     }
 
-    /// Two numbers of 11 bits. The second step reads no bit that the first one makes.
+    /// Up to four numbers of 11 bits. No step reads a bit that one of the three before it has made.
     #[inline(always)]
-    fn next_two(&mut self) -> [usize; 2] {
+    fn next_few<const COUNT: usize>(&mut self) -> [usize; COUNT] {
         let state = usize::from(self.0);
-        let longer = state | ((state ^ state >> 1 ^ state >> 3 ^ state >> 12) & 3) << 16;
-        self.0 = (longer >> 2) as u16;
-        [(longer >> 6) % 2048, longer >> 7]
+        let longer = state | (state ^ state >> 1 ^ state >> 3 ^ state >> 12) << 16;
+        self.0 = (longer >> COUNT) as u16;
+        core::array::from_fn(|step| (longer >> (6 + step)) % 2048)
     }
 }
 
@@ -39,11 +39,7 @@ pub const STRIDE: usize = 88;
 pub struct Template {
     values: Vec<i16>,
     /// GrainMax. GrainMin is its complement.
-    max: i32,
-}
-
-fn round_shift(value: i32, bits: u8) -> i32 {
-    (value + (1 << bits >> 1)) >> bits
+    pub max: i32,
 }
 
 impl Template {
@@ -61,12 +57,18 @@ impl Template {
         let (mut values, max) = (vec![0; height * STRIDE], (128 << (depth - 8)) - 1);
         let mut random = Random(grain.seed ^ [0, 0xb524, 0x49d8][plane]);
         for row in values.chunks_exact_mut(STRIDE) {
-            for pair in row[..width].as_chunks_mut::<2>().0 {
-                *pair = random.next_two().map(|index| {
-                    round_shift(GAUSSIAN[index].into(), 12 - depth + grain.scale_shift) as i16
-                });
+            let (fours, rest) = row[..width].as_chunks_mut();
+            fours.iter_mut().for_each(|four| *four = random.next_few::<4>().map(|it| GAUSSIAN[it]));
+            if let Some(two) = rest.first_chunk_mut() {
+                *two = random.next_few::<2>().map(|it| GAUSSIAN[it]);
             }
         }
+        let bits = u32::from(12 - depth + grain.scale_shift);
+        // SAFETY: each row is a whole number of lanes.
+        across_fours(values.len(), |index| unsafe {
+            let place = values.as_mut_ptr().add(index);
+            i16::store(place, (i16::load(place) + Lanes::splat(1 << bits >> 1)) >> bits);
+        });
 
         // The filter's weights, padded to the largest lag: three rows above, then those to the left.
         let mut weights = [[0; 8]; 4];

@@ -80,9 +80,11 @@ mod eight_lanes {
         #[inline(always)]
         pub unsafe fn next<S: Sample>(&self, corner: i16, above: *const i16, last: Piece) -> Piece {
             let two = |x: usize| Pairs::repeating(v128_load32_splat(above.add(x).cast()));
-            let beside = Pairs::repeating(i16x8_shuffle::<3, 7, 3, 7, 3, 7, 3, 7>(last.0.0, last.0.0));
+            let beside =
+                Pairs::repeating(i16x8_shuffle::<3, 7, 3, 7, 3, 7, 3, 7>(last.0.0, last.0.0));
             let Self([for_corner, first, second, for_beside], max) = *self;
-            let sum = for_corner.dot(Pairs::splat(corner, 1)) + first.dot(two(0)) + second.dot(two(2));
+            let sum =
+                for_corner.dot(Pairs::splat(corner, 1)) + first.dot(two(0)) + second.dot(two(2));
             Piece(((sum + for_beside.dot(beside)) >> 4).narrow().clamp(Lanes::splat(0), max))
         }
     }
@@ -123,8 +125,12 @@ mod words {
         #[inline(always)]
         pub unsafe fn new(taps: &[[i16; 8]; 7], depth: u8) -> Self {
             let count = if depth > 8 { 2 } else { 4 };
-            let word = |taps: &[i16]| taps.iter().rfold(0, |word, &tap| (word << (64 / count)) + i64::from(tap));
-            let words = taps.each_ref().map(|taps| from_fn(|index| word(&taps[index * count % 8..][..count])));
+            let word = |taps: &[i16]| {
+                taps.iter().rfold(0, |word, &tap| (word << (64 / count)) + i64::from(tap))
+            };
+            let words = taps
+                .each_ref()
+                .map(|taps| from_fn(|index| word(&taps[index * count % 8..][..count])));
             Self(words, Lanes::splat((1 << depth) - 1))
         }
 

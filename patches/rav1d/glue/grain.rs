@@ -27,7 +27,7 @@ impl Output {
             || data.num_uv_points != [0; 2]
             || (data.chroma_scaling_from_luma && data.clip_to_restricted_range);
         let copy = (COMPLETE && !ANALYSIS && changes_samples)
-            .then(|| Samples::new(picture.samples().size, picture.p));
+            .then(|| Samples::compact(picture.samples().size, picture.p));
         let identity_matrix = sequence.mtrx == Rav1dMatrixCoefficients::IDENTITY;
         Ok(Self { with_grain: copy.transpose()?, rows: 0, identity_matrix })
     }
@@ -43,7 +43,7 @@ impl Output {
         let grain = parameters(&picture.header().film_grain.data, self.identity_matrix);
         let (sources, chroma) =
             (&picture.samples().planes[..picture.p.plane_count()], picture.p.subsampling(1));
-        // SAFETY: both pictures have this size and format, in whole superblocks.
+        // SAFETY: both pictures have this size and format, and rows of a multiple of 32 luma samples.
         unsafe { grain.apply(sources, &target.planes, target.size.width, self.rows..end, chroma) };
         self.rows = end;
     }

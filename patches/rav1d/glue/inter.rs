@@ -42,22 +42,9 @@ pub fn reconstruct_inter(
     let [luma, chroma] =
         if block.is_lossless() { [TxfmSize::S4x4; 2] } else { [inter.max_ytx, modes.uvtx] }
             .map(Transform::from);
-    for plane in 0..block.planes {
-        let part = block.part(plane);
-        if plane < 2 {
-            block.work.planes[plane].decoded.add(part.x, part.y, part.size);
-        }
-        if plane > 0 || !is_coded {
-            block.add_edges(
-                &part,
-                if plane > 0 { chroma.mi_size } else { luma.mi_size },
-                is_coded,
-                levels,
-            );
-        }
-        if !is_coded {
-            block.reset_contexts(&part);
-        }
+    block.finish_part(0, (!is_coded).then_some(luma.mi_size), levels);
+    if block.planes > 1 {
+        block.finish_part(1, Some(chroma.mi_size), levels);
     }
     if is_coded {
         let tree = Tree { splits: [inter.tx_split0.into(), inter.tx_split1], levels };
@@ -79,6 +66,23 @@ struct Tree {
 }
 
 impl Block<'_> {
+    /// What luma, or both chroma planes, leave for later blocks and for the loop filter. Without a
+    /// `transform`, the edges come with the residual.
+    #[inline(always)]
+    fn finish_part(&mut self, first_plane: usize, transform: Option<Size>, levels: [u8; 4]) {
+        let (part, is_coded) = (self.part(first_plane), self.modes.skip == 0);
+        self.work.planes[first_plane].decoded.add(part.x, part.y, part.size);
+        for plane in first_plane..2 * first_plane + 1 {
+            let part = Part { plane, ..part };
+            if let Some(transform) = transform {
+                self.add_edges(&part, transform, is_coded, levels);
+            }
+            if !is_coded {
+                self.reset_contexts(&part);
+            }
+        }
+    }
+
     #[optimize(speed)]
     fn add_chunk_residual(
         &mut self,

@@ -14,7 +14,8 @@ use crate::src::internal::{
     Rav1dFrameData, Rav1dTaskContext, Rav1dTileStateContext, ScratchInterIntra,
 };
 use crate::src::levels::{
-    Av1Block, Av1BlockIntra, Av1BlockIntraInter, BlockSize, CFL_PRED, DCT_DCT, SMOOTH_H_PRED, SMOOTH_PRED,
+    Av1Block, Av1BlockIntra, Av1BlockIntraInter, BlockSize, CFL_PRED, DCT_DCT, SMOOTH_H_PRED,
+    SMOOTH_PRED,
 };
 
 /// How one plane's transform blocks are predicted.
@@ -68,7 +69,14 @@ impl Block<'_> {
             }
             for plane in usize::from(COMPLETE)..self.planes.min(2) {
                 let is_beside_smooth = is_beside_smooth[plane];
-                self.reconstruct_chunk(plane, [left, top], intra, is_beside_smooth, levels, scratch);
+                self.reconstruct_chunk(
+                    plane,
+                    [left, top],
+                    intra,
+                    is_beside_smooth,
+                    levels,
+                    scratch,
+                );
             }
             left += 16;
             if left >= self.size.width {
@@ -100,7 +108,8 @@ impl Block<'_> {
             false => self.prepare(&part, intra, is_beside_smooth, scratch),
         };
         let largest = Size::new(16, 16).subsampled(part.subsampling);
-        let chunk = Size::new(part.size.width.min(largest.width), part.size.height.min(largest.height));
+        let chunk =
+            Size::new(part.size.width.min(largest.width), part.size.height.min(largest.height));
         let decoded = &mut self.work.planes[first_plane].decoded;
         let [has_above_right, has_below_left] = decoded.corners(columns.start, rows.start, chunk);
         decoded.add(columns.start, rows.start, chunk);
@@ -117,13 +126,18 @@ impl Block<'_> {
             // One loop has one exit to mispredict, where nested ones have one for each row.
             while y < rows.end {
                 // Transform blocks go row by row, so only those on the chunk's edges see beyond it.
-                let sees_right =
-                    (x + width < columns.start + chunk.width) | ((y == rows.start) & has_above_right);
-                let sees_down =
-                    (x == columns.start) & ((y + height < rows.start + chunk.height) | has_below_left);
-                let decoded = Size::new(width << u8::from(sees_right), height << u8::from(sees_down));
+                let sees_right = (x + width < columns.start + chunk.width)
+                    | ((y == rows.start) & has_above_right);
+                let sees_down = (x == columns.start)
+                    & ((y + height < rows.start + chunk.height) | has_below_left);
+                let decoded =
+                    Size::new(width << u8::from(sees_right), height << u8::from(sees_down));
                 let reach = self.work.planes[part.plane].intra_reach(x, y, decoded);
-                self.predict(Place { plane: part.plane, x, y, size: transform.size }, prediction, reach);
+                self.predict(
+                    Place { plane: part.plane, x, y, size: transform.size },
+                    prediction,
+                    reach,
+                );
                 if self.modes.skip == 0 {
                     self.add_residual(&part, x, y, &transform, DCT_DCT);
                 }

@@ -97,19 +97,22 @@ impl<'a> Parser<'a> {
     #[inline(always)]
     fn read_partition(&mut self, level: BlockLevel, half: i32) -> BlockPartition {
         let [above, left] = self.sides();
-        let context = usize::from(above.splits() > level as u8) + 2 * usize::from(left.splits() > level as u8);
+        let context = usize::from(above.splits() > level as u8)
+            + 2 * usize::from(left.splits() > level as u8);
         let cdf = &mut self.coder.cdf.m.partition[level as usize][context];
         let reader = &mut self.coder.msac.reader;
         // Where the frame ends before the middle, only a cut along its edge or a split is possible.
-        let (probability, cut) = match (self.t.b.x + half < self.f.bw, self.t.b.y + half < self.f.bh) {
-            (true, true) => {
-                let symbol = reader.symbol(cdf, dav1d_partition_type_count[level as usize].into());
-                return BlockPartition::from_repr(symbol).unwrap_or_default();
-            }
-            (true, false) => (gather_top_partition_prob(cdf, level), BlockPartition::H),
-            (false, true) => (gather_left_partition_prob(cdf, level), BlockPartition::V),
-            (false, false) => return BlockPartition::Split,
-        };
+        let (probability, cut) =
+            match (self.t.b.x + half < self.f.bw, self.t.b.y + half < self.f.bh) {
+                (true, true) => {
+                    let symbol =
+                        reader.symbol(cdf, dav1d_partition_type_count[level as usize].into());
+                    return BlockPartition::from_repr(symbol).unwrap_or_default();
+                }
+                (true, false) => (gather_top_partition_prob(cdf, level), BlockPartition::H),
+                (false, true) => (gather_left_partition_prob(cdf, level), BlockPartition::V),
+                (false, false) => return BlockPartition::Split,
+            };
         match rav1d_msac_decode_bool(&mut self.coder.msac, probability) {
             true => BlockPartition::Split,
             false => cut,

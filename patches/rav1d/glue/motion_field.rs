@@ -41,14 +41,15 @@ impl Unit {
         self.0 % 32 == 0
     }
 
-    /// The get MV projection process (7.9.3): the components over this many frames, with `finish`
-    /// applied to their magnitudes in place of its limit.
+    /// The get MV projection process (7.9.3) but for its limit: the vector over this many frames.
+    /// Its components then lose `dropped` more bits, towards zero.
     #[inline(always)]
-    pub fn scaled(self, frames: i32, finish: impl Fn(i32) -> i32) -> [i32; 2] {
+    pub fn scaled(self, frames: i32, dropped: u32) -> [i32; 2] {
         let factor = frames * i32::from(RECIPROCALS[self.0 as usize % 32]);
         [self.0 as i32 >> 19, (self.0 << 13) as i32 >> 19].map(|component| {
-            let (product, sign) = (component * factor, (component * factor) >> 31);
-            (finish((((product ^ sign) - sign) + (1 << 13)) >> 14) ^ sign) - sign
+            // Round2Signed and the division are one shift, with another bias below zero.
+            let (product, half, shift) = (component * factor, 1 << 13, 14 + dropped);
+            (product + half + (product >> 31 & ((1 << shift) - 1 - 2 * half))) >> shift
         })
     }
 }
@@ -60,7 +61,7 @@ pub type SavedMotion = Rc<Vec<Unit>>;
 pub struct MotionField {
     /// The units in a row of the frame.
     width: usize,
-    /// MotionFieldMvs, before they are scaled for a reference. A spare row takes stray vectors.
+    /// MotionFieldMvs, before they are scaled for a reference. A spare unit takes stray vectors.
     projected: Vec<Unit>,
     /// What this frame leaves, if it is an inter frame.
     pub saved: Option<SavedMotion>,
@@ -76,7 +77,8 @@ impl MotionField {
         const GOLDEN: usize = 3;
         const ALTREF: usize = 6;
         let (bits, header) = (f.seq_hdr().order_hint_n_bits, f.frame_hdr());
-        let later = f.refpoc.map(|hint| get_poc_diff(bits, hint as i32, header.frame_offset.into()));
+        let later =
+            f.refpoc.map(|hint| get_poc_diff(bits, hint as i32, header.frame_offset.into()));
         for (distance, later) in self.distances[1..].iter_mut().zip(later) {
             *distance = if (-later) as u32 <= MAX_DISTANCE { -later as u8 } else { 0 };
         }
@@ -87,7 +89,7 @@ impl MotionField {
             return;
         }
         self.projected.clear();
-        self.projected.resize(len + self.width, Unit::default());
+        self.projected.resize(len + 1, Unit::default());
 
         let source = |index: usize| Some((references[index]?, later[index]));
         let last = source(LAST).filter(|_| f.refrefpoc[LAST][ALTREF] != f.refpoc[GOLDEN]);
@@ -142,16 +144,21 @@ impl Frame {
 fn project(saved: &[Unit], frames: i32, width: usize, targets: &mut [Unit]) {
     let (height, stray) = (saved.len() / width, saved.len());
     for (y, row) in saved.chunks(width).enumerate() {
-        let top = y / GROUP * GROUP;
-        let rows = GROUP.min(height - top);
-        for (x, &unit) in row.iter().enumerate() {
-            // project (7.9.4). The limit of 7.9.3 applies only to vectors that go too far anyway.
-            let [across, down] = unit.scaled(frames, |size| size >> 6);
-            let (column, row) = (x.wrapping_add(across as usize), y.wrapping_add(down as usize));
-            let is_near = (column / GROUP + 1).wrapping_sub(x / GROUP) <= 2;
-            let is_inside = (column < width) & (row.wrapping_sub(top) < rows);
-            let index = row.wrapping_mul(width).wrapping_add(column);
-            targets[select_unpredictable(!unit.is_empty() & is_near & is_inside, index, stray)] = unit;
+        let (top, below) = (y % GROUP, GROUP.min(height - y / GROUP * GROUP));
+        for (group, units) in row.chunks(GROUP).enumerate() {
+            let left = (group * GROUP).saturating_sub(GROUP);
+            let reach = width.min((group + 2) * GROUP) - left;
+            let corner = (y - top) * width + left;
+            for (x, &unit) in (group * GROUP - left..).zip(units) {
+                // project (7.9.4). The limit of 7.9.3 applies only to vectors that go too far anyway.
+                let [across, down] = unit.scaled(frames, 6);
+                let (column, row) =
+                    (x.wrapping_add(across as usize), top.wrapping_add(down as usize));
+                let index = row.wrapping_mul(width).wrapping_add(column).wrapping_add(corner);
+                let index = select_unpredictable(column < reach, index, stray);
+                let index = select_unpredictable(row < below, index, stray);
+                targets[select_unpredictable(unit.is_empty(), stray, index)] = unit;
+            }
         }
     }
 }

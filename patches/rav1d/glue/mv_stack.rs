@@ -9,7 +9,7 @@ use std::hint::select_unpredictable;
 use super::motion_field::Unit;
 use super::Workspace;
 use crate::include::dav1d::headers::Rav1dWarpedMotionType;
-use crate::src::env::get_gmv_2d;
+use crate::src::env::{fix_mv_precision, get_gmv_2d};
 use crate::src::internal::{Bxy, Rav1dFrameData, Rav1dTaskContext};
 use crate::src::intra_edge::EdgeFlags;
 use crate::src::levels::{BlockSize, Mv};
@@ -175,13 +175,9 @@ impl<'a> MvSearch<'a> {
             self.scan_temporal();
         }
         self.scan_corner::<true>();
-        self.scan::<TOP, true>(3);
-        self.scan::<LEFT, true>(3);
-        if self.size[1] > 1 {
-            self.scan::<TOP, true>(5);
-        }
-        if self.size[0] > 1 {
-            self.scan::<LEFT, true>(5);
+        for distance in [3, 5] {
+            self.scan_far::<TOP, true>(distance);
+            self.scan_far::<LEFT, true>(distance);
         }
         if self.stack.len < 2 - usize::from(only_nearest) {
             self.search_extra();
@@ -229,7 +225,8 @@ impl<'a> MvSearch<'a> {
     fn consider<const ADDS: bool>(&mut self, candidate: RefMvsBlock, weight: u32) -> u8 {
         let ([first, second], is_single) = (candidate.r#ref.r#ref, !self.is_compound());
         let is_in_second = is_single & (second == self.references[0]);
-        let is_in_first = (first == self.references[0]) & (is_single | (second == self.references[1]));
+        let is_in_first =
+            (first == self.references[0]) & (is_single | (second == self.references[1]));
         // That vector marks an intra block, which has the same reference as an intra block copy.
         let own = pair_of(candidate.mv.mv);
         let is_intra = own as u32 == pair_of([Mv::INVALID; 2]) as u32;
@@ -243,7 +240,7 @@ impl<'a> MvSearch<'a> {
     }
 
     /// The scan row and scan col processes (7.10.2.2 and 7.10.2.3).
-    #[inline(never)]
+    #[inline(always)]
     fn scan<const AXIS: usize, const ADDS: bool>(&mut self, distance: usize) -> u8 {
         // Further out, only the last mi unit of each 8x8 block is looked at.
         let is_far = usize::from(distance > 1);
@@ -264,10 +261,18 @@ impl<'a> MvSearch<'a> {
         }
     }
 
+    /// A block that is one mi unit deep looks no further than three out.
+    #[inline(never)]
+    fn scan_far<const AXIS: usize, const ADDS: bool>(&mut self, distance: usize) -> u8 {
+        if distance > 3 && self.size[1 - AXIS] == 1 {
+            return 0;
+        }
+        self.scan::<AXIS, ADDS>(distance.max(3))
+    }
+
     #[inline(always)]
     fn matches_far<const AXIS: usize>(&mut self) -> bool {
-        self.scan::<AXIS, false>(3) != 0
-            || (self.size[1 - AXIS] > 1 && self.scan::<AXIS, false>(5) != 0)
+        self.scan_far::<AXIS, false>(3) != 0 || self.scan_far::<AXIS, false>(5) != 0
     }
 
     #[inline(always)]
@@ -283,9 +288,11 @@ impl<'a> MvSearch<'a> {
     fn projected(&self, unit: Unit, list: usize) -> Mv {
         let header = self.f.frame_hdr();
         let frames = self.f.rf.pocdiff[(self.references[list] - 1) as usize];
-        let (bias, kept) = if header.force_integer_mv { (3, !7) } else { (0, !i32::from(!header.hp)) };
-        let [x, y] = unit.scaled(frames.into(), |size| (size.min((1 << 14) - 1) + bias) & kept);
-        Mv { x: x as i16, y: y as i16 }
+        let limit = (1 << 14) - 1;
+        let [x, y] = unit.scaled(frames.into(), 0).map(|it| it.clamp(-limit, limit) as i16);
+        let mut vector = Mv { x, y };
+        fix_mv_precision(header, &mut vector);
+        vector
     }
 
     /// ZeroMvContext (7.10.2.6), for a single reference.
@@ -330,7 +337,10 @@ impl<'a> MvSearch<'a> {
                 (right, below, has_below & has_right),
                 (right, below - 1, has_above_end & has_right),
             ] {
-                note(field.at(column * usize::from(is_wanted), row * usize::from(is_wanted)), is_wanted);
+                note(
+                    field.at(column * usize::from(is_wanted), row * usize::from(is_wanted)),
+                    is_wanted,
+                );
             }
         }
         for &unit in &units[..count] {
@@ -344,7 +354,8 @@ impl<'a> MvSearch<'a> {
     fn search_extra(&mut self) {
         // For each list: up to two vectors for its own reference, and two for others.
         let (mut found, mut counts) = ([[[Mv::ZERO; 2]; 2]; 2], [[0; 2]; 2]);
-        let is_backward = |reference: i8| self.f.rf.sign_bias.get((reference - 1) as usize).copied();
+        let is_backward =
+            |reference: i8| self.f.rf.sign_bias.get((reference - 1) as usize).copied();
         let directions = self.references.map(is_backward);
         for axis in [TOP, LEFT] {
             let (mut along, end) = (0, self.scanned[0].min(self.scanned[1]));
@@ -354,13 +365,15 @@ impl<'a> MvSearch<'a> {
                 for (reference, vector) in candidate.r#ref.r#ref.into_iter().zip(candidate.mv.mv) {
                     let direction @ Some(_) = is_backward(reference) else { break };
                     let reversed = Mv { x: vector.x.wrapping_neg(), y: vector.y.wrapping_neg() };
-                    let turned = directions.map(|it| if it == direction { vector } else { reversed });
+                    let turned =
+                        directions.map(|it| if it == direction { vector } else { reversed });
                     if !self.is_compound() {
                         self.add_extra(pair_of([turned[0], Mv::ZERO]));
                         continue;
                     }
                     for (list, counts) in counts.iter_mut().enumerate() {
-                        let kind = usize::from(reference != self.references[list] || counts[0] == 2);
+                        let kind =
+                            usize::from(reference != self.references[list] || counts[0] == 2);
                         if counts[kind] < 2 {
                             found[list][kind][counts[kind]] = turned[list];
                             counts[kind] += 1;

@@ -44,7 +44,7 @@ impl Format {
     }
 }
 
-/// One or three planes, each in whole superblocks of 128.
+/// One or three planes.
 pub struct Samples {
     pub size: Size,
     pub format: Format,
@@ -53,15 +53,31 @@ pub struct Samples {
 }
 
 impl Samples {
-    /// The samples are whatever the memory held, which may be an earlier image.
+    /// For decoding into, and so in whole superblocks of 128. Rows are an odd number of cache lines
+    /// apart, so that those of a block do not compete for a few sets.
     pub(crate) fn new(size: Size, format: Format) -> Rav1dResult<Rc<Self>> {
         let padded = Size::new(size.width.next_multiple_of(128), size.height.next_multiple_of(128));
+        Self::allocate(size, format, padded, MARGIN)
+    }
+
+    /// For film grain's result. At most widths its rows touch, and can be copied out at once.
+    pub(crate) fn compact(size: Size, format: Format) -> Rav1dResult<Rc<Self>> {
+        Self::allocate(size, format, Size { width: size.width.next_multiple_of(32), ..size }, 0)
+    }
+
+    /// `stride_bits` are set in each stride. The samples are whatever the memory held, which may be
+    /// an earlier image.
+    fn allocate(
+        size: Size,
+        format: Format,
+        padded: Size,
+        stride_bits: usize,
+    ) -> Rav1dResult<Rc<Self>> {
         let mut planes = [Surface { depth: format.bpc, ..Default::default() }; 3];
         let (mut offsets, mut len) = ([0; 3], MARGIN as u64);
         for (index, plane) in planes.iter_mut().enumerate().take(format.plane_count()) {
             let padded = padded.subsampled(format.subsampling(index));
-            // An odd number of cache lines, so that a block's rows do not compete for a few sets.
-            plane.stride = padded.width << u8::from(plane.is_deep()) | MARGIN;
+            plane.stride = padded.width << u8::from(plane.is_deep()) | stride_bits;
             offsets[index] = len as usize;
             len += plane.stride as u64 * padded.height as u64;
         }

@@ -28,7 +28,8 @@ const MIN_SHARED_SAMPLES: usize = if cfg!(fuzzing) { 1 } else { 1 << 20 };
 
 /// Work is counted in the time that it takes to read one byte of a tile. In that time, this many luma
 /// samples are reconstructed, or else deblocked and converted. CDEF doubles the cost of finishing.
-const SAMPLES_RECONSTRUCTED_PER_BYTE: usize = if cfg!(target_feature = "simd128") { 40 } else { 16 };
+const SAMPLES_RECONSTRUCTED_PER_BYTE: usize =
+    if cfg!(target_feature = "simd128") { 40 } else { 16 };
 const SAMPLES_FINISHED_PER_BYTE: usize = if cfg!(target_feature = "simd128") { 32 } else { 14 };
 
 /// The tiles of one helper: `first`, and every `step`th after it.

@@ -104,12 +104,13 @@ impl Frame {
 
         let level = if side == 32 { BlockLevel::Bl128x128 } else { BlockLevel::Bl64x64 };
         let (coder, header) = (&mut *f.ts[0].context.lock(), f.frame_hdr());
-        let outcome = if COMPLETE && (header.frame_type.is_inter_or_switch() || header.allow_intrabc) {
-            let pass = &mut FrameThreadPassState::First(coder);
-            decode_sb(CONTEXT, t, f, pass, level, EdgeIndex::root())
-        } else {
-            Parser::new(f, t, coder).decode_partition(level)
-        };
+        let outcome =
+            if COMPLETE && (header.frame_type.is_inter_or_switch() || header.allow_intrabc) {
+                let pass = &mut FrameThreadPassState::First(coder);
+                decode_sb(CONTEXT, t, f, pass, level, EdgeIndex::root())
+            } else {
+                Parser::new(f, t, coder).decode_partition(level)
+            };
         t.b = start;
         outcome
     }

@@ -138,7 +138,8 @@ impl TileGroup {
         if data.bytes.len() < data.len.min(wanted) {
             return Ok(None);
         }
-        let Range { start, end } = self.tile_at(index, self.position, header, data).ok_or(EINVAL)?;
+        let Range { start, end } =
+            self.tile_at(index, self.position, header, data).ok_or(EINVAL)?;
         let bytes = &data.bytes[start..end.min(data.bytes.len())];
         // SAFETY: the reader is given its data anew before each use.
         let reader = unsafe { SymbolReader::new(bytes, header.disable_cdf_update == 0) };

@@ -152,7 +152,10 @@ fn pack_two([red, green, blue]: [i64; 3]) -> [u32; 2] {
     if (red | green | blue) & !(BOTH * ((256 << POINT) - 1)) != 0 {
         // A negative sum in the low half has borrowed from the high one.
         let high = |sums: i64| ((sums + (1 << 31)) >> 32) as i32;
-        return [pack([red as i32, green as i32, blue as i32]), pack([high(red), high(green), high(blue)])];
+        return [
+            pack([red as i32, green as i32, blue as i32]),
+            pack([high(red), high(green), high(blue)]),
+        ];
     }
     let byte = |sums: i64, index: u32| (sums >> POINT & (BOTH * 0xff)) << (8 * index);
     cast(byte(red, 0) | byte(green, 1) | byte(blue, 2) | (BOTH * 0xff) << 24)

@@ -45,7 +45,13 @@ pub fn widen(row: &[u8], is_wide: bool, zero: i16, shift: u32, out: &mut [i16]) 
         run::<8>(row, zero, shift, body)
     }
     if !tail.is_empty() {
-        scalar::widen_each(&row[body.len() * (8 << u8::from(is_wide))..], is_wide, zero, shift, tail);
+        scalar::widen_each(
+            &row[body.len() * (8 << u8::from(is_wide))..],
+            is_wide,
+            zero,
+            shift,
+            tail,
+        );
     }
 }
 

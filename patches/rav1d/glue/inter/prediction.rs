@@ -281,7 +281,8 @@ impl Context<'_> {
             InterIntraPredMode::Smooth => (Mode::Smooth, IntraShape::Smooth),
         };
         let (size, plane) = (in_samples(part.size), &block.work.planes[part.plane]);
-        let around = plane.intra_edges(part.x, part.y, plane.intra_reach(part.x, part.y, part.size));
+        let around =
+            plane.intra_edges(part.x, part.y, plane.intra_reach(part.x, part.y, part.size));
         let mask = block.work.mask.get_or_insert_default();
         match kind {
             InterIntraType::Blend => mask.set_intra(size, shape),

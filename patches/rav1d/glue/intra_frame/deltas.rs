@@ -16,15 +16,18 @@ impl Parser<'_> {
     /// intra_segment_id (5.11.8) and read_skip (5.11.11), in the order that the header gives.
     #[inline(never)]
     pub(super) fn read_segment_and_skip(&mut self, size: Size) -> (SegmentId, bool) {
-        let (segments, tiling, at) = (&self.header.segmentation.seg_data, &self.f.ts[0].tiling, self.t.b);
+        let (segments, tiling, at) =
+            (&self.header.segmentation.seg_data, &self.f.ts[0].tiling, self.t.b);
         let (map, stride) = (&self.f.cur_segmap.as_ref().unwrap().inner, self.f.b4_stride as usize);
         let (has_above, has_left) = (at.y > tiling.row_start, at.x > tiling.col_start);
         let (mut segment, context) = get_cur_frame_segid(at, has_above, has_left, map, stride);
         let mut is_skipped = segments.preskip == 0 && self.read_skip();
         if !is_skipped {
             let cdf = &mut self.coder.cdf.m.seg_id[usize::from(context)];
-            let (difference, count) =
-                (self.coder.msac.reader.symbol(cdf, 7) as u8, (segments.last_active_segid + 1) as u8);
+            let (difference, count) = (
+                self.coder.msac.reader.symbol(cdf, 7) as u8,
+                (segments.last_active_segid + 1) as u8,
+            );
             let id = Some(neg_deinterleave(difference, segment, count)).filter(|&id| id < count);
             segment = id.and_then(SegmentId::new).unwrap_or_default();
         }
@@ -87,7 +90,9 @@ impl Parser<'_> {
         }
         let (mut levels, is_multiple) = (tile.last_delta_lf.get(), deltas.lf.multi != 0);
         let count = if is_multiple { self.f.cur.p.plane_count() + 1 } else { 1 };
-        for (level, cdf) in levels[..count].iter_mut().zip(&mut cdfs.delta_lf.0[is_multiple.into()..]) {
+        for (level, cdf) in
+            levels[..count].iter_mut().zip(&mut cdfs.delta_lf.0[is_multiple.into()..])
+        {
             let step = read_delta(msac, cdf) << deltas.lf.res_log2;
             *level = (i32::from(*level) + step).clamp(-63, 63) as i8;
         }

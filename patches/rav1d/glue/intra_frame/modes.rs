@@ -21,7 +21,8 @@ impl Parser<'_> {
         let &[width, height, log2_width, log2_height] = block_size.dimensions();
         let size = Size::new(width.into(), height.into());
         let has_chroma = self.t.workspace.has_chroma(self.t.b, size);
-        let mut modes = Av1Block { ii: Av1BlockIntraInter::Intra(Default::default()), ..Default::default() };
+        let mut modes =
+            Av1Block { ii: Av1BlockIntraInter::Intra(Default::default()), ..Default::default() };
         let Av1Block { ii: Av1BlockIntraInter::Intra(intra), seg_id, skip, uvtx, .. } = &mut modes
         else {
             return;
@@ -36,7 +37,9 @@ impl Parser<'_> {
             self.read_cdef(size);
         }
         if self.reads_deltas {
-            self.read_deltas(is_skipped && size == Size::new(self.f.sb_step as usize, self.f.sb_step as usize));
+            self.read_deltas(
+                is_skipped && size == Size::new(self.f.sb_step as usize, self.f.sb_step as usize),
+            );
         }
 
         let (above, left) = (self.sides()[0].mode(), self.sides()[1].mode());

@@ -62,13 +62,15 @@ impl<'a> Side<'a> {
     #[inline(always)]
     pub fn record(self, block: &Summary) {
         let first = block.mode | (block.log2_transform + 1) << 4 | u8::from(block.is_skipped) << 7;
-        let second = (5 - block.log2_block) | u8::from(block.is_chroma_smooth == Some(true)) * SMOOTH_CHROMA;
+        let second =
+            (5 - block.log2_block) | u8::from(block.is_chroma_smooth == Some(true)) * SMOOTH_CHROMA;
         let kept = EACH * u64::from(u8::from(block.is_chroma_smooth.is_none()) * SMOOTH_CHROMA);
         // The length is a power of two and divides the index.
         let (len, mut word) = (1 << block.log2_block, self.index / 8);
         let mask = !0 >> (64 - 8 * len.min(8)) << (self.index % 8 * 8);
         loop {
-            let lists = [(&self.context.mode, first, mask), (&self.context.uvmode, second, mask & !kept)];
+            let lists =
+                [(&self.context.mode, first, mask), (&self.context.uvmode, second, mask & !kept)];
             for (list, byte, mask) in lists {
                 // SAFETY: these are 32 bytes aligned to 8, and nothing else borrows them now.
                 let old = unsafe { &mut *list.as_mut_ptr().cast::<u64>().add(word % 4) };

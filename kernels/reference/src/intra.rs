@@ -287,11 +287,10 @@ pub fn check_palette(random: &mut Random) -> Outcome {
     let mut actual = Picture::random(random, size, depth);
     let palette = [(); 8].map(|()| random.within(0..=actual.max()) as i16);
     let indices: Vec<u8> =
-        (0..size.width * size.height / 2 + 4).map(|_| random.bits() as u8 & 0x77).collect();
+        (0..size.width * size.height + 4).map(|_| random.bits() as u8 % 8).collect();
     let mut expected = actual.clone();
     expected.fill(0, 0, size, |x, y| {
-        let byte = indices[(y as usize * size.width + x as usize) / 2];
-        palette[usize::from(if x % 2 == 0 { byte & 15 } else { byte >> 4 })].into()
+        palette[usize::from(indices[y as usize * size.width + x as usize])].into()
     });
     // SAFETY: the picture has this size, and there is an index for each sample.
     unsafe { intra::paint_palette(actual.surface(), size, &palette, indices.as_ptr()) };

@@ -147,14 +147,14 @@ unsafe fn paeth<S: Sample>(
     });
 }
 
-/// Paints a block from 4-bit indices, packed two to a byte with the first in the low half.
+/// Paints a block from indices into its palette.
 ///
 /// # Safety
 ///
-/// `block` is writable, and `indices` holds one for each of its samples, row by row.
+/// `block` is writable, and `indices` holds one for each of its samples, row by row, and four more.
 pub unsafe fn paint_palette(block: Surface, size: Size, palette: &[i16; 8], indices: *const u8) {
     unsafe fn paint<S: Sample>(block: Rows<S>, size: Size, palette: &[i16; 8], indices: *const u8) {
-        block.paint(size, |y| move |x| Lanes::from_palette(palette, indices, y * size.width + x));
+        block.paint(size, |y| move |x| u8::load(indices.add(y * size.width + x)).look_up(palette));
     }
     for_depth!(block, paint(block.rows(), size, palette, indices));
 }

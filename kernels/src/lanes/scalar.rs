@@ -109,8 +109,8 @@ impl Lanes {
     }
 
     #[inline(always)]
-    pub unsafe fn from_palette(palette: &[i16; 8], indices: *const u8, first: usize) -> Self {
-        Self::splat(palette[usize::from(*indices.add(first / 2) >> (first % 2 * 4)) % 8])
+    pub fn look_up(self, palette: &[i16; 8]) -> Self {
+        Self::splat(palette[self.0 as usize % 8])
     }
 }
 

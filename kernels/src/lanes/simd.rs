@@ -2,8 +2,8 @@
 //!
 //! # Safety
 //!
-//! `Wide::load` and `Wide::store` require eight values at their pointer. `from_palette` requires
-//! four bytes from index `first / 2` on, and `filter_each` eight samples for each lane.
+//! `Wide::load` and `Wide::store` require eight values at their pointer. `filter_each` requires
+//! eight samples for each lane.
 
 use core::arch::wasm32::*;
 use core::array::from_fn;
@@ -152,14 +152,13 @@ impl Lanes {
         from_fn(|i| Self(if i < 4 { left[i] } else { right[i - 4] }))
     }
 
-    /// Looks up the 4-bit indices from number `first` on, which is even. The low half comes first.
+    /// Looks up the low three bits of each lane.
     #[inline(always)]
-    pub unsafe fn from_palette(palette: &[i16; 8], indices: *const u8, first: usize) -> Self {
-        let packed = v128_load32_zero(indices.add(first / 2).cast());
-        let nibbles = interleave::<1>(packed, u16x8_shr(packed, 4))[0];
-        let indices = u16x8_extend_low_u8x16(v128_and(nibbles, u8x16_splat(7)));
+    pub fn look_up(self, palette: &[i16; 8]) -> Self {
+        let indices = v128_and(self.0, u16x8_splat(7));
         let bytes = i16x8_add(i16x8_mul(indices, i16x8_splat(0x0202)), i16x8_splat(0x0100));
-        Self(u8x16_swizzle(v128_load(palette.as_ptr().cast()), bytes))
+        // SAFETY: the palette has 16 bytes.
+        Self(u8x16_swizzle(unsafe { v128_load(palette.as_ptr().cast()) }, bytes))
     }
 }
 

@@ -212,9 +212,8 @@ impl Block<'_> {
         let (target, colours) =
             (self.samples(part, part.x, part.y), &scratch.interintra_edge_pal.pal);
         let palette = colours.buf::<BitDepth16>()[part.plane].map(|colour| colour as i16);
-        let indices =
-            if part.plane == 0 { scratch.pal_idx_y.as_ptr() } else { scratch.pal_idx_uv.as_ptr() };
-        // SAFETY: the block is in the frame, and rav1d has read an index for each of its samples.
+        let indices = self.work.palette_indices.0[part.plane.min(1)].as_ptr();
+        // SAFETY: the block is in the frame, and has an index for each of its samples.
         unsafe { intra::paint_palette(target, in_samples(part.size), &palette, indices) };
     }
 

@@ -24,6 +24,7 @@ pub mod mv_stack;
 pub mod one_thread;
 mod operations;
 mod packing;
+mod palette_indices;
 pub mod picture;
 pub mod references;
 mod residual;
@@ -33,6 +34,7 @@ mod tile_group;
 mod transform_type;
 mod workspace;
 
+pub use avifill_kernels::Size;
 /// True in the inspector's module, which records each block and makes no samples.
 pub use avifill_kernels::ANALYSIS;
 /// False in the small decoder, which has only shown key frames of 8 bits, without film grain,

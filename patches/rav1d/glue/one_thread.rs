@@ -1,28 +1,12 @@
 //! Types that tell the compiler what rav1d decides at run time, so that its code for threads is
-//! seen to be dead, and its calls through tables become direct.
+//! seen to be dead.
 
 use std::ops::Deref;
 
-use crate::src::internal::{Rav1dDSPContext, Rav1dTaskContextFrameThread};
+use crate::src::internal::Rav1dTaskContextFrameThread;
 
-/// All that rav1d's block loop asks of its `Rav1dContext`.
-pub struct Context {
-    pub dsp: PlainFunctions,
-}
-
-pub const CONTEXT: &Context = &Context { dsp: PlainFunctions };
-
-/// rav1d's own functions for palette indices and motion vectors, without assembly.
-pub struct PlainFunctions;
-
-impl Deref for PlainFunctions {
-    type Target = Rav1dDSPContext;
-
-    #[inline(always)]
-    fn deref(&self) -> &Self::Target {
-        const { &Rav1dDSPContext::default() }
-    }
-}
+/// Takes the place of `Rav1dContext`, of which rav1d's block loop needs nothing.
+pub struct Context;
 
 /// Parsing and reconstruction are never split into two passes.
 #[derive(Default)]

@@ -8,7 +8,7 @@ use avifill_kernels::Size;
 use super::decoded::Decoded;
 use super::frame::Frame;
 use super::intra_frame::Parser;
-use super::one_thread::CONTEXT;
+use super::one_thread::Context;
 use super::residual::coefficient_cdfs;
 use super::{ANALYSIS, COMPLETE};
 use crate::include::dav1d::headers::Rav1dRestorationType;
@@ -107,7 +107,7 @@ impl Frame {
         let outcome =
             if COMPLETE && (header.frame_type.is_inter_or_switch() || header.allow_intrabc) {
                 let pass = &mut FrameThreadPassState::First(coder);
-                decode_sb(CONTEXT, t, f, pass, level, EdgeIndex::root())
+                decode_sb(&Context, t, f, pass, level, EdgeIndex::root())
             } else {
                 Parser::new(f, t, coder).decode_partition(level)
             };

@@ -14,6 +14,7 @@ use super::decoded::Decoded;
 use super::filters::uses_cdef;
 use super::matrices::Matrices;
 use super::motion_field::MotionField;
+use super::palette_indices::PaletteIndices;
 use super::ANALYSIS;
 use crate::include::dav1d::headers::Rav1dRestorationType;
 use crate::src::internal::{Bxy, Rav1dFrameData, Rav1dTileStateTiling};
@@ -96,6 +97,7 @@ pub struct Workspace {
     pub reader: CoefficientReader,
     pub coefficients: Coefficients,
     pub subsampled_luma: SubsampledLuma,
+    pub palette_indices: PaletteIndices,
     pub stripes: Stripes,
     /// The luma transform types of an inter block's 64x64 chunk, by mi unit. A row has room to spare.
     pub tx_types: [[u8; 32]; 16],

@@ -1,13 +1,10 @@
-//! Whether a block has palettes (5.11.46). rav1d reads their colours and indices, and keeps both.
+//! Whether a block has palettes (5.11.46). rav1d reads their colours, and keeps them for later blocks.
 
 use avifill_kernels::Size;
 
 use super::Parser;
-use crate::glue::block::clip;
 use crate::glue::contexts::fill;
-use crate::glue::one_thread::CONTEXT;
 use crate::include::common::bitdepth::BitDepth16;
-use crate::src::decode::read_pal_indices;
 use crate::src::levels::{Av1BlockIntra, DC_PRED};
 use crate::src::msac::rav1d_msac_decode_bool_adapt as read_flag;
 use crate::src::recon::{
@@ -36,26 +33,9 @@ impl Parser<'_> {
     #[inline(never)]
     pub(super) fn finish_palettes(&mut self, counts: [u8; 2], size: Size) {
         let (f, t) = (self.f, &mut *self.t);
-        let (x, y) = (t.b.x as usize, t.b.y as usize);
-        let inside = clip(x, y, size, t.workspace.planes[0].mi_size);
-        let (x, y) = (x % 32, y % 32);
+        let (x, y) = (t.b.x as usize % 32, t.b.y as usize % 32);
         for (plane, count) in counts.into_iter().enumerate().filter(|it| it.1 > 0) {
-            let [inside, whole] =
-                [inside, size].map(|it| it.subsampled(t.workspace.planes[plane].subsampling));
-            let scratch = t.scratch.inter_intra_mut();
-            read_pal_indices(
-                self.coder,
-                &CONTEXT.dsp.pal,
-                scratch.levels_pal.pal_mut(),
-                &mut scratch.pal_idx_uv,
-                (plane == 0).then_some(&mut scratch.pal_idx_y),
-                count,
-                plane > 0,
-                inside.width as i32,
-                inside.height as i32,
-                whole.width as i32,
-                whole.height as i32,
-            );
+            t.workspace.read_palette_indices(self.coder, plane, count, t.b, size);
             match plane {
                 0 => rav1d_copy_pal_block_y::<BitDepth16>(t, f, x, y, size.width, size.height),
                 _ => rav1d_copy_pal_block_uv::<BitDepth16>(t, f, x, y, size.width, size.height),

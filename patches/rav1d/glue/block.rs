@@ -4,6 +4,7 @@ use avifill_kernels::deblock::Area;
 use avifill_kernels::transform::TxSize;
 use avifill_kernels::{Size, Subsampling, Surface};
 
+use super::division::Handover;
 use super::Workspace;
 use crate::include::dav1d::headers::Rav1dFrameHeader;
 use crate::src::env::BlockContext;
@@ -137,7 +138,7 @@ impl<'a> Block<'a> {
             let levels =
                 if part.plane == 0 { [levels[0], levels[1]] } else { [levels[1 + part.plane]; 2] };
             let area = Area { x: part.x, y: part.y, size, transform, has_inner_edges, levels };
-            if self.work.lists_areas {
+            if self.work.handover < Handover::Deblocked {
                 plane.list_area(&area);
             } else {
                 plane.edges.add(&area);

@@ -5,6 +5,7 @@ use avifill_kernels::restoration::Unit;
 use avifill_kernels::stripes::{self, Plane, Upscaling, WINDOW_LAG};
 use avifill_kernels::Size;
 
+use super::division::Handover;
 use super::frame::Frame;
 use super::picture::Samples;
 use super::{workspace, ANALYSIS, COMPLETE};
@@ -41,7 +42,7 @@ impl Frame {
             unsafe {
                 // Intra prediction in the next row needs these samples as they are before the filters.
                 plane.saved_row.at(x, 0).copy_from(plane.samples.at(x, 4 * rows.end - 1), last_row);
-                if !ANALYSIS && work.deblocks && !work.lists_areas {
+                if !ANALYSIS && work.deblocks && work.handover == Handover::Deblocked {
                     plane.edges.filter(
                         plane.samples,
                         columns,

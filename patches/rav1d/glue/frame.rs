@@ -10,7 +10,7 @@ use super::filters::Progress;
 use super::grain::Output;
 use super::picture::{Format, Picture, Samples, Shared};
 use super::references::References;
-use super::sharing::{can_be_shared, Sharing};
+use super::sharing::{can_be_shared, Sharing, ROWS_ABOVE};
 use super::COMPLETE;
 use crate::include::dav1d::headers::{Rav1dFrameHeader, Rav1dSequenceHeader};
 use crate::src::decode::init_quant_tables;
@@ -66,7 +66,7 @@ impl Frame {
             return Err(EINVAL);
         }
         // A helper holds one row of the largest superblocks.
-        let held = |size: Size| if is_helper { Size::new(size.width, 128) } else { size };
+        let held = |size: Size| if is_helper { Size::new(size.width, ROWS_ABOVE + 128) } else { size };
         let f = &mut self.f;
         (f.seq_hdr, f.frame_hdr) = (Some(sequence.clone()), Some(header.clone()));
         f.cur.p = Format {
@@ -113,7 +113,6 @@ impl Frame {
         rav1d_calc_lf_values(&mut f.lf.lvl, &header, &[0; 4]);
         self.cdfs = Cdfs::for_frame(&header, references);
         self.t.workspace.start_frame(f, [coded, upscaled]);
-        self.t.workspace.lists_areas = is_helper;
         (self.next_tile, self.progress) = (0, Progress::default());
         Ok(())
     }

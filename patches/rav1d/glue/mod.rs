@@ -10,6 +10,7 @@ mod checkpoint;
 pub mod contexts;
 mod decoded;
 pub mod decoder;
+mod division;
 mod filters;
 mod frame;
 mod grain;

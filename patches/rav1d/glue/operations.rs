@@ -88,11 +88,11 @@ impl Workspace {
     /// within its tile. Only blocks up to 32x32 are predicted from luma.
     #[inline(always)]
     pub unsafe fn apply(&mut self, place: Place, operation: Operation) {
-        if self.lists_operations {
-            self.list(place.to_bits(), operation.to_bits());
-        } else {
+        if self.handover.has_samples(place.plane) {
             // SAFETY: the caller's promise is passed on.
             unsafe { self.perform(place, operation) };
+        } else {
+            self.list(place.to_bits(), operation.to_bits());
         }
     }
 

@@ -1,36 +1,26 @@
 //! One frame on several decoders that share no memory.
 //!
-//! A *helper* reads and reconstructs some of the tiles. It filters nothing, and so holds only one
-//! row of superblocks. It writes each row out as a record: the samples, and what the filters need. Where
-//! reading symbols is most of the work, it does only that, and lists [operations](super::operations)
-//! in place of the samples.
+//! A *helper* reads some of the tiles, and takes them as far as its [`Handover`] says. It holds only
+//! one row of superblocks. It writes each row out as a record: the samples or the operations that
+//! make them, and what the filters need.
 //!
 //! The frame's *owner* goes through all the tiles in order, as it would alone. Where it has a record
 //! for the next row, it takes that in and runs the filters. Until a helper has been heard from, it
 //! decodes the rows itself, so one that starts too late costs nothing. It must wait in a tile whose
 //! earlier rows it has taken in, since it does not know where in the tile's bytes they ended.
 
-use std::ops::Range;
-
 use avifill_kernels::deblock::Area;
+use avifill_kernels::Size;
 
-use super::filters::uses_cdef;
+use super::division::Handover;
 use super::frame::Frame;
 use super::picture::Picture;
-use super::tile_group::{Data, TileGroup};
 use super::ANALYSIS;
 use crate::include::dav1d::headers::Rav1dFrameHeader;
 use crate::src::internal::Rav1dTileStateTiling;
 
-/// With fewer luma samples to go, the messages would cost about as much as they save. The fuzzer
-/// has only small pictures.
-const MIN_SHARED_SAMPLES: usize = if cfg!(fuzzing) { 1 } else { 1 << 20 };
-
-/// Work is counted in the time that it takes to read one byte of a tile. In that time, this many luma
-/// samples are reconstructed, or else deblocked and converted. CDEF doubles the cost of finishing.
-const SAMPLES_RECONSTRUCTED_PER_BYTE: usize =
-    if cfg!(target_feature = "simd128") { 40 } else { 16 };
-const SAMPLES_FINISHED_PER_BYTE: usize = if cfg!(target_feature = "simd128") { 32 } else { 14 };
+/// A helper keeps this many luma rows above its superblocks, for deblocking.
+pub const ROWS_ABOVE: usize = 8;
 
 /// The tiles of one helper: `first`, and every `step`th after it.
 #[derive(Clone, Copy)]
@@ -93,52 +83,6 @@ impl Frame {
         !ANALYSIS && self.sharing.share.is_some()
     }
 
-    /// In luma. The limit on pixels keeps this within 31 bits.
-    fn sample_count(&self) -> usize {
-        16 * self.f.bw as usize * self.f.bh as usize
-    }
-
-    /// The work that follows reconstruction.
-    fn finishing(&self) -> usize {
-        (self.sample_count() / SAMPLES_FINISHED_PER_BYTE) << u8::from(uses_cdef(self.f.frame_hdr()))
-    }
-
-    /// Lets a helper leave reconstruction to the owner, if it is the slower of the two even then.
-    /// Several tiles can be divided instead, and palettes are not among the operations.
-    pub fn choose_what_to_list(&mut self, bytes: usize) {
-        let header = self.f.frame_hdr();
-        self.t.workspace.lists_operations = self.is_helper()
-            && header.tiling.cols | header.tiling.rows == 1
-            && !header.allow_screen_content_tools
-            && bytes > self.finishing();
-    }
-
-    /// The tiles that are worth giving to this many helpers. `bytes` is the OBU of the `group`.
-    pub fn tiles_to_share(&self, helpers: u32, group: &TileGroup, bytes: &[u8]) -> Range<u32> {
-        let header = self.f.frame_hdr();
-        let count = usize::from(header.tiling.cols) * usize::from(header.tiling.rows);
-        let Rav1dTileStateTiling { row_start, row_end, .. } = self.f.ts[0].tiling;
-        // A helper starts at the top of a tile, and could not catch up from far behind.
-        let is_far = ((3 * row_start + row_end) / 4 + 1..row_end).contains(&self.t.b.y);
-        let (samples, data) = (self.sample_count() / count, Data { bytes, len: bytes.len() });
-        let reconstructing = samples / SAMPLES_RECONSTRUCTED_PER_BYTE;
-
-        // The owner keeps as many tiles as let all finish most nearly together.
-        let (mut first, mut position, mut own) = (self.next_tile, group.position, self.finishing());
-        while let Some(tile) = group.tile_at(first, position, header, data).filter(|_| count > 1) {
-            let work = tile.len() + reconstructing;
-            let rest = bytes.len() - tile.start + (count - first) * reconstructing;
-            if own + work > rest / helpers as usize {
-                break;
-            }
-            (first, position, own) = (first + 1, tile.end, own + work);
-        }
-        let first = first.max(self.next_tile + usize::from(is_far));
-        let is_enough = samples * (count - first) >= MIN_SHARED_SAMPLES;
-        let is_shared = self.sharing.frames == 1 && can_be_shared(header) && is_enough;
-        first as u32..if is_shared { count as u32 } else { 0 }
-    }
-
     /// Keeps a batch of records that starts at `start`. The first one shows that a helper is at work.
     pub fn receive(&mut self, batch: Vec<u8>, start: usize) {
         if let (Some(tile), Some(header)) = (batch[start..].first_chunk(), &self.f.frame_hdr) {
@@ -179,8 +123,13 @@ impl Frame {
         else {
             return;
         };
-        for (plane, held) in self.t.workspace.planes.iter_mut().zip(held.planes) {
-            plane.samples = held.offset(0, -(y >> plane.subsampling.y));
+        let planes = &mut self.t.workspace.planes[..self.f.cur.p.plane_count()];
+        for (plane, held) in planes.iter_mut().zip(held.planes) {
+            let above = Size::new(4 * self.f.bw as usize, ROWS_ABOVE).subsampled(plane.subsampling);
+            let last_rows = held.at(0, (4 * self.f.sb_step as usize) >> plane.subsampling.y);
+            // SAFETY: the helper holds those rows and a superblock below them.
+            unsafe { held.copy_from(last_rows, above) };
+            plane.samples = held.offset(0, above.height as isize - (y >> plane.subsampling.y));
         }
     }
 
@@ -252,20 +201,28 @@ impl Frame {
         let Rav1dTileStateTiling { col_start, col_end, .. } = self.f.ts[0].tiling;
         let [left, right] = [col_start, col_end].map(|x| x as usize);
         let (top, bottom) = (self.t.b.y as usize, (self.t.b.y + self.f.sb_step) as usize);
-        // SAFETY: these are integers.
-        unsafe { visit_list(&mut self.t.workspace.operations, visit) };
-        let sample_rows = if self.t.workspace.operations.is_empty() { top..bottom } else { 0..0 };
+        let mut handover = [self.t.workspace.handover];
+        // SAFETY: a helper gives a valid handover, and operations are integers.
+        unsafe {
+            visit_plain(&mut handover, visit);
+            visit_list(&mut self.t.workspace.operations, visit);
+        }
+        // Deblocking has changed some rows above. Chroma from luma can read beyond the frame.
+        let above = if handover[0] == Handover::Deblocked { ROWS_ABOVE } else { 0 };
+        let (sample_rows, width) = ((4 * top).saturating_sub(above)..4 * bottom, (4 * (right - left)).next_multiple_of(64));
         for index in 0..self.f.cur.p.plane_count() {
             let [columns, rows] = self.restoration_units(index, left..right);
             let plane = &mut self.t.workspace.planes[index];
             let sub = plane.subsampling;
             let first = plane.samples.at((4 * left) >> sub.x, 0);
-            let row_bytes = (4 * (right - left)) >> sub.x << u8::from(first.is_deep());
+            let row_bytes = width >> sub.x << u8::from(first.is_deep());
             // SAFETY: the samples are within whole superblocks of the frame. The other parts are
             // integers, but for a unit's type, which a helper gives a valid value.
             unsafe {
-                for y in (4 * sample_rows.start) >> sub.y..(4 * sample_rows.end) >> sub.y {
-                    visit(std::slice::from_raw_parts_mut(first.at(0, y).start, row_bytes));
+                if handover[0].has_samples(index) {
+                    for y in sample_rows.start >> sub.y..sample_rows.end >> sub.y {
+                        visit(std::slice::from_raw_parts_mut(first.at(0, y).start, row_bytes));
+                    }
                 }
                 visit_list(&mut plane.areas, visit);
                 for row in rows {

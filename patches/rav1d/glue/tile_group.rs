@@ -143,7 +143,9 @@ impl TileGroup {
         let bytes = &data.bytes[start..end.min(data.bytes.len())];
         // SAFETY: the reader is given its data anew before each use.
         let reader = unsafe { SymbolReader::new(bytes, header.disable_cdf_update == 0) };
-        frame.choose_what_to_list(end - start);
+        if frame.is_helper() {
+            frame.t.workspace.handover = frame.best_handover(end - start);
+        }
         let superblocks_left = frame.start_tile(reader);
         if let Some(recorder) = frame.t.workspace.recorder.first_mut() {
             recorder.start_tile(&frame.f.ts[0].tiling, end - start);

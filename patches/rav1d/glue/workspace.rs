@@ -11,6 +11,7 @@ use avifill_kernels::{Size, Subsampling, Surface, OVERREAD};
 
 use super::analysis::Recorder;
 use super::decoded::Decoded;
+use super::division::Handover;
 use super::filters::uses_cdef;
 use super::matrices::Matrices;
 use super::motion_field::MotionField;
@@ -37,7 +38,7 @@ pub struct Plane {
     /// V goes by U's.
     pub decoded: Decoded,
     pub edges: Edges,
-    /// In a helper, these take the place of `edges`.
+    /// In a helper that does not deblock, these take the place of `edges`.
     pub areas: Vec<u64>,
     pub matrices: Option<Matrices>,
     /// The restoration units, row by row.
@@ -90,8 +91,7 @@ pub struct Workspace {
     pub deblocks: bool,
     /// Whether CDEF has an index to read, or anything to do.
     pub has_cdef: bool,
-    pub lists_areas: bool,
-    pub lists_operations: bool,
+    pub handover: Handover,
     /// Those of the current row, on their way from a helper to the frame's owner.
     pub operations: Vec<u32>,
     pub reader: CoefficientReader,

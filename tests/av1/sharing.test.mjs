@@ -31,7 +31,9 @@ function run(owner, bytes, format, { helpers = 0, lead = () => 0, lifetime = Inf
   const deliver = () => {
     jobs = jobs.filter((it) => {
       const isLost = it.results++ === lifetime;
-      task.finishJob(isLost ? it.message : it.job.nextResult());
+      const result = isLost ? it.message : it.job.nextResult();
+      seen.firstResult ??= result;
+      task.finishJob(result);
       return !(isLost || it.job.hasEnded()) || it.job.free();
     });
   };
@@ -124,6 +126,19 @@ for (const [name, stream] of Object.entries(LARGE_STILLS)) {
     );
   });
 }
+
+test('those stills have a helper stop at each of its four stages', () => {
+  // A result's header and a record's label come before the stage.
+  const STAGE_OFFSET = 44 + 12;
+  const stages = Object.values(LARGE_STILLS).map((stream) => {
+    const { firstResult } = run(owners[0], fileOf(stream), 'planes', {
+      helpers: 1,
+      lead: overtaking,
+    });
+    return firstResult[STAGE_OFFSET];
+  });
+  assert.deepEqual([...new Set(stages)].sort(), [0, 1, 2, 3], `by still: ${stages}`);
+});
 
 test('a small picture is not offered', () => {
   assert.equal(run(owners[0], fileOf(STREAMS['tiles with every filter']), 'rgba8').offers, 0);

@@ -46,6 +46,12 @@ export const STREAMS = {
     depth: 10,
     chroma: 444,
   }),
+  'palettes that cross the edges of a still': aom('--tune-content=screen --enable-intrabc=0', {
+    ...SCREEN,
+    width: 501,
+    height: 171,
+    frames: 1,
+  }),
   lossless: aom('--lossless=1', { frames: 3 }),
   'lossless, 12 bits': aom('--lossless=1', { frames: 2, depth: 12, chroma: 444 }),
   'super-resolution': aom('--superres-mode=2 --cpu-used=3', { frames: 6 }),
@@ -84,6 +90,7 @@ export const STREAMS = {
   'segments and deltas': aom(
     '--aq-mode=1 --deltaq-mode=2 --delta-lf-mode=1 --enable-chroma-deltaq=1',
   ),
+  'deltas in a still': aom('--usage=2 --deltaq-mode=3 --delta-lf-mode=1 --sb-size=64', STILL),
   'reduced transforms, fixed CDFs': aom(
     '--reduced-tx-type-set=1 --cdf-update-mode=0 --enable-intra-edge-filter=0',
   ),
@@ -110,6 +117,13 @@ const LARGE = { width: 1731, height: 1043, frames: 1 };
 /** Stills that are large enough to be shared among workers. The small decoder has the ordinary ones. */
 export const LARGE_STILLS = {
   'one tile': { ...aom('--sb-size=128 --cq-level=24', LARGE), isOrdinary: true },
+  // How far a helper takes a single tile depends on its bits a pixel.
+  'one tile, fine, 10 bits': aom('--cq-level=2 --cpu-used=6', { ...LARGE, depth: 10 }),
+  'one tile, fairly fine': {
+    ...aom('--cq-level=13 --cpu-used=6 --sb-size=64', LARGE),
+    isOrdinary: true,
+  },
+  'one tile, coarse': { ...aom('--cq-level=45 --sb-size=64', LARGE), isOrdinary: true },
   // Its tiles end in the middle of rav1d's areas of 128 samples.
   'tiles in groups': {
     ...aom('--sb-size=64 --tile-columns=2 --tile-rows=2 --num-tile-groups=2', {

@@ -66,7 +66,8 @@ impl Frame {
             return Err(EINVAL);
         }
         // A helper holds one row of the largest superblocks.
-        let held = |size: Size| if is_helper { Size::new(size.width, ROWS_ABOVE + 128) } else { size };
+        let held =
+            |size: Size| if is_helper { Size::new(size.width, ROWS_ABOVE + 128) } else { size };
         let f = &mut self.f;
         (f.seq_hdr, f.frame_hdr) = (Some(sequence.clone()), Some(header.clone()));
         f.cur.p = Format {

@@ -1,7 +1,8 @@
 //! Compiled as a module of rav1d: the decoder that drives it, and how its types meet our kernels.
 //!
-//! rav1d parses headers and block modes. The order of work, the pictures, the prediction of motion
-//! vectors, and everything from each block's modes onwards, are here and in the kernels.
+//! rav1d parses headers, and the block modes of frames that have motion. The order of work, the
+//! pictures, the blocks of other frames, the prediction of motion vectors, and everything from each
+//! block's modes onwards, are here and in the kernels.
 
 pub mod analysis;
 mod block;
@@ -21,6 +22,7 @@ pub mod libc;
 pub mod locks;
 mod matrices;
 mod motion_field;
+pub mod motion_rows;
 pub mod mv_stack;
 pub mod one_thread;
 mod operations;

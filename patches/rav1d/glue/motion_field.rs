@@ -38,7 +38,7 @@ impl Unit {
 
     #[inline(always)]
     pub fn is_empty(self) -> bool {
-        self.0 % 32 == 0
+        self.0.is_multiple_of(32)
     }
 
     /// The get MV projection process (7.9.3) but for its limit: the vector over this many frames.

@@ -117,7 +117,8 @@ impl Frame {
         })
     }
 
-    /// Lets a helper's one row of samples stand for the row that is about to be decoded.
+    /// Lets a helper's one row of samples stand for the row that is about to be decoded. The last
+    /// rows of the one before move above it.
     pub fn move_to_row(&mut self) {
         let (Picture { samples: Some(held), .. }, y) = (&self.f.cur, 4 * self.t.b.y as isize)
         else {
@@ -207,9 +208,10 @@ impl Frame {
             visit_plain(&mut handover, visit);
             visit_list(&mut self.t.workspace.operations, visit);
         }
-        // Deblocking has changed some rows above. Chroma from luma can read beyond the frame.
         let above = if handover[0] == Handover::Deblocked { ROWS_ABOVE } else { 0 };
-        let (sample_rows, width) = ((4 * top).saturating_sub(above)..4 * bottom, (4 * (right - left)).next_multiple_of(64));
+        let sample_rows = (4 * top).saturating_sub(above)..4 * bottom;
+        // Chroma from luma can read beyond the frame, as far as a transform block goes.
+        let width = (4 * (right - left)).next_multiple_of(64);
         for index in 0..self.f.cur.p.plane_count() {
             let [columns, rows] = self.restoration_units(index, left..right);
             let plane = &mut self.t.workspace.planes[index];

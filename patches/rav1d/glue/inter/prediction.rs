@@ -8,7 +8,7 @@ use avifill_kernels::{Size, Subsampling, Surface};
 
 use super::predictor::{Predictor, Source};
 use crate::glue::block::{in_samples, Block, Part};
-use crate::glue::mv_stack::block_at;
+use crate::glue::motion_rows::block_at;
 use crate::include::dav1d::headers::{
     Rav1dFilterMode, Rav1dWarpedMotionParams, Rav1dWarpedMotionType,
 };

@@ -41,17 +41,11 @@ impl Parser<'_> {
     }
 
     /// read_cdef (5.11.56) for a block that is not skipped, which CDEF therefore filters.
-    #[inline(always)]
-    pub(super) fn read_cdef(&mut self, size: Size) {
-        if self.t.workspace.has_cdef {
-            self.mark_for_cdef(size);
-        }
-    }
-
+    ///
     /// rav1d keeps an index for every 64x64 samples, and a bit for each mi column of every 8 rows.
     #[inline(never)]
     #[optimize(speed)]
-    fn mark_for_cdef(&mut self, size: Size) {
+    pub(super) fn read_cdef(&mut self, size: Size) {
         let area = &self.f.lf.mask[self.t.lf_mask.unwrap()];
         let (x, y) = (self.t.b.x as usize % 32, self.t.b.y as usize % 32);
         let first = y / 16 * 2 + x / 16;
@@ -98,7 +92,7 @@ impl Parser<'_> {
         }
         if levels != tile.last_delta_lf.get() {
             tile.last_delta_lf.set(levels);
-            rav1d_calc_lf_values(&mut tile.lflvlmem.try_write().unwrap(), self.header, &levels);
+            rav1d_calc_lf_values(tile.lflvlmem.try_write().unwrap(), self.header, &levels);
             tile.lflvl.set(TileStateRef::Local);
         }
     }

@@ -33,7 +33,7 @@ impl Parser<'_> {
             _ => self.read_segment_and_skip(size),
         };
         *skip = is_skipped.into();
-        if !is_skipped {
+        if !is_skipped && self.t.workspace.has_cdef {
             self.read_cdef(size);
         }
         if self.reads_deltas {

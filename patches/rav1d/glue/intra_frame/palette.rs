@@ -43,7 +43,7 @@ impl Parser<'_> {
         }
         let sides = [(&f.a[t.a], x, size.width), (&t.l, y, size.height)];
         for ((context, start, len), chroma) in sides.into_iter().zip(&mut t.pal_sz_uv) {
-            fill(&mut *context.pal_sz.index_mut(..), start, len, counts[0]);
+            fill(&mut context.pal_sz.index_mut(..), start, len, counts[0]);
             fill(chroma, start, len, counts[1]);
         }
     }

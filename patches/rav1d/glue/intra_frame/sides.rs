@@ -63,8 +63,8 @@ impl<'a> Side<'a> {
     pub fn record(self, block: &Summary) {
         let first = block.mode | (block.log2_transform + 1) << 4 | u8::from(block.is_skipped) << 7;
         let second =
-            (5 - block.log2_block) | u8::from(block.is_chroma_smooth == Some(true)) * SMOOTH_CHROMA;
-        let kept = EACH * u64::from(u8::from(block.is_chroma_smooth.is_none()) * SMOOTH_CHROMA);
+            (5 - block.log2_block) + SMOOTH_CHROMA * u8::from(block.is_chroma_smooth == Some(true));
+        let kept = EACH * u64::from(SMOOTH_CHROMA * u8::from(block.is_chroma_smooth.is_none()));
         // The length is a power of two and divides the index.
         let (len, mut word) = (1 << block.log2_block, self.index / 8);
         let mask = !0 >> (64 - 8 * len.min(8)) << (self.index % 8 * 8);

@@ -1,0 +1,46 @@
+//! The candidates so far, each with its weight.
+
+use std::hint::select_unpredictable;
+
+use crate::src::levels::Mv;
+
+/// MAX_REF_MV_STACK_SIZE.
+pub const CAPACITY: usize = 8;
+
+/// The vectors for both references, with the first in the low half.
+pub type Pair = u64;
+
+#[inline(always)]
+pub fn pair_of(vectors: [Mv; 2]) -> Pair {
+    // SAFETY: both types are eight plain bytes.
+    unsafe { std::mem::transmute(vectors) }
+}
+
+#[inline(always)]
+pub fn vectors_of(pair: Pair) -> [Mv; 2] {
+    // SAFETY: both types are eight plain bytes.
+    unsafe { std::mem::transmute(pair) }
+}
+
+/// RefStackMv and WeightStack. The spare entry takes what there is no room for.
+#[derive(Default)]
+pub struct Stack {
+    pub pairs: [Pair; CAPACITY + 1],
+    pub weights: [u32; CAPACITY + 1],
+    pub len: usize,
+}
+
+impl Stack {
+    /// The search stack process (7.10.2.8). A weight of 0 changes nothing.
+    #[inline(always)]
+    pub fn add(&mut self, pair: Pair, weight: u32) {
+        let len = self.len.min(CAPACITY);
+        self.pairs[len] = pair;
+        let first_of = |start: usize, end: usize| {
+            (start..end).rfold(end, |it, i| select_unpredictable(self.pairs[i] == pair, i, it))
+        };
+        let index = if len < 4 { first_of(0, 3) } else { first_of(0, CAPACITY) };
+        self.weights[index] += weight;
+        self.len += usize::from((index == len) & (len < CAPACITY) & (weight > 0));
+    }
+}

@@ -118,9 +118,9 @@ const LARGE = { width: 1731, height: 1043, frames: 1 };
 export const LARGE_STILLS = {
   'one tile': { ...aom('--sb-size=128 --cq-level=24', LARGE), isOrdinary: true },
   // How far a helper takes a single tile depends on its bits a pixel.
-  'one tile, fine, 10 bits': aom('--cq-level=2 --cpu-used=6', { ...LARGE, depth: 10 }),
-  'one tile, fairly fine': {
-    ...aom('--cq-level=13 --cpu-used=6 --sb-size=64', LARGE),
+  'one tile, fine, 10 bits': aom('--cq-level=16 --cpu-used=6', { ...LARGE, depth: 10 }),
+  'one tile, middling': {
+    ...aom('--cq-level=33 --cpu-used=6 --sb-size=64', LARGE),
     isOrdinary: true,
   },
   'one tile, coarse': { ...aom('--cq-level=45 --sb-size=64', LARGE), isOrdinary: true },

@@ -182,7 +182,7 @@ impl Frame {
 fn check_memory(size: Size) -> Rav1dResult {
     let Size { width, height } = size;
     // The segment map, motion vectors, CDEF's masks and restoration units.
-    let by_area = (width + 128) * (height + 128) / 5;
+    let by_area = (width + 128) * (height + 128) / 4;
     // Saved rows, edges, and rows of contexts and of motion vectors.
     let by_sides = 256 * width + 8 * height;
     let mut probe = Vec::<u8>::new();

@@ -22,7 +22,9 @@ for (const format of ['rgba8', 'planes']) {
     t.after(() => (globalThis.Uint8Array = Original));
     globalThis.Uint8Array = new Proxy(Original, {
       construct(target, args) {
-        if (typeof args[0] === 'number' && args[0] >= 128 * 96) throw new RangeError('no room');
+        // A length, or an array to copy. A view of a buffer takes no room.
+        const length = typeof args[0] === 'number' ? args[0] : args[0]?.length;
+        if (length >= 128 * 96) throw new RangeError('no room');
         return new target(...args);
       },
     });

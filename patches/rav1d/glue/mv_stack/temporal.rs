@@ -38,7 +38,7 @@ impl MvSearch<'_> {
         let ([x, y], field) = (self.place.map(|it| it / 2), &self.work.motion_field);
         let [width, height] = self.scanned.map(|side| side.div_ceil(2));
         let [across, down] = self.size.map(|side| 1 + usize::from(side >= 16));
-        let mut units = [Unit::default(); 8 * 8 + 3];
+        let mut units = [Unit::default(); 4 * 4 + 3];
         let (mut count, mut row, mut column) = (0, 0, 0);
         let mut note = |unit: Unit, is_wanted: bool| {
             units[count] = unit;

@@ -41,9 +41,10 @@ async function shares(actions) {
   /** @type {number[][]} */
   const turns = [];
   while (turns.length < ROUNDS) {
-    const isReversed = turns.length % 2 === 1;
-    const times = await race(isReversed ? actions.toReversed() : actions, 1);
-    turns.push(isReversed ? times.reverse() : times);
+    // Each goes first in turn. Reversing the order would let only the outer ones run twice in a row.
+    const first = turns.length % actions.length;
+    const times = await race([...actions.slice(first), ...actions.slice(0, first)], 1);
+    turns.push(actions.map((_, index) => times.at(index - first) ?? NaN));
   }
   return actions
     .slice(1)

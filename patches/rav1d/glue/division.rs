@@ -14,8 +14,11 @@ use crate::src::internal::Rav1dTileStateTiling;
 /// has only small pictures.
 const MIN_SHARED_SAMPLES: usize = if cfg!(fuzzing) { 1 } else { 1 << 20 };
 
-/// Without vectors, samples take twice as long and symbols do not.
+/// Without vectors, the later stages take about twice as long, and symbols do not.
 const SLOWDOWN: usize = if cfg!(target_feature = "simd128") { 1 } else { 2 };
+
+/// How many luma samples are predicted and added to in the time of one byte.
+const SAMPLES_RECONSTRUCTED: usize = if cfg!(target_feature = "simd128") { 60 } else { 18 };
 
 /// How far a helper takes a row of superblocks before the owner takes over.
 #[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
@@ -40,7 +43,7 @@ impl Handover {
 
 /// Prediction and transforms, for this many bytes of symbols and this many luma samples.
 fn reconstructing(bytes: usize, samples: usize) -> usize {
-    SLOWDOWN * (bytes / 5 + samples / 60)
+    bytes / 5 * SLOWDOWN + samples / SAMPLES_RECONSTRUCTED
 }
 
 impl Frame {

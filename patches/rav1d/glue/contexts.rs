@@ -3,7 +3,8 @@
 //! rav1d picks a store by the side's length, which is a branch that is hard to predict. A side of
 //! up to eight mi units lies within one word, and a mask does for every such length.
 
-const EACH: u64 = 0x0101_0101_0101_0101;
+/// A one in each byte of a word.
+pub const EACH: u64 = 0x0101_0101_0101_0101;
 
 /// Sets `len` values from `start` on.
 #[inline(always)]

@@ -94,8 +94,7 @@ impl Frame {
             self.output = Some(Output::new(&self.finished, sequence)?);
         }
         check_memory(upscaled)?;
-        // Only a damaged block copy can read samples that have not been decoded. An inter frame
-        // is cleared for speed: that brings it into the cache sooner than its scattered blocks do.
+        // Only a damaged block copy can read samples that have not been decoded.
         if COMPLETE && header.allow_intrabc {
             f.cur.samples().clear();
         }

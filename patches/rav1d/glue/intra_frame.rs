@@ -1,4 +1,4 @@
-//! The partitions (5.11.4) of a frame that has only intra blocks, as every still image has.
+//! The partitions (5.11.4) of a frame that has only intra blocks, as most still images have.
 //!
 //! rav1d's parser serves all other frames. It keeps many contexts that these do not need, and is
 //! one function too large for engines to compile well.

@@ -16,11 +16,12 @@ impl Default for PaletteIndices {
     }
 }
 
-/// The context for a sample's index, and its neighbours' indices from the likeliest on. One that
-/// is not among them is 8.
+/// Fills out a ranking of fewer than three indices.
+const NONE: u8 = 8;
+
+/// The context for a sample's index, and its neighbours' indices from the likeliest on.
 #[inline(always)]
 fn ranking(left: u8, above: u8, corner: u8) -> (usize, [u8; 3]) {
-    const NONE: u8 = 8;
     match (left == above, corner == left || corner == above) {
         (true, true) => (4, [left, NONE, NONE]),
         (true, false) => (3, [left, corner, NONE]),
@@ -52,18 +53,20 @@ impl Workspace {
             for y in (diagonal + 1).saturating_sub(inside.width)..inside.height.min(diagonal + 1) {
                 let here = y * stride + diagonal - y;
                 let (context, ranked) = match y {
-                    0 => (0, [map[here - 1], 8, 8]),
-                    _ if y == diagonal => (0, [map[here - stride], 8, 8]),
+                    0 => (0, [map[here - 1], NONE, NONE]),
+                    _ if y == diagonal => (0, [map[here - stride], NONE, NONE]),
                     _ => ranking(map[here - 1], map[here - stride], map[here - stride - 1]),
                 };
                 let rank = coder.msac.reader.symbol(&mut cdfs[context], usize::from(count) - 1);
-                map[here] = ranked.get(rank).copied().filter(|&it| it < 8).unwrap_or_else(|| {
-                    // The other colours follow in their own order.
-                    let taken = ranked.iter().fold(0u32, |bits, &it| bits | 1 << (it % 32)) % 256;
-                    let others =
-                        (taken.count_ones()..rank as u32).fold(!taken, |it, _| it & (it - 1));
-                    others.trailing_zeros() as u8
-                });
+                map[here] =
+                    ranked.get(rank).copied().filter(|&it| it < NONE).unwrap_or_else(|| {
+                        // The other colours follow in their own order.
+                        let taken =
+                            ranked.iter().fold(0u32, |bits, &it| bits | 1 << (it % 32)) % 256;
+                        let others =
+                            (taken.count_ones()..rank as u32).fold(!taken, |it, _| it & (it - 1));
+                        others.trailing_zeros() as u8
+                    });
             }
         }
         // Beyond the frame, the last column and the last row repeat.

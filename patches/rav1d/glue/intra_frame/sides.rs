@@ -2,9 +2,9 @@
 //!
 //! They take the place of rav1d's luma and chroma modes, and so are cleared and saved with those.
 
+use crate::glue::contexts::EACH;
 use crate::src::env::BlockContext;
 
-const EACH: u64 = 0x0101_0101_0101_0101;
 const SMOOTH_CHROMA: u8 = 1 << 3;
 
 /// A block as it is seen from one side. All is zero at the edge of a tile.

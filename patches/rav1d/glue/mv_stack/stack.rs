@@ -36,10 +36,10 @@ impl Stack {
     pub fn add(&mut self, pair: Pair, weight: u32) {
         let len = self.len.min(CAPACITY);
         self.pairs[len] = pair;
-        let first_of = |start: usize, end: usize| {
-            (start..end).rfold(end, |it, i| select_unpredictable(self.pairs[i] == pair, i, it))
+        let first_of = |end: usize| {
+            (0..end).rfold(end, |it, i| select_unpredictable(self.pairs[i] == pair, i, it))
         };
-        let index = if len < 4 { first_of(0, 3) } else { first_of(0, CAPACITY) };
+        let index = if len < 4 { first_of(3) } else { first_of(CAPACITY) };
         self.weights[index] += weight;
         self.len += usize::from((index == len) & (len < CAPACITY) & (weight > 0));
     }

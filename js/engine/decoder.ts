@@ -5,7 +5,6 @@ import type * as core from '#bindings/decoder';
 import createDecoderGlue from '#bindings/decoder';
 import createIccGlue from '#bindings/icc';
 import { AvifError, describe } from '../errors.js';
-import type { Chunk } from '../sources/source.js';
 import type { Limits, Planes } from '../types.js';
 import { summedBy } from './checksums.js';
 import { OpenFile, type DecoderInstance } from './files.js';
@@ -57,8 +56,8 @@ export function createDecoder() {
       file.on(instances[0]!);
     },
 
-    supply: (id: number, chunks: Chunk[], fileLength: number | undefined): void =>
-      files.get(id)!.supply(chunks, fileLength),
+    supply: (id: number, ...bytes: Parameters<OpenFile['supply']>): void =>
+      files.get(id)!.supply(...bytes),
 
     openTask(id: number, fileId: number, request: TaskRequest): void {
       tasks.set(id, { file: files.get(fileId)!, request, sink: createSink(request, sums) });

@@ -7,7 +7,7 @@ import type { Code } from './instance.js';
 import { loadModule, loadUncompiled, type ModuleSpec } from './load.js';
 import type { Reply } from './messages.js';
 import { DECODERS, noteCompleteDecoder, settledDecoderSize, type DecoderSize } from './modules.js';
-import { serve, type Request } from './serve.js';
+import { buffersOf, serve, type Request } from './serve.js';
 
 interface Pending {
   resolve: (value: never) => void;
@@ -16,11 +16,15 @@ interface Pending {
 
 /** A server may fail once to give the worker's script. */
 const WORKER_ATTEMPTS = 2;
+/** The caller has no more use for the arrays in these calls, so they are moved and not copied. */
+const GIVES_ARRAYS_AWAY: (keyof Decoder)[] = ['supply', 'runJob', 'finishJob'];
 
 /** The decoder, in a worker or on this thread. It answers calls in order. */
 export class Engine {
   /** Why the engine takes no more calls. */
   failure: AvifError | undefined;
+  /** Memory that the results of jobs have come here in, for later ones. New memory is slow to touch. */
+  readonly spares: Uint8Array[] = [];
   private port: Port | undefined;
   private readonly pending: Pending[] = [];
   private readonly started: Promise<void>;
@@ -73,6 +77,7 @@ export class Engine {
     this.failure ??= failure;
     this.port?.close();
     this.port = undefined;
+    this.spares.length = 0;
     for (const { reject } of this.pending.splice(0)) reject(this.failure);
   }
 
@@ -116,9 +121,7 @@ export class Engine {
   private send<T>(request: Request): Promise<T> {
     return new Promise((resolve, reject) => {
       if (this.failure) throw this.failure;
-      // The memory of a job's results is only passing through, so it is not copied.
-      const [method, , passing] = request as [string, number, Uint8Array<ArrayBuffer>?];
-      this.port!.send(request, /^(run|finish)Job/.test(method) && passing ? [passing.buffer] : []);
+      this.port!.send(request, GIVES_ARRAYS_AWAY.includes(request[0]) ? buffersOf(request) : []);
       this.pending.push({ resolve, reject });
     });
   }

@@ -4,7 +4,7 @@
 import type * as core from '#bindings/decoder';
 import type { Chunk } from '../sources/source.js';
 import type { Limits } from '../types.js';
-import { allocate, type Instance } from './instance.js';
+import { copyOf, type Instance } from './instance.js';
 
 export type DecoderInstance = Instance<typeof core>;
 
@@ -27,14 +27,12 @@ export class OpenFile {
     return file;
   }
 
-  supply(chunks: Chunk[], length: number | undefined): void {
+  /** Unless the chunks `areCopies`, their bytes are still the caller's. */
+  supply(chunks: Chunk[], length: number | undefined, areCopies: boolean): void {
     this.length = length;
     for (const file of this.copies.values()) supply(file, chunks, length);
     for (const { offset, bytes } of this.kept ? chunks : []) {
-      // On the calling thread, the bytes are still the caller's.
-      const copy = allocate(bytes.length);
-      copy.set(bytes);
-      this.kept!.push({ offset, bytes: copy });
+      this.kept!.push({ offset, bytes: areCopies ? bytes : copyOf(bytes) });
     }
   }
 

@@ -68,3 +68,9 @@ export function allocate(length: number): Uint8Array<ArrayBuffer> {
     throw new AvifError('limit', `there is no memory for ${length} bytes`);
   }
 }
+
+export function copyOf(bytes: Uint8Array): Uint8Array<ArrayBuffer> {
+  const copy = allocate(bytes.length);
+  copy.set(bytes);
+  return copy;
+}

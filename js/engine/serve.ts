@@ -18,6 +18,7 @@ export function serve(
   async function answer([method, ...args]: Request): Promise<void> {
     try {
       const value = await (decoder![method] as (...args: unknown[]) => unknown)(...args);
+      // Every array and bitmap in an answer is a fresh copy, so it can be given away.
       reply({ value }, buffersOf(value));
     } catch (thrown) {
       const error = asAvifError(thrown);
@@ -35,8 +36,8 @@ export function serve(
   };
 }
 
-/** Every array and bitmap in an answer is a fresh copy, so it can be given away. */
-function buffersOf(value: unknown): Transferable[] {
+/** The memory of every array and bitmap in a message. */
+export function buffersOf(value: unknown): Transferable[] {
   if (ArrayBuffer.isView(value)) return [value.buffer as ArrayBuffer];
   if (classOf(value) === 'ImageBitmap') return [value as ImageBitmap];
   const fields = typeof value === 'object' && value ? Object.values(value) : [];

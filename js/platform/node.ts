@@ -54,7 +54,7 @@ function startWorker({ receive, die }: PortListener): Port {
   worker.on('exit', (code) => die(`exit code ${code}`));
   return {
     send(request, transfer) {
-      worker.postMessage(request, transfer);
+      worker.postMessage(request, transfer as ArrayBuffer[]);
       if (unanswered++ === 0) worker.ref();
     },
     close() {

@@ -2,7 +2,7 @@ import type { ByteSource } from '../sources/source.js';
 
 /** The near end of a connection to a worker. */
 export interface Port {
-  send(message: unknown, transfer: ArrayBuffer[]): void;
+  send(message: unknown, transfer: Transferable[]): void;
   close(): void;
 }
 

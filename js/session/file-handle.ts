@@ -1,5 +1,6 @@
 import { needsCompleteDecoder } from '../decoder-choice.js';
 import type { Engine } from '../engine/engine.js';
+import { copyOf } from '../engine/instance.js';
 import { settledDecoderSize } from '../engine/modules.js';
 import { leaseEngine, type Lease } from '../engine/pool.js';
 import { ignore } from '../errors.js';
@@ -57,14 +58,10 @@ export class FileHandle {
     const { length } = this.source;
     if (chunks.length === 0 && length === this.suppliedLength) return;
     this.suppliedLength = length;
-    if (this.engine.inWorker) {
-      // Posting a view copies the whole buffer behind it.
-      for (const chunk of chunks) {
-        const { bytes } = chunk;
-        if (bytes.length < bytes.buffer.byteLength) chunk.bytes = new Uint8Array(bytes);
-      }
-    }
-    await this.engine.call('supply', this.id, chunks, length);
+    const { inWorker } = this.engine;
+    // A copy can be given away. Posting the original would copy the whole buffer behind it, twice.
+    if (inWorker) for (const chunk of chunks) chunk.bytes = copyOf(chunk.bytes);
+    await this.engine.call('supply', this.id, chunks, length, inWorker);
   }
 
   /** Its tasks must have been closed. Resolves when the engine is free of it. */

@@ -4,7 +4,9 @@ import { ignore } from '../errors.js';
 import { newId } from './file-handle.js';
 
 /** A helper is asked for this many batches of rows at a time, so that it never waits for this thread. */
-const ROWS_AHEAD = 3;
+const ROWS_AHEAD = 6;
+/** `HEADER_SIZE` in src/decode/job.rs. */
+const JOB_HEADER_BYTES = 44;
 /** Starting a worker slows the others down, so only a frame that takes this many steps does it. */
 const STEPS_BEFORE_STARTING = 8;
 
@@ -14,8 +16,6 @@ export class Jobs {
   count = 0;
   /** How many idle workers the frame under way could use. */
   wantedHelpers = 0;
-  /** Memory that results have travelled in, for later ones. */
-  private readonly spares: Uint8Array[] = [];
   private stepsAlone = 0;
   private isClosed = false;
   private failure: Promise<void> | undefined;
@@ -98,9 +98,15 @@ export class Jobs {
   ): Promise<void> {
     const [id, job] = [newId(), await taken];
     if (!job) return;
+    const header = job.slice(0, JOB_HEADER_BYTES);
     const passOnResults = async (message?: Uint8Array): Promise<void> => {
       if (this.isClosed) return void helper.call('close', id).catch(ignore);
-      const { result, hasEnded } = await helper.call('runJob', id, this.spares.pop(), message);
+      const { result, hasEnded } = await helper.call(
+        'runJob',
+        id,
+        this.owner.spares.pop(),
+        message,
+      );
       if (result) this.deliver(result);
       if (!hasEnded) return passOnResults();
     };
@@ -110,16 +116,16 @@ export class Jobs {
         Array.from({ length: ahead }, (_, i) => passOnResults(i ? undefined : job)),
       );
     } catch {
-      // The job itself goes back to the task, which then does the rest.
+      // The job's header goes back to the task, which then does the rest.
       helper.call('close', id).catch(ignore);
-      this.deliver(job);
+      this.deliver(header);
     }
   }
 
   private deliver(result: Uint8Array): void {
     if (this.isClosed) return;
     const finished = this.owner.call('finishJob', this.taskId, result);
-    void this.watch(finished.then((spare) => void this.spares.push(spare)));
+    void this.watch(finished.then((spare) => void this.owner.spares.push(spare)));
     this.announce();
   }
 

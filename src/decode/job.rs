@@ -48,6 +48,7 @@ struct Layout {
 }
 
 pub const HEADER_SIZE: usize = size_of::<Header>();
+const _: () = assert!(HEADER_SIZE == 44, "js/session/jobs.ts keeps this much of a job");
 /// The tags of jobs. As a result, a job says that no more will come of it.
 const WHOLE: u32 = 0;
 const TILES: u32 = 1;

@@ -227,7 +227,7 @@ impl Task {
         still.main.take_tiles([rank, count], self.attempt, file.input())
     }
 
-    /// Takes a job's result. The job itself in its place hands back the rest of the work.
+    /// Takes a job's result. The job's own header in its place hands back the rest of the work.
     pub fn finish_job(&mut self, result: Vec<u8>) {
         if let State::Still(still) = &mut self.state {
             still.main.finish_job(result, self.attempt);

@@ -75,7 +75,7 @@ impl Task {
         Ok(self.0.take_tiles(&file.0, rank, count).as_deref().map(copy_out).transpose()?)
     }
 
-    /// Takes a job's result. The job itself in its place hands back the rest of the work.
+    /// Takes a job's result. The job's own header in its place hands back the rest of the work.
     #[wasm_bindgen(js_name = finishJob)]
     pub fn finish_job(&mut self, result: &Uint8Array) -> Result<(), JsValue> {
         self.0.finish_job(copy_in(result)?);

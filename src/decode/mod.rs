@@ -15,6 +15,7 @@ mod regions;
 mod request;
 #[cfg(feature = "av1-complete")]
 mod resizing;
+mod size_hint;
 mod step;
 mod still;
 mod stream;

@@ -4,13 +4,14 @@ use super::composition::{ALL_LAYERS, Advance, Composition};
 use super::evaluate::evaluate;
 use super::previews::Previews;
 use super::regions::Regions;
+use super::size_hint::SizeHint;
 use super::{FrameInfo, Partial, Picture, Request, Step, TaskKind};
 use crate::color::profile::Profiles;
 use crate::error::{Error, IS_COMPLETE_DECODER, require_complete_decoder};
 use crate::image::Image;
 use crate::input::{Attempt, Blocked, Input, Span};
 use crate::model::choice::Choice;
-use crate::model::plan::{Context, DecodePlan};
+use crate::model::plan::Context;
 use alloc::vec::Vec;
 
 pub struct Still {
@@ -45,17 +46,6 @@ enum State {
     Ended(Option<Error>),
 }
 
-/// What the request's size hint has led to.
-#[derive(Clone, Copy, PartialEq)]
-enum SizeHint {
-    /// There is none, or only the full image meets it.
-    FullSize,
-    /// A thumbnail stands in for the main image.
-    Thumbnail,
-    /// Every layer so far is smaller than the image, so one may yet do in its place.
-    SmallLayer,
-}
-
 impl Still {
     /// A partial picture is worth showing if it adds this share of the pixels.
     const MIN_GAIN: f64 = 1.0 / 64.0;
@@ -69,7 +59,7 @@ impl Still {
         {
             require_complete_decoder()?;
         }
-        let (plan, size_hint) = Self::apply_size_hint(context, &request, choice, main);
+        let (plan, size_hint) = SizeHint::apply(context, &request, choice, main);
         let has_previews = IS_COMPLETE_DECODER
             && request.refines()
             && size_hint != SizeHint::Thumbnail
@@ -108,26 +98,6 @@ impl Still {
             format.is_some() && !is_in_one_piece && self.size_hint == SizeHint::FullSize;
         self.regions = has_regions.then(|| Regions::new(&self.main.plan)).flatten();
         self.coverage_shown = 0.0;
-    }
-
-    /// The plan to decode: that of the smallest thumbnail that meets the hint, or else `main`.
-    fn apply_size_hint(
-        context: Context,
-        request: &Request,
-        choice: &Choice,
-        main: DecodePlan,
-    ) -> (DecodePlan, SizeHint) {
-        if request.size_hint.is_none() || !IS_COMPLETE_DECODER {
-            return (main, SizeHint::FullSize);
-        }
-        let is_enough = |it: &DecodePlan| request.is_satisfied_by(it.root().expected.size);
-        if request.layer.is_none()
-            && let Some(thumbnail) = choice.thumbnails(context).into_iter().find(is_enough)
-        {
-            return (thumbnail, SizeHint::Thumbnail);
-        }
-        let outcome = if main.is_layered() { SizeHint::SmallLayer } else { SizeHint::FullSize };
-        (main, outcome)
     }
 
     pub fn is_thumbnail(&self) -> bool {

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
-import { openBrowser } from '../tests/support/browser.mjs';
+import { LOADED, openBrowser } from '../tests/support/browser.mjs';
 import { readCorpus } from '../tests/support/corpus.mjs';
 import { machine, median, printTable } from './report.mjs';
 
@@ -119,7 +119,7 @@ async function gridOverWorkers(name, rounds) {
   /** @type {number[][]} */
   const times = [[], []];
   try {
-    await browser.visit('<script src="/dist/avifill.polyfill.js" data-manual></script>');
+    await browser.visit(`${LOADED}<script src="/dist/avifill.polyfill.js" data-manual></script>`);
     const { url } = browser.server.file(GRID);
     for (let round = 0; round < rounds; round++) {
       for (const workers of [1, 2])

@@ -3,7 +3,7 @@
 import { join } from 'node:path';
 import { ROOT } from '../../scripts/setup.mjs';
 import { sendFile } from '../../scripts/static-files.mjs';
-import { openBrowser } from '../../tests/support/browser.mjs';
+import { LOADED, openBrowser } from '../../tests/support/browser.mjs';
 import { printTable } from '../report.mjs';
 import { PHOTOGRAPHS, columnMeans, ms, race, readPhotograph, times } from './measure.mjs';
 
@@ -60,7 +60,7 @@ async function measure(name) {
         sendFile(join(ROOT, 'node_modules'), path, ...exchange),
       );
     }
-    await browser.visit(`<script>${race}</script>`);
+    await browser.visit(`${LOADED}<script>${race}</script>`);
     await browser.evaluate(loadContenders);
     const rows = [];
     for (const path of PHOTOGRAPHS) {

@@ -46,11 +46,13 @@ export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 9);
  * An action that returns a number has timed itself. This also runs in pages, so it stands alone.
  * @param {(() => unknown)[]} actions
  * @param {number} rounds
+ * @param {number} pauseMs before each turn
  */
-export async function race(actions, rounds) {
+export async function race(actions, rounds, pauseMs = 0) {
   const best = actions.map(() => Infinity);
   for (let round = 0; round < rounds; round++) {
     for (const [index, action] of actions.entries()) {
+      if (pauseMs > 0) await new Promise((resume) => setTimeout(resume, pauseMs));
       const start = performance.now();
       const own = await action();
       best[index] = Math.min(

@@ -5,6 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { decode } from 'avifill';
 import { avifenc } from '../../scripts/samples/encode.mjs';
 import { paint } from '../../scripts/samples/raster.mjs';
+import { LOADED } from '../../tests/support/browser.mjs';
 import { readCorpus } from '../../tests/support/corpus.mjs';
 import { median, printTable } from '../report.mjs';
 import { CONTENDERS, inNewBrowser, OLD_BROWSERS, roundsOr, takeTurns } from './contenders.mjs';
@@ -12,11 +13,6 @@ import { ANIMATION } from './page.mjs';
 
 /** @typedef {import('./contenders.mjs').Browser} Browser */
 
-/**
- * Lets the page finish loading, which the harness otherwise prevents. Until then the browser
- * animates its tab, and the polyfill holds back `load` for each image anew.
- */
-const LOADED = "<script>agent.startsOn = 'load'</script>";
 const WARM_UP_IMAGES = 4;
 
 /** A 4K photograph at half size, in the tiles and about the quality that avifenc now defaults to. */

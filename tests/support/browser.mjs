@@ -20,8 +20,14 @@ const SCRIPT_HEADERS = {
   'Cache-Control': 'no-store',
 };
 
+/**
+ * Lets a page finish loading, which the polling otherwise prevents. Until then Chromium animates its
+ * tab with an eighth of a core, and the polyfill holds back `load` for each image anew.
+ */
+export const LOADED = "<script>agent.startsOn = 'load'</script>";
+
 /** @param {BrowserName} name */
-export async function openBrowser(name) {
+export async function openBrowser(name, { patienceMs = PATIENCE_MS } = {}) {
   const hidesAvif = name.endsWith('-hidden-avif');
   const server = await startServer(hidesAvif ? spoilAvifImages : undefined);
   /** @type {Map<number, (reply: { value?: any, error?: string }) => void>} */
@@ -81,7 +87,7 @@ export async function openBrowser(name) {
     const { value, error } = await Promise.race([
       reply,
       program.exited.then((output) => ({ error: `the browser exited:\n${output}` })),
-      sleep(PATIENCE_MS, { error: `no answer to ${action}` }, { signal: answered.signal }),
+      sleep(patienceMs, { error: `no answer to ${action}` }, { signal: answered.signal }),
     ]);
     answered.abort();
     if (error) throw new Error(`in ${name}: ${error}`);

@@ -107,10 +107,10 @@ export function createDecoder() {
       id: number,
       spare?: Uint8Array,
       message?: Uint8Array,
-    ): { result?: Uint8Array; hasEnded: boolean } {
+    ): { result?: Uint8Array; unused?: Uint8Array | undefined; hasEnded: boolean } {
       if (message) jobs.set(id, new instances[0]!.bindings.Job(message));
       const job = jobs.get(id);
-      if (!job) return { hasEnded: true };
+      if (!job) return { unused: spare, hasEnded: true };
       const answer = { result: job.nextResult(spare), hasEnded: job.hasEnded() };
       if (answer.hasEnded) this.close(id);
       return answer;

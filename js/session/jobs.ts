@@ -101,12 +101,9 @@ export class Jobs {
     const header = job.slice(0, JOB_HEADER_BYTES);
     const passOnResults = async (message?: Uint8Array): Promise<void> => {
       if (this.isClosed) return void helper.call('close', id).catch(ignore);
-      const { result, hasEnded } = await helper.call(
-        'runJob',
-        id,
-        this.owner.spares.pop(),
-        message,
-      );
+      const { spares } = this.owner;
+      const { result, unused, hasEnded } = await helper.call('runJob', id, spares.pop(), message);
+      if (unused) spares.push(unused);
       if (result) this.deliver(result);
       if (!hasEnded) return passOnResults();
     };

@@ -15,6 +15,8 @@ const fileOf = (stream) => layeredFile(stream.video, temporalUnits(encode(stream
 
 const LIMITS = { maxPixels: 1 << 24, maxBytes: 1 << 24, maxDepth: 8, maxFrames: 1 };
 
+const HEADER_BYTES = 44;
+
 const [helper, ...owners] = ['simd', ...BUILDS].map(instantiate);
 
 /**
@@ -31,7 +33,7 @@ function run(owner, bytes, format, { helpers = 0, lead = () => 0, lifetime = Inf
   const deliver = () => {
     jobs = jobs.filter((it) => {
       const isLost = it.results++ === lifetime;
-      const result = isLost ? it.message : it.job.nextResult();
+      const result = isLost ? it.message.slice(0, HEADER_BYTES) : it.job.nextResult();
       seen.firstResult ??= result;
       task.finishJob(result);
       return !(isLost || it.job.hasEnded()) || it.job.free();
@@ -129,7 +131,7 @@ for (const [name, stream] of Object.entries(LARGE_STILLS)) {
 
 test('those stills have a helper stop at each of its four stages', () => {
   // A result's header and a record's label come before the stage.
-  const STAGE_OFFSET = 44 + 12;
+  const STAGE_OFFSET = HEADER_BYTES + 12;
   const stages = Object.values(LARGE_STILLS).map((stream) => {
     const { firstResult } = run(owners[0], fileOf(stream), 'planes', {
       helpers: 1,
@@ -161,4 +163,11 @@ test('only idle workers help', async (t) => {
   await Promise.all([0, 1].map(() => decode(fileOf(STREAMS['tiny frames']))));
   assert.equal(hash((await decode(bytes)).data), expected);
   assert.equal(jobs(), 1);
+});
+
+test("workers are given copies, and the caller's bytes stay whole", async () => {
+  const file = fileOf(LARGE_STILLS['one tile']);
+  const bytes = new Uint8Array(file);
+  await (await loadBuild(true, { workers: 2 })).decode(bytes);
+  assert.equal(hash(bytes), hash(file));
 });

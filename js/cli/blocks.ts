@@ -1,6 +1,7 @@
 // A summary of one frame's blocks, for the terminal and for `--json`.
 
 import type { Analysis, Block } from '../analysis/types.js';
+import type { Report } from '../report.js';
 
 export interface BlockSummary extends Omit<Analysis, 'blocks'> {
   blockCount: number;
@@ -42,7 +43,7 @@ export function summarise({ blocks, ...frame }: Analysis): BlockSummary {
 
 const MAX_SHARES = 8;
 
-export function summaryText(summary: BlockSummary): string {
+export function summaryText(summary: BlockSummary, { items, tracks }: Report): string {
   const { item, width, height, blockCount, bytes, qIndex, tools, damage } = summary;
   const percent = (share: number) => `${(100 * share).toFixed(1)}%`;
   const listed = (shares: Record<string, number>) =>
@@ -62,9 +63,13 @@ export function summaryText(summary: BlockSummary): string {
     ['Tools in use', inUse.map(({ name }) => name).join(', ')],
     ...summary.header.map(({ name, value }) => [name, value]),
   ];
+  // An item and a track may have the same id.
+  const kind = Object.entries({ item: items, track: tracks })
+    .flatMap(([name, all]) => (all.some(({ id }) => id === item) ? name : []))
+    .join(' or ');
   const rate = ((8 * bytes) / (width * height)).toFixed(3);
   return [
-    `  blocks of item ${item}: ${blockCount} in ${width}x${height}, ${bytes} bytes, ${rate} bits per pixel`,
+    `  blocks of ${kind} ${item}: ${blockCount} in ${width}x${height}, ${bytes} bytes, ${rate} bits per pixel`,
     ...lines.flatMap(([name, value]) => (value ? `    ${name}: ${value}` : [])),
   ].join('\n');
 }

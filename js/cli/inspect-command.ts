@@ -47,7 +47,7 @@ export async function inspectCommand(args: string[]): Promise<void> {
       : undefined;
     if (blocks?.damage) process.exitCode = 1;
     if (values.json) reports.push({ ...(files.length > 1 && { file }), ...report, blocks });
-    else console.log(reportText(file, report) + (blocks ? `\n${summaryText(blocks)}` : ''));
+    else console.log(reportText(file, report) + (blocks ? `\n${summaryText(blocks, report)}` : ''));
   }
   const result = files.length > 1 ? reports : reports[0];
   // JSON leaves some control characters as they are.

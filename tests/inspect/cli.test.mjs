@@ -51,7 +51,10 @@ test('inspect --blocks sums up a frame, even one that is cut off', () => {
   );
   const { headers, modes, coefficients } = blocks.bytesFor;
   assert.deepEqual([blocks.item, headers + modes + coefficients], [2, blocks.bytes]);
-  assert.match(run('inspect', '--blocks', '--frame=1', 'moving.avif').stdout, /Frame type: inter/);
+  assert.match(
+    run('inspect', '--blocks', '--frame=1', 'moving.avif').stdout,
+    /blocks of track 1: .*Frame type: inter/s,
+  );
   assert.match(run('inspect', '--blocks', 'cut.avif').stdout, /Damage: .*the file ends/);
   assert.equal(run('inspect', '--item=2', 'good.avif').status, 2);
 });

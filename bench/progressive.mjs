@@ -1,7 +1,7 @@
 // Time to the first picture and to the finished one on a slow link, in Chromium, beside
-// downloading the file and then decoding it.
+// downloading the file and then decoding it, and beside the browser's own decoder.
 
-import { openBrowser } from '../tests/support/browser.mjs';
+import { LOADED, openBrowser } from '../tests/support/browser.mjs';
 import { readCorpus } from '../tests/support/corpus.mjs';
 import { createLink } from './first-visit/link.mjs';
 import { machine, median, printTable } from './report.mjs';
@@ -54,21 +54,54 @@ async function afterLastByte(url, slowUrl) {
   return { whole, left: performance.now() - lastByte };
 }
 
+/**
+ * Runs in the page. Starts an image that fills the viewport, and gives the time.
+ * @param {string} src
+ */
+function startImage(src) {
+  const image = Object.assign(new Image(800, 600), { src });
+  const start = Date.now();
+  document.body.append(image);
+  const finished = image.decode().then(() => Date.now() - start);
+  Object.assign(window, { endImage: () => finished.finally(() => image.remove()) });
+  return start;
+}
+
+/**
+ * A page cannot read an image that is still loading, so screenshots show when it first appears.
+ * @param {string} url
+ */
+async function showNatively(url) {
+  const blank = await browser.screenshot();
+  const start = await browser.evaluate(startImage, url);
+  let first;
+  do {
+    // Taking one is slow, and that is not counted against the browser.
+    first = Date.now() - start;
+    if (first > 60_000) throw new Error(`${url} was never shown`);
+  } while (blank.equals(await browser.screenshot()));
+  const finished = await browser.evaluate(() => /** @type {any} */ (window).endImage());
+  return { first: Math.min(first, finished), finished };
+}
+
 /** @type {{ whole: number, left: number }[]} */
 const endings = [];
 const browser = await openBrowser('chromium');
 const rows = [];
 try {
-  await browser.visit('<script src="/dist/avifill.polyfill.js" data-manual></script>');
+  await browser.visit(
+    `${LOADED}<script src="/dist/avifill.polyfill.js" data-manual></script><body>`,
+  );
   for (const path of FILES) {
     const bytes = readCorpus(path);
     await browser.evaluate(show, browser.server.file(bytes).url, true);
     /** @type {{ first: number, finished: number }[][]} */
-    const [plain, progressive] = [[], []];
+    const [plain, progressive, native] = [[], [], []];
     const slowUrl = () => browser.server.file(bytes, { quirk: slowLink }).url;
     for (let round = 0; round < ROUNDS; round++) {
       plain.push(await browser.evaluate(show, slowUrl(), false));
       progressive.push(await browser.evaluate(show, slowUrl(), true));
+      native.push(await showNatively(slowUrl()));
     }
     const baseline = median(plain.map(({ finished }) => finished));
     const first = median(progressive.map(({ first }) => first));
@@ -79,6 +112,8 @@ try {
       baseline.toFixed(0),
       `${first.toFixed(0)} (${(baseline / first).toFixed(1)}× sooner)`,
       `${finished.toFixed(0)} (${change < 0 ? '' : '+'}${change.toFixed(1)} %)`,
+      median(native.map(({ first }) => first)).toFixed(0),
+      median(native.map(({ finished }) => finished)).toFixed(0),
     ]);
   }
   const large = readCorpus(LARGE);
@@ -93,7 +128,17 @@ try {
 console.log('## Progressive display\n');
 console.log(`Milliseconds at 1.6 Mbit/s with 150 ms latency, the decoder already downloaded.`);
 console.log(`Median of ${ROUNDS}, in Chromium on ${machine()}.\n`);
-printTable(['File', 'Download, then decode', 'First picture', 'Finished picture'], rows);
+printTable(
+  [
+    'File',
+    'Download, then decode',
+    'First picture',
+    'Finished picture',
+    'Native, first',
+    'Native, finished',
+  ],
+  rows,
+);
 
 const [whole, left] = [median(endings.map((it) => it.whole)), median(endings.map((it) => it.left))];
 printTable(

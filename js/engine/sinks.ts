@@ -4,7 +4,7 @@ import type { Picture, Region } from '#bindings/decoder';
 import { AvifError, describe } from '../errors.js';
 import type { ColorSpace } from '../types.js';
 import type { Checksums } from './checksums.js';
-import { allocate } from './instance.js';
+import { allocate, copyOf } from './instance.js';
 import type { PixelRegion, Pixels, Surface, TaskRequest } from './messages.js';
 import { compressedPng, storedPng, type Scanlines } from './png.js';
 
@@ -61,9 +61,8 @@ function arraySink(PixelArray: (typeof PIXEL_ARRAYS)[keyof typeof PIXEL_ARRAYS])
     finish({ lastRegion }, isComplete) {
       if (lastRegion) add(lastRegion);
       // The caller owns each picture's array.
-      const bytes = isComplete ? assembled! : allocate(assembled!.length);
+      const bytes = isComplete ? assembled! : copyOf(assembled!);
       if (isComplete) assembled = undefined;
-      else bytes.set(assembled!);
       return { data: new PixelArray(bytes.buffer) };
     },
   };

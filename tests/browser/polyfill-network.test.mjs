@@ -4,6 +4,7 @@ import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 import { paint, toPng } from '../../scripts/samples/raster.mjs';
 import { until } from '../support/async.mjs';
+import { LOADED } from '../support/browser.mjs';
 import { BLUE, fixture, QUADRANTS } from '../support/fixtures.mjs';
 import { FAIL_SEQUENCE_PROBE, isImageRequest } from '../support/hide-avif.mjs';
 import { answerFor, dam, dropAfter, startServer } from '../support/server.mjs';
@@ -150,7 +151,7 @@ inBrowsers(['chromium-no-avif', 'chromium-78'], (browser) => {
   test("a file that never arrives delays the window's load only for a time", once, async () => {
     const never = dam(100);
     const { url } = browser.server.file(fixture('still'), never);
-    await browser.visit(`<script>agent.startsOn = 'load'</script>${SCRIPT}<img src="${url}">`);
+    await browser.visit(`${LOADED}${SCRIPT}<img src="${url}">`);
     assert.equal(await browser.evaluate(() => document.images[0].complete), false);
     never.allow();
   });

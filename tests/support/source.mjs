@@ -6,7 +6,13 @@ export const importText = (code) => import(`data:text/javascript,${encodeURIComp
 
 /** Imports a TypeScript file of js/, for tests of what the package does not export. */
 export async function importSource(path) {
-  const options = { absWorkingDir: ROOT, bundle: true, format: 'esm', write: false, plugins: [AVIF_AS_TEXT] };
+  const options = {
+    absWorkingDir: ROOT,
+    bundle: true,
+    format: 'esm',
+    write: false,
+    plugins: [AVIF_AS_TEXT],
+  };
   const { outputFiles } = await build({ ...options, entryPoints: [path] });
   return importText(outputFiles[0].text);
 }

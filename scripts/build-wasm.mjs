@@ -1,45 +1,16 @@
 // Builds the modules that wasm-pack.toml describes, setting up the toolchain if need be.
 
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { bind, findWasmBindgen, writeBindings } from './wasm/bindings.mjs';
-import { BUILDS, forDevelopment, modulePath, prepareCargo } from './wasm/cargo.mjs';
-import { audit, optimise } from './wasm/finish.mjs';
-import { ROOT, unlessUpToDate } from './wasm/workspace.mjs';
+import { BUILDS, prepareCargo } from './wasm/cargo.mjs';
+import { buildModules } from './wasm/modules.mjs';
 
 const USAGE = `Usage: node scripts/build-wasm.mjs [--dev | --names | --clippy] [${Object.keys(BUILDS).join(' ')}]
 
 Writes dist/avifill.<name>.wasm for each name given, or for all.
 
   --dev     Quick to rebuild: little optimisation, function names kept, panics printed
-  --names   As shipped, but with function names for a profiler, and no size budget
+  --names   As shipped, but with function names for a profiler
   --clippy  Write nothing; lint each build's code for wasm32 and fail on any warning`;
-
-/**
- * @param {string[]} names
- * @param {{ dev?: boolean, names?: boolean }} mode
- */
-async function build(names, { dev = false, names: keepNames = false }) {
-  const cargo = await prepareCargo();
-  mkdirSync(join(ROOT, 'dist'), { recursive: true });
-  for (const name of names) {
-    const settings = dev ? forDevelopment(BUILDS[name]) : BUILDS[name];
-    const output = modulePath(name);
-    // On a new machine, wasm-bindgen is compiled meanwhile.
-    const [linked] = await Promise.all([
-      cargo.compile(settings, 'avifill', dev),
-      findWasmBindgen(),
-    ]);
-    const bound = await bind(linked, name);
-    const { module } = bound;
-    const write = () =>
-      dev ? writeFileSync(output, module) : optimise(settings, module, output, keepNames);
-    await unlessUpToDate(output, [module, JSON.stringify([settings, dev, keepNames])], write);
-    writeBindings(settings.bindings, bound);
-    audit(output, dev || keepNames ? Infinity : settings['gzip-budget']);
-  }
-}
 
 /** @param {string[]} names */
 async function lint(names) {
@@ -63,7 +34,7 @@ try {
   const names = positionals.length > 0 ? positionals : Object.keys(BUILDS);
   if (values.help) console.log(USAGE);
   else if (values.clippy) await lint(names);
-  else await build(names, values);
+  else await buildModules(names, { dev: values.dev, keepNames: values.names });
 } catch (error) {
   console.error(`build-wasm: ${error instanceof Error ? error.message : error}`);
   process.exitCode = 1;

@@ -14,7 +14,7 @@ import {
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { ROOT } from './setup.mjs';
-import { run } from './wasm/run.mjs';
+import { npmCommand, run } from './wasm/run.mjs';
 
 const MANIFESTS = join(ROOT, 'tests/package/tools');
 /** Outside the checkout, so that no tool finds anything of ours but the tarball. */
@@ -34,11 +34,10 @@ export async function ensurePackageTools() {
   const cwd = mkdtempSync(join(CACHE, 'download-'));
   try {
     cpSync(MANIFESTS, cwd, { recursive: true });
-    await run('npm', ['ci', '--ignore-scripts', '--no-audit', '--no-fund', '--no-dry-run'], {
-      cwd,
-    });
+    const flags = ['--ignore-scripts', '--no-audit', '--no-fund', '--no-dry-run'];
+    await run(...npmCommand('ci', ...flags), { cwd });
     // Only these two need their scripts, which put their programs in place.
-    await run('npm', ['rebuild', 'bun', 'deno'], { cwd });
+    await run(...npmCommand('rebuild', 'bun', 'deno'), { cwd });
     // Another test may have finished first.
     if (!existsSync(folder)) renameSync(cwd, folder);
   } finally {

@@ -1,16 +1,26 @@
-// `npm start`: builds, then serves the demos to this machine. PORT chooses the port.
+// `npm start`: serves the demos to this machine as soon as the inspector is built, and builds the
+// rest meanwhile. PORT chooses the port.
 
 import { createServer } from 'node:http';
-import { sendSiteFile } from './static-files.mjs';
+import { ensureBuildTools } from './setup.mjs';
+import { sendSiteFileWhenBuilt } from './static-files.mjs';
+import { orExit } from './wasm/run.mjs';
 
-await import('./build.mjs');
+await orExit(ensureBuildTools());
+// Imported only now that its dependencies are installed.
+const { buildInspectorFirst } = await import('./build-steps.mjs');
+const { pending, finished } = await orExit(buildInspectorFirst());
+const built = orExit(finished);
 
 const server = createServer((request, response) => {
-  void sendSiteFile((request.url ?? '/').replace(/\?.*/, ''), request, response);
+  void sendSiteFileWhenBuilt(pending, (request.url ?? '/').replace(/\?.*/, ''), request, response);
 });
 server.on('listening', () => {
   const { port } = /** @type {import('node:net').AddressInfo} */ (server.address());
-  console.log(`avifill is at http://127.0.0.1:${port}/ (Ctrl+C stops it)`);
+  const address = `http://127.0.0.1:${port}/`;
+  console.log(`avifill is at ${address} (Ctrl+C stops it)`);
+  // The compiler's output may have pushed the address off the screen.
+  void built.then(() => console.error(`All of dist/ is built. The inspector is at ${address}`));
 });
 server.on('error', (/** @type {NodeJS.ErrnoException} */ error) => {
   if (error.code === 'EADDRINUSE' && !process.env.PORT) return void server.listen(0, '127.0.0.1');

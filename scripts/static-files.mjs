@@ -66,3 +66,19 @@ export function sendSiteFile(path, request, response) {
     ? sendFile(join(ROOT, 'dist'), path.slice('/dist'.length), request, response)
     : sendFile(join(ROOT, 'www'), path, request, response);
 }
+
+/**
+ * As `sendSiteFile`, but a file that is still being built is sent once it is ready.
+ * @param {Map<string, Promise<unknown>>} pending by path in the URL
+ * @param {string} path
+ * @param {import('node:http').IncomingMessage} request
+ * @param {import('node:http').ServerResponse} response
+ */
+export async function sendSiteFileWhenBuilt(pending, path, request, response) {
+  try {
+    await pending.get(path);
+  } catch {
+    return void response.writeHead(500, { 'Content-Type': 'text/plain' }).end('The build failed\n');
+  }
+  return sendSiteFile(path, request, response);
+}

@@ -5,8 +5,9 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { spawnSync } from 'node:child_process';
-import { ROOT } from './setup.mjs';
+import { ensureBuildTools, ROOT } from './setup.mjs';
 import { ensureTestTools } from './test-tools.mjs';
+import { orExit } from './wasm/run.mjs';
 
 const filters = process.argv.slice(2);
 const files = readdirSync(join(ROOT, 'tests'), { recursive: true, encoding: 'utf8' })
@@ -19,6 +20,7 @@ if (files.length === 0) {
   process.exit(1);
 }
 
+await orExit(ensureBuildTools());
 await ensureTestTools(filters.length > 0 ? files : undefined);
 await import('./build.mjs');
 

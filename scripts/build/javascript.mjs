@@ -5,8 +5,6 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { join } from 'node:path';
 import { minify } from 'terser';
 import { ROOT } from '../setup.mjs';
-import { checkBindings } from '../wasm/bindings.mjs';
-import { BUILDS, modulePath } from '../wasm/cargo.mjs';
 import { run } from '../wasm/run.mjs';
 import { INLINE_COPIES, NO_COPIES, NODE_COPIES } from './embedded.mjs';
 import { ENTRIES, writeEntries } from './entries.mjs';
@@ -65,8 +63,6 @@ const sources = (names) => Object.fromEntries(names.map((name) => [name, `js/${n
 export async function buildJavaScript() {
   mkdirSync(DIST, { recursive: true });
   removeOldOutput();
-  for (const [name, { bindings }] of Object.entries(BUILDS))
-    checkBindings(bindings, modulePath(name));
   await Promise.all([
     // The entries share a chunk, and with it their settings and their workers.
     build({
@@ -118,10 +114,13 @@ export async function buildJavaScript() {
     }),
     writeTypes(),
   ]);
-  // These hold the worker's script, so they come after it.
+  writeEntries();
+}
+
+/** These hold the worker's script and the baseline decoder, so they come after both. */
+export async function buildInlineEntries() {
   await build({ ...INLINE, format: 'esm' });
   await build({ ...INLINE, format: 'cjs', outExtension: { '.js': '.cjs' } });
-  writeEntries();
 }
 
 function removeOldOutput() {

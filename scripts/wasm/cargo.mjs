@@ -29,6 +29,14 @@ for (const [name, build] of Object.entries(BUILDS)) {
 export const modulePath = (name) => join(ROOT, 'dist', `avifill.${name}.wasm`);
 
 /**
+ * Cargo locks the folder that it builds in, so two folders let two builds run side by side. More
+ * would not pay, since each compiles the procedural macros anew.
+ * @param {Build} build
+ */
+export const cargoFolder = (build) =>
+  join(WORK, build.bindings === 'decoder' ? 'decoders' : 'others');
+
+/**
  * @param {Build} build
  * @returns {Build}
  */
@@ -78,7 +86,7 @@ export async function prepareCargo() {
    * @param {string[]} command
    * @param {{ quick?: boolean, env?: NodeJS.ProcessEnv, folder?: string }} [options]
    */
-  function cargo(build, command, { quick = false, env, folder = WORK } = {}) {
+  function cargo(build, command, { quick = false, env, folder = cargoFolder(build) } = {}) {
     const features = build['target-features'].map((name) => `-Ctarget-feature=+${name}`);
     const rustflags = [
       '-Ctarget-cpu=mvp',
@@ -112,7 +120,8 @@ export async function prepareCargo() {
       await cargo(build, ['rustc', '-p', crate, '--lib', '--crate-type=cdylib', ...features], {
         quick,
       });
-      return readFileSync(join(WORK, TARGET, 'release', `${crate.replaceAll('-', '_')}.wasm`));
+      const file = `${crate.replaceAll('-', '_')}.wasm`;
+      return readFileSync(join(cargoFolder(build), TARGET, 'release', file));
     },
 
     /**
@@ -124,8 +133,9 @@ export async function prepareCargo() {
     lint(build, selection) {
       const driver = join(toolchain.cargo, '..', 'clippy-driver');
       const env = { RUSTC_WRAPPER: driver, CLIPPY_ARGS: '-Dwarnings__CLIPPY_HACKERY__' };
-      // Cargo locks its folder, and this may run beside a build.
-      return cargo(build, ['check', ...selection], {
+      // Without the panic hook's flags, more builds share a standard library. The folder is its own
+      // because this may run beside a build.
+      return cargo({ ...build, features: [] }, ['check', ...selection], {
         env,
         quick: true,
         folder: join(WORK, 'lint'),

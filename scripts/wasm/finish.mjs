@@ -1,15 +1,14 @@
 // From the linker's output to a module that is fit to ship.
 
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { homedir } from 'node:os';
-import { basename, dirname, join, sep } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { run } from './run.mjs';
 import { sections } from './sections.mjs';
-import { ROOT, WORK } from './workspace.mjs';
+import { WORK } from './workspace.mjs';
 
-const WASM_OPT = join(
+export const WASM_OPT = join(
   dirname(createRequire(import.meta.url).resolve('binaryen')),
   'bin',
   'wasm-opt',
@@ -56,19 +55,3 @@ function withoutSection(module, name) {
 
 /** @param {Uint8Array} bytes */
 export const gzipSize = (bytes) => gzipSync(bytes, { level: 9 }).length;
-
-/**
- * Throws unless the module says nothing of this machine and is within its budget.
- * @param {string} path
- * @param {number} budget
- */
-export function audit(path, budget) {
-  const bytes = readFileSync(path);
-  const name = basename(path);
-  const leaked = [ROOT, homedir() + sep, '/usr/'].find((text) => bytes.includes(text));
-  if (leaked) throw new Error(`${name} contains the path ${leaked}`);
-  const gzipped = gzipSize(bytes);
-  if (gzipped > budget)
-    throw new Error(`${name} is ${gzipped} bytes gzipped; its budget is ${budget}`);
-  console.error(`${name}: ${bytes.length} bytes, ${gzipped} gzipped`);
-}

@@ -1,6 +1,8 @@
 // Running other programs.
 
 import { spawn, spawnSync } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 
 /**
  * Runs a program to its end with its output on our standard error, which leaves standard output
@@ -34,10 +36,44 @@ export function ask(program, args, options) {
 }
 
 /**
+ * The program and the arguments that run npm. On Windows `npm` is a batch file, which Node starts
+ * only through a shell, so this prefers the script behind it.
+ * @param {string[]} args
+ * @returns {[program: string, args: string[]]}
+ */
+export function npmCommand(...args) {
+  const script = [
+    // This names whichever package manager started us.
+    process.env.npm_execpath ?? '',
+    // Node's installer for Windows puts it here.
+    join(dirname(process.execPath), 'node_modules', 'npm', 'bin', 'npm-cli.js'),
+  ].find((path) => basename(path) === 'npm-cli.js' && existsSync(path));
+  return script ? [process.execPath, [script, ...args]] : ['npm', args];
+}
+
+/**
+ * Waits for a step of the build. If it fails, says why in plain words and ends this process.
+ * @template T
+ * @param {Promise<T>} step
+ * @returns {Promise<T>}
+ */
+export function orExit(step) {
+  return step.catch((error) => {
+    // Any other kind of error is a fault in these scripts, and its stack is of use.
+    console.error('avifill:', error?.constructor === Error ? error.message : error);
+    process.exit(1);
+  });
+}
+
+/**
  * npm runs `prepare` when somebody installs this package from a git URL. They have not asked for
  * their system to be changed, so the build then only says what is missing.
  */
 export const mayChangeSystem = process.env.npm_lifecycle_event !== 'prepare';
+
+/** Ubuntu and other derivatives have apt too, but not all of Debian's packages. */
+export const isDebian = (release = '/etc/os-release') =>
+  existsSync(release) && /^ID="?debian"?$/m.test(readFileSync(release, 'utf8'));
 
 /**
  * Installs Debian packages, saying so first.

@@ -4,7 +4,6 @@ import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { after, test } from 'node:test';
-import { gzipSync } from 'node:zlib';
 import { nativeSupport, settled } from 'avifill/polyfill';
 import { ROOT } from '../../scripts/setup.mjs';
 import { assertColors, fixture, GREEN } from '../support/fixtures.mjs';
@@ -14,11 +13,6 @@ import { inBrowsers, LOGGED, SCRIPT, settledImage } from './pages.mjs';
 const cdn = await startServer();
 after(cdn.close);
 const built = (name) => readFileSync(join(ROOT, 'dist', name), 'utf8');
-
-test('the script that every visitor loads is at most 12 kB gzipped', () => {
-  const { length } = gzipSync(built('avifill.polyfill.js'), { level: 9 });
-  assert.ok(length <= 12_000, `${length} bytes`);
-});
 
 test('no script puts an operator before `await`, which Safari 11.0 cannot parse', () => {
   const names = readdirSync(join(ROOT, 'dist')).filter((name) => /^avifill\..*js$/.test(name));

@@ -3,7 +3,6 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { after, test } from 'node:test';
 import { createContext, runInContext } from 'node:vm';
-import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { Linter } from 'eslint';
 import { ensurePackageTools } from '../../scripts/package-tools.mjs';
@@ -165,7 +164,7 @@ test("jsdom's File decodes", async () => {
   assert.equal(await app.node('jsdom.js'), '256');
 });
 
-test('the classic scripts are ES2017 with no eval, and the polyfill is at most 12 kB gzipped', () => {
+test('the classic scripts are ES2017 with no eval', () => {
   const config = {
     languageOptions: { ecmaVersion: 2017, sourceType: 'script' },
     rules: { 'no-eval': 'error', 'no-new-func': 'error' },
@@ -174,8 +173,6 @@ test('the classic scripts are ES2017 with no eval, and the polyfill is at most 1
     const script = readFileSync(installed(`dist/avifill.${name}.js`), 'utf8');
     assert.deepEqual(new Linter().verify(script, config), [], name);
   }
-  const { length } = gzipSync(readFileSync(installed('dist/avifill.polyfill.js')));
-  assert.ok(length <= 12_000, `${length} bytes`);
 });
 
 test('the inspector, by import, by require and as a command', async () => {

@@ -8,7 +8,7 @@ import { fetchIfAvif, type ImageRequest } from './sniff.js';
 /** Loads the editor, and the decoder too if given a file's first bytes. */
 export type Prepare = (head?: Uint8Array) => Promise<Editor>;
 
-/** A place in the page that wants a file's pictures. */
+/** A place in the page that wants a file's pictures. @local */
 export interface Consumer {
   element: Element;
   /** Whether the pictures may also show on other elements, as those of a style rule do. */
@@ -31,7 +31,7 @@ const STALL_MS = 2000;
 const recentWarnings = new Set<string>();
 const forgetWarnings = batched(1000, () => recentWarnings.clear());
 
-/** One file, decoded to a series of pictures that any browser can show. */
+/** One file, decoded to a series of pictures that any browser can show. @local */
 export class DecodedImage implements Screen {
   readonly consumers = new Set<Consumer>();
   /** The URL of the latest picture. */
@@ -50,7 +50,7 @@ export class DecodedImage implements Screen {
     private readonly makeRoom: () => void,
   ) {}
 
-  load(prepare: Prepare, customFetch: OpenOptions['fetch']): void {
+  start(prepare: Prepare, customFetch: OpenOptions['fetch']): void {
     void this.play(prepare, customFetch)
       .catch((error: unknown) => this.fail(error))
       .then(this.makeRoom);

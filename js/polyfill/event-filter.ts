@@ -2,6 +2,7 @@
 
 const TYPES = ['load', 'error'] as const;
 
+/** @local */
 export class EventFilter {
   private removed = false;
   /** One event can pass several of our listeners, and we send some ourselves. */

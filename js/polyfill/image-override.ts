@@ -39,7 +39,7 @@ export const enum Owed {
 
 const MAX_HIDING_MS = 5000;
 
-/** What an override needs of whoever looks after all the images. */
+/** What an override needs of whoever looks after all the images. @local */
 export interface Host {
   readonly registry: Registry;
   readonly filter: EventFilter;
@@ -49,7 +49,7 @@ export interface Host {
   noticePageEdits(): void;
 }
 
-/** One `<img>` showing one file, and the events that the page is owed for it. */
+/** One `<img>` showing one file, and the events that the page is owed for it. @local */
 export class ImageOverride implements Consumer {
   state = State.Waiting;
   /** Resolves to whether the image has come to show the file. */

@@ -22,6 +22,7 @@ import {
 import { isExempt } from './windows.js';
 import { natively } from './wrap.js';
 
+/** @local */
 export class Images implements Host {
   readonly unsettled = new Set<ImageOverride>();
   /** Known a moment after the start. */

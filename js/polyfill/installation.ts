@@ -27,6 +27,7 @@ import { Watcher } from './watcher.js';
 import { claim, isExempt, isTaken, release } from './windows.js';
 import { natively, type Wrap } from './wrap.js';
 
+/** @local */
 export interface Installation {
   probed: Promise<unknown>;
   isActive(): boolean;

@@ -13,12 +13,15 @@ export interface NativeSupport {
   sequence: boolean;
 }
 
-export interface Support extends NativeSupport {
+/** @local */
+interface PageTerms {
   /** Where the page's policy forbids these, every probe fails, whatever the browser can do. */
   dataUrls: boolean;
   /** The page asks us to decode even what the browser can. */
   forced: boolean;
 }
+
+export type Support = NativeSupport & PageTerms;
 
 /** Which files to take over: any AVIF, or only those that the browser shows without moving. */
 export type Scope = 'any' | 'sequences';
@@ -38,7 +41,8 @@ export async function nativeSupport(): Promise<NativeSupport> {
 
 export async function findSupport(forced: boolean): Promise<Support> {
   const [native, dataUrls] = await Promise.all([nativeSupport(), probe(ONE_PIXEL, 'gif')]);
-  return Object.assign(native, { dataUrls, forced });
+  const terms: PageTerms = { dataUrls, forced };
+  return Object.assign(native, terms);
 }
 
 export function needsNoHelp({ still, grid, sequence, forced }: Support): boolean {

@@ -11,7 +11,7 @@ import { isExempt } from './windows.js';
 
 export const NAMES_IMAGE = /(url|image-set)\(/i;
 
-/** One file that an element or a rule names. */
+/** One file that an element or a rule names. @local */
 export interface Tracked extends Reference {
   /** Whether the picture is an early layer, or only a part. */
   isPartial?: boolean;
@@ -20,6 +20,7 @@ export interface Tracked extends Reference {
   release: () => void;
 }
 
+/** @local */
 export class References {
   /** For each element or rule that names images, those by URL. */
   readonly tracked = new WeakMap<object, Map<string, Tracked>>();

@@ -2,7 +2,7 @@
 // frees those that nobody shows any more.
 
 import { ignore } from '../errors.js';
-import { ACCEPT } from '../sources/http-reader.js';
+import { ACCEPT } from '../sources/accept.js';
 import type { OpenOptions } from '../types.js';
 import { DecodedImage, type Consumer, type Prepare } from './decoded-image.js';
 import { batched, isConnected, isSameOrigin, isWebKit, windowOf } from './dom.js';
@@ -22,10 +22,19 @@ const GRACE_MS = 500;
 /** How long files wait for the decoder's download to begin. */
 const HEAD_START_MS = 500;
 
+/** A file that waits, and what decides its turn. @local */
+interface Turn {
+  image: DecodedImage;
+  distance: number;
+  endedRequests: number;
+  index: number;
+}
+
+/** @local */
 export class Registry {
-  private readonly images = new Map<string, DecodedImage>();
+  private readonly byRequest = new Map<string, DecodedImage>();
   private readonly waiting = new Set<DecodedImage>();
-  private readonly loading = new Set<DecodedImage>();
+  private readonly underWay = new Set<DecodedImage>();
   private readonly windows = new WeakMap<Window, number>();
   private windowCount = 0;
   /** Whether each file has layers. */
@@ -49,7 +58,7 @@ export class Registry {
 
   /** Whether some file that is wanted has neither shown nor failed. */
   get busy(): boolean {
-    return [...this.images.values()].some(
+    return [...this.byRequest.values()].some(
       ({ consumers, complete, closed }) => consumers.size > 0 && !complete && !closed,
     );
   }
@@ -89,21 +98,21 @@ export class Registry {
     const { url, scope, init, view } = request;
     if (!this.windows.has(view)) this.windows.set(view, this.windowCount++);
     const key = JSON.stringify([url, scope, init, this.windows.get(view)]);
-    let image = this.images.get(key);
+    let image = this.byRequest.get(key);
     if (!image || image.closed) {
       const made: DecodedImage = new DecodedImage(request, () => {
         this.forget(made);
         this.sweep();
       });
       image = made;
-      this.images.set(key, image);
+      this.byRequest.set(key, image);
       this.waiting.add(image);
     }
     const { consumers } = image;
     consumers.add(consumer);
     if (image.picture) consumer.show(image);
     // A file that has no rivals need not wait for a timer and a layout.
-    if (!this.isDecoderFirst && this.loading.size === 0 && this.waiting.has(image))
+    if (!this.isDecoderFirst && this.underWay.size === 0 && this.waiting.has(image))
       this.start(image);
     this.schedule();
     this.sweep();
@@ -115,10 +124,10 @@ export class Registry {
 
   /** Call when what is in view may have changed. */
   readonly schedule = batched(0, () => {
-    if (this.loading.size >= MAX_IN_VIEW) return;
+    if (this.underWay.size >= MAX_IN_VIEW) return;
     const queue = [...this.waiting]
       .filter(({ consumers }) => consumers.size > 0)
-      .map((image, index) => {
+      .map((image, index): Turn => {
         // A request that the browser still has open can be shared, but only now.
         const endedRequests = this.isDecoderFirst
           ? performance.getEntriesByName(image.request.url).length
@@ -130,17 +139,17 @@ export class Registry {
       );
     for (const { image, distance } of queue) {
       const inAll = distance === 0 ? MAX_IN_VIEW : MAX_OUT_OF_VIEW;
-      if (this.loading.size >= (this.isDecoderFirst ? MAX_BEFORE_DECODER : inAll)) break;
+      if (this.underWay.size >= (this.isDecoderFirst ? MAX_BEFORE_DECODER : inAll)) break;
       this.start(image);
     }
   });
 
   /** Call when elements may have left the document. */
   readonly sweep = batched(GRACE_MS, () => {
-    for (const [key, image] of this.images) {
+    for (const [key, image] of this.byRequest) {
       if (image.consumers.size === 0) {
         image.close();
-        this.images.delete(key);
+        this.byRequest.delete(key);
         this.forget(image);
       }
       // An image outside the document is still owed its load event.
@@ -152,19 +161,19 @@ export class Registry {
 
   close(): void {
     this.closed = true;
-    for (const image of this.images.values()) {
+    for (const image of this.byRequest.values()) {
       for (const consumer of image.consumers) consumer.dismiss(true);
       image.close();
     }
-    this.images.clear();
+    this.byRequest.clear();
     this.waiting.clear();
   }
 
   private start(image: DecodedImage): void {
     this.headStartTimer ||= setTimeout(this.endHeadStart, HEAD_START_MS);
     this.waiting.delete(image);
-    this.loading.add(image);
-    image.load(this.prepare, this.customFetch);
+    this.underWay.add(image);
+    image.start(this.prepare, this.customFetch);
   }
 
   private readonly endHeadStart = (): void => {
@@ -174,6 +183,6 @@ export class Registry {
 
   private forget(image: DecodedImage): void {
     this.waiting.delete(image);
-    if (this.loading.delete(image)) this.schedule();
+    if (this.underWay.delete(image)) this.schedule();
   }
 }

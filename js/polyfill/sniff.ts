@@ -2,10 +2,11 @@
 // JPEG does not cost the download of a decoder.
 
 import { describe, ignore } from '../errors.js';
-import { ACCEPT } from '../sources/http-reader.js';
+import { ACCEPT } from '../sources/accept.js';
 import { isSameOrigin, isWebKit } from './dom.js';
 import { endsInAvif, looksLikeAvif, type Scope } from './native-support.js';
 
+/** @local */
 export interface ImageRequest {
   url: string;
   scope: Scope;
@@ -16,7 +17,7 @@ export interface ImageRequest {
   view: Window;
 }
 
-/** The start of a response, read from a clone of it. */
+/** The start of a response, read from a clone of it. @local */
 export interface Head {
   bytes: Uint8Array;
   /** The same bytes, a character for each. */

@@ -10,7 +10,7 @@ import { isExempt } from './windows.js';
  */
 const PSEUDO = /(\\.|"(?:\\.|[^"\\])*")|(?:::[\w-]+|:not)\([^()\\]*\)|::?[\w-]+(?![\w(-])/g;
 
-/** The rules of a list that are worth looking at again, among the first `length`. */
+/** The rules of a list that are worth looking at again, among the first `length`. @local */
 interface ImageRules {
   rules: Set<CSSRule>;
   length: number;
@@ -43,7 +43,8 @@ export function examineStylesheets(root: Root, references: References): boolean 
   function imageRulesOf(list: CSSRuleList): Set<CSSRule> {
     let known = imageRules.get(list);
     if (!known || list[known.length - 1] !== known.last) {
-      imageRules.set(list, (known = { rules: new Set(), length: 0 }));
+      known = { rules: new Set(), length: 0 };
+      imageRules.set(list, known);
     }
     while (known.length < list.length && finished) {
       const rule = (known.last = list[known.length++]!);

@@ -4,6 +4,7 @@ import { batched, findAll, imagesIn, isConnected, SLICE_MS, windowOf, type Root 
 import { forPageChanges } from './editor.js';
 import { natively } from './wrap.js';
 
+/** @local */
 export interface Visitor {
   /** Called at once, before an image can have failed; `element` follows later. */
   arrival(element: Element): void;
@@ -16,6 +17,7 @@ export interface Visitor {
 /** Matching stylesheets against the page costs more than looking at an element. */
 export const ROOT_DELAY_MS = 50;
 
+/** @local */
 export class Watcher {
   /** By host. Nothing else leads to a closed root. */
   readonly shadowRoots = new WeakMap<Element, ShadowRoot>();

@@ -1,10 +1,9 @@
 import { ignore } from '../errors.js';
+import { ACCEPT } from './accept.js';
 import type { RemoteFile } from './remote-file.js';
 import type { Chunk, Reader } from './source.js';
 import { contentLength, responseBody, statusError, type Body } from './stream.js';
 
-/** For servers that choose the format by what the client accepts. It needs no CORS preflight. */
-export const ACCEPT = 'image/avif,*/*;q=0.8';
 /** Statuses that say "not now". */
 const TEMPORARY = [408, 429, 502, 503, 504];
 /** Statuses with which servers that know no ranges refuse them. */

@@ -3,12 +3,11 @@
 import { build } from 'esbuild';
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { minify } from 'terser';
 import { ROOT } from '../setup.mjs';
 import { run } from '../wasm/run.mjs';
+import { classicScript } from './classic-script.mjs';
 import { INLINE_COPIES, NO_COPIES, NODE_COPIES } from './embedded.mjs';
 import { ENTRIES, writeEntries } from './entries.mjs';
-import { OWN_NAMES, sharedNames } from './shared-names.mjs';
 
 const DIST = join(ROOT, 'dist');
 const TYPED = [...ENTRIES, 'inline'];
@@ -102,12 +101,8 @@ export async function buildJavaScript() {
       define: { 'import.meta.url': 'undefined' },
     }),
     buildClassicScript('js/engine/web-worker.ts', 'avifill.worker.js'),
-    buildClassicScript(
-      'js/script-tag/polyfill.ts',
-      'avifill.polyfill.js',
-      { mangleProps: OWN_NAMES },
-      sharedNames(),
-    ),
+    // Every visitor loads this one, so its property names are shortened too.
+    buildClassicScript('js/script-tag/polyfill.ts', 'avifill.polyfill.js', {}, true),
     buildClassicScript('js/script-tag/api.ts', 'avifill.api.js', {
       define: { 'import.meta.url': 'scriptUrl' },
       inject: ['js/script-tag/url.ts'],
@@ -130,35 +125,12 @@ function removeOldOutput() {
 }
 
 /**
- * A minified script that needs no module support.
  * @param {string} entry
  * @param {string} name
  * @param {BuildOptions} [options]
- * @param {string[]} [reserved] if given, every other property name that is not the browser's is shortened
  */
-async function buildClassicScript(entry, name, options, reserved) {
-  const { outputFiles } = await build({
-    ...WEB,
-    entryPoints: [entry],
-    format: 'iife',
-    minifySyntax: true,
-    ...options,
-    write: false,
-  });
-  const { code = '' } = await minify(outputFiles[0].text, {
-    ecma: 2017,
-    // Safari 11.0 cannot parse `!await x` either.
-    format: { safari10: true, ascii_only: true },
-    compress: {
-      passes: 3,
-      comparisons: false,
-      inline: 1,
-      unsafe_arrows: true,
-      lhs_constants: false,
-      keep_fargs: false,
-    },
-    mangle: { properties: reserved ? { reserved } : false },
-  });
+async function buildClassicScript(entry, name, options, shortensNames = false) {
+  const code = await classicScript({ ...WEB, entryPoints: [entry], ...options }, shortensNames);
   writeFileSync(join(DIST, name), code);
 }
 

@@ -14,17 +14,18 @@ const app = await createAppFromTarball(await ensurePackageTools());
 after(app.remove);
 const installed = (path) => join(app.folder, 'node_modules/avifill', path);
 
-test('the package has no dependencies, and carries its licences', () => {
+test('the package has no dependencies, and carries its licences and its changelog', () => {
   assert.deepEqual(
     readdirSync(installed('..')).filter((name) => name[0] !== '.'),
     ['avifill'],
   );
   assert.match(readFileSync(installed('LICENSE-MIT'), 'utf8'), /MIT License/);
   assert.match(readFileSync(installed('LICENSE-APACHE'), 'utf8'), /Apache License/);
-  assert.match(
-    readFileSync(installed('dist/THIRD-PARTY-NOTICES.txt'), 'utf8'),
-    /rav1d .*[^]*VideoLAN/,
-  );
+  assert.match(readFileSync(installed('PATENTS'), 'utf8'), /Open Media Patent License 1\.0/);
+  assert.match(readFileSync(installed('CHANGELOG.md'), 'utf8'), /^# Changelog/);
+  for (const name of ['THIRD-PARTY-NOTICES.txt', 'avifill.LICENSES.txt']) {
+    assert.match(readFileSync(installed(`dist/${name}`), 'utf8'), /rav1d .*[^]*VideoLAN/);
+  }
 });
 
 test('Node decodes by import and by require, with workers or without, touching no DOM', async () => {

@@ -13,6 +13,9 @@ import {
   shortName,
 } from './decode/measure.mjs';
 import { machine, median, printTable } from './report.mjs';
+import { exitWithoutCorpus } from './without-corpus.mjs';
+
+exitWithoutCorpus('compare');
 
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 15);
 const require = createRequire(import.meta.url);

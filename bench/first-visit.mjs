@@ -3,6 +3,9 @@
 import { animation, firstDecode, image } from './first-visit/loaded.mjs';
 import { everything, photographs } from './first-visit/page.mjs';
 import { machine } from './report.mjs';
+import { exitWithoutCorpus } from './without-corpus.mjs';
+
+exitWithoutCorpus('first-visit');
 
 const SECTIONS = { photographs, everything, image, firstDecode, animation };
 const chosen = process.argv.slice(2);

@@ -7,6 +7,9 @@ import { gzipSync } from 'node:zlib';
 import { LOADED, openBrowser } from '../tests/support/browser.mjs';
 import { readCorpus } from '../tests/support/corpus.mjs';
 import { machine, median, printTable } from './report.mjs';
+import { exitWithoutCorpus } from './without-corpus.mjs';
+
+exitWithoutCorpus('polyfill');
 
 const PHOTOGRAPHS = [
   'link-u/fox.profile0.8bpc.yuv420.avif',

@@ -5,6 +5,9 @@ import { LOADED, openBrowser } from '../tests/support/browser.mjs';
 import { readCorpus } from '../tests/support/corpus.mjs';
 import { createLink } from './first-visit/link.mjs';
 import { machine, median, printTable } from './report.mjs';
+import { exitWithoutCorpus } from './without-corpus.mjs';
+
+exitWithoutCorpus('progressive');
 
 const FILES = [
   'link-u/hato.profile0.8bpc.yuv420.avif',

@@ -1,5 +1,6 @@
 // `npm run bench`: sets up, builds, and prints every benchmark as Markdown. With arguments, it runs
-// only those named: `npm run bench -- progressive`.
+// only those named: `npm run bench -- progressive`. Without the corpus, the main table is made from
+// drawn pictures, and a benchmark that needs the corpus says so.
 
 import { spawnSync } from 'node:child_process';
 import { ROOT } from './setup.mjs';

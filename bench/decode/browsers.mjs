@@ -5,7 +5,8 @@ import { ROOT } from '../../scripts/setup.mjs';
 import { sendFile } from '../../scripts/static-files.mjs';
 import { LOADED, openBrowser } from '../../tests/support/browser.mjs';
 import { printTable } from '../report.mjs';
-import { PHOTOGRAPHS, columnMeans, ms, race, readPhotograph, times } from './measure.mjs';
+import { columnMeans, ms, race, times } from './measure.mjs';
+import { PICTURES_USED, pictures } from './pictures.mjs';
 
 const ROUNDS = 4;
 const PEER_FILES = [
@@ -63,10 +64,8 @@ async function measure(name) {
     await browser.visit(`${LOADED}<script>${race}</script>`);
     await browser.evaluate(loadContenders);
     const rows = [];
-    for (const path of PHOTOGRAPHS) {
-      rows.push(
-        await browser.evaluate(raceOver, browser.server.file(readPhotograph(path)).url, ROUNDS),
-      );
+    for (const { file } of pictures()) {
+      rows.push(await browser.evaluate(raceOver, browser.server.file(file).url, ROUNDS));
     }
     const [simd, baseline, icodec, jSquash] = columnMeans(rows);
     return [
@@ -86,7 +85,7 @@ async function measure(name) {
 export async function browsers() {
   const rows = [await measure('chromium'), await measure('firefox'), await measure('webkit')];
   console.log(
-    `### Browsers\n\nThe same photographs to RGBA: geometric mean of the best of ${ROUNDS}, in milliseconds.\n`,
+    `### Browsers\n\n${PICTURES_USED}\n\nTo RGBA: geometric mean of the best of ${ROUNDS}, in milliseconds.\n`,
   );
   printTable(['Browser', 'simd', 'icodec', 'Speed-up', 'baseline', 'jSquash', 'Speed-up'], rows);
 }

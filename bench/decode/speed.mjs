@@ -5,32 +5,24 @@ import { readCorpus } from '../../tests/support/corpus.mjs';
 import { printTable } from '../report.mjs';
 import { CONTENDERS } from './contenders.mjs';
 import { nativeDecode, primaryItem, trackSamples } from './dav1d.mjs';
-import {
-  PHOTOGRAPHS,
-  ROUNDS,
-  SEQUENCE,
-  columnMeans,
-  decodeFrames,
-  ms,
-  race,
-  readPhotograph,
-  shortName,
-  times,
-} from './measure.mjs';
+import { ROUNDS, SEQUENCE, columnMeans, decodeFrames, ms, race, times } from './measure.mjs';
+import { PICTURES_USED, pictures } from './pictures.mjs';
 
 export async function photographs() {
   const decoders = await Promise.all(Object.values(CONTENDERS).map(({ load }) => load()));
   const { decode } = await loadBuild(true);
+  const files = pictures();
   const rows = [];
-  for (const file of PHOTOGRAPHS.map(readPhotograph)) {
+  for (const { file } of files) {
     const toRgba = decoders.map((decoder) => () => decoder(file));
     const toPlanes = [() => decode(file, { format: 'planes' }), nativeDecode(primaryItem(file))];
     rows.push(await race([...toRgba, ...toPlanes], ROUNDS));
   }
   rows.push(columnMeans(rows));
-  const names = [...PHOTOGRAPHS.map(shortName), '**Geometric mean**'];
+  const names = [...files.map(({ name }) => name), '**Geometric mean**'];
 
-  console.log(`### Photographs\n\nFile bytes to RGBA in milliseconds, best of ${ROUNDS}.\n`);
+  console.log(`### Photographs\n\n${PICTURES_USED}\n`);
+  console.log(`File bytes to RGBA in milliseconds, best of ${ROUNDS}.\n`);
   printTable(
     ['File', 'simd', 'icodec', 'Speed-up', 'baseline', 'jSquash', 'Speed-up'],
     rows.map(([simd, baseline, icodec, jSquash], i) => [

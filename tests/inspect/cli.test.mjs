@@ -107,6 +107,21 @@ test('decode writes a PNG with the very samples that were coded', () => {
   );
 });
 
+test('decode takes --item and --layer', () => {
+  const pixels = (...args) => {
+    assert.equal(run('decode', ...args, 'chosen.png').status, 0);
+    return PNG.sync.read(readFileSync(join(cwd, 'chosen.png'))).data;
+  };
+  const greys = pixels('good.avif', '--item', '2').filter((_, at) => at % 4 === 0);
+  assert.deepEqual([...greys], [...mask.planes[0]]);
+
+  // The fixture has three layers, and without the option the last is shown.
+  const layered = fixturePath('layered');
+  assert.ok(pixels(layered, '--layer', '2').equals(pixels(layered)));
+  assert.ok(!pixels(layered, '--layer', '0').equals(pixels(layered)));
+  assert.equal(run('decode', layered, '--layer', '3', 'never.png').status, 1);
+});
+
 test('decode names the cause of a failure, and writes nothing', () => {
   const { status, stderr } = run('decode', 'cut.avif', 'never.png');
   assert.deepEqual(

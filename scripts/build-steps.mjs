@@ -1,8 +1,8 @@
 // The steps that make dist/, and their order.
 
-import { cpSync, readdirSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { buildInlineEntries, buildJavaScript } from './build/javascript.mjs';
+import { buildJavaScript, buildPageScripts } from './build/javascript.mjs';
 import { writeNotices } from './build/notices.mjs';
 import { ROOT } from './setup.mjs';
 import { BINDINGS, checkBindings } from './wasm/bindings.mjs';
@@ -15,20 +15,31 @@ const inRoot = (...paths) => paths.map((path) => join(ROOT, path));
 
 const DIST = join(ROOT, 'dist');
 const STAMPS = join(ROOT, 'target', 'stamps');
-/** The scripts hold the bindings of these, and Node's hold the modules too. */
-const FIRST_MODULES = ['simd', 'icc', 'inspect', 'analyze'];
+const SCRIPT_INPUTS = [
+  ...inRoot('js', 'scripts', 'package.json', 'package-lock.json', 'tsconfig.json'),
+  BINDINGS,
+];
+
+/** What the inspector fetches to show its first picture. */
+const FIRST_MODULES = ['simd', 'inspect'];
 /** Most browsers ask for the small decoder with SIMD, so it leads. */
 const LATER_MODULES = [...new Set(['small.simd', ...Object.keys(BUILDS)])].filter(
   (name) => !FIRST_MODULES.includes(name),
 );
-const SCRIPT_INPUTS = [
-  ...inRoot('js', 'scripts', 'package.json', 'package-lock.json', 'tsconfig.json'),
-  BINDINGS,
-  ...FIRST_MODULES.map(modulePath),
-];
-const INLINE_ENTRIES = ['inline.js', 'inline.cjs'];
 
-/** AVIFILL_WASM_FROM may name the dist/ of another checkout of the same commit. @type {typeof buildModules} */
+/**
+ * The pages' scripts hold the bindings of these modules too. The icc module has a standard library
+ * of its own, which takes a minute to compile. With the decoder's, its bindings are the same.
+ */
+export const FIRST_BINDINGS = {
+  analyze: BUILDS.analyze,
+  'icc.bindings': { ...BUILDS.simd, bindings: 'icc', features: BUILDS.icc.features },
+};
+
+/**
+ * Builds modules, unless AVIFILL_WASM_FROM names a dist/ to copy them from.
+ * @type {typeof buildModules}
+ */
 async function provideModules(names, options) {
   const prebuilt = process.env.AVIFILL_WASM_FROM;
   if (!prebuilt) return buildModules(names, options);
@@ -39,64 +50,65 @@ async function provideModules(names, options) {
   }
 }
 
-function updateScripts() {
-  const products = () => [
-    ...readdirSync(DIST)
-      .filter((name) => /\.(c?js|ts)$/.test(name))
-      .map((name) => join(DIST, name)),
-    ...inRoot('dist/types', 'dist/avifill', 'inline', 'inspect', 'polyfill'),
-  ];
-  return unlessCurrent(
-    { stamp: join(STAMPS, 'scripts'), inputs: SCRIPT_INPUTS, products },
-    buildJavaScript,
-  );
-}
+const scriptsInDist = () =>
+  readdirSync(DIST)
+    .filter((name) => /\.(c?js|ts)$/.test(name))
+    .map((name) => join(DIST, name));
 
-/** What needs every module. */
+/** The steps that need every module. */
 async function finishDist() {
   checkBindings();
   await unlessCurrent(
     {
-      stamp: join(STAMPS, 'inline'),
-      inputs: [...SCRIPT_INPUTS, modulePath('baseline')],
-      products: () => INLINE_ENTRIES.map((name) => join(DIST, name)),
+      stamp: join(STAMPS, 'scripts'),
+      inputs: [...SCRIPT_INPUTS, ...Object.keys(BUILDS).map(modulePath)],
+      products: () => [
+        ...scriptsInDist(),
+        ...inRoot('dist/types', 'dist/avifill', 'inline', 'inspect', 'polyfill'),
+      ],
     },
-    buildInlineEntries,
+    buildJavaScript,
   );
   await writeNotices();
 }
 
 export async function buildEverything() {
-  await provideModules([...FIRST_MODULES, ...LATER_MODULES]);
-  await updateScripts();
+  await provideModules(Object.keys(BUILDS));
   await finishDist();
 }
 
 /**
- * Resolves once the inspector works, and goes on with the rest. `pending` has a promise for each
- * file that is still to come, by its path in a URL.
+ * Resolves once the inspector works, and goes on with the rest. `whenBuilt` says what to wait for
+ * before reading a file of dist/.
  */
 export async function buildInspectorFirst() {
-  await provideModules(FIRST_MODULES);
-  await updateScripts();
-
-  /** @type {Map<string, () => void>} */
-  const announce = new Map();
-  const arrivals = LATER_MODULES.map(
-    (name) => new Promise((done) => announce.set(name, () => done(name))),
+  await provideModules(FIRST_MODULES, { bindingsOf: FIRST_BINDINGS });
+  await unlessCurrent(
+    { stamp: join(STAMPS, 'page-scripts'), inputs: SCRIPT_INPUTS, products: scriptsInDist },
+    buildPageScripts,
   );
-  const finished = provideModules(LATER_MODULES, { onBuilt: (name) => announce.get(name)?.() })
-    // Should their bindings differ from the first decoder's, this ends as `buildEverything` does.
-    .then(updateScripts)
-    .then(finishDist);
 
-  /** @type {Map<string, Promise<unknown>>} */
-  const pending = new Map(INLINE_ENTRIES.map((name) => [`/dist/${name}`, finished]));
-  for (const [index, name] of LATER_MODULES.entries()) {
-    const arrival = Promise.race([arrivals[index], finished]);
-    // The caller hears of a failure through `finished`.
-    arrival.catch(() => {});
-    pending.set(`/dist/${basename(modulePath(name))}`, arrival);
+  /** @type {Map<string, (value?: unknown) => void>} */
+  const announcers = new Map();
+  const arrivals = new Map(
+    LATER_MODULES.map((name) => [
+      basename(modulePath(name)),
+      new Promise((resolve) => announcers.set(name, resolve)),
+    ]),
+  );
+  // The last steps delete the scripts and write them anew.
+  let isFinishing = false;
+  const finished = provideModules(LATER_MODULES, {
+    onBuilt: (name) => announcers.get(name)?.(),
+  }).then(() => {
+    isFinishing = true;
+    return finishDist();
+  });
+
+  /** @param {string} file */
+  function whenBuilt(file) {
+    if (arrivals.has(file)) return Promise.race([arrivals.get(file), finished]);
+    return isFinishing || !existsSync(join(DIST, file)) ? finished : undefined;
   }
-  return { pending, finished };
+  return { whenBuilt, finished };
 }

@@ -9,11 +9,16 @@ import { orExit } from './wasm/run.mjs';
 await orExit(ensureBuildTools());
 // Imported only now that its dependencies are installed.
 const { buildInspectorFirst } = await import('./build-steps.mjs');
-const { pending, finished } = await orExit(buildInspectorFirst());
+const { whenBuilt, finished } = await orExit(buildInspectorFirst());
 const built = orExit(finished);
 
 const server = createServer((request, response) => {
-  void sendSiteFileWhenBuilt(pending, (request.url ?? '/').replace(/\?.*/, ''), request, response);
+  void sendSiteFileWhenBuilt(
+    whenBuilt,
+    (request.url ?? '/').replace(/\?.*/, ''),
+    request,
+    response,
+  );
 });
 server.on('listening', () => {
   const { port } = /** @type {import('node:net').AddressInfo} */ (server.address());

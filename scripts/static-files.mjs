@@ -69,14 +69,14 @@ export function sendSiteFile(path, request, response) {
 
 /**
  * As `sendSiteFile`, but a file that is still being built is sent once it is ready.
- * @param {Map<string, Promise<unknown>>} pending by path in the URL
+ * @param {(name: string) => Promise<unknown> | undefined} whenBuilt for a file of dist/
  * @param {string} path
  * @param {import('node:http').IncomingMessage} request
  * @param {import('node:http').ServerResponse} response
  */
-export async function sendSiteFileWhenBuilt(pending, path, request, response) {
+export async function sendSiteFileWhenBuilt(whenBuilt, path, request, response) {
   try {
-    await pending.get(path);
+    if (path.startsWith('/dist/')) await whenBuilt(path.slice('/dist/'.length));
   } catch {
     return void response.writeHead(500, { 'Content-Type': 'text/plain' }).end('The build failed\n');
   }

@@ -63,14 +63,7 @@ export async function buildJavaScript() {
   mkdirSync(DIST, { recursive: true });
   removeOldOutput();
   await Promise.all([
-    // The entries share a chunk, and with it their settings and their workers.
-    build({
-      ...WEB,
-      entryPoints: sources([...ENTRIES, 'development']),
-      format: 'esm',
-      splitting: true,
-      supported: { 'import-meta': true },
-    }),
+    buildPageScripts(),
     build({
       ...NODE,
       entryPoints: {
@@ -100,6 +93,25 @@ export async function buildJavaScript() {
       outExtension: { '.js': '.cjs' },
       define: { 'import.meta.url': 'undefined' },
     }),
+    writeTypes(),
+  ]);
+  // These hold the worker's script, so they come after it.
+  await build({ ...INLINE, format: 'esm' });
+  await build({ ...INLINE, format: 'cjs', outExtension: { '.js': '.cjs' } });
+  writeEntries();
+}
+
+/** What a page loads without a bundler. It holds the modules' bindings, but no module. */
+export async function buildPageScripts() {
+  await Promise.all([
+    // The entries share a chunk, and with it their settings and their workers.
+    build({
+      ...WEB,
+      entryPoints: sources([...ENTRIES, 'development']),
+      format: 'esm',
+      splitting: true,
+      supported: { 'import-meta': true },
+    }),
     buildClassicScript('js/engine/web-worker.ts', 'avifill.worker.js'),
     // Every visitor loads this one, so its property names are shortened too.
     buildClassicScript('js/script-tag/polyfill.ts', 'avifill.polyfill.js', {}, true),
@@ -107,15 +119,7 @@ export async function buildJavaScript() {
       define: { 'import.meta.url': 'scriptUrl' },
       inject: ['js/script-tag/url.ts'],
     }),
-    writeTypes(),
   ]);
-  writeEntries();
-}
-
-/** These hold the worker's script and the baseline decoder, so they come after both. */
-export async function buildInlineEntries() {
-  await build({ ...INLINE, format: 'esm' });
-  await build({ ...INLINE, format: 'cjs', outExtension: { '.js': '.cjs' } });
 }
 
 function removeOldOutput() {

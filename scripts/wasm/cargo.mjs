@@ -29,12 +29,11 @@ for (const [name, build] of Object.entries(BUILDS)) {
 export const modulePath = (name) => join(ROOT, 'dist', `avifill.${name}.wasm`);
 
 /**
- * Cargo locks the folder that it builds in, so two folders let two builds run side by side. More
- * would not pay, since each compiles the procedural macros anew.
+ * Cargo locks the folder that it builds in, so a folder for each opt-level lets builds run side by
+ * side. More would not pay, since each compiles the procedural macros anew.
  * @param {Build} build
  */
-export const cargoFolder = (build) =>
-  join(WORK, build.bindings === 'decoder' ? 'decoders' : 'others');
+export const cargoFolder = (build) => join(WORK, `opt-level-${build['opt-level']}`);
 
 /**
  * @param {Build} build

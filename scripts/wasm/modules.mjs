@@ -19,10 +19,13 @@ const RUST_INPUTS = ['Cargo.toml', 'Cargo.lock', '.cargo', 'src', 'av1', 'kernel
 /** The variables of the environment that change what cargo or wasm-bindgen writes. */
 const OVERRIDES = /^(CARGO_PROFILE_|WASM_BINDGEN_)/;
 
+/** @typedef {import('./cargo.mjs').Build} Build */
+
 /**
  * @typedef {object} Options
  * @property {boolean} [dev] little optimisation, and panics are printed
  * @property {boolean} [keepNames] of functions
+ * @property {Record<string, Build>} [bindingsOf] further builds, of which only the bindings are wanted
  * @property {(name: string) => void} [onBuilt] called as each module reaches dist/
  */
 
@@ -32,7 +35,8 @@ const OVERRIDES = /^(CARGO_PROFILE_|WASM_BINDGEN_)/;
  * @param {string[]} names
  * @param {Options} [options]
  */
-export async function buildModules(names, { dev = false, keepNames = false, onBuilt } = {}) {
+export async function buildModules(names, options = {}) {
+  const { dev = false, keepNames = false, bindingsOf = {}, onBuilt } = options;
   const cargo = await prepareCargo();
   const { version } = await findToolchain();
   const overrides = Object.entries(process.env).filter(([name]) => OVERRIDES.test(name));
@@ -45,7 +49,7 @@ export async function buildModules(names, { dev = false, keepNames = false, onBu
   /** @type {Promise<unknown> | undefined} */
   let wasmBindgen;
 
-  /** @param {import('./cargo.mjs').Build} build */
+  /** @param {Build} build */
   function compileInTurn(build) {
     // On a new machine, wasm-bindgen is compiled meanwhile.
     wasmBindgen ??= findWasmBindgen().catch((error) => failures.push(error));
@@ -58,11 +62,9 @@ export async function buildModules(names, { dev = false, keepNames = false, onBu
     return linked;
   }
 
-  /** @param {string} name */
-  async function buildModule(name) {
-    const build = dev ? forDevelopment(BUILDS[name]) : BUILDS[name];
-    const output = modulePath(name);
-    await unlessCurrent(
+  /** @type {(name: string, build: Build) => Promise<void>} */
+  const compileAndBind = (name, build) =>
+    unlessCurrent(
       {
         stamp: join(WORK, 'stamps', `${name}.compiled`),
         inputs: [...RUST_INPUTS, SCRIPTS],
@@ -71,6 +73,12 @@ export async function buildModules(names, { dev = false, keepNames = false, onBu
       },
       async () => bind(await compileInTurn(build), name),
     );
+
+  /** @param {string} name */
+  async function buildModule(name) {
+    const build = dev ? forDevelopment(BUILDS[name]) : BUILDS[name];
+    const output = modulePath(name);
+    await compileAndBind(name, build);
     const bound = readBound(name);
     await unlessCurrent(
       {
@@ -88,10 +96,13 @@ export async function buildModules(names, { dev = false, keepNames = false, onBu
     onBuilt?.(name);
   }
 
+  const further = Object.entries(bindingsOf);
+  const jobs = [...names.map(buildModule), ...further.map((entry) => compileAndBind(...entry))];
   // Even after a failure, every program that was started is waited for.
-  await Promise.all(names.map((name) => buildModule(name).catch((error) => failures.push(error))));
+  await Promise.all(jobs.map((job) => job.catch((error) => failures.push(error))));
   await wasmBindgen;
   if (failures.length > 0) throw failures[0];
+  for (const [name, build] of further) writeBindings(build.bindings, readBound(name));
   for (const name of names) writeBindings(BUILDS[name].bindings, readBound(name));
 }
 

@@ -4,9 +4,12 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
+import { join } from 'node:path';
 import { test } from 'node:test';
+import { FIRST_BINDINGS } from '../../scripts/build-steps.mjs';
 import { sendSiteFileWhenBuilt } from '../../scripts/static-files.mjs';
-import { modulePath } from '../../scripts/wasm/cargo.mjs';
+import { bind, BINDINGS, wrapGlue } from '../../scripts/wasm/bindings.mjs';
+import { modulePath, prepareCargo } from '../../scripts/wasm/cargo.mjs';
 
 const LATE = '/dist/avifill.baseline.wasm';
 
@@ -15,7 +18,7 @@ async function askEarly(t) {
   const build = {};
   const pending = new Promise((resolve, reject) => Object.assign(build, { resolve, reject }));
   const server = createServer((request, response) =>
-    sendSiteFileWhenBuilt(new Map([[LATE, pending]]), request.url, request, response),
+    sendSiteFileWhenBuilt(() => pending, request.url, request, response),
   );
   await once(server.listen(0, '127.0.0.1'), 'listening');
   t.after(() => server.close().closeAllConnections());
@@ -38,4 +41,10 @@ test('if the build fails, the module of an earlier build is not sent', async (t)
   const { build, answer } = await askEarly(t);
   build.reject(new Error('it does not compile'));
   assert.equal((await answer).status, 500);
+});
+
+test("the icc bindings that the pages start with are the shipped module's", async () => {
+  const linked = await (await prepareCargo()).compile(FIRST_BINDINGS['icc.bindings'], 'avifill');
+  const { glue } = await bind(linked, 'serving');
+  assert.equal(wrapGlue(glue), readFileSync(join(BINDINGS, 'icc.js'), 'utf8'));
 });

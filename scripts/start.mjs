@@ -2,11 +2,16 @@
 // rest meanwhile. PORT chooses the port.
 
 import { createServer } from 'node:http';
-import { ensureBuildTools } from './setup.mjs';
+import { ensureNodeModules } from './setup.mjs';
 import { sendSiteFileWhenBuilt } from './static-files.mjs';
+import { findWasmBindgen } from './wasm/bindgen-command.mjs';
 import { orExit } from './wasm/run.mjs';
+import { findToolchain } from './wasm/toolchain.mjs';
 
-await orExit(ensureBuildTools());
+await orExit(findToolchain());
+// npm uses one core, so wasm-bindgen is compiled on another. The build reports it if that fails.
+if (!process.env.AVIFILL_WASM_FROM) findWasmBindgen().catch(() => {});
+await orExit(ensureNodeModules());
 // Imported only now that its dependencies are installed.
 const { buildInspectorFirst } = await import('./build-steps.mjs');
 const { whenBuilt, finished } = await orExit(buildInspectorFirst());

@@ -32,7 +32,7 @@ export async function ensureNodeModules() {
 }
 
 /** Ubuntu has no packages of these names. */
-const DEBIAN_ONLY = ['chromium', 'firefox-esr'];
+const DEBIAN_ONLY = /^(chromium|firefox-esr)$/;
 
 /** @param {string[]} packages */
 export async function ensureDebianPackages(packages, onDebian = isDebian()) {
@@ -43,7 +43,7 @@ export async function ensureDebianPackages(packages, onDebian = isDebian()) {
   const missing = packages.filter(
     (name) => !ask('dpkg-query', ['-W', '-f=${db:Status-Status} ', name])?.startsWith('installed'),
   );
-  const foreign = onDebian ? [] : missing.filter((name) => DEBIAN_ONLY.includes(name));
+  const foreign = onDebian ? [] : missing.filter((name) => DEBIAN_ONLY.test(name));
   if (foreign.length > 0) {
     console.error(`This is not Debian; assuming the equivalents of: ${foreign.join(' ')}`);
   }

@@ -60,7 +60,7 @@ test("Ubuntu's apt is asked only for the packages that it has", (t) => {
   const install = (onDebian) =>
     evaluate(
       'setup.mjs',
-      `await script.ensureDebianPackages(['dav1d', 'firefox-esr'], ${onDebian});`,
+      `await script.ensureDebianPackages(["dav1d", "firefox-esr"], ${onDebian});`,
     );
   assert.match(install(false).stderr, /assuming the equivalents of: firefox-esr/);
   assert.match(calls(), /apt-get install .* dav1d\n$/);

@@ -17,7 +17,12 @@ async function lint(names) {
   const cargo = await prepareCargo();
   for (const name of names) {
     const { features } = BUILDS[name];
-    await cargo.lint(BUILDS[name], ['--no-default-features', `--features=${features}`]);
+    await cargo.lint(BUILDS[name], [
+      '-p',
+      'avifill',
+      '--no-default-features',
+      `--features=${features}`,
+    ]);
     if (features.includes('av1'))
       await cargo.lint(BUILDS[name], ['-p', 'avifill-kernels', '--all-features']);
   }

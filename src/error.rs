@@ -22,13 +22,11 @@ pub enum Code {
     NeedsCompleteDecoder,
 }
 
-/// False in the small decoder, which is for ordinary stills. Code that this guards is left out of it.
-pub const IS_COMPLETE_DECODER: bool = cfg!(any(feature = "av1-complete", not(feature = "av1")));
-
-/// Ends the small decoder's work. The code that follows is left out of it.
+/// Ends the small decoder's work if it lacks one of the `features`. The code that follows is then
+/// left out of it.
 #[inline(always)]
-pub fn require_complete_decoder() -> Result<()> {
-    if IS_COMPLETE_DECODER { Ok(()) } else { Err(Error::needs_complete_decoder()) }
+pub fn require(feature: bool) -> Result<()> {
+    if feature { Ok(()) } else { Err(Error::needs_complete_decoder()) }
 }
 
 /// Why a file could not be read. One pointer wide, which keeps every `?` small.
@@ -88,11 +86,10 @@ impl core::error::Error for Error {}
 
 /// `error!(Malformed at offset, "…")`, or without `at offset`.
 ///
-/// The small decoder leaves it to the complete one to say what is wrong. That saves it the messages
-/// and the code that formats them.
+/// The small decoder leaves it to the complete one to say what is wrong.
 macro_rules! error {
     ($code:ident $(at $offset:expr)?, $($message:tt)+) => {
-        if $crate::error::IS_COMPLETE_DECODER {
+        if $crate::features::ERROR_MESSAGES {
             $crate::error::Error::new(
                 $crate::error::Code::$code,
                 None$(.or(Some($offset)))?,

@@ -27,13 +27,14 @@ extern crate std;
 #[macro_use]
 mod error;
 
-#[cfg(all(feature = "analyze", target_arch = "wasm32"))]
+#[cfg(feature = "analyze")]
 mod analysis;
 mod av1;
 mod boxes;
 mod color;
 #[cfg(feature = "av1")]
 mod decode;
+mod features;
 mod image;
 mod input;
 #[cfg(feature = "inspect")]
@@ -50,8 +51,8 @@ mod wasm;
 pub use color::{ColorSpace, PixelFormat};
 #[cfg(feature = "av1")]
 pub use decode::{
-    File, FrameInfo, Info, Job, Metadata, Need, Partial, Picture, Planes, Region, Request, Step,
-    Task, TaskKind,
+    File, FrameInfo, Info, Job, JobResult, Metadata, Need, Partial, Picture, Planes, Region,
+    Request, Step, Task, TaskKind,
 };
 pub use error::{Code, Error};
 pub use input::Span;

@@ -20,6 +20,9 @@ interface OpenTask {
   running?: { task: core.Task; file: core.File } | undefined;
 }
 
+/** A job, and its header alone, which hands the work back if the helper is lost. */
+export type TakenJob = [job: Uint8Array, header: Uint8Array];
+
 export type Decoder = ReturnType<typeof createDecoder>;
 
 export function createDecoder() {
@@ -37,6 +40,9 @@ export function createDecoder() {
       task: new instance.bindings.Task(open.request.kind, open.request),
     });
   }
+
+  const withHeader = (job?: Uint8Array): TakenJob | undefined =>
+    job && [job, job.slice(0, instances[0]!.bindings.jobHeaderSize())];
 
   return {
     /** Shows that a worker has started. */
@@ -92,14 +98,14 @@ export function createDecoder() {
 
     addIccLut: (id: number, lut: Uint8Array): void => running(id).task.addIccLut(lut),
 
-    takeJob(id: number): Uint8Array | undefined {
+    takeJob(id: number): TakenJob | undefined {
       const { task, file } = tasks.get(id)!.running ?? {};
-      return task?.takeJob(file!);
+      return withHeader(task?.takeJob(file!));
     },
 
-    takeTiles(id: number, rank: number, count: number): Uint8Array | undefined {
+    takeTiles(id: number, rank: number, count: number): TakenJob | undefined {
       const { task, file } = tasks.get(id)!.running ?? {};
-      return task?.takeTiles(file!, rank, count);
+      return withHeader(task?.takeTiles(file!, rank, count));
     },
 
     /** The next result of a job, which is given with the first call. It closes after its last. */

@@ -1,3 +1,4 @@
+import type { TakenJob } from '../engine/decoder.js';
 import type { Engine } from '../engine/engine.js';
 import { leaseHelper, type Lease } from '../engine/pool.js';
 import { ignore } from '../errors.js';
@@ -5,8 +6,6 @@ import { newId } from './file-handle.js';
 
 /** A helper is asked for this many batches of rows at a time, so that it never waits for this thread. */
 const ROWS_AHEAD = 6;
-/** `HEADER_SIZE` in src/decode/job.rs. */
-const JOB_HEADER_BYTES = 44;
 /** Starting a worker slows the others down, so only a frame that takes this many steps does it. */
 const STEPS_BEFORE_STARTING = 8;
 
@@ -93,12 +92,11 @@ export class Jobs {
 
   private async run(
     helper: Engine,
-    taken: Promise<Uint8Array | undefined>,
+    taken: Promise<TakenJob | undefined>,
     ahead: number,
   ): Promise<void> {
-    const [id, job] = [newId(), await taken];
-    if (!job) return;
-    const header = job.slice(0, JOB_HEADER_BYTES);
+    const [id, [job, header] = []] = [newId(), await taken];
+    if (!header) return;
     const passOnResults = async (message?: Uint8Array): Promise<void> => {
       if (this.isClosed) return void helper.call('close', id).catch(ignore);
       const { spares } = this.owner;

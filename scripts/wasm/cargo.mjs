@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { parse } from 'smol-toml';
 import { run } from './run.mjs';
 import { findToolchain } from './toolchain.mjs';
-import { ROOT, WORK, stageWorkspace } from './workspace.mjs';
+import { ROOT, WORK } from './workspace.mjs';
 
 /**
  * A table of wasm-pack.toml.
@@ -67,7 +67,8 @@ function panicFlags(build, toolchain) {
  * @param {boolean} quick
  */
 function profile(build, quick) {
-  if (quick) return ['lto="off"', 'codegen-units=16', 'opt-level=1', 'package.rav1d.opt-level=2'];
+  if (quick)
+    return ['lto="off"', 'codegen-units=16', 'opt-level=1', 'package.avifill-av1.opt-level=2'];
   const exceptions = Object.entries(build['opt-levels'] ?? {});
   return [
     `opt-level=${JSON.stringify(build['opt-level'])}`,
@@ -75,10 +76,9 @@ function profile(build, quick) {
   ];
 }
 
-/** Sets up the toolchain and the workspace. */
+/** Sets up the toolchain. */
 export async function prepareCargo() {
   const toolchain = await findToolchain();
-  const cwd = await stageWorkspace(toolchain);
 
   /**
    * @param {Build} build
@@ -96,13 +96,21 @@ export async function prepareCargo() {
     ];
     const args = [
       ...command,
-      ...['--release', '--target', TARGET, '--target-dir', folder, '-Zbuild-std=std,panic_abort'],
+      ...[
+        '--locked',
+        '--release',
+        '--target',
+        TARGET,
+        '--target-dir',
+        folder,
+        '-Zbuild-std=std,panic_abort',
+      ],
       // No backtraces and no unwinding.
       '-Zbuild-std-features=',
       ...profile(build, quick).flatMap((setting) => ['--config', `profile.release.${setting}`]),
     ];
     return run(toolchain.cargo, args, {
-      cwd,
+      cwd: ROOT,
       env: { ...toolchain.env, CARGO_ENCODED_RUSTFLAGS: rustflags.join('\x1f'), ...env },
     });
   }
@@ -124,7 +132,7 @@ export async function prepareCargo() {
     },
 
     /**
-     * Fails on any warning in our crates or in rav1d's glue. This is what `cargo clippy` does, but with the clippy
+     * Fails on any warning in our crates. This is what `cargo clippy` does, but with the clippy
      * that belongs to this compiler instead of the first on the path.
      * @param {Build} build
      * @param {string[]} selection cargo's arguments for which crates and features

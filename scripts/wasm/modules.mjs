@@ -13,9 +13,10 @@ import { findToolchain } from './toolchain.mjs';
 import { ROOT, WORK } from './workspace.mjs';
 
 const SCRIPTS = join(ROOT, 'scripts', 'wasm');
-const RUST_INPUTS = ['Cargo.toml', 'Cargo.lock', '.cargo', 'src', 'av1', 'kernels', 'patches'].map(
-  (name) => join(ROOT, name),
-);
+const RUST_INPUTS = [
+  ...['Cargo.toml', 'Cargo.lock', '.cargo', 'src'],
+  ...['av1/Cargo.toml', 'av1/src', 'av1/kernels', 'av1/rav1d'],
+].map((name) => join(ROOT, name));
 /** The variables of the environment that change what cargo or wasm-bindgen writes. */
 const OVERRIDES = /^(CARGO_PROFILE_|WASM_BINDGEN_)/;
 

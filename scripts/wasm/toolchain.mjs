@@ -14,6 +14,7 @@ const TESTED_VERSION = '1.95';
 /** Every `#![feature]` of the code that is compiled for wasm32. */
 export const UNSTABLE_FEATURES = [
   'abi_unadjusted',
+  'asm_experimental_arch',
   'link_llvm_intrinsics',
   'optimize_attribute',
   'portable_simd',

@@ -1,4 +1,4 @@
-//! The blocks of one coded frame, and what each of them cost. It needs our copy of rav1d.
+//! The blocks of one coded frame, and what each of them cost.
 
 mod reader;
 pub mod rows;
@@ -13,7 +13,7 @@ use crate::model::items::{Item, Items};
 use crate::model::sequence::Sequence;
 use crate::model::structure::Scanner;
 use alloc::{rc::Rc, vec::Vec};
-use rav1d::stepwise::analysis::FrameRecord;
+use avifill_av1::analysis::FrameRecord;
 
 /// These mean what they do for decoding.
 #[derive(Clone, Copy)]
@@ -85,7 +85,7 @@ fn of_item(
     input: &Input,
     limits: Limits,
 ) -> Attempt<Analysis> {
-    let mut reader = FrameReader::new(&coded.configuration, coded.operating_point, input, limits);
+    let mut reader = FrameReader::new(&coded.configuration, coded.operating_point, input, limits)?;
     let mut count = 0;
     let outcome = reader.read(&coded.data, &mut |spatial_id| {
         count += 1;
@@ -117,7 +117,7 @@ fn of_sequence(
     let sync = sequence.samples.sync_before(wanted);
     let first = if is_entry_point(&data(sync), input).is_ok_and(|it| it) { sync } else { 0 };
     let configuration = sequence.description.configuration_obus();
-    let mut reader = FrameReader::new(&configuration, 0, input, limits);
+    let mut reader = FrameReader::new(&configuration, 0, input, limits)?;
     for sample in first..wanted {
         reader.read(&data(sample), &mut |_| false)?;
     }

@@ -5,9 +5,9 @@ use crate::error::Result;
 use crate::input::{Input, Span, settled};
 use crate::limits::{Limits, out_of_memory};
 use crate::model::extents::Extents;
-use alloc::{rc::Rc, vec::Vec};
-use rav1d::stepwise::analysis::{FrameRecord, Recorder};
-use rav1d::stepwise::{Decoder, Error as Failure, Step};
+use alloc::rc::Rc;
+use avifill_av1::analysis::{FrameRecord, Recorder};
+use avifill_av1::{Decoder, Failure, Settings, Step};
 
 pub struct FrameReader<'a> {
     decoder: Decoder,
@@ -32,13 +32,15 @@ impl<'a> FrameReader<'a> {
         operating_point: u8,
         input: &'a Input,
         limits: Limits,
-    ) -> Self {
+    ) -> Result<Self> {
         let max_pixels = limits.max_pixels.min(u32::MAX.into()) as u32;
-        let decoder = Decoder::new(operating_point, max_pixels);
+        let decoder = Decoder::new(Settings { operating_point, max_pixels }).map_err(|_| {
+            error!(Unsupported, "the AV1 data has no operating point {operating_point}")
+        })?;
         let mut reader = Self { decoder, input, max_pixels, shown: None, is_in_frame: false };
         // The sequence header may be in `av1C` alone. If not, damage there does not matter.
         let _ = reader.read(configuration, &mut |_| false);
-        reader
+        Ok(reader)
     }
 
     fn recorder(&mut self) -> &mut Recorder {
@@ -55,7 +57,7 @@ impl<'a> FrameReader<'a> {
             let unit = settled(data.obu(self.input, position))?;
             let (kind, offset) = (unit.header.kind, data.offset(position));
             position = unit.whole.end;
-            if matches!(kind, obu::FRAME | obu::FRAME_HEADER) {
+            if unit.header.starts_frame(self.decoder.is_in_frame()) {
                 self.recorder().take();
                 (self.is_in_frame, frames) = (true, frames + 1);
             }
@@ -86,26 +88,24 @@ impl<'a> FrameReader<'a> {
 
     /// Gives the spatial layer of the frame that the OBU shows, if any.
     fn read_obu(&mut self, data: &Extents, whole: Span, offset: u64) -> Result<Option<u8>> {
-        let mut bytes = Vec::new();
+        self.decoder.start_obu(usize::try_from(whole.len()).map_err(|_| out_of_memory())?);
         for span in data.in_file(whole) {
             let part = self.input.read_some(span);
-            bytes.try_reserve(part.len()).map_err(|_| out_of_memory())?;
-            bytes.extend_from_slice(part);
+            self.decoder.push(part).map_err(|_| out_of_memory())?;
             if part.len() as u64 != span.len() {
                 break;
             }
         }
-        let len = usize::try_from(whole.len()).map_err(|_| out_of_memory())?;
         loop {
-            match self.decoder.step(&bytes, len, &mut { Self::STEP_SAMPLES }) {
-                Ok(Step::Done(shown)) => return Ok(shown.map(|it| it.spatial_id)),
+            match self.decoder.step(&mut { Self::STEP_SAMPLES }) {
+                Ok(Step::Done(shown)) => return Ok(shown.map(|it| it.spatial_id())),
                 Ok(Step::Paused) => {}
                 Ok(Step::NeedsBytes | Step::NeedsRows) => {
                     let length = self.input.length().unwrap_or(offset);
                     bail!(Truncated at length, "the file ends after {length} bytes, inside the AV1 data")
                 }
-                Err(Failure::ENOMEM) => return Err(out_of_memory()),
-                Err(Failure::ERANGE) => {
+                Err(Failure::OutOfMemory) => return Err(out_of_memory()),
+                Err(Failure::TooLarge) => {
                     bail!(Limit at offset, "the AV1 data claims a frame larger than maxPixels ({})", self.max_pixels)
                 }
                 Err(_) => bail!(Malformed at offset, "the AV1 data is damaged"),

@@ -4,7 +4,7 @@
 use crate::error::Result;
 use crate::limits::out_of_memory;
 use alloc::vec::Vec;
-use rav1d::stepwise::analysis::{BlockRecord, FrameRecord, Prediction, Rectangle};
+use avifill_av1::analysis::{BlockRecord, FrameRecord, Prediction, Rectangle};
 
 /// The numbers in a block's row.
 const ROW: usize = 24;

@@ -1,8 +1,5 @@
-//! AV1: the headers that we read ourselves, and the adapter over rav1d.
+//! The AV1 headers that say what a stream holds. The decoder is the crate in `av1/`.
 
-#[cfg(feature = "av1")]
-#[allow(unsafe_code)]
-pub mod decoder;
 #[cfg(feature = "inspect")]
 pub mod frame_header;
 pub mod obu;

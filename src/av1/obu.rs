@@ -38,6 +38,12 @@ impl ObuHeader {
         first & 2 == 0 || size.len() >= 8 || size.iter().any(|byte| byte & 0x80 == 0)
     }
 
+    /// Outside a frame, the copy of a header takes the place of the one that is missing.
+    pub fn starts_frame(&self, is_in_frame: bool) -> bool {
+        matches!(self.kind, FRAME | FRAME_HEADER)
+            || (self.kind == REDUNDANT_FRAME_HEADER && !is_in_frame)
+    }
+
     pub fn parse(r: &mut Reader) -> Result<Self> {
         let offset = r.offset();
         if r.flag("obu_forbidden_bit")? {

@@ -4,7 +4,8 @@ use super::Child;
 use super::cicp::Cicp;
 use super::format::Format;
 use super::hdr::{Ambient, ContentLight, ContentVolume, MasteringDisplay, ReferenceViewing};
-use crate::error::{Error, IS_COMPLETE_DECODER, Result, require_complete_decoder};
+use crate::error::{Error, Result, require};
+use crate::features::HDR;
 use crate::input::Span;
 use crate::reader::FourCc;
 use crate::reader::Reader;
@@ -63,7 +64,7 @@ impl Property {
     pub fn parse_all(r: &mut Reader, properties: &mut Vec<Self>) -> Result<()> {
         while let Some(Child { kind, offset, mut body }) = r.child()? {
             if matches!(&kind.0, b"clli" | b"mdcv" | b"amve" | b"cclv" | b"reve" | b"ndwt") {
-                require_complete_decoder()?;
+                require(HDR)?;
             }
             let value = Value::parse(kind, &mut body).unwrap_or_else(Value::Unreadable);
             properties.push(Self { offset, kind, value });
@@ -115,7 +116,7 @@ impl Value {
                 Self::LayerSizes(sizes)
             }
             b"rloc" | b"cmin" | b"cmex" | b"free" | b"skip" => Self::Inert,
-            _ if !IS_COMPLETE_DECODER => Self::Unknown,
+            _ if !HDR => Self::Unknown,
             b"clli" => Self::ContentLight(ContentLight::parse(r)?),
             b"mdcv" => Self::MasteringDisplay(MasteringDisplay::parse(r)?),
             b"amve" => Self::Ambient(Ambient::parse(r)?),

@@ -7,7 +7,7 @@ use super::sampler::{RUN, Sampler};
 use super::table::{ByteTable, LightTable};
 use super::transfer::{SRGB_KNEE, SRGB_SLOPE, srgb_above_knee};
 use super::{Pixel, PixelFormat, Target, nearest, unit};
-use crate::error::IS_COMPLETE_DECODER;
+use crate::features::DEEP_OUTPUT;
 use crate::image::Image;
 use crate::input::Attempt;
 use alloc::{boxed::Box, rc::Rc, vec, vec::Vec};
@@ -46,10 +46,10 @@ impl Converter {
             (target.format == PixelFormat::Rgba8).then(|| FixedPath::new(&source, light.as_ref()));
         let route = fixed.flatten().map(Route::Fixed).unwrap_or_else(|| {
             let packing = match target.format {
-                PixelFormat::Rgba16 if IS_COMPLETE_DECODER => {
+                PixelFormat::Rgba16 if DEEP_OUTPUT => {
                     Packing::Words(light.is_some().then(|| LightTable::new(&srgb_above_knee)))
                 }
-                PixelFormat::RgbaFloat if IS_COMPLETE_DECODER => Packing::Floats,
+                PixelFormat::RgbaFloat if DEEP_OUTPUT => Packing::Floats,
                 _ => Packing::Bytes(light.is_some().then(ByteTable::new)),
             };
             Route::Float { light, packing, pixels: vec![[0.0; 4]; RUN] }
@@ -95,7 +95,7 @@ impl Packing {
         match self {
             Self::Bytes(None) => pack_each(pixels, words, byte, byte),
             Self::Bytes(Some(table)) => pack_each(pixels, words, |light| table.at(light), byte),
-            _ if !IS_COMPLETE_DECODER => {}
+            _ if !DEEP_OUTPUT => {}
             Self::Words(None) => pack_each(pixels, words, word, word),
             Self::Words(Some(table)) => {
                 let encode = |light: f32| {

@@ -2,14 +2,14 @@
 
 use super::rows::{Coefficients, Halved, Sample, kernels, scalar};
 use super::sampler::chroma_taps;
-use crate::error::IS_COMPLETE_DECODER;
+use crate::features::HIGH_BIT_DEPTH;
 use crate::image::{Image, plane::Plane};
 use bytemuck::cast_slice;
 
 /// Fills `pixels` from `x` on in row `y`, unless the image's chroma is not like that.
 pub fn convert(k: &Coefficients, image: &Image, x: u32, y: u32, pixels: &mut [u32]) -> bool {
     let (Some(chroma), (true, _)) = (&image.chroma, image.subsampling) else { return false };
-    if IS_COMPLETE_DECODER && image.depth > 8 {
+    if HIGH_BIT_DEPTH && image.depth > 8 {
         run(k, &rows::<u16>(image, chroma, y), x as usize, pixels);
     } else {
         run(k, &rows::<u8>(image, chroma, y), x as usize, pixels);

@@ -9,7 +9,8 @@ use super::tone_map::{NOMINAL_PEAK, Scaling, TONE_PRIMARIES};
 use super::transfer::{PQ_PEAK, REFERENCE_WHITE, as_displayed};
 use super::{ColorSpace, Pixel, PixelFormat, Target, primaries};
 use crate::boxes::cicp::Cicp;
-use crate::error::{IS_COMPLETE_DECODER, require_complete_decoder};
+use crate::error::require;
+use crate::features::{DERIVED_IMAGES, HDR, RARE_PROFILES};
 use crate::image::Image;
 use crate::input::Attempt;
 use alloc::{boxed::Box, vec::Vec};
@@ -43,7 +44,7 @@ impl LightPath {
             cicp.transfer = as_displayed(cicp.transfer);
         }
         let is_grey = image.chroma.is_none()
-            || (IS_COMPLETE_DECODER
+            || (RARE_PROFILES
                 && profiles.depends_on_samples(image)?
                 && Sampler::new(image.clone())?.is_grey());
         let profile = profiles.get(image.color.icc, cicp, is_grey)?;
@@ -51,10 +52,10 @@ impl LightPath {
         let mut space = profile.to_connection_space;
 
         if matches!(profile.code_points, Some((_, Cicp::PQ | Cicp::HLG))) {
-            require_complete_decoder()?;
+            require(HDR)?;
         }
         let hdr_peak = image.color.hdr.peak().unwrap_or(NOMINAL_PEAK).min(PQ_PEAK);
-        let mut peak = match profile.code_points.filter(|_| IS_COMPLETE_DECODER) {
+        let mut peak = match profile.code_points.filter(|_| HDR) {
             Some((_, Cicp::PQ)) => {
                 path.push_matrix(Matrix::diagonal([PQ_PEAK / REFERENCE_WHITE; 3]));
                 hdr_peak
@@ -67,7 +68,7 @@ impl LightPath {
             _ => REFERENCE_WHITE,
         };
         if target.space != ColorSpace::Source {
-            if let (Some(map), true) = (&image.gain_map, IS_COMPLETE_DECODER) {
+            if let (Some(map), true) = (&image.gain_map, DERIVED_IMAGES) {
                 path.levels = Some(image.max_sample() as f32);
                 let alternate = map.alternate.cicp.unwrap_or_default();
                 let is_described =
@@ -87,8 +88,7 @@ impl LightPath {
                 let lowest = map.metadata.base_headroom.min(map.metadata.alternate_headroom);
                 peak = peak_luminance(lowest);
             }
-            if IS_COMPLETE_DECODER
-                && let Some(curve) = Scaling::tone_curve(peak / REFERENCE_WHITE, target.headroom)
+            if HDR && let Some(curve) = Scaling::tone_curve(peak / REFERENCE_WHITE, target.headroom)
             {
                 let wide = primaries::to_connection_space(TONE_PRIMARIES);
                 path.push_matrix(wide.inverse().after(&space));
@@ -124,14 +124,14 @@ impl LightPath {
 
     /// The pixels start at `x` and `y` in the image.
     pub fn apply(&self, x: u32, y: u32, pixels: &mut [Pixel]) {
-        if let (Some(max), true) = (self.levels, IS_COMPLETE_DECODER) {
+        if let (Some(max), true) = (self.levels, DERIVED_IMAGES) {
             round_to_levels(pixels, max);
         }
         self.curves.to_linear(pixels);
         for stage in &self.stages {
             match stage {
                 Stage::Matrix(matrix) => matrix.apply_to_all(pixels),
-                _ if !IS_COMPLETE_DECODER => {}
+                _ if !HDR => {}
                 Stage::Scaling(scaling) => scaling.apply(pixels),
                 Stage::Gain(gain) => gain.apply(x, y, pixels),
             }

@@ -11,6 +11,7 @@ mod light;
 pub mod matrix;
 mod pipeline;
 mod planar;
+mod power;
 mod primaries;
 pub mod profile;
 pub mod rows;

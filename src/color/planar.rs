@@ -2,7 +2,7 @@
 
 use super::rows::kernels;
 use super::sampler::{RUN, chroma_taps};
-use crate::error::IS_COMPLETE_DECODER;
+use crate::features::HIGH_BIT_DEPTH;
 use crate::image::{Image, plane::Plane};
 
 /// Room for a run that starts on an odd column and ends on an even one.
@@ -20,12 +20,12 @@ impl Planar {
 
     /// Whether 16 bits hold the image's samples, and their blends, exactly.
     pub fn suits(image: &Image) -> bool {
-        !IS_COMPLETE_DECODER || (8..=12).contains(&image.depth)
+        !HIGH_BIT_DEPTH || (8..=12).contains(&image.depth)
     }
 
     /// Y, U and V of up to [`RUN`] pixels.
     pub fn read(&mut self, image: &Image, x: u32, y: u32, count: usize) -> [&[i16]; 3] {
-        let depth = if IS_COMPLETE_DECODER { u32::from(image.depth) } else { 8 };
+        let depth = if HIGH_BIT_DEPTH { u32::from(image.depth) } else { 8 };
         kernels::widen(
             image.luma.row_from(x, y),
             depth > 8,

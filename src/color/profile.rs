@@ -8,7 +8,8 @@ use super::primaries::to_connection_space;
 use super::table::UnitTable;
 use super::transfer::{SRGB, to_linear};
 use crate::boxes::cicp::Cicp;
-use crate::error::{IS_COMPLETE_DECODER, require_complete_decoder};
+use crate::error::require;
+use crate::features::RARE_PROFILES;
 use crate::image::Image;
 use crate::input::{Attempt, Blocked, Input, Span};
 use alloc::{rc::Rc, vec::Vec};
@@ -54,7 +55,7 @@ impl Curves {
     pub fn to_linear(&self, pixels: &mut [Pixel]) {
         match self {
             Self::Srgb => unreachable!("the curves are tabulated first"),
-            Self::Pipeline(_) if !IS_COMPLETE_DECODER => {}
+            Self::Pipeline(_) if !RARE_PROFILES => {}
             Self::Pipeline(pipeline) => pipeline.apply(pixels),
             Self::Tables([red, green, blue]) => {
                 for [r, g, b, _] in pixels {
@@ -152,13 +153,13 @@ impl Profiles<'_> {
                     return Ok(Profile::from_code_points(primaries, transfer));
                 }
                 Some(Icc::Tables { is_grey }) if is_monochrome || !is_grey => {
-                    require_complete_decoder()?;
+                    require(RARE_PROFILES)?;
                     if let Some(pipeline) = self.luts.get(span)? {
                         return Ok(Profile::from_icc(Curves::Pipeline(pipeline), Matrix::IDENTITY));
                     }
                 }
                 // Only the complete decoder looks whether the samples are grey after all.
-                Some(Icc::Grey { .. } | Icc::Tables { .. }) => require_complete_decoder()?,
+                Some(Icc::Grey { .. } | Icc::Tables { .. }) => require(RARE_PROFILES)?,
                 None => {}
             }
         }

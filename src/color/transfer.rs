@@ -1,5 +1,6 @@
 //! Transfer characteristics (ITU-T H.273, table 3).
 
+pub use super::power::power;
 use crate::boxes::cicp::Cicp;
 use core::f32::consts::E;
 
@@ -13,12 +14,6 @@ const PQ_M2: f32 = 2523.0 / 32.0;
 const PQ_C1: f32 = 3424.0 / 4096.0;
 const PQ_C2: f32 = 2413.0 / 128.0;
 const PQ_C3: f32 = 2392.0 / 128.0;
-
-/// The only transcendental function in the small decoder, since each one costs a kilobyte.
-#[inline(never)]
-pub fn power(base: f32, exponent: f32) -> f32 {
-    libm::powf(base.max(0.0), exponent)
-}
 
 /// Undoes a transfer function. Both sides run from 0 to about 1, whatever that stands for.
 /// What is unspecified or unknown counts as sRGB.

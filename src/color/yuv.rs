@@ -4,7 +4,8 @@ use super::matrix::Matrix;
 use super::table::UnitTable;
 use super::{Pixel, nearest, primaries, transfer, unit};
 use crate::boxes::cicp::Cicp;
-use crate::error::{Error, IS_COMPLETE_DECODER, Result};
+use crate::error::{Error, Result};
+use crate::features::RARE_MATRICES;
 use crate::image::Image;
 
 pub struct Yuv {
@@ -71,7 +72,7 @@ impl Yuv {
             7 => ordinary(weights(0.212, 0.087)),
             9 => ordinary(weights(0.2627, 0.0593)),
             12 => ordinary(primaries::luminance(primaries)),
-            _ if !IS_COMPLETE_DECODER => return Err(Error::needs_complete_decoder()),
+            _ if !RARE_MATRICES => return Err(Error::needs_complete_decoder()),
             8 => {
                 chroma.1 = luma.1;
                 (Matrix([[1.0, -1.0, 1.0], [1.0, 1.0, 0.0], [1.0, -1.0, -1.0]]), Rest::Nothing)
@@ -119,7 +120,7 @@ impl Yuv {
         self.matrix.apply_to_all(pixels);
         match &self.rest {
             Rest::Ordinary | Rest::Nothing => {}
-            _ if !IS_COMPLETE_DECODER => {}
+            _ if !RARE_MATRICES => {}
             Rest::Lifting { zero, scale } => each(pixels, &|[y, cg, co]| {
                 let [y, cg, co] =
                     [y, cg, co].map(|value| i32::from(nearest(value + 32768.0)) - 32768);

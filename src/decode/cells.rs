@@ -3,7 +3,7 @@
 
 use super::composition::Composition;
 use crate::boxes::derivation::Grid;
-use crate::error::IS_COMPLETE_DECODER;
+use crate::features::DERIVED_IMAGES;
 use crate::image::view::Area;
 use crate::image::{Image, grid};
 use crate::model::plan::{DecodePlan, Operation, Step};
@@ -34,7 +34,7 @@ impl Cells {
                 Self::of(plan, alpha, Some)?
             }
             Some(_) => return None,
-            None if IS_COMPLETE_DECODER && step.expected.has_alpha => {
+            None if DERIVED_IMAGES && step.expected.has_alpha => {
                 let alpha = Self::of(plan, step, |cell| Some(&plan.steps[cell.alpha?]))?;
                 (alpha.cell_size == colour.cell_size).then_some(alpha)?
             }
@@ -55,7 +55,7 @@ impl Cells {
                 let layout = Grid { rows: 1, columns: 1, size };
                 Some(Self { layout, cell_size: size, coded: vec![index] })
             }
-            Operation::Grid(layout) if IS_COMPLETE_DECODER => {
+            Operation::Grid(layout) if DERIVED_IMAGES => {
                 let (mut coded, mut size) = (Vec::new(), (1, 1));
                 for &input in &step.inputs {
                     let cell = choose(&plan.steps[input])?;
@@ -80,7 +80,7 @@ impl Cells {
     }
 
     pub fn is_single(&self) -> bool {
-        !IS_COMPLETE_DECODER || self.coded.len() == 1
+        !DERIVED_IMAGES || self.coded.len() == 1
     }
 
     /// The first cell, once its decoding has got far enough to tell its format.

@@ -1,9 +1,9 @@
 //! All the coded images of a plan, brought to the same layer in the order of the file.
 
-use super::job::{self, Kind};
+use super::job::{self, JobResult, Kind};
 use super::layers::{Layers, Outcome};
 use super::stream::Finished;
-use crate::error::IS_COMPLETE_DECODER;
+use crate::features::DERIVED_IMAGES;
 use crate::image::Image;
 use crate::input::{Attempt, Input, Span};
 use crate::model::plan::DecodePlan;
@@ -196,7 +196,7 @@ impl Composition {
 
     /// How many parts other instances may take, leaving one for us to do next.
     pub fn available_jobs(&self) -> usize {
-        if IS_COMPLETE_DECODER && self.goal == ALL_LAYERS {
+        if DERIVED_IMAGES && self.goal == ALL_LAYERS {
             (self.parts.len() - self.begun).saturating_sub(1)
         } else {
             0
@@ -237,18 +237,24 @@ impl Composition {
     }
 
     /// A job that ends without its work is done here, where its error has a place in the file.
-    pub fn finish_job(&mut self, result: Vec<u8>, attempt: u32) {
-        let Some((index, kind)) = job::identify(&result, attempt) else { return };
+    pub fn finish_job(&mut self, result: JobResult, attempt: u32) {
+        let Some((index, kind)) = job::identify(result.as_bytes(), attempt) else { return };
         let Some(part) = self.parts.get_mut(index) else { return };
         match kind {
-            Kind::Rows => part.layers.add_rows(result, job::HEADER_SIZE),
+            Kind::Rows => {
+                if let JobResult::Rows(rows) = result {
+                    part.layers.add_rows(rows);
+                }
+            }
             Kind::EndOfTiles => part.layers.remove_helper(),
-            _ if !IS_COMPLETE_DECODER || !part.is_pending => {}
+            _ if !DERIVED_IMAGES || !part.is_pending => {}
             Kind::Planes | Kind::EndOfWhole => {
                 part.is_pending = false;
                 self.pending_jobs -= 1;
                 let has_planes = matches!(kind, Kind::Planes);
-                match has_planes.then(|| job::read_planes(&result, &self.plan.coded[index])) {
+                match has_planes
+                    .then(|| job::read_planes(result.as_bytes(), &self.plan.coded[index]))
+                {
                     Some(Some(layers)) => part.layers = layers,
                     _ => self.next = 0,
                 }

@@ -5,7 +5,8 @@ use crate::boxes::derivation::ToneMap;
 use crate::boxes::hdr::ContentLight;
 use crate::color::profile::Profiles;
 use crate::color::{Target, gain_map::peak_luminance};
-use crate::error::{Error, IS_COMPLETE_DECODER, Result, require_complete_decoder};
+use crate::error::{Error, Result, require};
+use crate::features::DERIVED_IMAGES;
 use crate::image::ColorInfo;
 use crate::image::view::Area;
 use crate::image::{GainMap, Image, grid, sample_transform};
@@ -28,7 +29,7 @@ pub fn evaluate(
                 None => return Ok(None),
             },
             _ => {
-                require_complete_decoder()?;
+                require(DERIVED_IMAGES)?;
                 let inputs = step.inputs.iter().map(|&index| results[index].clone()).collect();
                 derive(step, inputs, target, profiles)?
             }
@@ -52,7 +53,7 @@ pub fn evaluate_window(
             let image = composition.goal_image(*coded).expect("a decoded window").0;
             window.map_or_else(|| Ok(image.clone()), |window| image.window(window))?
         }
-        _ if !IS_COMPLETE_DECODER => return Err(Error::needs_complete_decoder()),
+        _ if !DERIVED_IMAGES => return Err(Error::needs_complete_decoder()),
         (Operation::Grid(layout), Some(window)) => {
             let mut cells = Vec::new();
             for place in grid::places(layout, steps[step.inputs[0]].expected.size, window) {

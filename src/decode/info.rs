@@ -5,7 +5,8 @@ use crate::boxes::cicp::Cicp;
 use crate::boxes::format::{Chroma, Format};
 use crate::boxes::hdr::{Ambient, ContentVolume, HdrMetadata, ReferenceViewing};
 use crate::boxes::property::{Property, Value};
-use crate::error::{IS_COMPLETE_DECODER, require_complete_decoder};
+use crate::error::require;
+use crate::features::{HDR, SEQUENCES};
 use crate::image::ColorInfo;
 use crate::input::{Attempt, Blocked};
 use crate::model::choice::Choice;
@@ -112,19 +113,19 @@ pub(super) fn describe(file: Opened) -> Attempt<Info> {
     let (structure, mut info) = (file.structure, Info::default());
     match (structure.prefers_tracks(), &structure.tracks) {
         (true, Ok(tracks)) => {
-            require_complete_decoder()?;
+            require(SEQUENCES)?;
             info.add_sequence(file, tracks)?
         }
         (true, Err(error)) => return Err(error.clone().into()),
         (false, _) => info.add_still(file)?,
     }
     if info.hdr.metadata.content.is_some() || info.hdr.metadata.mastering.is_some() {
-        require_complete_decoder()?;
+        require(HDR)?;
     }
     if let Ok(items) = &structure.items {
         info.list_items(&Roles::new(items));
     }
-    if let (Ok(tracks), true) = (&structure.tracks, IS_COMPLETE_DECODER) {
+    if let (Ok(tracks), true) = (&structure.tracks, SEQUENCES) {
         info.list_tracks(tracks);
     }
     Ok(info)
@@ -209,7 +210,7 @@ impl Info {
             Value::PixelAspect(ratio @ [horizontal, vertical]) if horizontal != vertical => {
                 keep_first(&mut self.pixel_aspect_ratio, ratio)
             }
-            _ if !IS_COMPLETE_DECODER => {}
+            _ if !HDR => {}
             Value::Ambient(ambient) => keep_first(&mut self.hdr.ambient, ambient),
             Value::ContentVolume(ref volume) => keep_first(&mut self.hdr.content_volume, **volume),
             Value::ReferenceViewing(it) => keep_first(&mut self.hdr.reference_viewing, it),

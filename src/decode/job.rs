@@ -1,18 +1,18 @@
 //! Work on a coded image as messages, so that another wasm instance can do it.
 //!
-//! A job is a [`Header`] with the `av1C` OBUs and the data. It is for the whole image, or for some
-//! of its tiles. Each result is a header too, followed by planes or by rows of superblocks.
+//! A job is for the whole image, or for some of its tiles. docs/workers.md has the format.
 
 use super::layers::Layers;
 use super::stream::{Decoded, Progress, Stream};
 use crate::boxes::cicp::Cicp;
-use crate::error::IS_COMPLETE_DECODER;
+use crate::features::DERIVED_IMAGES;
 use crate::image::Image;
 use crate::image::plane::{Canvas, Plane};
 use crate::input::{Input, Span};
 use crate::limits::with_capacity;
 use crate::model::coded::Coded;
 use alloc::{boxed::Box, vec::Vec};
+use avifill_av1::{Rows, Share};
 use bytemuck::{Pod, Zeroable, bytes_of, pod_read_unaligned};
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -48,7 +48,6 @@ struct Layout {
 }
 
 pub const HEADER_SIZE: usize = size_of::<Header>();
-const _: () = assert!(HEADER_SIZE == 44, "js/session/jobs.ts keeps this much of a job");
 /// The tags of jobs. As a result, a job says that no more will come of it.
 const WHOLE: u32 = 0;
 const TILES: u32 = 1;
@@ -97,13 +96,34 @@ pub fn describe(
     Some(message)
 }
 
+/// What a job sends back to its task.
+pub enum JobResult {
+    /// The decoder trusts these, so they keep the type that shows where they came from.
+    Rows(Rows),
+    /// Planes or an end, which are checked like the bytes of a file.
+    Plain(Vec<u8>),
+}
+
+impl JobResult {
+    pub fn as_bytes(&self) -> &[u8] {
+        match self {
+            Self::Rows(rows) => rows.as_bytes(),
+            Self::Plain(bytes) => bytes,
+        }
+    }
+
+    /// Whether these are the bytes of [`Self::Rows`], whose label is the header.
+    pub fn holds_rows(bytes: &[u8]) -> bool {
+        header_of(bytes).is_some_and(|header| header.tag == ROWS)
+    }
+}
+
 /// A job on the instance that does it.
 pub struct Job {
     header: Header,
     coded: Coded,
     input: Input,
     state: State,
-    batch_size: usize,
     steps: u32,
 }
 
@@ -131,14 +151,7 @@ impl Job {
             max_pixels: header.max_pixels,
             ..Coded::default()
         };
-        Some(Self {
-            header,
-            coded,
-            input: Input::whole(message),
-            state: State::Starting,
-            batch_size: 0,
-            steps: 0,
-        })
+        Some(Self { header, coded, input: Input::whole(message), state: State::Starting, steps: 0 })
     }
 
     pub fn has_ended(&self) -> bool {
@@ -147,43 +160,45 @@ impl Job {
 
     /// The next result for [`Task::finish_job`](super::Task::finish_job). A job that fails just
     /// ends. The task then does the work, and finds the fault itself.
-    pub fn next_result(&mut self) -> Vec<u8> {
+    pub fn next_result(&mut self) -> JobResult {
         let result = match core::mem::replace(&mut self.state, State::Ended) {
             State::Starting if self.header.tag == TILES => self.start_on_tiles(),
-            State::Starting if IS_COMPLETE_DECODER => self.decode_whole(),
+            State::Starting if DERIVED_IMAGES => self.decode_whole().map(JobResult::Plain),
             State::Reconstructing(stream, progress) => self.reconstruct(stream, progress),
             _ => None,
         };
-        result.unwrap_or_else(|| bytes_of(&self.header).to_vec())
+        result.unwrap_or_else(|| JobResult::Plain(bytes_of(&self.header).to_vec()))
     }
 
-    fn start_on_tiles(&mut self) -> Option<Vec<u8>> {
+    fn start_on_tiles(&mut self) -> Option<JobResult> {
         let Coded { configuration, operating_point, max_pixels, .. } = &self.coded;
         let mut stream =
             Stream::new(configuration.clone(), *operating_point, *max_pixels, &self.input).ok()?;
-        stream.decoder.help(self.header.first_tile, self.header.tile_step);
+        let share = Share { first: self.header.first_tile, step: self.header.tile_step };
+        stream.decoder.help(share, bytes_of(&Header { tag: ROWS, ..self.header }));
         self.reconstruct(Box::new(stream), Progress::default())
     }
 
-    fn reconstruct(&mut self, mut stream: Box<Stream>, mut progress: Progress) -> Option<Vec<u8>> {
-        let header = Header { tag: ROWS, ..self.header };
+    fn reconstruct(
+        &mut self,
+        mut stream: Box<Stream>,
+        mut progress: Progress,
+    ) -> Option<JobResult> {
         // The first batches are short, so that the owner soon has rows that it has not made itself.
-        let end = self.steps + header.batch_steps.min(self.steps / 4);
-        let message = stream.decoder.written_rows()?;
-        // One batch is about as large as the last.
-        message.try_reserve_exact(self.batch_size / 4 * 5).ok()?;
-        message.extend_from_slice(bytes_of(&header));
+        let end = self.steps + self.header.batch_steps.min(self.steps / 4);
         loop {
             let outcome = stream.advance(&self.coded.data, &mut progress, &self.input);
-            let (goes_on, message) =
-                (matches!(outcome, Ok(Decoded::Paused)), stream.decoder.written_rows()?);
             self.steps += 1;
-            if !goes_on || (self.steps >= end && message.len() > HEADER_SIZE) {
-                let message = core::mem::take(message);
-                self.batch_size = message.len();
-                self.state =
-                    if goes_on { State::Reconstructing(stream, progress) } else { State::Ending };
-                return Some(message);
+            if !matches!(outcome, Ok(Decoded::Paused)) {
+                let rows = stream.decoder.take_rows()?;
+                self.state = State::Ending;
+                return Some(JobResult::Rows(rows));
+            }
+            if self.steps >= end
+                && let Some(rows) = stream.decoder.take_rows()
+            {
+                self.state = State::Reconstructing(stream, progress);
+                return Some(JobResult::Rows(rows));
             }
         }
     }
@@ -225,7 +240,6 @@ fn write_planes(job: Header, layers: &Layers) -> Option<Vec<u8>> {
 /// What a result holds.
 pub enum Kind {
     Planes,
-    /// They start at [`HEADER_SIZE`].
     Rows,
     /// Nothing more will come of a job for the whole image, or of one for tiles.
     EndOfWhole,
@@ -239,16 +253,23 @@ pub fn identify(result: &[u8], attempt: u32) -> Option<(usize, Kind)> {
         WHOLE => Kind::EndOfWhole,
         TILES => Kind::EndOfTiles,
         PLANES => Kind::Planes,
-        _ => Kind::Rows,
+        ROWS => Kind::Rows,
+        _ => return None,
     };
     Some((part as usize, kind))
 }
 
+/// `None` unless they are planes that this coded image could have.
 pub fn read_planes(result: &[u8], coded: &Coded) -> Option<Layers> {
     let (layout, mut body) = result.get(HEADER_SIZE..)?.split_at_checked(size_of::<Layout>())?;
     let Layout { width, height, layer_count, depth, has_chroma, subsampling: [x, y], cicp } =
         pod_read_unaligned(layout);
     let [primaries, transfer, matrix, full_range] = cicp.map(u16::from);
+    let pixels = u64::from(width) * u64::from(height);
+    let is_possible = matches!((depth, x, y), (8 | 10 | 12, 0, 0) | (8 | 10 | 12, 1, 0 | 1));
+    if !is_possible || !(1..=coded.max_pixels.into()).contains(&pixels) || layer_count == 0 {
+        return None;
+    }
 
     let mut plane = |x: u8, y: u8| -> Option<Plane> {
         let size = (width.div_ceil(1 << x), height.div_ceil(1 << y));

@@ -1,11 +1,13 @@
 //! One coded item, decoded a layer at a time by one live decoder (AVIF 2.3).
 
 use super::stream::{Decoded, Finished, Progress, Shown, Stream};
-use crate::error::require_complete_decoder;
+use crate::error::require;
+use crate::features::LAYERS;
 use crate::image::Image;
 use crate::input::{Attempt, Input, Span};
 use crate::model::coded::Coded;
-use alloc::{boxed::Box, vec::Vec};
+use alloc::boxed::Box;
+use avifill_av1::Rows;
 use core::ops::Range;
 
 #[derive(Default)]
@@ -78,6 +80,10 @@ impl Layers {
             }
         };
         let outcome = stream.advance(&coded.data, &mut self.progress, input);
+        // Regions of the frame that was dropped may be on show.
+        if stream.decoder.has_dropped_tiles() {
+            bail!(Malformed at coded.data.offset(0), "the AV1 data is damaged");
+        }
         let highest = match (stream.layer_mask() >> 8).checked_ilog2() {
             Some(layer) => layer as u8,
             // Layers that the sequence header does not announce go on until the data ends.
@@ -85,7 +91,7 @@ impl Layers {
             None => 0,
         };
         if highest > 0 {
-            require_complete_decoder()?;
+            require(LAYERS)?;
         }
         let is_last = |layer: Option<u8>| {
             self.progress.awaited == coded.data.len()
@@ -160,10 +166,9 @@ impl Layers {
         matches!(self.help, Help::Given(_))
     }
 
-    /// Takes rows from a helper. They start at `start` in `message`.
-    pub fn add_rows(&mut self, message: Vec<u8>, start: usize) {
+    pub fn add_rows(&mut self, rows: Rows) {
         if let (Some(stream), Help::Given(_)) = (&mut self.stream, self.help) {
-            stream.decoder.add_rows(message, start);
+            stream.decoder.add_rows(rows);
         }
     }
 

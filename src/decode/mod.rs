@@ -13,7 +13,7 @@ mod picture;
 mod previews;
 mod regions;
 mod request;
-#[cfg(feature = "av1-complete")]
+#[cfg(feature = "resize")]
 mod resizing;
 mod size_hint;
 mod step;
@@ -25,7 +25,7 @@ mod tests;
 
 pub use file::File;
 pub use info::Info;
-pub use job::Job;
+pub use job::{HEADER_SIZE as JOB_HEADER_SIZE, Job, JobResult};
 pub use metadata::Metadata;
 pub use picture::{FrameInfo, Picture, Planes, Region};
 pub use request::{Partial, Request, TaskKind};

@@ -1,7 +1,8 @@
 //! Decoded images in the two forms that a task gives: RGBA pixels, and planes.
 
 use crate::boxes::format::Chroma;
-use crate::error::{IS_COMPLETE_DECODER, Result};
+use crate::error::Result;
+use crate::features::RESIZE;
 use crate::image::{Image, plane::Plane};
 use crate::render::raster::Raster;
 use alloc::boxed::Box;
@@ -56,7 +57,7 @@ impl Region {
         picture_size: (u32, u32),
         is_first: bool,
     ) -> Self {
-        let is_first = IS_COMPLETE_DECODER && is_first;
+        let is_first = RESIZE && is_first;
         Self { corner, picture_size, raster: Box::new(raster), is_first }
     }
 
@@ -89,7 +90,7 @@ impl Region {
         Ok(Some(band))
     }
 
-    #[cfg(feature = "av1-complete")]
+    #[cfg(feature = "resize")]
     pub(super) fn add_to(self, resizer: &mut crate::render::resize::Resizer) -> Result<()> {
         if self.is_first {
             resizer.restart();

@@ -12,7 +12,7 @@ use super::picture::Region;
 use crate::color::Target;
 use crate::color::convert::Converter;
 use crate::color::profile::Profiles;
-use crate::error::IS_COMPLETE_DECODER;
+use crate::features::{DERIVED_IMAGES, RARE_PROFILES};
 use crate::image::view::Area;
 use crate::image::{Image, grid};
 use crate::input::Attempt;
@@ -105,7 +105,7 @@ impl Regions {
             let image = evaluate_window(composition, composition.plan.root(), Some(&window))?;
             let converter = match &self.converter {
                 Some(converter) => converter,
-                None if IS_COMPLETE_DECODER && profiles.depends_on_samples(&image)? => {
+                None if RARE_PROFILES && profiles.depends_on_samples(&image)? => {
                     self.state = State::Impossible;
                     self.pending.clear();
                     break;
@@ -116,7 +116,7 @@ impl Regions {
             let Pending { area, coded, .. } = self.pending.remove(index);
             for coded in coded {
                 self.readers[coded] -= 1;
-                if self.readers[coded] == 0 && IS_COMPLETE_DECODER {
+                if self.readers[coded] == 0 && DERIVED_IMAGES {
                     composition.release(coded);
                 }
             }
@@ -213,7 +213,7 @@ impl Regions {
     /// Takes in the decoded rectangles to the right, as a seam's short rows are slow on their own.
     fn widen(&mut self, index: usize, composition: &Composition) {
         while let [left, right, ..] = &mut self.pending[index..]
-            && IS_COMPLETE_DECODER
+            && DERIVED_IMAGES
             && (left.area[0].end, &left.area[1]) == (right.area[0].start, &right.area[1])
             && right.is_decoded(composition)
         {

@@ -1,7 +1,7 @@
 //! Whether something smaller than the main image can meet a request's size hint.
 
 use super::Request;
-use crate::error::IS_COMPLETE_DECODER;
+use crate::features::PREVIEWS;
 use crate::model::choice::Choice;
 use crate::model::plan::{Context, DecodePlan};
 
@@ -24,7 +24,7 @@ impl SizeHint {
         choice: &Choice,
         main: DecodePlan,
     ) -> (DecodePlan, Self) {
-        if request.size_hint.is_none() || !IS_COMPLETE_DECODER {
+        if request.size_hint.is_none() || !PREVIEWS {
             return (main, Self::FullSize);
         }
         let is_enough = |it: &DecodePlan| request.is_satisfied_by(it.root().expected.size);

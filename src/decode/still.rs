@@ -7,7 +7,8 @@ use super::regions::Regions;
 use super::size_hint::SizeHint;
 use super::{FrameInfo, Partial, Picture, Request, Step, TaskKind};
 use crate::color::profile::Profiles;
-use crate::error::{Error, IS_COMPLETE_DECODER, require_complete_decoder};
+use crate::error::{Error, require};
+use crate::features::{DERIVED_IMAGES, LAYERS, PREVIEWS};
 use crate::image::Image;
 use crate::input::{Attempt, Blocked, Input, Span};
 use crate::model::choice::Choice;
@@ -54,16 +55,15 @@ impl Still {
         let main = choice.plan(context)?;
         let display_size = main.root().expected.size;
         let has_other_pictures = choice.has_previews(context);
-        if main.is_layered()
-            || (has_other_pictures && (request.refines() || request.size_hint.is_some()))
-        {
-            require_complete_decoder()?;
+        if main.is_layered() {
+            require(LAYERS)?;
+        }
+        if has_other_pictures && (request.refines() || request.size_hint.is_some()) {
+            require(PREVIEWS)?;
         }
         let (plan, size_hint) = SizeHint::apply(context, &request, choice, main);
-        let has_previews = IS_COMPLETE_DECODER
-            && request.refines()
-            && size_hint != SizeHint::Thumbnail
-            && !plan.is_layered();
+        let has_previews =
+            PREVIEWS && request.refines() && size_hint != SizeHint::Thumbnail && !plan.is_layered();
 
         // Colour and alpha may have layers that no property tells of. A grid is not searched for
         // them, since cells that go layer by layer cannot be shared among workers.
@@ -115,8 +115,8 @@ impl Still {
     pub fn step(&mut self, partial: Partial, profiles: &Profiles) -> Attempt<Step> {
         loop {
             let step = match &self.state {
-                State::Previewing(_) if IS_COMPLETE_DECODER => self.preview(profiles)?,
-                State::GivingRegions if IS_COMPLETE_DECODER => {
+                State::Previewing(_) if PREVIEWS => self.preview(profiles)?,
+                State::GivingRegions if DERIVED_IMAGES => {
                     Some(match self.next_region(false, profiles)? {
                         Some(region) => region,
                         // Jobs that have finished meanwhile are taken in before another cell is
@@ -127,7 +127,7 @@ impl Still {
                         }
                     })
                 }
-                State::ShowingLayer(failure) if IS_COMPLETE_DECODER => {
+                State::ShowingLayer(failure) if LAYERS => {
                     let step = self.show(profiles)?;
                     self.state = failure.clone().map_or(State::Decoding, State::Failing);
                     self.has_backdrop |= step.is_some();
@@ -234,7 +234,7 @@ impl Still {
             None if self.main.is_finished() => return Ok(State::ShowingFinal),
             _ => {}
         }
-        require_complete_decoder()?;
+        require(LAYERS)?;
         if self.size_hint == SizeHint::SmallLayer
             && let Some(image) = evaluate(&self.main, self.request.target(), profiles)?
         {
@@ -307,9 +307,9 @@ impl Still {
         };
         let (format, frame) = (self.request.format, self.frame_info());
         let stays_small = format.is_none() || self.size_hint == SizeHint::SmallLayer;
-        let image = if self.request.refines() && IS_COMPLETE_DECODER {
+        let image = if self.request.refines() && LAYERS {
             at_size(image, self.display_size)?
-        } else if IS_COMPLETE_DECODER && stays_small && !self.main.is_finished() {
+        } else if LAYERS && stays_small && !self.main.is_finished() {
             image.at_own_size()
         } else {
             image.at_full_size()?
@@ -329,7 +329,7 @@ impl Still {
             _ => self.request.layer.map(|layer| layer.saturating_add(1)),
         };
         self.main.expected_bytes(layers, input, gaps);
-        if let (State::Previewing(previews), true) = (&self.state, IS_COMPLETE_DECODER) {
+        if let (State::Previewing(previews), true) = (&self.state, PREVIEWS) {
             previews.expected_bytes(input, gaps);
         }
     }

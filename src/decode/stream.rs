@@ -1,6 +1,5 @@
 //! One AV1 stream, fed to a decoder as its bytes arrive.
 
-use crate::av1::decoder::{Decoder, Failure, Frame, Settings, Step};
 use crate::av1::obu;
 use crate::error::{Error, Result};
 use crate::image::Image;
@@ -10,6 +9,7 @@ use crate::limits::out_of_memory;
 use crate::model::coded::Preamble;
 use crate::model::extents::Extents;
 use alloc::rc::Rc;
+use avifill_av1::{Decoder, Failure, Frame, Settings, Step};
 
 pub struct Stream {
     pub decoder: Decoder,
@@ -65,8 +65,8 @@ impl Finished {
 }
 
 impl Store for Frame {
-    fn plane(&self, index: usize) -> (&[u8], usize) {
-        Frame::plane(self, index)
+    fn rows_from(&self, plane: usize, y: u32) -> (&[u8], usize) {
+        self.samples_from(plane, y)
     }
 }
 
@@ -159,8 +159,9 @@ impl Stream {
 
     /// The frame that is under way, once any of it is final.
     pub fn partial(&self) -> Option<(Shown, Finished)> {
-        let partial = self.failure.is_none().then(|| self.decoder.partial())??;
-        Some((self.shown(partial.frame), Finished(partial.finished)))
+        let frame = self.failure.is_none().then(|| self.decoder.partial())??;
+        let finished = Finished(frame.finished());
+        Some((self.shown(frame), finished))
     }
 
     /// Reads the next OBU's header, and either skips the OBU or starts the decoder on it.
@@ -169,15 +170,14 @@ impl Stream {
         let unit = data.obu(input, progress.position)?;
         progress.awaited = unit.whole.end;
         let (kind, offset) = (unit.header.kind, data.offset(unit.whole.start));
+        let starts_frame = unit.header.starts_frame(self.decoder.is_in_frame());
         let is_wanted = match kind {
             obu::SEQUENCE_HEADER | obu::METADATA => {
                 let payload = Span { start: unit.payload_start, end: unit.whole.end };
                 self.add_header(kind, &data.read(input, payload)?, offset)?;
                 kind == obu::SEQUENCE_HEADER
             }
-            obu::FRAME | obu::FRAME_HEADER | obu::TILE_GROUP => {
-                unit.header.is_in(self.layer_mask())
-            }
+            _ if starts_frame || kind == obu::TILE_GROUP => unit.header.is_in(self.layer_mask()),
             _ => false,
         };
         if !is_wanted {
@@ -187,7 +187,7 @@ impl Stream {
         if self.preamble.header.is_none() {
             self.use_configuration(input, offset)?;
         }
-        progress.frames += u32::from(matches!(kind, obu::FRAME | obu::FRAME_HEADER));
+        progress.frames += u32::from(starts_frame);
         if progress.frames > Self::MAX_FRAMES {
             bail!(Limit at offset, "one image or sample exceeds the limit of {} AV1 frames", Self::MAX_FRAMES);
         }
@@ -262,8 +262,7 @@ impl Stream {
 
     fn shown(&self, frame: Frame) -> Shown {
         let spatial_layer = frame.spatial_id();
-        let (size, depth, subsampling) =
-            ((frame.width(), frame.height()), frame.depth(), frame.subsampling());
+        let (size, depth, subsampling) = (frame.size(), frame.depth(), frame.subsampling());
         let store: Rc<dyn Store> = Rc::new(frame);
         let plane =
             |index: usize, size: (u32, u32)| Plane::new(store.clone(), index, size, depth > 8);

@@ -3,10 +3,11 @@
 use super::animation::Animation;
 use super::file::{File, Opened};
 use super::still::Still;
-use super::{Need, Partial, Region, Request, Step, TaskKind, info, metadata};
+use super::{JobResult, Need, Partial, Region, Request, Step, TaskKind, info, metadata};
 use crate::color::PixelFormat;
 use crate::color::profile::{IccLuts, Profiles};
-use crate::error::{Error, IS_COMPLETE_DECODER, Result, require_complete_decoder};
+use crate::error::{Error, Result, require};
+use crate::features::{DEEP_OUTPUT, METADATA, PREVIEWS, RARE_PROFILES, RESIZE, SEQUENCES};
 use crate::input::{Attempt, Blocked, Span, merge};
 use crate::model::choice::Choice;
 use crate::model::sequence::Tracks;
@@ -24,7 +25,7 @@ pub struct Task {
     partial: Partial,
     /// A step whose pixels are being given out in bands.
     remainder: Option<Step>,
-    #[cfg(feature = "av1-complete")]
+    #[cfg(feature = "resize")]
     resizing: super::resizing::Resizing,
 }
 
@@ -46,7 +47,7 @@ impl Task {
             awaited_profile: None,
             partial: Partial::Show,
             remainder: None,
-            #[cfg(feature = "av1-complete")]
+            #[cfg(feature = "resize")]
             resizing: Default::default(),
         }
     }
@@ -59,7 +60,7 @@ impl Task {
     /// Does a bounded amount of work. `file` is the same one each time.
     pub fn step(&mut self, file: &mut File) -> Result<Step> {
         let step = self.step_at_full_size(file);
-        #[cfg(feature = "av1-complete")]
+        #[cfg(feature = "resize")]
         let step = self.resizing.apply(step?, &self.request);
         step
     }
@@ -96,7 +97,7 @@ impl Task {
             }
             Err(Blocked::Failed(error)) => {
                 let fallback = match (&self.state, &mut self.choice) {
-                    (State::Still(still), _) if IS_COMPLETE_DECODER && still.is_thumbnail() => {
+                    (State::Still(still), _) if PREVIEWS && still.is_thumbnail() => {
                         self.request.size_hint = None;
                         Ok(())
                     }
@@ -116,7 +117,7 @@ impl Task {
             let only_result = match self.request.kind {
                 TaskKind::Info => Step::Info(Box::new(info::describe(file)?)),
                 TaskKind::Metadata => {
-                    require_complete_decoder()?;
+                    require(METADATA)?;
                     Step::Metadata(metadata::read(file, self.request.item)?)
                 }
                 _ => {
@@ -140,9 +141,7 @@ impl Task {
                 }
                 Ok(step)
             }
-            State::Animation(animation) if IS_COMPLETE_DECODER => {
-                animation.step(tracks(file)?, profiles)
-            }
+            State::Animation(animation) if SEQUENCES => animation.step(tracks(file)?, profiles),
             State::Ended(Err(error)) => Err(error.clone().into()),
             _ => Ok(Step::Done),
         }
@@ -151,13 +150,16 @@ impl Task {
     fn start(&mut self, file: Opened) -> Attempt<State> {
         let request = self.request;
         let is_deep = matches!(request.format, Some(PixelFormat::Rgba16 | PixelFormat::RgbaFloat));
-        if is_deep || request.resize.is_some() {
-            require_complete_decoder()?;
+        if is_deep {
+            require(DEEP_OUTPUT)?;
+        }
+        if request.resize.is_some() {
+            require(RESIZE)?;
         }
         if let Some(sequence) =
             file.structure.sequence_for(request.item, request.frame, request.layer)?
         {
-            require_complete_decoder()?;
+            require(SEQUENCES)?;
             if let Some(layer @ 1..) = request.layer {
                 bail!(
                     Argument,
@@ -197,7 +199,7 @@ impl Task {
         let mut expected = vec![first];
         match (&self.state, &file.structure.tracks) {
             (State::Still(still), _) => still.expected_bytes(file.input, &mut expected),
-            (State::Animation(animation), Ok(tracks)) if IS_COMPLETE_DECODER => {
+            (State::Animation(animation), Ok(tracks)) if SEQUENCES => {
                 animation.expected_bytes(tracks, file.input, &mut expected)
             }
             _ => return Need::opening(first),
@@ -210,7 +212,7 @@ impl Task {
 
     /// Answers [`Step::IccProfile`]. No bytes mean that the profile is unusable.
     pub fn add_icc_lut(&mut self, lut: &[u8]) {
-        if let Some(span) = self.awaited_profile.take().filter(|_| IS_COMPLETE_DECODER) {
+        if let Some(span) = self.awaited_profile.take().filter(|_| RARE_PROFILES) {
             self.luts.add(span, lut);
         }
     }
@@ -228,7 +230,7 @@ impl Task {
     }
 
     /// Takes a job's result. The job's own header in its place hands back the rest of the work.
-    pub fn finish_job(&mut self, result: Vec<u8>) {
+    pub fn finish_job(&mut self, result: JobResult) {
         if let State::Still(still) = &mut self.state {
             still.main.finish_job(result, self.attempt);
         }
@@ -236,6 +238,6 @@ impl Task {
 }
 
 fn tracks<'a>(file: Opened<'a>) -> Result<&'a Tracks> {
-    require_complete_decoder()?;
+    require(SEQUENCES)?;
     file.structure.tracks.as_ref().map_err(Error::clone)
 }

@@ -153,7 +153,7 @@ fn jobs_give_the_same_grid_whether_they_are_done_or_handed_back() {
     assert!(matches!(driver.step(), Ok(Step::Waiting)));
     for (index, taken) in jobs.into_iter().enumerate().rev() {
         let done = Job::new(taken.clone()).unwrap().next_result();
-        driver.task.finish_job(if index % 3 == 0 { taken } else { done });
+        driver.task.finish_job(if index % 3 == 0 { JobResult::Plain(taken) } else { done });
     }
     assert!(driver.pictures().unwrap()[0].pixels == quadrants((256, 192)));
 }

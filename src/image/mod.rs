@@ -12,7 +12,8 @@ pub use color_info::ColorInfo;
 use crate::boxes::cicp::Cicp;
 use crate::boxes::derivation::ToneMap;
 use crate::boxes::format::Chroma;
-use crate::error::{IS_COMPLETE_DECODER, Result, require_complete_decoder};
+use crate::error::{Result, require};
+use crate::features::{HIGH_BIT_DEPTH, LIMITED_RANGE_ALPHA, RESAMPLING};
 use alloc::rc::Rc;
 use plane::Plane;
 use view::{Area, Transform, View};
@@ -161,7 +162,7 @@ impl Image {
         if self.is_untransformed() {
             return Ok(self);
         }
-        require_complete_decoder()?;
+        require(RESAMPLING)?;
         let (view, size) = (self.view, self.size);
         let mut image = self.at_full_size()?.without_subsampling()?;
         if let Some(map) = &image.gain_map {
@@ -191,11 +192,11 @@ impl Image {
         let (image, alpha) = self.lined_up(alpha)?;
         let mut plane = alpha.luma.clone();
         if !alpha.coded_cicp.full_range {
-            require_complete_decoder()?;
+            require(LIMITED_RANGE_ALPHA)?;
             let (low, high) = Cicp::limited_range(alpha.depth, false);
             plane = plane.stretched(low, high, alpha.depth)?;
         }
-        if IS_COMPLETE_DECODER && alpha.depth != image.depth {
+        if HIGH_BIT_DEPTH && alpha.depth != image.depth {
             plane = plane.stretched(0, alpha.max_sample(), image.depth)?;
         }
         let alpha = Some(scale::resize(&plane, image.luma.size())?);

@@ -7,8 +7,9 @@ use bytemuck::{cast_slice, cast_slice_mut};
 
 /// Memory that holds one or more planes.
 pub trait Store {
-    /// A plane's bytes from its first sample, and the distance from one row to the next.
-    fn plane(&self, index: usize) -> (&[u8], usize);
+    /// A plane's bytes from the start of row `y`, and the distance from one row to the next. In a
+    /// frame that is still being decoded, they end with the samples that are final.
+    fn rows_from(&self, plane: usize, y: u32) -> (&[u8], usize);
 }
 
 #[derive(Clone)]
@@ -47,15 +48,14 @@ impl Plane {
     }
 
     pub fn row(&self, y: u32) -> &[u8] {
-        let (bytes, stride) = self.store.plane(self.index);
+        let (bytes, _) = self.store.rows_from(self.index, self.corner.1 + y);
         let left = (self.corner.0 as usize) << u8::from(self.is_wide);
-        &bytes[(self.corner.1 + y) as usize * stride + left..][..self.row_bytes()]
+        &bytes[left..][..self.row_bytes()]
     }
 
     /// All the rows, if nothing lies between them.
     pub fn contiguous_rows(&self) -> Option<&[u8]> {
-        let (bytes, stride) = self.store.plane(self.index);
-        let rows = &bytes[self.corner.1 as usize * stride..];
+        let (rows, stride) = self.store.rows_from(self.index, self.corner.1);
         (stride == self.row_bytes()).then(|| &rows[..self.height as usize * stride])
     }
 
@@ -165,7 +165,7 @@ impl Canvas {
 }
 
 impl Store for Canvas {
-    fn plane(&self, _: usize) -> (&[u8], usize) {
-        (cast_slice(&self.words), self.stride())
+    fn rows_from(&self, _: usize, y: u32) -> (&[u8], usize) {
+        (&cast_slice(&self.words)[y as usize * self.stride()..], self.stride())
     }
 }

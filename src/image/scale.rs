@@ -1,7 +1,8 @@
 //! Bilinear scaling, with samples at the centres of their areas.
 
 use super::plane::Plane;
-use crate::error::{Result, require_complete_decoder};
+use crate::error::{Result, require};
+use crate::features::RESAMPLING;
 use crate::limits::{filled, with_capacity};
 
 /// Steps are in source samples per output sample, with this many bits of fraction.
@@ -14,7 +15,7 @@ pub fn resize(plane: &Plane, size: (u32, u32)) -> Result<Plane> {
     if plane.size() == size {
         return Ok(plane.clone());
     }
-    require_complete_decoder()?;
+    require(RESAMPLING)?;
     // Two taps would skip samples when shrinking by more than half, so get there in halves.
     let least = (plane.width.div_ceil(2), plane.height.div_ceil(2));
     let halfway = match size.0 < least.0 || size.1 < least.1 {

@@ -4,7 +4,8 @@ use super::items::{Item, Items};
 use super::metadata;
 use crate::av1::obu::{self, ObuHeader};
 use crate::boxes::location::is_external;
-use crate::error::require_complete_decoder;
+use crate::error::require;
+use crate::features::{ITEM_EXTENTS, METADATA};
 use crate::input::{Attempt, Input, Span};
 use crate::limits::Budget;
 use crate::reader::Reader;
@@ -135,7 +136,7 @@ impl Extents {
         if !(is_exif || item.is_xmp()) || first.is_none_or(|extent| extent.length > 0) {
             return Ok(false);
         }
-        require_complete_decoder()?;
+        require(METADATA)?;
         let start = self.read(input, Span::at(0, self.len().min(metadata::START)))?;
         Ok(!metadata::starts_as_metadata(&start, is_exif))
     }
@@ -174,7 +175,7 @@ impl Extents {
                     }
                 },
                 2 => {
-                    require_complete_decoder()?;
+                    require(ITEM_EXTENTS)?;
                     let index = usize::try_from(extent.index.wrapping_sub(1)).unwrap_or(usize::MAX);
                     let Some(lender) = lenders.get(index).and_then(|&id| items.find(id)) else {
                         bail!(Malformed at offset, "item {id} lacks the 'iloc' reference that its extent names");

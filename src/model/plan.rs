@@ -7,7 +7,8 @@ use super::items::{Item, Items};
 use crate::boxes::derivation::{Grid, Overlay, SampleTransform, ToneMap};
 use crate::boxes::format::Format;
 use crate::color::gain_map::weight;
-use crate::error::{IS_COMPLETE_DECODER, Result, require_complete_decoder};
+use crate::error::{Result, require};
+use crate::features::DERIVED_IMAGES;
 use crate::image::ColorInfo;
 use crate::image::view::{Transform, View};
 use crate::input::{Attempt, Input, Span};
@@ -165,7 +166,7 @@ impl Builder<'_> {
         let items = self.context.items;
         check_decodable(item)?;
         let mut description = items.describe(item)?;
-        if IS_COMPLETE_DECODER && self.repeats_parent(&description.transforms) {
+        if DERIVED_IMAGES && self.repeats_parent(&description.transforms) {
             description.transforms.clear();
         }
         let alpha_item = items.alpha_of(item).filter(|_| role == Role::Picture);
@@ -262,7 +263,7 @@ impl Builder<'_> {
         role: Role,
         step: &mut Step,
     ) -> Attempt<()> {
-        require_complete_decoder()?;
+        require(DERIVED_IMAGES)?;
         let (id, kind, offset) = (item.info.id, item.info.kind, step.offset);
         let mut inputs = self.inputs_of(item)?;
         let operation = self.read_operation(item, inputs.len())?;

@@ -1,7 +1,8 @@
 //! Saying what a file is when it is not AVIF.
 
 use crate::boxes::file_type::FileType;
-use crate::error::{Result, require_complete_decoder};
+use crate::error::{Result, require};
+use crate::features::COMPACT_HEADER;
 
 /// How many bytes [`check_start`] wants.
 pub const START: u64 = 16;
@@ -48,7 +49,7 @@ pub fn check_brands(brands: &FileType) -> Result<()> {
     let is_mini = brands.has(b"mif3");
     let codec = brands.minor_version.to_be_bytes();
     if is_mini {
-        require_complete_decoder()?;
+        require(COMPACT_HEADER)?;
     }
     let is_heic = |brand: &[u8; 4]| brands.has(brand) || (is_mini && codec == *brand);
     let what = if names_avif(brands) {

@@ -7,7 +7,8 @@ use crate::boxes::file_type::FileType;
 use crate::boxes::fragment::{TrackFragment, parse_fragment};
 use crate::boxes::mini::{MAX_HEADER_SIZE, Mini};
 use crate::boxes::{Child, Header, meta::Meta, movie::Movie};
-use crate::error::{Code, Error, IS_COMPLETE_DECODER, Result, require_complete_decoder};
+use crate::error::{Code, Error, Result, require};
+use crate::features::{COMPACT_HEADER, SEQUENCES};
 use crate::input::{Attempt, Blocked, Input, Span};
 use crate::limits::Limits;
 use crate::reader::FourCc;
@@ -30,7 +31,7 @@ impl Structure {
         layer: Option<u32>,
     ) -> Result<Option<&Sequence>> {
         let (items, tracks) = (self.items.as_ref().ok(), self.tracks.as_ref());
-        let readable = tracks.ok().filter(|_| IS_COMPLETE_DECODER);
+        let readable = tracks.ok().filter(|_| SEQUENCES);
         let has_primary = items.is_some_and(|it| it.meta.primary.is_some());
         Ok(match item {
             Some(id) if frame.is_none() && items.is_some_and(|it| it.find(id).is_some()) => None,
@@ -44,7 +45,7 @@ impl Structure {
     /// Whether the file is first of all a sequence. Like libavif, we go by the major brand.
     pub fn prefers_tracks(&self) -> bool {
         match (&self.tracks, &self.items) {
-            (Ok(_), _) if !IS_COMPLETE_DECODER => true,
+            (Ok(_), _) if !SEQUENCES => true,
             (Ok(tracks), Ok(items)) => {
                 self.brands.major != b"avif"
                     || items.ranks_a_track_first(|id| tracks.find(id).is_some())
@@ -102,7 +103,7 @@ impl Scanner {
             brands: brands.unwrap_or_default(),
             items: meta.unwrap_or_else(|| Err(absent("meta"))).and_then(Items::new),
             tracks: movie.and_then(|movie| {
-                require_complete_decoder()?;
+                require(SEQUENCES)?;
                 Tracks::new(movie, &fragments, limits)
             }),
         })
@@ -140,7 +141,7 @@ impl Scanner {
             None => return Ok(false),
         };
         if is_wanted && kind == b"mini" {
-            require_complete_decoder()?;
+            require(COMPACT_HEADER)?;
             self.read_mini(input, offset, body)?;
         } else if is_wanted {
             let most = limits.max_bytes;
@@ -187,7 +188,7 @@ impl Scanner {
                 self.brands = Some(brands);
             }
             b"meta" => self.meta = Some(Meta::parse(child)),
-            _ if !IS_COMPLETE_DECODER => return Err(Error::needs_complete_decoder()),
+            _ if !SEQUENCES => return Err(Error::needs_complete_decoder()),
             b"moov" => self.movie = Some(Movie::parse(child)),
             _ => {
                 if let Some(Ok(Movie { fragment_defaults: Some(defaults), .. })) = &self.movie

@@ -3,5 +3,5 @@
 pub mod checksums;
 pub mod overlay;
 pub mod raster;
-#[cfg(feature = "av1-complete")]
+#[cfg(feature = "resize")]
 pub mod resize;

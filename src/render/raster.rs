@@ -39,7 +39,7 @@ impl Raster {
         Ok(Self::of_rows(Source::Planes(converter), view, 0..view.size().1)?)
     }
 
-    #[cfg(feature = "av1-complete")]
+    #[cfg(feature = "resize")]
     pub fn of_stored(stored: Stored) -> Result<Self> {
         let size = stored.size;
         Self::of_rows(Source::Stored(stored), View::whole(size), 0..size.1)
@@ -138,12 +138,12 @@ impl Raster {
 #[allow(clippy::large_enum_variant, reason = "the large one is the usual one")]
 enum Source {
     Planes(Converter),
-    #[cfg(feature = "av1-complete")]
+    #[cfg(feature = "resize")]
     Stored(Stored),
 }
 
 /// Pixels that are already in the caller's format, such as those of a resized picture.
-#[cfg(feature = "av1-complete")]
+#[cfg(feature = "resize")]
 #[derive(Clone)]
 pub struct Stored {
     pub pixels: alloc::rc::Rc<Vec<u32>>,
@@ -156,7 +156,7 @@ impl Source {
     fn share(&self) -> Self {
         match self {
             Self::Planes(converter) => Self::Planes(converter.for_alike(converter.image().clone())),
-            #[cfg(feature = "av1-complete")]
+            #[cfg(feature = "resize")]
             Self::Stored(stored) => Self::Stored(stored.clone()),
         }
     }
@@ -164,7 +164,7 @@ impl Source {
     fn words_per_pixel(&self) -> usize {
         match self {
             Self::Planes(converter) => converter.words_per_pixel,
-            #[cfg(feature = "av1-complete")]
+            #[cfg(feature = "resize")]
             Self::Stored(stored) => stored.words_per_pixel,
         }
     }
@@ -172,7 +172,7 @@ impl Source {
     fn has_alpha(&self) -> bool {
         match self {
             Self::Planes(converter) => converter.image().alpha.is_some(),
-            #[cfg(feature = "av1-complete")]
+            #[cfg(feature = "resize")]
             Self::Stored(stored) => stored.has_alpha,
         }
     }
@@ -181,7 +181,7 @@ impl Source {
     fn read(&mut self, x: u32, y: u32, words: &mut [u32]) {
         match self {
             Self::Planes(converter) => converter.convert(x, y, words),
-            #[cfg(feature = "av1-complete")]
+            #[cfg(feature = "resize")]
             Self::Stored(Stored { pixels, size, words_per_pixel, .. }) => {
                 let start = (y as usize * size.0 as usize + x as usize) * *words_per_pixel;
                 words.copy_from_slice(&pixels[start..][..words.len()]);

@@ -7,8 +7,8 @@ use crate::analysis::{self, Selection, rows};
 use crate::error::Error;
 use crate::limits::Limits;
 use alloc::{string::String, vec::Vec};
+use avifill_av1::analysis::{FrameRecord, Tool as ToolRecord};
 use js_sys::Uint8Array;
-use rav1d::stepwise::analysis::{FrameRecord, Tool as ToolRecord};
 use wasm_bindgen::prelude::*;
 
 /// The blocks of one coded frame of a whole file.

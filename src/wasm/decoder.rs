@@ -3,9 +3,10 @@
 use super::bytes::{Bytes, allocate, copy_in, copy_out};
 use super::request::{Limits, PartialPolicy, Request, TaskKind};
 use super::step;
-use crate::decode;
-use crate::error::IS_COMPLETE_DECODER;
+use crate::decode::{self, JOB_HEADER_SIZE, JobResult};
+use crate::features::COMPLETE;
 use crate::render::checksums::{adler32, crc32};
+use avifill_av1::Rows;
 use js_sys::Uint8Array;
 use wasm_bindgen::prelude::*;
 
@@ -76,11 +77,27 @@ impl Task {
     }
 
     /// Takes a job's result. The job's own header in its place hands back the rest of the work.
+    ///
+    /// # Safety
+    ///
+    /// A result that holds rows has the bytes that `nextResult` gave, unchanged.
     #[wasm_bindgen(js_name = finishJob)]
-    pub fn finish_job(&mut self, result: &Uint8Array) -> Result<(), JsValue> {
-        self.0.finish_job(copy_in(result)?);
+    #[allow(unsafe_code)]
+    pub unsafe fn finish_job(&mut self, result: &Uint8Array) -> Result<(), JsValue> {
+        let bytes = copy_in(result)?;
+        self.0.finish_job(match JobResult::holds_rows(&bytes) {
+            // SAFETY: the caller's promise is passed on.
+            true => JobResult::Rows(unsafe { Rows::from_bytes(bytes, JOB_HEADER_SIZE) }),
+            false => JobResult::Plain(bytes),
+        });
         Ok(())
     }
+}
+
+/// How many of a job's first bytes are its header.
+#[wasm_bindgen(js_name = jobHeaderSize)]
+pub fn job_header_size() -> usize {
+    JOB_HEADER_SIZE
 }
 
 /// Work for a task on another instance. A fault in its data is reported by that task.
@@ -98,11 +115,12 @@ impl Job {
     #[wasm_bindgen(js_name = nextResult)]
     pub fn next_result(&mut self, spare: Option<Bytes>) -> Result<Uint8Array, JsValue> {
         let result = self.0.next_result();
+        let result = result.as_bytes();
         let array = match spare.filter(|spare| spare.length() as usize >= result.len()) {
             Some(spare) => spare,
             None => allocate(result.len() + result.len() / 8)?,
         };
-        array.write(&result, 0.0);
+        array.write(result, 0.0);
         Ok(array.subarray(0, result.len() as u32))
     }
 
@@ -115,7 +133,7 @@ impl Job {
 /// False in the small decoder, which throws the code `small-decoder` at whatever it lacks.
 #[wasm_bindgen(js_name = isComplete)]
 pub fn is_complete() -> bool {
-    IS_COMPLETE_DECODER
+    COMPLETE
 }
 
 /// Continues a checksum of a PNG file over one block, of at most 65,535 bytes.

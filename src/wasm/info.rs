@@ -3,7 +3,7 @@
 use super::record::shapes::*;
 use crate::boxes::{cicp::Cicp, format, hdr};
 use crate::decode::info;
-use crate::error::IS_COMPLETE_DECODER;
+use crate::features::{DERIVED_IMAGES, HDR, SEQUENCES};
 use crate::model::roles;
 use alloc::vec::Vec;
 
@@ -72,13 +72,13 @@ interfaces! {
         playDuration: number = info.timing.play_duration(),
         codecs: string = info.codecs,
         color: Color = (info.cicp, info.has_icc),
-        hdr: Hdr = if IS_COMPLETE_DECODER { info.hdr } else { info::Hdr::default() },
+        hdr: Hdr = if HDR { info.hdr } else { info::Hdr::default() },
         items: Array<Item> = info.items,
         stereoPairs: Array<StereoPair> = info.stereo_pairs,
-        tracks: Array<Track> = if IS_COMPLETE_DECODER { info.tracks } else { Vec::new() },
+        tracks: Array<Track> = if SEQUENCES { info.tracks } else { Vec::new() },
     } optional {
         gallery: True = info.timing.is_gallery.then_some(True),
-        gainMap: GainMap = info.gain_map.filter(|_| IS_COMPLETE_DECODER),
+        gainMap: GainMap = info.gain_map.filter(|_| DERIVED_IMAGES),
         pixelAspectRatio: Pair<number> = info.pixel_aspect_ratio,
         primaryItem: number = info.primary_item,
     }

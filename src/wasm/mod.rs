@@ -7,7 +7,7 @@
 #[macro_use]
 mod record;
 
-#[cfg(all(feature = "analyze", target_arch = "wasm32"))]
+#[cfg(feature = "analyze")]
 mod analysis;
 mod bytes;
 #[cfg(feature = "av1")]

@@ -2,7 +2,7 @@
 
 use crate::color::{self, PixelFormat};
 use crate::decode;
-use crate::error::IS_COMPLETE_DECODER;
+use crate::features::RESIZE;
 use crate::limits;
 use wasm_bindgen::prelude::*;
 
@@ -156,9 +156,7 @@ impl Request {
             frame: self.frame().map(whole),
             layer: self.layer().map(whole),
             size_hint: self.size_hint().map(sides),
-            resize: self
-                .resize()
-                .map(|size| if IS_COMPLETE_DECODER { sides(size) } else { (0, 0) }),
+            resize: self.resize().map(|size| if RESIZE { sides(size) } else { (0, 0) }),
             is_in_one_piece: false,
         }
     }

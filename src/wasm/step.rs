@@ -5,7 +5,8 @@ use super::info::{Chroma, Info};
 use super::record::shapes::*;
 use super::region::Region;
 use crate::decode;
-use crate::error::{IS_COMPLETE_DECODER, Result, require_complete_decoder};
+use crate::error::{Result, require};
+use crate::features::{FAST_PATHS, METADATA};
 use crate::image::plane::Plane;
 use crate::input::Span;
 use crate::limits::with_capacity;
@@ -94,7 +95,7 @@ fn copy_planes(planes: decode::Planes) -> Result<WithArrays<decode::Planes, 4>> 
 /// Tightly packed.
 fn copy_plane(plane: &Plane) -> Result<Uint8Array> {
     const STRIP_BYTES: usize = 1 << 14;
-    if let Some(bytes) = plane.contiguous_rows().filter(|_| IS_COMPLETE_DECODER) {
+    if let Some(bytes) = plane.contiguous_rows().filter(|_| FAST_PATHS) {
         return copy_out(bytes);
     }
     let row_bytes = plane.row_bytes();
@@ -113,7 +114,7 @@ fn copy_plane(plane: &Plane) -> Result<Uint8Array> {
 }
 
 fn copy_metadata(metadata: decode::Metadata) -> Result<WithArrays<decode::Metadata, 3>> {
-    require_complete_decoder()?;
+    require(METADATA)?;
     let copy = |bytes: &Option<Vec<u8>>| bytes.as_deref().map(copy_out).transpose();
     let arrays = [copy(&metadata.icc)?, copy(&metadata.exif)?, copy(&metadata.xmp)?];
     Ok((metadata, arrays))

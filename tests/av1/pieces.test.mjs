@@ -1,20 +1,20 @@
-// The adapter given its bytes in pieces, and the small decoder beside the complete one.
+// The decoder given its bytes in pieces, and the small decoder beside the complete one.
 // AV1_MUTATIONS and AV1_SEED make a longer or a different run.
 
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { seeded } from '../support/av1.mjs';
-import { Adapter, compileAdapter, crop } from './adapter.mjs';
+import { Decoder, compileDecoder, crop } from './exports.mjs';
 import { STREAMS, encode, mutate, temporalUnits } from './streams.mjs';
 
 const MUTATIONS = Number(process.env.AV1_MUTATIONS ?? 10);
 const SEED = Number(process.env.AV1_SEED ?? 1);
 // The kernels have their own checks in each build, so one decoder of each is enough here.
-const complete = new Adapter(await compileAdapter('simd', true));
-const small = new Adapter(await compileAdapter('baseline', false));
+const complete = new Decoder(await compileDecoder('simd', true));
+const small = new Decoder(await compileDecoder('baseline', false));
 
 /** How decoding ended, and each shown frame. Checks that whatever was called final was. */
-function outcome(adapter, units, options = {}) {
+function outcome(decoder, units, options = {}) {
   const frames = [];
   let claims = [];
   const onPicture = (picture, isWhole, given) => {
@@ -31,7 +31,7 @@ function outcome(adapter, units, options = {}) {
     }
     options.onProgress?.(picture, given);
   };
-  return { end: adapter.decode(units, { ...options, onPicture }), frames };
+  return { end: decoder.decode(units, { ...options, onPicture }), frames };
 }
 
 function randomPieces(random) {

@@ -15,8 +15,6 @@ const fileOf = (stream) => layeredFile(stream.video, temporalUnits(encode(stream
 
 const LIMITS = { maxPixels: 1 << 24, maxBytes: 1 << 24, maxDepth: 8, maxFrames: 1 };
 
-const HEADER_BYTES = 44;
-
 const [helper, ...owners] = ['simd', ...BUILDS].map(instantiate);
 
 /**
@@ -33,7 +31,7 @@ function run(owner, bytes, format, { helpers = 0, lead = () => 0, lifetime = Inf
   const deliver = () => {
     jobs = jobs.filter((it) => {
       const isLost = it.results++ === lifetime;
-      const result = isLost ? it.message.slice(0, HEADER_BYTES) : it.job.nextResult();
+      const result = isLost ? it.message.slice(0, helper.jobHeaderSize()) : it.job.nextResult();
       seen.firstResult ??= result;
       task.finishJob(result);
       return !(isLost || it.job.hasEnded()) || it.job.free();
@@ -130,14 +128,15 @@ for (const [name, stream] of Object.entries(LARGE_STILLS)) {
 }
 
 test('those stills have a helper stop at each of its four stages', () => {
-  // A result's header and a record's label come before the stage.
-  const STAGE_OFFSET = HEADER_BYTES + 12;
   const stages = Object.values(LARGE_STILLS).map((stream) => {
     const { firstResult } = run(owners[0], fileOf(stream), 'planes', {
       helpers: 1,
       lead: overtaking,
     });
-    return firstResult[STAGE_OFFSET];
+    // The first result has one record, whose length leads to its end. See docs/workers.md.
+    const bytes = Buffer.from(firstResult);
+    const start = bytes.findIndex((_, at) => bytes.readUInt32LE(at + 8) === bytes.length - at);
+    return bytes[start + 12];
   });
   assert.deepEqual([...new Set(stages)].sort(), [0, 1, 2, 3], `by still: ${stages}`);
 });

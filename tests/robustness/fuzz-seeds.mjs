@@ -3,6 +3,7 @@
 import { STREAMS, asAvif, encode as encodeStream, temporalUnits } from '../av1/streams.mjs';
 import { encode } from '../support/av1.mjs';
 import { Chunk } from '../support/boxes.mjs';
+import { corpusPath, needsCorpus, readCorpus } from '../support/corpus.mjs';
 import { avif, image, sampleTransform } from '../support/files.mjs';
 import { layeredFile } from '../support/simple-files.mjs';
 import { makeSeeds } from './seeds.mjs';
@@ -31,10 +32,20 @@ const codingTools = Object.values(STREAMS).flatMap((stream, index) => {
     .map((file, i) => [`tools-${index}-${i}`, file]);
 });
 
+/** The same streams without a container, and the start of each conformance vector that is at hand. */
+const vectors = needsCorpus.skip ? [] : JSON.parse(readCorpus('../av1-vectors/manifest.json'));
+const bareStreams = [
+  ...Object.values(STREAMS).map(encodeStream),
+  ...vectors.map(({ path }) => corpusPath(`../av1-vectors/${path}`)),
+]
+  .map((path, index) => [`stream-${index}`, Buffer.concat(temporalUnits(path).slice(0, 4))])
+  .filter(([, { length }]) => length < 12_000);
+
 export const corpora = {
   container: seeds,
   inspect: seeds,
   decode: { ...seeds, ...Object.fromEntries(codingTools) },
+  differential: Object.fromEntries(bareStreams),
   obus: Object.fromEntries(
     Object.entries(seeds).map(([name, file]) => [
       name,

@@ -5,7 +5,6 @@
 
 pub mod scalar;
 #[cfg(target_feature = "simd128")]
-#[allow(unsafe_code)]
 mod simd;
 
 pub mod kernels {
@@ -18,6 +17,7 @@ pub mod kernels {
 use super::matrix::Matrix;
 use super::table::{ByteTable, UnitTable};
 use super::yuv::Yuv;
+use avifill_kernels::Plain;
 
 /// Sums have this many bits below an 8-bit level.
 const POINT: u32 = 21;
@@ -26,7 +26,7 @@ const POINT: u32 = 21;
 const INDEX_POINT: u32 = POINT - 4;
 
 /// `u8` or `u16`.
-pub trait Sample: bytemuck::Pod + Into<u32> {}
+pub trait Sample: bytemuck::Pod + Plain + Into<u32> {}
 impl Sample for u8 {}
 impl Sample for u16 {}
 

@@ -4,29 +4,14 @@ use super::{Coefficients, Gamut, Halved, INDEX_POINT, POINT, Sample, scalar};
 use crate::color::ROUNDER;
 use crate::color::table::{ByteTable, UnitTable};
 use avifill_kernels::narrow_to_bytes;
+use avifill_kernels::vectors::{Indexes, load, load_eight, store};
 use core::arch::wasm32::*;
-
-/// The first 16 bytes of `values`.
-#[inline(always)]
-fn load<T>(values: &[T]) -> v128 {
-    assert!(size_of_val(values) >= 16);
-    // SAFETY: the 16 bytes are in the slice, and wasm loads need no alignment.
-    unsafe { v128_load(values.as_ptr().cast()) }
-}
-
-#[inline(always)]
-fn store<T: bytemuck::Pod>(values: &mut [T], vector: v128) {
-    assert!(size_of_val(values) >= 16);
-    // SAFETY: the 16 bytes are in the slice, any bits are a valid `T`, and wasm stores need no alignment.
-    unsafe { v128_store(values.as_mut_ptr().cast(), vector) }
-}
 
 /// Eight samples from their `BYTES` bytes, which is 8 or 16.
 #[inline(always)]
 fn samples<const BYTES: usize>(bytes: &[u8; BYTES]) -> v128 {
     match BYTES {
-        // SAFETY: this reads exactly the array, and wasm loads need no alignment.
-        8 => unsafe { u16x8_load_extend_u8x8(bytes.as_ptr()) },
+        8 => load_eight(bytes),
         _ => load(bytes),
     }
 }
@@ -202,38 +187,39 @@ pub fn pairs_to_rgba<S: Sample>(k: &Coefficients, rows: &Halved<S>, start: usize
         let pixels = out.iter_mut().zip(2 * start..);
         return pixels.for_each(|(pixel, x)| *pixel = scalar::one_to_rgba(k, rows, x));
     }
-    let shortest = u_near.len().min(u_far.len()).min(v_near.len()).min(v_far.len());
-    assert!(start > 0 && start + count < shortest && 2 * (start + count) <= rows.luma.len());
-    // SAFETY: no column read below is more than one beyond the pairs, and the rows reach that far.
-    let eight = #[inline(always)]
-    |row: &[S], x: usize| unsafe {
-        let from = row.as_ptr().add(x);
-        if size_of::<S>() == 1 {
-            u16x8_load_extend_u8x8(from.cast())
-        } else {
-            v128_load(from.cast())
-        }
-    };
+    // With these lengths, the compiler sees that no load below needs a check.
+    let [u_near, u_far, v_near, v_far] = [
+        &u_near[start - 1..][..count + 2],
+        &u_far[start - 1..][..count + 2],
+        &v_near[start - 1..][..count + 2],
+        &v_far[start - 1..][..count + 2],
+    ];
+    let luma = &rows.luma[2 * start..].as_chunks::<2>().0[..count];
+    let out = &mut out.as_chunks_mut::<2>().0[..count];
     let (three_times, zero) = (kept_splat(3), kept_splat((8 << depth) as i16));
     let (factors, mut done) = (Factors::new(k, POINT), 0);
     // With no other way out of the loop, engines keep what does not change outside it.
     loop {
-        let x = start + done;
+        // The last group overlaps the one before it.
+        let x = done.min(count - 8);
         let upsample = #[inline(always)]
         |near: &[S], far: &[S]| {
+            let (near, far) = (&near[x..][..10], &far[x..][..10]);
             let blend = #[inline(always)]
-            |x: usize| i16x8_add(i16x8_mul(eight(near, x), three_times), eight(far, x));
-            let own = i16x8_sub(i16x8_mul(blend(x), three_times), zero);
+            |x: usize| {
+                i16x8_add(i16x8_mul(load_eight(&near[x..]), three_times), load_eight(&far[x..]))
+            };
+            let own = i16x8_sub(i16x8_mul(blend(1), three_times), zero);
             let beside = #[inline(always)]
             |x: usize| i16x8_shl(i16x8_add(own, blend(x)), 12 - depth);
-            interleave(beside(x - 1), beside(x + 1))
+            interleave(beside(0), beside(2))
         };
         let (u, v) = (upsample(u_near, u_far), upsample(v_near, v_far));
-        // SAFETY: `done` is at least eight pairs from the end.
-        let out: &mut [[u32; 8]; 2] = unsafe { &mut *out.as_mut_ptr().add(2 * done).cast() };
+        let (luma, out) = (luma[x..][..8].as_flattened(), out[x..][..8].as_flattened_mut());
+        let out = out.as_chunks_mut::<8>().0;
         let mut convert = #[inline(always)]
         |half: usize| {
-            let y = i16x8_shl(eight(rows.luma, 2 * x + 8 * half), 15 - depth);
+            let y = i16x8_shl(load_eight(&luma[8 * half..]), 15 - depth);
             store_pixels(
                 &mut out[half],
                 factors.rgb_of::<POINT>(y, u[half], v[half]),
@@ -242,95 +228,79 @@ pub fn pairs_to_rgba<S: Sample>(k: &Coefficients, rows: &Halved<S>, start: usize
         };
         convert(0);
         convert(1);
-        let is_last = done + 8 == count;
-        // The last group overlaps the one before it.
-        done = (done + 8).min(count - 8);
-        if is_last {
+        done += 8;
+        if done >= count {
             break;
         }
     }
 }
 
-/// Wasm has no gather, so the indexes of both lookups go through memory, a batch at a time.
+type CurveIndexes = Indexes<f32, { UnitTable::SIZE }>;
+type ByteIndexes = Indexes<u8, { ByteTable::SIZE }>;
+
+/// The indexes of both lookups go through memory, a batch at a time.
 pub fn to_managed_rgba(k: &Coefficients, gamut: &Gamut, rows: [&[i16]; 3], out: &mut [u32]) {
     const BATCH: usize = 8;
     let (body, tail) = out.as_chunks_mut::<8>();
     let (factors, mut samples) = (Factors::new(k, INDEX_POINT), in_eights(rows));
-    let mut indexes = [[[0u16; 8]; 3]; BATCH];
+    let (mut signals, mut light) = ([[Indexes::ZERO; 3]; BATCH], [[Indexes::ZERO; 3]; BATCH]);
     for out in body.chunks_mut(BATCH) {
-        let indexes = &mut indexes[..out.len()];
-        for (indexes, samples) in indexes.iter_mut().zip(&mut samples) {
+        let signals = &mut signals[..out.len()];
+        for (signals, samples) in signals.iter_mut().zip(&mut samples) {
             let [red, green, blue] = factors.rgb::<INDEX_POINT>(samples);
-            store(&mut indexes[0], curve_offsets(red));
-            store(&mut indexes[1], curve_offsets(green));
-            store(&mut indexes[2], curve_offsets(blue));
+            *signals = [curve_indexes(red), curve_indexes(green), curve_indexes(blue)];
         }
-        change_gamut(gamut, indexes);
-        encode(&gamut.bytes, indexes, out);
+        change_gamut(gamut, signals, &mut light);
+        encode(&gamut.bytes, &light, out);
     }
     scalar::to_managed_rgba(k, gamut, tails(rows), tail);
 }
 
-/// Signals as byte offsets into a [`UnitTable`].
 #[inline(always)]
-fn curve_offsets(signal: v128) -> v128 {
-    i16x8_shl(i16x8_min(i16x8_max(signal, i16x8_splat(0)), i16x8_splat(UnitTable::STEPS as i16)), 2)
+fn curve_indexes(signal: v128) -> CurveIndexes {
+    Indexes::new(i16x8_min(i16x8_max(signal, i16x8_splat(0)), i16x8_splat(UnitTable::STEPS as i16)))
 }
 
-/// Turns offsets from [`curve_offsets`] into indexes of a [`ByteTable`].
 #[inline(never)]
-fn change_gamut(gamut: &Gamut, indexes: &mut [[[u16; 8]; 3]]) {
+fn change_gamut(gamut: &Gamut, signals: &[[CurveIndexes; 3]], out: &mut [[ByteIndexes; 3]]) {
     let curves = [&*gamut.curves[0].0, &*gamut.curves[1].0, &*gamut.curves[2].0];
-    for eight in indexes {
+    for (eight, out) in signals.iter().zip(out) {
         let light = #[inline(always)]
         |channel: usize, first: usize| {
             let at = #[inline(always)]
-            |lane: usize| {
-                curves[channel]
-                    .as_ptr()
-                    .wrapping_byte_add(eight[channel][first + lane].into())
-                    .cast()
-            };
-            // SAFETY: `curve_offsets` keeps every offset inside its table.
-            unsafe {
-                let two = v128_load32_lane::<1>(v128_load32_zero(at(0)), at(1));
-                v128_load32_lane::<3>(v128_load32_lane::<2>(two, at(2)), at(3))
-            }
+            |lane: usize| eight[channel].look_up(curves[channel], first + lane).to_bits();
+            u32x4(at(0), at(1), at(2), at(3))
         };
         let low = [light(0, 0), light(1, 0), light(2, 0)];
         let high = [light(0, 4), light(1, 4), light(2, 4)];
         let [red, green, blue] = &gamut.matrix.0;
-        store(&mut eight[0], mix(red, low, high));
-        store(&mut eight[1], mix(green, low, high));
-        store(&mut eight[2], mix(blue, low, high));
+        *out = [mix(red, low, high), mix(green, low, high), mix(blue, low, high)];
     }
 }
 
 #[inline(always)]
-fn mix(row: &[f32; 3], low: [v128; 3], high: [v128; 3]) -> v128 {
-    u16x8_narrow_i32x4(byte_indexes(row, low), byte_indexes(row, high))
+fn mix(row: &[f32; 3], low: [v128; 3], high: [v128; 3]) -> ByteIndexes {
+    let (low, high) = (byte_indexes(row, low), byte_indexes(row, high));
+    Indexes::new(i16x8_shuffle::<0, 2, 4, 6, 8, 10, 12, 14>(low, high))
 }
 
+/// Each is in the low bits of its lane.
 #[inline(always)]
 fn byte_indexes(row: &[f32; 3], light: [v128; 3]) -> v128 {
     let term = #[inline(always)]
     |channel: usize| f32x4_mul(light[channel], f32x4_splat(row[channel]));
     let sum = f32x4_add(f32x4_add(term(0), term(1)), term(2));
     let clamped = f32x4_pmin(f32x4_splat(1.0), f32x4_pmax(f32x4_splat(0.0), sum));
-    let rounded =
-        f32x4_add(f32x4_mul(clamped, f32x4_splat(ByteTable::SCALE)), f32x4_splat(ROUNDER));
-    v128_and(rounded, u32x4_splat(ByteTable::SIZE as u32 - 1))
+    f32x4_add(f32x4_mul(clamped, f32x4_splat(ByteTable::SCALE)), f32x4_splat(ROUNDER))
 }
 
 #[inline(never)]
-fn encode(table: &ByteTable, indexes: &[[[u16; 8]; 3]], out: &mut [[u32; 8]]) {
-    let bytes = &table.0[..ByteTable::SIZE];
+fn encode(table: &ByteTable, indexes: &[[ByteIndexes; 3]], out: &mut [[u32; 8]]) {
+    let bytes = table.0.first_chunk().unwrap();
     for (out, eight) in out.iter_mut().zip(indexes) {
         let out: &mut [[u8; 4]; 8] = bytemuck::cast_mut(out);
         let mut pixel = |lane: usize| {
-            // SAFETY: `byte_indexes` masks every index to the table's size.
-            let byte =
-                |channel: usize| unsafe { *bytes.get_unchecked(usize::from(eight[channel][lane])) };
+            let byte = |channel: usize| eight[channel].look_up(bytes, lane);
             out[lane] = [byte(0), byte(1), byte(2), 0xff];
         };
         (0..8).for_each(&mut pixel);
@@ -339,14 +309,10 @@ fn encode(table: &ByteTable, indexes: &[[[u16; 8]; 3]], out: &mut [[u32; 8]]) {
 
 #[optimize(speed)]
 pub fn drop_alpha(pixels: &mut [u32]) {
-    let start = pixels.as_mut_ptr();
     for group in 0..pixels.len() / 4 {
-        // SAFETY: the load is of one whole group, and the store ends no later than that does.
-        unsafe {
-            let four = v128_load(start.add(4 * group).cast());
-            let packed =
-                u8x16_shuffle::<0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, 0, 0, 0, 0>(four, four);
-            v128_store(start.add(3 * group).cast(), packed);
-        }
+        let four = load(&pixels[4 * group..]);
+        let packed =
+            u8x16_shuffle::<0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, 0, 0, 0, 0>(four, four);
+        store(&mut pixels[3 * group..], packed);
     }
 }

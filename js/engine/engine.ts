@@ -18,6 +18,7 @@ interface Pending {
 const WORKER_ATTEMPTS = 2;
 /** The caller has no more use for the arrays in these calls, so they are moved and not copied. */
 const GIVES_ARRAYS_AWAY: (keyof Decoder)[] = ['supply', 'runJob', 'finishJob'];
+const EMPTY_MODULE = [0, 97, 115, 109, 1, 0, 0, 0];
 
 /** The decoder, in a worker or on this thread. It answers calls in order. */
 export class Engine {
@@ -26,6 +27,8 @@ export class Engine {
   /** Memory that the results of jobs have come here in, for later ones. New memory is slow to touch. */
   readonly spares: Uint8Array[] = [];
   private port: Port | undefined;
+  /** Whether the worker can be sent a compiled module, so that all workers share one. */
+  private takesModules = true;
   private readonly pending: Pending[] = [];
   private readonly started: Promise<void>;
   private readonly decoders: Partial<Record<DecoderSize, Promise<void> | undefined>> = {};
@@ -83,7 +86,7 @@ export class Engine {
 
   /** One of our modules, in a form that can be sent to this engine. */
   load(spec: ModuleSpec): Promise<Code> {
-    return this.inWorker && !platform.canPostModules() ? loadUncompiled(spec) : loadModule(spec);
+    return this.inWorker && !this.takesModules ? loadUncompiled(spec) : loadModule(spec);
   }
 
   /** A failure is not remembered. */
@@ -101,7 +104,7 @@ export class Engine {
     for (let attempt = 1; this.inWorker; attempt++) {
       try {
         this.port = platform.startWorker({ receive: this.receive, die: this.die });
-        await this.send(['ping']);
+        await this.greet(this.port);
         return;
       } catch (error) {
         // It was stopped, and did not fail.
@@ -116,6 +119,17 @@ export class Engine {
       }
     }
     this.port = { send: serve(this.receive), close: ignore };
+  }
+
+  /** Only a real worker tells what it takes: WebKit sends it a module, but not through a `MessagePort`. */
+  private greet(port: Port): Promise<void> {
+    try {
+      port.send(['ping', new WebAssembly.Module(new Uint8Array(EMPTY_MODULE))], []);
+    } catch {
+      this.takesModules = false;
+      port.send(['ping'], []);
+    }
+    return new Promise((resolve, reject) => this.pending.push({ resolve, reject }));
   }
 
   private send<T>(request: Request): Promise<T> {

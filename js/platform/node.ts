@@ -9,7 +9,6 @@ import type { Platform, Port, PortListener } from './platform.js';
 
 export const platform: Platform = {
   defaultWorkers: () => 0,
-  canPostModules: () => true,
   startWorker,
   locate,
   readFile: (name) => (isLocal(name) ? readFile(toPath(name)) : undefined),

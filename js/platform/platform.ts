@@ -15,8 +15,6 @@ export interface PortListener {
 /** What differs between Node and the web. `#platform` in package.json picks one at build time. */
 export interface Platform {
   defaultWorkers(): number;
-  /** Whether a compiled module can be sent to a worker. */
-  canPostModules(): boolean;
   startWorker(listener: PortListener): Port;
   /**
    * Finds one of our own files. `beside` tells where it should be, and throws in a bundle that does

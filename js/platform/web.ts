@@ -5,7 +5,7 @@ import type { Platform, Port, PortListener } from './platform.js';
 
 const MAX_WORKERS = 4;
 
-export const platform: Platform = { defaultWorkers, canPostModules, startWorker, locate };
+export const platform: Platform = { defaultWorkers, startWorker, locate };
 
 /** Before version 8, Vite's dev server moves a dependency's scripts and leaves its other files. */
 function locate(beside: () => URL): string {
@@ -16,16 +16,6 @@ function locate(beside: () => URL): string {
 function defaultWorkers(): number {
   if (typeof document === 'undefined') return 0;
   return Math.min(navigator.hardwareConcurrency || 2, MAX_WORKERS);
-}
-
-function canPostModules(): boolean {
-  try {
-    const emptyModule = new WebAssembly.Module(new Uint8Array([0, 97, 115, 109, 1, 0, 0, 0]));
-    new MessageChannel().port1.postMessage(emptyModule);
-    return true;
-  } catch {
-    return false;
-  }
 }
 
 function workerBeside(): string {

@@ -32,7 +32,7 @@ export async function ensureNodeModules() {
 }
 
 /** Ubuntu has no packages of these names. */
-const DEBIAN_ONLY = /^(chromium|firefox-esr)$/;
+const DEBIAN_ONLY = /^(chromium|firefox-esr|cog)$/;
 
 /** @param {string[]} packages */
 export async function ensureDebianPackages(packages, onDebian = isDebian()) {

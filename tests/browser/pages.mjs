@@ -2,8 +2,7 @@
 
 import assert from 'node:assert/strict';
 import { after, afterEach, before, describe } from 'node:test';
-import { PNG } from 'pngjs';
-import { openBrowser } from '../support/browser.mjs';
+import { openBrowser, whyMissing } from '../support/browser.mjs';
 import { pixelAt } from '../support/pixels.mjs';
 
 export const WITHOUT_AVIF = ['chromium-69', 'chromium-78', 'chromium-no-avif'];
@@ -19,7 +18,7 @@ export const LOGGED = ['onload', 'onerror']
 export function inBrowsers(names, define) {
   const only = process.env.BROWSERS?.split(',') ?? names;
   for (const name of names.filter((name) => only.includes(name))) {
-    describe(name, () => {
+    describe(name, { skip: whyMissing(name) }, () => {
       const browser = {
         name,
         /** Options for a test that is left out of some browsers, which shows it as skipped. */
@@ -52,7 +51,7 @@ export const requestsFor = (browser, pattern) =>
 
 /** The colours on screen at the middle of each quadrant of each box, given as [x, y, side]. */
 export async function screenColors(browser, boxes) {
-  const picture = PNG.sync.read(await browser.screenshot());
+  const picture = await browser.screen();
   const colorAt = (x, y) => pixelAt(picture, x, y);
   return boxes.map(([x, y, side]) =>
     [1, 3].flatMap((row) =>

@@ -5,9 +5,12 @@ import { EventEmitter } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { json } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { PNG } from 'pngjs';
+import { whyNoOldFirefox } from '../../scripts/old-browsers.mjs';
 import { connectDevTools } from './devtools.mjs';
 import { HIDE_DATA_URLS, spoilAvifImages } from './hide-avif.mjs';
 import { launch } from './launch.mjs';
+import { readScreen } from './screen.mjs';
 import { startServer } from './server.mjs';
 
 /** @typedef {import('./launch.mjs').BrowserName} BrowserName */
@@ -26,6 +29,12 @@ const SCRIPT_HEADERS = {
  */
 export const LOADED = "<script>agent.startsOn = 'load'</script>";
 
+/**
+ * Why a browser's tests must be skipped on this machine, if they must.
+ * @param {BrowserName} name
+ */
+export const whyMissing = (name) => (name === 'firefox-91' ? whyNoOldFirefox() : undefined);
+
 /** @param {BrowserName} name */
 export async function openBrowser(name, { patienceMs = PATIENCE_MS } = {}) {
   const hidesAvif = name.endsWith('-hidden-avif');
@@ -38,6 +47,8 @@ export async function openBrowser(name, { patienceMs = PATIENCE_MS } = {}) {
   let poll;
   let pageId = 0;
   let lastId = 0;
+  /** Where the page starts on the screen, below Firefox's toolbars. @type {any} */
+  let viewportCorner;
 
   function deliver() {
     const command = poll && commands.shift();
@@ -109,6 +120,9 @@ export async function openBrowser(name, { patienceMs = PATIENCE_MS } = {}) {
       deviceScaleFactor: 1,
       mobile: false,
     });
+  /** A PNG of the viewport. Chromium only. */
+  const screenshot = async () =>
+    Buffer.from((await devtools('Page.captureScreenshot')).data, 'base64');
   const devtoolsEvents = new EventEmitter();
   try {
     await evaluate(() => true);
@@ -148,13 +162,19 @@ export async function openBrowser(name, { patienceMs = PATIENCE_MS } = {}) {
         deliver();
       });
       pageId++;
+      viewportCorner = undefined;
       server.log.length = 0;
       await evaluate(() => true);
     },
 
-    /** A PNG of the viewport. Chromium only. */
-    async screenshot() {
-      return Buffer.from((await devtools('Page.captureScreenshot')).data, 'base64');
+    screenshot,
+
+    /** The viewport's pixels as RGBA. For Chromium, and the browsers that have a screen. */
+    async screen() {
+      if (name.startsWith('chromium')) return PNG.sync.read(await screenshot());
+      const corner = () => ['X', 'Y'].map((axis) => Reflect.get(window, `mozInnerScreen${axis}`));
+      const [left, top] = name === 'wpe' ? [0, 0] : (viewportCorner ??= await evaluate(corner));
+      return readScreen(program.profile, left, top);
     },
   };
 }

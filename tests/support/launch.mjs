@@ -5,11 +5,13 @@ import { once } from 'node:events';
 import { existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
-import { ensureOldBrowser } from '../../scripts/old-browsers.mjs';
+import { ensureOldBrowser, ensureOldFirefox } from '../../scripts/old-browsers.mjs';
+import { onScreen, SCREEN } from './screen.mjs';
 
 /**
- * `chromium-no-avif` is current Chromium with its AVIF turned off; hide-avif.mjs explains the last two.
- * @typedef {'chromium' | 'chromium-no-avif' | 'chromium-69' | 'chromium-78' | 'firefox' | 'webkit' | 'firefox-hidden-avif' | 'webkit-hidden-avif'} BrowserName
+ * `chromium-no-avif` is current Chromium with its AVIF turned off, and `wpe` is a WebKit that lacks
+ * AVIF and SIMD. hide-avif.mjs explains the last two.
+ * @typedef {'chromium' | 'chromium-no-avif' | 'chromium-69' | 'chromium-78' | 'firefox' | 'firefox-91' | 'webkit' | 'wpe' | 'firefox-hidden-avif' | 'webkit-hidden-avif'} BrowserName
  */
 
 const FIREFOX_PREFERENCES = {
@@ -61,6 +63,7 @@ function miniBrowser() {
  * @param {string} url
  */
 function commandFor(name, profile, url) {
+  if (name === 'wpe') return onScreen('wayland', profile, [onPath('cog'), '--platform=wl', url]);
   if (name.startsWith('webkit'))
     return [onPath('xvfb-run'), '--auto-servernum', miniBrowser(), url];
   if (name.startsWith('firefox')) {
@@ -68,14 +71,10 @@ function commandFor(name, profile, url) {
       ([key, value]) => `user_pref("${key}", ${JSON.stringify(value)});\n`,
     );
     writeFileSync(join(profile, 'user.js'), lines.join(''));
-    return [
-      onPath('firefox-esr', 'firefox'),
-      '--headless',
-      '--no-remote',
-      '--profile',
-      profile,
-      url,
-    ];
+    const common = ['--no-remote', '--profile', profile, url];
+    if (name !== 'firefox-91') return [onPath('firefox-esr', 'firefox'), '--headless', ...common];
+    const size = ['--width', `${SCREEN.width}`, '--height', `${SCREEN.height}`];
+    return onScreen('x11', profile, [ensureOldFirefox(), ...size, ...common]);
   }
   const old = name === 'chromium-69' || name === 'chromium-78';
   return [
@@ -110,7 +109,12 @@ export function launch(name, url) {
   // In a process group of its own, so that its helpers can be ended with it.
   const child = spawn(program, args, {
     detached: true,
-    env: { ...process.env, HOME: profile, NO_AT_BRIDGE: '1', WEBKIT_DISABLE_COMPOSITING_MODE: '1' },
+    env: {
+      ...process.env,
+      HOME: profile,
+      NO_AT_BRIDGE: '1',
+      ...(name.startsWith('webkit') && { WEBKIT_DISABLE_COMPOSITING_MODE: '1' }),
+    },
     stdio: ['ignore', 'ignore', 'pipe', 'pipe', 'pipe'],
   });
   let output = '';
@@ -129,6 +133,7 @@ export function launch(name, url) {
 
   return {
     child,
+    profile,
     /** Resolves to what the browser last printed. */
     exited: exited.then(() => output),
     async stop() {

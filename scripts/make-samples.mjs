@@ -87,7 +87,8 @@ const FILES = {
     return file.subarray(0, file.indexOf('mdat') + 32);
   },
 
-  'js/polyfill/probes/still.avif': () => avifenc([flat(2, 2)], `${SRGB} -y 420`),
+  // The same picture as a cell of the grid, so that gzip need not store it twice.
+  'js/polyfill/probes/still.avif': () => avifenc([flat(64, 64)], `${SRGB} -y 420`),
   'js/polyfill/probes/grid.avif': () => avifenc([flat(128, 64)], `${SRGB} -y 420 --grid 2x1`),
   // With no still image in it, only a browser that plays sequences can show it.
   'js/polyfill/probes/sequence.avif': () => {

@@ -10,8 +10,12 @@ export interface Checksums {
 
 const ADLER_MODULUS = 65521;
 
+/** A CRC is a polynomial, whose constant term is the highest bit. */
+const timesX = (crc: number): number => (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
+const X_TO_THE_EIGHTH = 1 << 23;
+
 const CRC_TABLE = /* @__PURE__ */ new Int32Array(256).map((_, crc) => {
-  for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
+  for (let bit = 0; bit < 8; bit++) crc = timesX(crc);
   return crc;
 });
 
@@ -32,6 +36,20 @@ export const BYTE_BY_BYTE: Checksums = {
     return ~crc;
   },
 };
+
+/** How a difference between two CRCs comes out once both have gone on over the same `length` bytes. */
+export function crcDifferenceAfter(difference: number, length: number): number {
+  for (let power = X_TO_THE_EIGHTH; length > 0; length >>>= 1, power = multiply(power, power)) {
+    if (length & 1) difference = multiply(difference, power);
+  }
+  return difference;
+}
+
+function multiply(left: number, right: number): number {
+  let product = 0;
+  for (; left !== 0; left <<= 1, right = timesX(right)) if (left < 0) product ^= right;
+  return product;
+}
 
 /** The sums of an instance of the decoder, for bytes that come in blocks of at most 65,535. */
 export function summedBy(decoder: () => { sumBlock: typeof sumBlock }): Checksums {

@@ -10,7 +10,7 @@ import { summedBy } from './checksums.js';
 import { OpenFile, type DecoderInstance } from './files.js';
 import { asAvifError, asksForCompleteDecoder, instantiate, type Code } from './instance.js';
 import type { Answer, Result, StepOptions, TaskRequest } from './messages.js';
-import { createSink, type Sink } from './sinks.js';
+import { createSink, withinPlatform, type Sink } from './sinks.js';
 
 interface OpenTask {
   file: OpenFile;
@@ -65,7 +65,8 @@ export function createDecoder() {
     supply: (id: number, ...bytes: Parameters<OpenFile['supply']>): void =>
       files.get(id)!.supply(...bytes),
 
-    openTask(id: number, fileId: number, request: TaskRequest): void {
+    openTask(id: number, fileId: number, asked: TaskRequest): void {
+      const request = withinPlatform(asked);
       tasks.set(id, { file: files.get(fileId)!, request, sink: createSink(request, sums) });
     },
 

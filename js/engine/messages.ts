@@ -4,6 +4,7 @@ import type * as core from '#bindings/decoder';
 import type { AvifErrorCode } from '../errors.js';
 import type { AvifInfo } from '../info.js';
 import type { FrameInfo, Picture, Planes } from '../types.js';
+import type { ImageChunk } from './png.js';
 
 export type TaskKind = core.TaskKind;
 
@@ -38,6 +39,8 @@ export interface Pixels {
   data?: Uint8ClampedArray | Uint16Array | Float32Array | Blob | ImageBitmap;
   /** What has changed since the task's last picture, in the order to paint it. */
   regions?: PixelRegion[];
+  /** With the output `png`. */
+  imageChunk?: ImageChunk;
 }
 
 export type PictureResult = Omit<Picture, 'data'> & FrameInfo & Pixels & { coverage?: number };

@@ -25,18 +25,37 @@ export type Bytes = Uint8Array<ArrayBuffer>;
 /** The most that a stored block holds (RFC 1951, 3.2.4). */
 const BLOCK_BYTES = 0xffff;
 const PAETH = 4;
+/** A chunk's length and type. */
+export const CHUNK_HEAD_BYTES = 8;
 
-const ascii = (text: string): Bytes => Uint8Array.from(text, (letter) => letter.charCodeAt(0));
+export const ascii = (text: string): Bytes =>
+  Uint8Array.from(text, (letter) => letter.charCodeAt(0));
 export const bigEndian = (word: number): Bytes =>
   Uint8Array.of(word >> 24, word >> 16, word >> 8, word);
+
+/** Where a file has its one `IDAT` chunk's contents, and that chunk's CRC. */
+export interface ImageChunk {
+  start: number;
+  end: number;
+  crc: number;
+}
 
 /** A file for showing. The samples are not copied until the `Blob` takes them. */
 export function storedPng(
   rows: Scanlines,
   colorSpace: ColorSpace | undefined,
   sums: Checksums,
-): Blob {
-  return fileOf(header(rows, colorSpace), chunk('IDAT', storedZlib(rows.bytes, sums), sums));
+): { data: Blob; imageChunk: ImageChunk } {
+  const head = header(rows, colorSpace);
+  const image = chunk('IDAT', storedZlib(rows.bytes, sums), sums);
+  const wordOf = ({ buffer }: Bytes) => new DataView(buffer).getUint32(0);
+  const start = head.reduce((sum, { length }) => sum + length, CHUNK_HEAD_BYTES);
+  const imageChunk = {
+    start,
+    end: start + wordOf(image[0]!),
+    crc: wordOf(image[image.length - 1]!),
+  };
+  return { data: fileOf(head, image), imageChunk };
 }
 
 /** A file for keeping. */

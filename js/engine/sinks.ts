@@ -25,13 +25,21 @@ const PIXEL_ARRAYS = { rgba8: Uint8ClampedArray, rgba16: Uint16Array, rgbaFloat:
 
 export function createSink({ output, format, colorSpace }: TaskRequest, sums: Checksums): Sink {
   if (output === 'regions') return regionSink();
-  if (output === 'png') return pngSink((rows) => ({ data: storedPng(rows, colorSpace, sums) }));
+  if (output === 'png') return pngSink((rows) => storedPng(rows, colorSpace, sums));
   if (output) return canvasSink(output);
   if (format === 'bitmap') return bitmapSink(colorSpace);
   if (format === 'png') {
     return pngSink(async (rows) => ({ data: await compressedPng(rows, colorSpace) }));
   }
   return arraySink(PIXEL_ARRAYS[format === 'planes' || !format ? 'rgba8' : format]);
+}
+
+/** An old browser takes every `ImageData` for sRGB, so its bitmaps must be that. */
+export function withinPlatform(request: TaskRequest): TaskRequest {
+  const isWideBitmap = request.format === 'bitmap' && request.colorSpace === 'display-p3';
+  return isWideBitmap && typeof ImageData === 'function' && !('colorSpace' in ImageData.prototype)
+    ? Object.assign({}, request, { colorSpace: 'srgb' })
+    : request;
 }
 
 /** Makes room for a region's pixels. If there is none, the region is freed all the same. */

@@ -7,7 +7,6 @@ import type { Wrap } from './wrap.js';
 /** The state of the first part that the second needs, since it may be in another bundle. */
 export interface Core {
   natively: <Result>(action: () => Result) => Result;
-  loadsNatively: (url: string) => Promise<boolean>;
 }
 
 /** Where a file's pictures go. */

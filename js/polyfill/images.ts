@@ -52,7 +52,11 @@ export class Images implements Host {
     this.filter.attach(image);
     this.fresh?.push(image);
     for (const holder of holdersOf(image)) {
-      this.observer.observe(holder, { attributeFilter: [...LOAD_ATTRIBUTES, 'type'] });
+      // Edge 16 to 18 do not take the first setting as implied by the second.
+      this.observer.observe(holder, {
+        attributes: true,
+        attributeFilter: [...LOAD_ATTRIBUTES, 'type'],
+      });
     }
   }
 

@@ -7,8 +7,8 @@ import { start, type Installation } from './installation.js';
 import { ROOT_DELAY_MS } from './watcher.js';
 
 export interface InstallOptions {
-  /** Decodes AVIF images even where the browser could. */
-  force?: boolean | undefined;
+  /** Decodes AVIF images even where the browser could: all of them, or only `'sequences'`. */
+  force?: boolean | 'sequences' | undefined;
   /** Reads the images, in place of the page's `fetch`: to go through a proxy, or add credentials. */
   fetch?: OpenOptions['fetch'];
 }
@@ -20,15 +20,21 @@ let current: (Installation & InstallOptions) | undefined;
  * @internal
  */
 export function installWith(loadEditor: LoadEditor, options: InstallOptions = {}): () => void {
-  validate('options', options, { force: ofType('boolean'), fetch: ofType('function') });
+  validate('options', options, {
+    force: [(value) => value === !!value || value === 'sequences', "a boolean or 'sequences'"],
+    fetch: ofType('function'),
+  });
   const needed = [typeof document, typeof WebAssembly, typeof fetch];
   if (needed.includes('undefined')) return ignore;
 
-  const force = !!options.force;
+  const force = options.force || false;
   const customFetch = options.fetch;
   if (!current?.isActive() || current.force !== force || current.fetch !== customFetch) {
     current?.uninstall();
-    current = Object.assign(start(loadEditor, force, customFetch), { force, fetch: customFetch });
+    current = Object.assign(start(loadEditor, force === true ? 'any' : force, customFetch), {
+      force,
+      fetch: customFetch,
+    });
   }
   return current.uninstall;
 }

@@ -8,7 +8,6 @@ import {
   imagesIn,
   isConnected,
   isImage,
-  loadsNatively,
   testImages,
   windowOf,
 } from './dom.js';
@@ -16,7 +15,7 @@ import { editor, setEditor, type Editor, type LoadEditor } from './editor.js';
 import { EventFilter } from './event-filter.js';
 import { addHooks } from './hooks.js';
 import { Images } from './images.js';
-import { findSupport, needsNoHelp } from './native-support.js';
+import { findSupport, needsNoHelp, type Forced } from './native-support.js';
 import { allowsLoad, checkError } from './reference-events.js';
 import { References } from './references.js';
 import { Registry } from './registry.js';
@@ -40,7 +39,7 @@ const CANDIDATE_POLL_MS = 100;
 
 export function start(
   loadEditor: LoadEditor,
-  forced: boolean,
+  forced: Forced,
   customFetch: OpenOptions['fetch'],
 ): Installation {
   let active = true;
@@ -100,7 +99,11 @@ export function start(
     // Whoever forbids scripts in a frame does not want ours there.
     const forbidsScripts = !/allow-scripts/.test(frame.getAttribute('sandbox') || 'allow-scripts');
     if (covered.size === 0 || forbidsScripts || isExempt(frame)) return;
-    cover(natively(() => frame.contentDocument)?.defaultView);
+    try {
+      cover(natively(() => frame.contentDocument)?.defaultView);
+    } catch {
+      // Chrome before mid-2018 throws if the frame is of another origin.
+    }
   }
 
   function uncover(): void {
@@ -118,7 +121,7 @@ export function start(
     }
     const createEditor = await loading;
     if (!editor) {
-      setEditor(createEditor({ natively, loadsNatively }));
+      setEditor(createEditor({ natively }));
       for (const [view, wrap] of covered) editor!.hideEdits(view, wrap);
     }
     return editor!;

@@ -17,14 +17,16 @@ export interface NativeSupport {
 interface PageTerms {
   /** Where the page's policy forbids these, every probe fails, whatever the browser can do. */
   dataUrls: boolean;
-  /** The page asks us to decode even what the browser can. */
-  forced: boolean;
+  forced: Forced;
 }
 
 export type Support = NativeSupport & PageTerms;
 
-/** Which files to take over: any AVIF, or only those that the browser shows without moving. */
-export type Scope = 'any' | 'sequences';
+/** Which files to take over: any AVIF, any sequence, or only a sequence that is in the HTTP cache. */
+export type Scope = 'any' | 'sequences' | 'cached';
+
+/** What the page asks us to decode even if the browser can. */
+export type Forced = Scope | false;
 
 const ONE_PIXEL = 'R0lGODlhAQABAIAAAAAAAAAAACwAAAAAAQABAAACAkQBADs=';
 
@@ -39,7 +41,7 @@ export async function nativeSupport(): Promise<NativeSupport> {
   return { still: found[0]!, grid: found[1]!, sequence: found[2]! };
 }
 
-export async function findSupport(forced: boolean): Promise<Support> {
+export async function findSupport(forced: Forced): Promise<Support> {
   const [native, dataUrls] = await Promise.all([nativeSupport(), probe(ONE_PIXEL, 'gif')]);
   const terms: PageTerms = { dataUrls, forced };
   return Object.assign(native, terms);
@@ -77,5 +79,5 @@ export function scopeFor(support: Support, url: string, loaded: boolean): Scope 
   const plausible = looksLikeAvif(url) || isSameOrigin(url);
   if (!loaded) return plausible || !still ? 'any' : undefined;
   if (!plausible || !still || embedsAvif(url)) return undefined;
-  return forced ? 'any' : sequence ? undefined : 'sequences';
+  return forced || (sequence ? undefined : 'cached');
 }

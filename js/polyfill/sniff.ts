@@ -53,7 +53,7 @@ export async function fetchIfAvif(
     if (response && (response.ok || cache !== 'force-cache' || !looksLikeAvif(url))) break;
   }
   if (!response) {
-    if (scope === 'sequences') return undefined;
+    if (scope !== 'any') return undefined;
     const hint = url.startsWith('blob:')
       ? '; a blob: URL must not be revoked before its image has loaded'
       : isSameOrigin(url)
@@ -80,7 +80,7 @@ export async function fetchIfAvif(
 function cacheModesFor({ url, scope, tried }: ImageRequest): RequestCache[] {
   // An image that works may be a CAPTCHA or a counter, whose server must not be asked twice.
   // On a miss, WebKitGTK goes to the server all the same, so WebKit is trusted with `.avif` alone.
-  if (scope === 'sequences' && url.startsWith('http')) {
+  if (scope === 'cached' && url.startsWith('http')) {
     return isWebKit() && !endsInAvif(url) ? [] : ['only-if-cached'];
   }
   const modes: RequestCache[] = [tried ? 'force-cache' : 'default'];

@@ -4,8 +4,8 @@ import { findAll, isComplete, resolveUrl, windowOf } from './dom.js';
 
 /** Setting one of these makes the browser load the image again, even if its value stays the same. */
 export const LOAD_ATTRIBUTES = ['src', 'srcset', 'crossorigin', 'referrerpolicy'];
-/** A URL, which may hold commas but not end in one, and its descriptors. */
-const CANDIDATE = /([^\s,](?:\S*[^\s,])?)([^,]*)/g;
+/** A URL, which may hold commas but not end in one, and its descriptors. Only ASCII spaces end it. */
+const CANDIDATE = /([^\t- ,](?:[^\t- ]*[^\t- ,])?)([^,]*)/g;
 
 export type Candidate = [url: string, descriptors: string];
 

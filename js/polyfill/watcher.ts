@@ -80,7 +80,7 @@ export class Watcher {
       if (type === 'characterData' && target.parentElement?.localName !== 'style') continue;
       if (attributeName) this.enqueue(target as Element);
       for (const node of Array.from(addedNodes)) {
-        if (node.nodeType !== Node.ELEMENT_NODE) continue;
+        if (!(node as Partial<Element>).localName) continue;
         this.enqueue(node as Element);
         this.enqueueDescendants(node);
       }

@@ -53,7 +53,8 @@ function loadApi(): Promise<Api> {
     };
     element.src = trustedUrl(beside('api.js'));
     element.crossOrigin = script.crossOrigin;
-    if (script.nonce) element.nonce = script.nonce;
+    // New browsers hide the attribute, and old ones lack the property.
+    element.setAttribute('nonce', script.nonce || script.getAttribute('nonce') || '');
     element.onload = element.onerror = () => {
       element.remove();
       if (api) return resolve(api);
@@ -71,7 +72,7 @@ async function loadEditor(head?: Uint8Array): Promise<CreateEditor> {
     const size = needsCompleteDecoder(head) ? '' : 'small.';
     const build = String(setting('simd')) !== 'false' && hasSimd() ? 'simd' : 'baseline';
     const url = beside(`${size}${build}.wasm`);
-    early = [url, fetch(url).catch(ignore)];
+    early = [url, fetch(url, { credentials: 'same-origin' }).catch(ignore)];
   }
   // An image gets no second chance, so a server may fail once.
   return (await loadApi().catch(loadApi)).createEditor;
@@ -120,5 +121,9 @@ const avifill = {
 if (!(window as { avifill?: Partial<typeof avifill> }).avifill?.install) {
   Object.assign(window, { avifill });
   const { force, manual } = script.dataset;
-  if (manual === undefined) avifill.install({ force: force !== undefined && force !== 'false' });
+  if (manual === undefined) {
+    avifill.install({
+      force: force === 'sequences' ? force : force !== undefined && force !== 'false',
+    });
+  }
 }

@@ -20,6 +20,8 @@ export interface Display {
   target: Surface | ((picture: PictureResult, comesAgain: boolean) => Promise<void>);
   /** How many milliseconds a partial picture waits for more bytes before it is shown. */
   partialDelay: number;
+  /** Has a short loop that never ends decoded ahead of its clock, and takes all its frames. */
+  onLoop?: ((frames: PictureResult[]) => void) | undefined;
 }
 
 /** A series of pictures: those of a call, or those kept from an earlier pass. */
@@ -66,21 +68,28 @@ export function play(start: () => Session, options: DecodeOptions, screen: Scree
     const call = (kind: TaskKind) =>
       session!.call<PictureResult>(kind, display.options, { output, partialDelay });
     if (animated)
-      return animate(info, keepsFrames ? decodingOnce(call('frames')) : () => call('frames'));
+      return animate(info, keepsFrames ? decodingOnce(call('frames'), info) : () => call('frames'));
 
     const still = call(options.frame ? 'picture' : 'latestRefinements');
     for (let picture; (picture = await still.next());) await show(still, picture);
   }
 
   /** Starts passes that all show the frames of the first. */
-  function decodingOnce(call: Call<PictureResult>): () => Pictures {
-    const kept: PictureResult[] = [];
+  function decodingOnce(call: Call<PictureResult>, info: AvifInfo): () => Pictures {
+    const kept: Promise<PictureResult | undefined>[] = [];
     async function frameAt(index: number): Promise<PictureResult | undefined> {
-      const frame = kept[index] ?? (await call.next());
+      const frame = await (kept[index] ??= call.next());
       // After the last frame, the decoder and its memory are no longer needed.
       if (!frame) session!.close();
-      return frame && !closed ? (kept[index] = frame) : undefined;
+      return closed ? undefined : frame;
     }
+    async function readAhead(): Promise<void> {
+      const frames: PictureResult[] = [];
+      for (let frame; (frame = await frameAt(frames.length));) frames.push(frame);
+      if (!closed) display.onLoop!(frames);
+    }
+    // A frame that fails is reported when it is due.
+    if (display.onLoop && info.playDuration === Infinity) shown.then(readAhead).catch(ignore);
     return () => {
       let index = 0;
       return { next: () => frameAt(index++) };
@@ -100,8 +109,7 @@ export function play(start: () => Session, options: DecodeOptions, screen: Scree
         if (!first) await untilDue();
         const now = pausedAt ?? performance.now();
         if (first || now - due > CATCH_UP_MS) due = now;
-        const isUnset = frame.duration < MAX_UNSET_DURATION_MS + EPSILON_MS;
-        due += isUnset ? DEFAULT_DURATION_MS : Math.min(frame.duration, remaining);
+        due += timeOnScreen(frame, remaining);
         await show(frames, frame);
       }
       if (empty) break;
@@ -166,6 +174,12 @@ export function play(start: () => Session, options: DecodeOptions, screen: Scree
       wake();
     },
   };
+}
+
+/** In milliseconds, of which the animation has only so many `remaining`. */
+export function timeOnScreen({ duration }: PictureResult, remaining = Infinity): number {
+  const isUnset = duration < MAX_UNSET_DURATION_MS + EPSILON_MS;
+  return isUnset ? DEFAULT_DURATION_MS : Math.min(duration, remaining);
 }
 
 /** An sRGB picture is spared the conversion to Display P3, and its rounding. */

@@ -42,7 +42,9 @@ for (const [width, height, channels] of [
       i < stride * (height - 1) ? 255 : (i * 7) % 251,
     );
     for (const sums of SUMS) {
-      const chunks = await chunksOf(storedPng({ width, height, channels, bytes }, 'srgb', sums));
+      const chunks = await chunksOf(
+        storedPng({ width, height, channels, bytes }, 'srgb', sums).data,
+      );
       assert.deepEqual(Object.keys(chunks), ['IHDR', 'sRGB', 'IDAT', 'IEND']);
       assert.deepEqual([chunks.IHDR.readUInt32BE(0), chunks.IHDR.readUInt32BE(4)], [width, height]);
       assert.equal(chunks.IHDR[9], channels === 3 ? 2 : 6);
@@ -53,7 +55,7 @@ for (const [width, height, channels] of [
 
 test('to Little CMS, the profile of a wide-gamut picture is Display P3', async () => {
   const rows = { width: 1, height: 1, channels: 3, bytes: new Uint8Array(4) };
-  const { iCCP } = await chunksOf(storedPng(rows, 'display-p3', BYTE_BY_BYTE));
+  const { iCCP } = await chunksOf(storedPng(rows, 'display-p3', BYTE_BY_BYTE).data);
   const profile = inflateSync(iCCP.subarray(iCCP.indexOf(0) + 2));
   assert.equal(profile.readUInt32BE(0), profile.length);
   const colours = [

@@ -2,7 +2,7 @@
 
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
-import { QUADRANTS } from '../support/fixtures.mjs';
+import { fixture, QUADRANTS } from '../support/fixtures.mjs';
 import { startServer } from '../support/server.mjs';
 import { inBrowsers, LOGGED, requestsFor, SCRIPT, settledImage } from './pages.mjs';
 
@@ -91,6 +91,59 @@ inBrowsers(['chromium-no-avif', 'chromium-69', 'firefox'], (browser) => {
       return [(await file.frames().next()).value.width, (await avifill.decode(blob)).width];
     });
     assert.deepEqual(widths, [640, 64]);
+  });
+
+  test('the ways of browsers from before 2019 do not stop it', async () => {
+    const imitation = `<script nonce="abc">
+      const { observe } = MutationObserver.prototype;
+      MutationObserver.prototype.observe = function (node, options) {
+        if (options.attributeFilter && !options.attributes) throw new SyntaxError('as in Edge 18');
+        observe.call(this, node, options);
+      };
+      Object.defineProperty(HTMLIFrameElement.prototype, 'contentDocument', {
+        get() {
+          if (this.src) throw new DOMException('as in Chrome 66', 'SecurityError');
+          return null;
+        },
+      });
+      Object.defineProperty(HTMLElement.prototype, 'nonce', { value: undefined, writable: true });
+      const nativeFetch = fetch;
+      var withoutCookies = [];
+      fetch = (url, init) => (init && init.credentials || withoutCookies.push(url), nativeFetch(url, init));
+      var nonces = [];
+      const { appendChild } = Node.prototype;
+      Node.prototype.appendChild = function (node) {
+        if (/avifill.api/.test(node.src)) nonces.push(node.getAttribute('nonce'));
+        return appendChild.call(this, node);
+      };
+    </script>`;
+    // Without ".avif" in the URL, the first script fetches the decoder.
+    const { url } = browser.server.file(fixture('grid'), { name: '' });
+    await browser.visit(`${imitation}<script nonce="abc" src="/dist/avifill.polyfill.js"></script>
+      <iframe src="${cdn.origin}/nothing"></iframe><img src="${url}" ${LOGGED}>`);
+    assert.deepEqual(await settledImage(browser), SHOWN);
+    assert.deepEqual(await browser.evaluate(() => [window.nonces, window.withoutCookies]), [
+      ['abc'],
+      [],
+    ]);
+  });
+
+  test('a frame that has gone to another origin does not stop the first image', async () => {
+    await browser.visit(`${SCRIPT}<body><img ${LOGGED}>`);
+    const page = cdn.file('<p>An advert', { name: '.html', type: 'text/html' });
+    const { url } = browser.server.file(fixture('grid'), { name: '' });
+    await browser.evaluate(
+      async (page, url) => {
+        await avifill.settled();
+        await agent.outcome(
+          document.body.appendChild(Object.assign(document.createElement('iframe'), { src: page })),
+        );
+        document.images[0].src = url;
+      },
+      page.url,
+      url,
+    );
+    assert.deepEqual(await settledImage(browser), SHOWN);
   });
 
   const withPolicy = browser.skipIn(/69/, 'it has no policy that allows wasm and forbids eval');

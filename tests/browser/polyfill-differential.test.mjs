@@ -193,6 +193,12 @@ differentially((compare, browser) => {
     check: is([64, 64, 64]),
   });
 
+  compare('a space that is not ASCII is part of a candidate', {
+    html: `<img srcset="${STILL}?no&#xA0;break 2x"><img srcset="${STILL}?wide&#x3000;1 2x">`,
+    run: async () => (await agent.settled(), Array.from(document.images, agent.size)),
+    check: is(['32x24', '32x24']),
+  });
+
   compare('currentSrc names the file, while it loads and after', {
     html: `<img src="${STILL}#part">`,
     run: async () => {

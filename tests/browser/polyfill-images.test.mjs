@@ -21,10 +21,13 @@ const BROKEN = { events: ['error'], size: [0, 0], colors: [] };
 const origins = [await startServer(), await startServer(spoilAvifImages)];
 after(() => origins.forEach(({ close }) => close()));
 
-inBrowsers([...WITHOUT_AVIF, 'webkit-hidden-avif', 'firefox-hidden-avif'], (browser) => {
-  const isSimulated = !WITHOUT_AVIF.includes(browser.name);
+const BROWSERS = [...WITHOUT_AVIF, 'wpe', 'webkit-hidden-avif', 'firefox-hidden-avif'];
+
+inBrowsers(BROWSERS, (browser) => {
+  const isSimulated = browser.name.endsWith('-hidden-avif');
   const other = origins[Number(isSimulated)];
-  const inChromium = { skip: isSimulated && 'needs a browser that really lacks AVIF, or DevTools' };
+  const withRealLack = browser.skipIn(/hidden/, 'it still takes the type image/avif');
+  const inChromium = browser.skipIn(/^(?!chromium)/, 'it has no DevTools protocol');
   const show = async (html) => (await browser.visit(SCRIPT + html), settledImage(browser));
   const warnings = () => browser.evaluate(() => agent.warnings);
 
@@ -115,7 +118,7 @@ inBrowsers([...WITHOUT_AVIF, 'webkit-hidden-avif', 'firefox-hidden-avif'], (brow
     assert.deepEqual([events, colors], [['load'], QUADRANTS]);
   });
 
-  test('a picture with a working fallback is left alone', inChromium, async () => {
+  test('a picture with a working fallback is left alone', withRealLack, async () => {
     const png = browser.server.file(toPng(paint(8, 8, () => BLUE)), {
       name: '.png',
       type: 'image/png',
@@ -332,7 +335,7 @@ inBrowsers([...WITHOUT_AVIF, 'webkit-hidden-avif', 'firefox-hidden-avif'], (brow
     });
     assert.deepEqual(await settledImage(browser), STILL);
     // WebKit asks for `src` the moment that `srcset` is gone.
-    if (!browser.name.startsWith('webkit'))
+    if (!/webkit|wpe/.test(browser.name))
       assert.equal(requestsFor(browser, /still/).length, requests);
 
     const rounds = await browser.evaluate(async () => {

@@ -59,10 +59,38 @@ inBrowsers(['chromium', 'webkit', 'firefox'], (browser) => {
     );
     const [still, events] = await browser.evaluate(async () => {
       const [still, animation] = document.images;
-      await agent.changes(5, () => agent.actualAttribute(animation, 'srcset'));
+      // Frames are swapped until the browser has them all in one file.
+      await agent.until(async () => {
+        const picture = agent.actualAttribute(animation, 'srcset');
+        const read = () =>
+          fetch(picture).then(
+            (file) => file.text(),
+            () => '',
+          );
+        return picture.startsWith('blob:') && (await read()).includes('acTL');
+      });
       return [agent.actualAttribute(still, 'srcset'), animation.events];
     });
     assert.deepEqual([still, events], ['', ['load']]);
+  });
+
+  test("force: 'sequences' plays every sequence, cached or not, and leaves stills alone", async () => {
+    const quirk = ({ headers }) => ({ headers: { ...headers, 'Cache-Control': 'no-store' } });
+    const { url } = browser.server.file(fixture('endless'), { quirk, name: '' });
+    await browser.visit(`<script src="/dist/avifill.polyfill.js" data-force="sequences"></script>
+      <img src="/fixtures/still.avif" ${LOGGED}><img src="${url}" ${LOGGED}>`);
+    const seen = await browser.evaluate(async () => {
+      await agent.until(() => agent.actualSrc(document.images[1]).startsWith('blob:'));
+      await avifill.settled();
+      return Array.from(document.images, (image) => [
+        agent.actualSrc(image).slice(0, 4),
+        image.events,
+      ]);
+    });
+    assert.deepEqual(seen, [
+      ['http', ['load']],
+      ['blob', ['load']],
+    ]);
   });
 
   const inFirefox = browser.skipIn(/chromium|webkit/, 'it shows grids and crops by itself');

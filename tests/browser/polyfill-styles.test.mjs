@@ -4,8 +4,9 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { isDeepStrictEqual } from 'node:util';
 import { until } from '../support/async.mjs';
-import { fixture, fixtureLayers, GREEN, QUADRANTS } from '../support/fixtures.mjs';
+import { fixture, fixtureFrame, fixtureLayers, GREEN, QUADRANTS } from '../support/fixtures.mjs';
 import { dam } from '../support/server.mjs';
+import { sequenceFile } from '../support/simple-files.mjs';
 import { inBrowsers, LOGGED, requestsFor, screenColors, SCRIPT, WITHOUT_AVIF } from './pages.mjs';
 
 const SIDE = 80;
@@ -15,7 +16,7 @@ const ROW = `<style>
 </style>`;
 const ALL_GREEN = Array(4).fill(GREEN);
 
-inBrowsers(WITHOUT_AVIF, (browser) => {
+inBrowsers([...WITHOUT_AVIF, 'wpe'], (browser) => {
   /** Waits until the boxes in the row show these colours. */
   async function assertShows(...expected) {
     let seen;
@@ -173,8 +174,12 @@ inBrowsers(WITHOUT_AVIF, (browser) => {
   });
 
   test('an SVG image sends one event, however many frames it has and wherever it is made', async () => {
+    const frames = Array(2).fill({ data: fixtureFrame(), duration: 50 });
+    const { url } = browser.server.file(
+      sequenceFile({ width: 32, height: 32 }, frames, { plays: 1e5 }),
+    );
     await browser.visit(
-      `${SCRIPT}<svg><image href="/fixtures/endless.avif" ${LOGGED}/><image href="/missing.avif" ${LOGGED}/></svg>`,
+      `${SCRIPT}<svg><image href="${url}" ${LOGGED}/><image href="/missing.avif" ${LOGGED}/></svg>`,
     );
     const seen = await browser.evaluate(async () => {
       const svg = document.querySelector('svg');

@@ -1,138 +1,141 @@
-// Turns a file into URLs of pictures that any browser can show.
+// Turns a file into pictures that any browser can show, and does so again when the budget has taken them.
 
 import { ignore } from '../../errors.js';
-import type { DecodeOptions } from '../../types.js';
-import { distanceFromView, until } from '../dom.js';
-import type { Editor, Player, Screen } from '../editor.js';
-import { playAsPng } from '../play.js';
-import { loadsNatively } from './core.js';
-import { filesOfPictures } from './edits.js';
+import type { DecodeOptions, Playback } from '../../types.js';
+import { until } from '../dom.js';
+import type { Editor, Player } from '../editor.js';
+import { forget, keep, type Kept } from './budget.js';
+import { lightCopyOf } from './canvas.js';
+import { convertSvg } from './conversions.js';
+import { letGo } from './loading.js';
+import { prepareLoop, type Loop } from './loop.js';
+import { displayGamut, playAsPng, type Png } from './play.js';
+import { free, Stage } from './stage.js';
 
 const OUT_OF_SIGHT_POLL_MS = 250;
-/** An AVIF file in an SVG file's `data:` URL, which may or may not be percent-encoded. */
-const EMBEDDED_AVIF =
-  /data(?::|%3A)image(?:\/|%2F)avif(?:;|%3B)base64(?:,|%2C)(?:[\w+/=]|%2B|%2F|%3D)+/g;
-
-/** Turns false where the page's content security policy allows no blob: images. */
-let blobsAllowed = true;
+/** A light copy of a smaller picture would save too little. */
+const MIN_KEPT_BYTES = 32 << 10;
 
 export const play: Editor['play'] = (url, response, get, screen): Player => {
-  let closed = false;
-  let current: string | undefined;
-  /** The frames of a short loop keep their URLs, so that the browser can keep them decoded. */
-  const loop = new Map<Blob, string>();
-
-  async function urlOf(png: Blob, comesAgain: boolean): Promise<string> {
-    const known = loop.get(png);
-    if (known && (await loadsNatively(known))) return known;
-    const picture = await loadedUrl(png);
-    if (comesAgain) loop.set(png, picture);
-    return picture;
+  const stage = new Stage(url, screen);
+  if (!response) {
+    const done = convertSvg(url).then((svg) => stage.showUrl(svg, true, false));
+    return { done, close: () => stage.close() };
   }
-
-  async function show(picture: string, complete: boolean, animated: boolean): Promise<void> {
-    if (closed) return free(picture);
-    const previous = current;
-    filesOfPictures.set((current = picture), url);
-    screen.show(picture, complete, animated);
-    if (previous && previous !== picture && loop.size === 0) free(previous);
-    // Like the browser's own animations, ours rest while nobody can see them.
-    const mayGoOn = () => closed || !animated || (!document.hidden && isInSight(screen));
-    if (!mayGoOn()) await until(mayGoOn, OUT_OF_SIGHT_POLL_MS);
-  }
-
+  const pictures = new Pictures(url, stage, response.clone());
   const unused = [response];
-  const options: DecodeOptions = {
+  const done = pictures.play({
     // The decoder's first request is a plain GET, like the one already made.
-    fetch: async (_url, init) => unused.pop() ?? get(init),
+    fetch: async (_url, init) => unused.pop() ?? (pictures.dropCopy(), get(init)),
     onProgress: (loaded, total) => screen.awaitBytes(loaded !== total),
-    colorSpace: displayGamut(),
-  };
-  const playback = response
-    ? playAsPng(url, options, async (png, complete, animated, comesAgain) =>
-        show(await urlOf(png, comesAgain), complete, animated),
-      )
-    : { done: convertSvg(url).then((svg) => show(svg, true, false)), close: ignore };
-  return {
-    done: playback.done,
-    close() {
-      closed = true;
-      playback.close();
-      free(current);
-      loop.forEach(free);
-    },
-  };
+  });
+  return { done, close: () => pictures.close() };
 };
 
-function isInSight({ consumers }: Screen): boolean {
-  return [...consumers].some(
-    ({ element, inStyleRule }) => inStyleRule || distanceFromView(element) <= innerHeight,
-  );
-}
+class Pictures implements Kept {
+  bytes = 0;
+  private playback: Playback | undefined;
+  /** The file itself, since its server may not give the same one again. */
+  private file: ArrayBuffer | undefined;
+  private lightCopy: Blob | null = null;
+  private hasAlpha = false;
+  private animated = false;
 
-function free(picture: string | undefined): void {
-  if (!picture) return;
-  filesOfPictures.delete(picture);
-  URL.revokeObjectURL(picture);
-}
+  /** `copy` is a second reader of the file's first response. */
+  constructor(
+    private readonly url: string,
+    private readonly stage: Stage,
+    private copy: Response | undefined,
+  ) {}
 
-export const withPng: Editor['withPng'] = async ([file, ...rest]) => {
-  const options = rest[rest.length - 1] as ImageBitmapOptions | undefined;
-  return [await toPng(file as Blob, options), ...rest];
-};
+  /** Resolves when the last picture shows, or the browser has taken the animation over. */
+  async play(options: DecodeOptions): Promise<void> {
+    try {
+      this.bytes = await this.showAll(options);
+      if (this.bytes >= MIN_KEPT_BYTES) this.file ??= await this.copy?.arrayBuffer().catch(ignore);
+    } finally {
+      this.dropCopy();
+      this.playback = undefined;
+      this.stage.freeFrames();
+    }
+    if (this.file && !this.stage.closed) await keep(this);
+  }
 
-function toPng(file: Blob, options?: ImageBitmapOptions): Promise<Blob> {
-  const colorSpace = options?.colorSpaceConversion === 'none' ? 'source' : displayGamut();
-  return new Promise((resolve, reject) => {
-    const fetch = () => Promise.resolve(new Response(file));
-    const playback = playAsPng('blob:', { fetch, colorSpace }, (png, complete) => {
-      if (complete) {
-        resolve(png);
-        playback.close();
+  distance(): number {
+    return this.stage.distance();
+  }
+
+  async lighten(): Promise<boolean> {
+    const { stage } = this;
+    if (!this.lightCopy) {
+      const exact = await stage.loadCurrent();
+      if (exact) this.lightCopy = await lightCopyOf(exact.image, this.hasAlpha);
+      letGo(exact);
+    }
+    if (!this.lightCopy) return false;
+    await stage.show(await stage.load(this.lightCopy), true, this.animated);
+    return true;
+  }
+
+  async restore(): Promise<void> {
+    const done = this.play({ fetch: () => Promise.resolve(new Response(this.file)) });
+    // A loop shows long before it is done.
+    await Promise.race([done, this.animated ? this.playback!.ready : done]).catch(ignore);
+  }
+
+  dropCopy(): void {
+    if (!this.copy?.bodyUsed) this.copy?.body?.cancel().catch(ignore);
+    this.copy = undefined;
+  }
+
+  close(): void {
+    forget(this);
+    this.dropCopy();
+    this.playback?.close();
+    this.stage.close();
+  }
+
+  /** Resolves to the size of what stays on show, or to 0 if playing the file again would not end on that. */
+  private async showAll(options: DecodeOptions): Promise<number> {
+    const { stage } = this;
+    let bytes = 0;
+    let current: Png | undefined;
+    let loop: Loop | undefined;
+    let hasEnded = false;
+
+    const show = async (png: Png, animated: boolean, comesAgain: boolean): Promise<void> => {
+      current = png;
+      [this.hasAlpha, this.animated] = [png.hasAlpha, animated];
+      if (png === loop?.first) {
+        const { loaded } = loop;
+        [bytes, loop] = [loop.bytes, undefined];
+        await stage.show(loaded, true, true);
+        return playback.close();
       }
-      return Promise.resolve();
-    });
-    playback.done.catch(reject);
-  });
-}
+      if (!animated) bytes = png.data.size;
+      else if (!comesAgain) this.dropCopy();
+      // A light copy is better than an early layer.
+      if (this.lightCopy && !animated && !png.complete) return;
+      await stage.show(await stage.load(png.data, comesAgain), png.complete || animated, animated);
+      // Like the browser's own animations, ours rest while nobody can see them.
+      const mayGoOn = () => stage.closed || (!document.hidden && stage.distance() <= innerHeight);
+      if (animated && !mayGoOn()) await until(mayGoOn, OUT_OF_SIGHT_POLL_MS);
+    };
+    const onLoop = (frames: Png[]): void =>
+      void prepareLoop(frames, () => current).then((prepared) => {
+        if (hasEnded) free(prepared?.loaded.url);
+        else loop = prepared;
+      }, ignore);
 
-/** The `data:` URL of an SVG file, with a PNG in place of each AVIF file in it. */
-async function convertSvg(url: string): Promise<string> {
-  let converted = url;
-  for (const embedded of new Set(url.match(EMBEDDED_AVIF))) {
-    const text = atob(decodeURIComponent(embedded).split(',')[1]!);
-    const png = await toPng(new Blob([Uint8Array.from(text, (byte) => byte.charCodeAt(0))]));
-    converted = converted.split(embedded).join(encodeURIComponent(await toDataUrl(png)));
+    const colorSpace = displayGamut();
+    const playback = playAsPng(this.url, Object.assign({ colorSpace }, options), { show, onLoop });
+    this.playback = playback;
+    try {
+      await playback.done;
+    } finally {
+      hasEnded = true;
+      free(loop?.loaded.url);
+    }
+    return bytes;
   }
-  // A space would end the URL in a `srcset`.
-  return converted.replace(/\s/g, encodeURIComponent);
-}
-
-function displayGamut(): DecodeOptions['colorSpace'] {
-  return matchMedia('(color-gamut: p3)').matches ? 'display-p3' : 'srgb';
-}
-
-/** A URL for the picture that the browser has already loaded, so that showing it cannot flicker. */
-async function loadedUrl(png: Blob): Promise<string> {
-  if (blobsAllowed) {
-    const url = URL.createObjectURL(png);
-    if (await loadsNatively(url)) return url;
-    URL.revokeObjectURL(url);
-  }
-  const url = await toDataUrl(png);
-  const loads = await loadsNatively(url);
-  if (!loads) {
-    throw new Error('the browser refused the decoded picture; img-src must allow blob: or data:');
-  }
-  blobsAllowed = false;
-  return url;
-}
-
-async function toDataUrl(blob: Blob): Promise<string> {
-  const reader = new FileReader();
-  await new Promise((resolve) => {
-    reader.onloadend = resolve;
-    reader.readAsDataURL(blob);
-  });
-  return reader.result as string;
 }

@@ -1,7 +1,7 @@
 // Puts pictures in CSS values and in attributes. Declarations are edited where they stand, so the
 // cascade stays as it is.
 
-import { resolveUrl } from '../dom.js';
+import { isWebKit, resolveUrl } from '../dom.js';
 import type { Editor, Place, Reference } from '../editor.js';
 import { replaceCssUrls, URL_ATTRIBUTES } from '../urls.js';
 import { natively } from './core.js';
@@ -75,6 +75,10 @@ function rewriteAttribute(element: Element, name: string, files: Files): void {
   if (TYPED_ELEMENTS.test(element.localName)) set('type', picture && ENABLED_TYPE);
   if (/^(object|embed)$/.test(element.localName) && picture !== actualAttribute(element, name)) {
     showAsContent(element, picture);
+  }
+  // Old WebKit draws no poster in place of one that has failed, unless there is none in between.
+  if (name === 'poster' && picture && isWebKit() && picture !== actualAttribute(element, name)) {
+    editAttribute(element, name, '');
   }
   set(name, picture);
 }

@@ -1,0 +1,79 @@
+// Keeps the page's pictures within one budget. Ours are not compressed, so a page that kept all that
+// it had ever shown would soon end a phone's tab. Those farthest from the screen give way to light
+// copies, and are decoded again when they come back.
+
+/** A finished picture that can be made again. */
+export interface Kept {
+  /** The size of the exact picture's file. */
+  readonly bytes: number;
+  /** From the screen, in pixels. */
+  distance(): number;
+  /** Shows a light copy. Resolves to whether it could. */
+  lighten(): Promise<boolean>;
+  /** Resolves when the exact picture shows again, or has failed to. It is then `keep`'s again. */
+  restore(): Promise<void>;
+}
+
+/** Pictures on the screen count, but stay exact even if they alone exceed this. */
+const BUDGET_BYTES = 32 << 20;
+/** No event tells of every way in which an element can come into view. */
+const POLL_MS = 250;
+/** More would still be waiting for a worker when they had left the screen again. */
+const RESTORED_AT_ONCE = 2;
+
+const exact = new Set<Kept>();
+const light = new Set<Kept>();
+let lastTrim: Promise<void> = Promise.resolve();
+let isWatching = false;
+
+/** Resolves when there is room again, so that decoding cannot run ahead of making room. */
+export function keep(picture: Kept): Promise<void> {
+  exact.add(picture);
+  if (!isWatching && excess() > 0) void watch();
+  return trimInTurn();
+}
+
+export function forget(picture: Kept): void {
+  exact.delete(picture);
+  light.delete(picture);
+}
+
+function excess(): number {
+  return [...exact].reduce((sum, { bytes }) => sum + bytes, -BUDGET_BYTES);
+}
+
+function trimInTurn(): Promise<void> {
+  return (lastTrim = lastTrim.then(trim));
+}
+
+async function trim(): Promise<void> {
+  while (excess() > 0) {
+    let [farthest, most]: [Kept | undefined, number] = [undefined, 0];
+    for (const picture of exact) {
+      const distance = picture.distance();
+      if (distance > most) [farthest, most] = [picture, distance];
+    }
+    if (!farthest) return;
+    const isLight = await farthest.lighten().catch(() => false);
+    // It may have been forgotten meanwhile.
+    if (exact.delete(farthest) && isLight) light.add(farthest);
+  }
+}
+
+async function watch(): Promise<void> {
+  isWatching = true;
+  let seenBefore: Kept[] = [];
+  while (light.size > 0 || excess() > 0) {
+    // A picture that only scrolls past is not worth decoding.
+    const seen = [...light].filter((picture) => picture.distance() === 0);
+    const wanted = seen
+      .filter((picture) => seenBefore.includes(picture))
+      .slice(0, RESTORED_AT_ONCE);
+    seenBefore = seen;
+    for (const picture of wanted) light.delete(picture);
+    await Promise.all(wanted.map((picture) => picture.restore()));
+    await trimInTurn();
+    if (wanted.length === 0) await new Promise((resume) => setTimeout(resume, POLL_MS));
+  }
+  isWatching = false;
+}

@@ -6,7 +6,15 @@ import { spawnSync } from 'node:child_process';
 import { ROOT } from './setup.mjs';
 import { ensureTestTools } from './test-tools.mjs';
 
-const BENCHMARKS = ['decode', 'first-visit', 'progressive', 'polyfill', 'scaling', 'inspector'];
+const BENCHMARKS = [
+  'decode',
+  'first-visit',
+  'progressive',
+  'polyfill',
+  'old-webkit',
+  'scaling',
+  'inspector',
+];
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : BENCHMARKS;
 const unknown = names.find((name) => !BENCHMARKS.includes(name));

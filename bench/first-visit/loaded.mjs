@@ -1,12 +1,12 @@
 // What an image costs once the decoder has been downloaded.
 
-import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { decode } from 'avifill';
 import { avifenc } from '../../scripts/samples/encode.mjs';
 import { paint } from '../../scripts/samples/raster.mjs';
 import { LOADED } from '../../tests/support/browser.mjs';
 import { readCorpus } from '../../tests/support/corpus.mjs';
+import { processorTime } from '../processes.mjs';
 import { median, printTable } from '../report.mjs';
 import { CONTENDERS, inNewBrowser, OLD_BROWSERS, roundsOr, takeTurns } from './contenders.mjs';
 import { ANIMATION } from './page.mjs';
@@ -32,7 +32,7 @@ export async function fullHd() {
  * then gives the picture's pixels.
  * @param {string} url
  */
-async function timeImage(url) {
+export async function timeImage(url) {
   const image = document.body.appendChild(new Image(400, 225));
   const canvas = Object.assign(document.createElement('canvas'), { width: 400, height: 225 });
   const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext('2d'));
@@ -135,23 +135,6 @@ export async function firstDecode() {
   }
   console.log('### The first decodes in a page\n\n`decode` of the 1080p file, in milliseconds.\n');
   printTable(['Decoder', 'First', 'Second', 'Eighth', 'First to second'], rows);
-}
-
-/**
- * Seconds of processor time that a process group has used. Linux only.
- * @param {number} group
- */
-function processorTime(group) {
-  let ticks = 0;
-  for (const id of readdirSync('/proc').filter((name) => /^\d+$/.test(name))) {
-    try {
-      const fields = readFileSync(`/proc/${id}/stat`, 'utf8').replace(/.*\) /, '').split(' ');
-      if (Number(fields[2]) === group) ticks += Number(fields[11]) + Number(fields[12]);
-    } catch {
-      // It has ended meanwhile.
-    }
-  }
-  return ticks / 100;
 }
 
 export async function animation() {

@@ -22,7 +22,7 @@ test('the main table is made from drawn pictures, and says so', () => {
 });
 
 test('a benchmark that needs the corpus says so, and does not fail', () => {
-  for (const name of ['first-visit', 'progressive', 'polyfill', 'compare']) {
+  for (const name of ['first-visit', 'progressive', 'polyfill', 'old-webkit', 'compare']) {
     assert.match(run(name), new RegExp(`^Not run without the corpus.*${name}`));
   }
 });

@@ -40,5 +40,9 @@ export function abortReason(signal: AbortSignal): unknown {
   return new DOMException('The operation was aborted', 'AbortError');
 }
 
+export function throwIfAborted(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) throw abortReason(signal);
+}
+
 /** For a promise whose failure is reported elsewhere, or matters to nobody. */
 export function ignore(): undefined {}

@@ -17,7 +17,7 @@ import { currentLimits } from './settings.js';
 import { PrefetchMode, Download } from './sources/download.js';
 import type { Chunk } from './sources/source.js';
 import type { Source } from './types.js';
-import { isUrl, validate } from './validate.js';
+import { isUrl } from './validate.js';
 
 export type * from './analysis/types.js';
 export type * from './report.js';
@@ -69,8 +69,7 @@ async function prepare<Bindings>(
   createBindings: GlueFactory<Bindings>,
   spec: ModuleSpec,
 ) {
-  validateOptions(options);
-  validate('options', options, { wasm: WASM_RULE });
+  validateOptions(options, { wasm: WASM_RULE });
   const [bytes, module] = await Promise.all([
     readWhole(source, options),
     loadModule({ ...spec, locate: () => options.wasm ?? spec.locate() }),

@@ -28,7 +28,10 @@ export async function open(source: Source, options: OpenOptions = {}): Promise<A
         return session.info!;
       },
       decode: (callOptions) => once('picture', callOptions),
-      metadata: (callOptions) => once<CoreMetadata>('metadata', callOptions).then(finishMetadata),
+      metadata: (callOptions) =>
+        once<CoreMetadata>('metadata', callOptions).then((found) =>
+          finishMetadata(found, callOptions?.signal),
+        ),
       frames: (callOptions) => iterate(() => start('frames', callOptions)),
       refinements: (callOptions) => iterate(() => start('refinements', callOptions)),
       close: () => session.close(),

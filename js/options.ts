@@ -28,9 +28,10 @@ export const WASM_RULE: Rule = [
   'a URL, bytes or a WebAssembly.Module',
 ];
 
-export function validateOptions(options: CallOptions, formats = FORMATS): void {
-  validate('options', options, {
-    format: oneOf(formats),
+/** `rules` are for the options that only this call has, or has otherwise. */
+export function validateOptions(options: CallOptions, rules?: Record<string, Rule>): void {
+  const common: Record<string, Rule> = {
+    format: oneOf(FORMATS),
     colorSpace: oneOf(COLOR_SPACES),
     headroom: [(value) => typeof value === 'number' && value >= 0, 'a number of 0 or more'],
     item: integerFrom(0),
@@ -41,7 +42,9 @@ export function validateOptions(options: CallOptions, formats = FORMATS): void {
     onProgress: ofType('function'),
     fetch: ofType('function'),
     resize: [() => options.format !== 'planes', "left out for 'planes'"],
-  });
+  };
+  validate('options', options, Object.assign(common, rules));
+  warnOfUnknown('options', options, Object.keys(common));
   const side: Rule = [(value) => typeof value === 'number' && value >= 1, 'a number of 1 or more'];
   validate('options.resize', options.resize, { width: side, height: side });
 }
@@ -54,6 +57,7 @@ export function validateConfiguration(configuration: Configuration): void {
     simd: ofType('boolean'),
     workers: integerFrom(0),
     workerUrl: [isUrl, 'a URL'],
+    concurrency: limit,
   });
   validate('limits', configuration.limits, {
     maxPixels: limit,
@@ -61,6 +65,18 @@ export function validateConfiguration(configuration: Configuration): void {
     maxDepth: limit,
     maxFrames: limit,
   });
+}
+
+const warnings: Record<string, boolean> = {};
+
+/** Another field may be misspelt, or be meant for a later release. It gets one warning. */
+export function warnOfUnknown(name: string, fields: object | undefined, known: string[]): void {
+  for (const key of Object.keys(fields ?? {})) {
+    const warning = `avifill ignores the unknown ${name}.${key}`;
+    if (known.includes(key) || warnings[warning]) continue;
+    warnings[warning] = true;
+    console.warn('%s', warning);
+  }
 }
 
 /** Whether the options single out a part of the file, so that the rest need not be fetched. */

@@ -7,7 +7,7 @@ import { mayBeWideGamut, play } from './session/player.js';
 import { Session } from './session/session.js';
 import { PrefetchMode } from './sources/download.js';
 import type { Playback, RenderOptions, Source } from './types.js';
-import { hasMethod, wrongArgument } from './validate.js';
+import { hasMethod, oneOf, wrongArgument } from './validate.js';
 
 /** Only the new part is painted, so it can be done often. */
 const PARTIAL_DELAY_MS = 50;
@@ -22,7 +22,7 @@ export function render(source: Source, canvas: Canvas, options: RenderOptions = 
   let session: Session | undefined;
 
   function start(): Session {
-    validateOptions(options, ['rgba8']);
+    validateOptions(options, { format: oneOf(['rgba8']) });
     if (!hasMethod(canvas, 'getContext')) throw wrongArgument('canvas', 'a canvas', canvas);
     const prefetchMode = selectsPart(options) ? PrefetchMode.Part : PrefetchMode.Progressive;
     return (session = new Session(source, options, prefetchMode));

@@ -1,7 +1,16 @@
 import type { Bitmap, ClampedBytes, WasmModule } from './globals.js';
 import type { AvifInfo } from './info.js';
 
-/** Where a file comes from. A string is a URL; in Node it may also be a file path. */
+/** What we use of Node's `FileHandle`. It is read by ranges, and stays open. */
+interface FileHandle {
+  readonly fd: number;
+  stat(): Promise<unknown>;
+}
+
+/**
+ * Where a file comes from. A string is a URL; in Node it may also be a file path. A Node `Readable`
+ * is an async iterable.
+ */
 export type Source =
   | ArrayBufferLike
   | ArrayBufferView
@@ -9,6 +18,8 @@ export type Source =
   | Request
   | Response
   | ReadableStream<Uint8Array>
+  | AsyncIterable<ArrayBufferLike | ArrayBufferView>
+  | FileHandle
   | URL
   | string;
 
@@ -170,5 +181,7 @@ export interface Configuration {
   workers?: number | undefined;
   /** Where `avifill.worker.js` is served. */
   workerUrl?: string | URL | undefined;
+  /** The most calls that decode at once. The others wait in order, and read nothing. */
+  concurrency?: number | undefined;
   limits?: Partial<Limits> | undefined;
 }

@@ -9,8 +9,8 @@ export function classOf(value: unknown): string {
 }
 
 /** Whether a value quacks like the interface that has this method. */
-export function hasMethod(value: unknown, name: string): boolean {
-  return typeof (Object(value) as Record<string, unknown>)[name] === 'function';
+export function hasMethod(value: unknown, name: PropertyKey): boolean {
+  return typeof (Object(value) as Record<PropertyKey, unknown>)[name] === 'function';
 }
 
 export function isUrl(value: unknown): value is string | URL {

@@ -1,8 +1,9 @@
 // What the commands share: their arguments, their inputs and their complaints.
 
-import { buffer } from 'node:stream/consumers';
 import { parseArgs, type ParseArgsConfig } from 'node:util';
-import { describe } from '../errors.js';
+import { AvifError, describe } from '../errors.js';
+import { currentLimits } from '../settings.js';
+import { withoutCredentials } from '../sources/remote-file.js';
 import { printable } from './text.js';
 
 export class UsageError extends Error {}
@@ -46,12 +47,21 @@ export function checkInputs(inputs: string[]): void {
   }
 }
 
-/** Standard input is read whole, so that it can be used twice and its writer is never cut off. */
+/** Standard input is read whole, so that it can be used twice and the writer of a file is never cut off. */
 export async function sourceOf(input: string): Promise<string | Uint8Array> {
-  return input === STANDARD ? buffer(process.stdin) : input;
+  if (input !== STANDARD) return input;
+  const { maxBytes } = currentLimits();
+  const chunks: Buffer[] = [];
+  let length = 0;
+  for await (const chunk of process.stdin as AsyncIterable<Buffer>) {
+    length += chunk.length;
+    if (length > maxBytes) throw new AvifError('limit', `the file exceeds maxBytes (${maxBytes})`);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
 }
 
 export function complain(file: string, error: unknown): undefined {
-  console.error(printable(`avifill: ${file}: ${describe(error)}`));
+  console.error(printable(withoutCredentials(`avifill: ${file}: ${describe(error)}`)));
   process.exitCode = 1;
 }

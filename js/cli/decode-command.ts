@@ -1,5 +1,6 @@
 import { mkdir, stat } from 'node:fs/promises';
 import { join, parse as parsePath } from 'node:path';
+import { unescape } from 'node:querystring';
 import { decode } from '../decode.js';
 import { ignore } from '../errors.js';
 import { open } from '../open.js';
@@ -116,7 +117,10 @@ async function namesFolder(target: string, inputCount: number): Promise<boolean>
 function stemOf(input: string): string {
   if (input === STANDARD) return 'stdin';
   const isUrl = /^(https?|file|data):/i.test(input) && URL.canParse(input);
-  return parsePath(isUrl ? new URL(input).pathname : input).name || 'image';
+  if (!isUrl) return parsePath(input).name || 'image';
+  const name = unescape(parsePath(new URL(input).pathname).name);
+  // An escaped separator must not lead out of the folder, and Windows forbids the others.
+  return name.replace(/[/\\:*?"<>|\p{Cc}]/gu, '_') || 'image';
 }
 
 async function convertStill(source: Source, options: Options): Promise<Blob> {

@@ -1,5 +1,6 @@
 import { describe } from '../errors.js';
 import { analyze, inspect } from '../inspect.js';
+import { withoutCredentials } from '../sources/remote-file.js';
 import {
   checkInputs,
   complain,
@@ -32,8 +33,8 @@ export async function inspectCommand(args: string[]): Promise<void> {
   if (!values.blocks && (values.item ?? values.frame ?? values.layer) !== undefined)
     throw new UsageError('--item, --frame and --layer go with --blocks');
   const reports: object[] = [];
-  for (const file of files) {
-    const source = sourceOf(file);
+  for (const input of files) {
+    const [source, file] = [sourceOf(input), withoutCredentials(input)];
     const report = await source.then(inspect).catch((error: unknown) => {
       if (files.length > 1) reports.push({ file, error: describe(error) });
       return complain(file, error);

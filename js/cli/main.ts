@@ -24,8 +24,9 @@ function version(): string {
 }
 
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  // A reader such as `head` may stop listening. Anything else means that output was lost.
-  if (error.code !== 'EPIPE') complain('standard output', error);
+  // A reader such as `head` may stop listening, but the exit code still tells of every input.
+  if (error.code === 'EPIPE') return;
+  complain('standard output', error);
   process.exit();
 });
 

@@ -1,4 +1,5 @@
 import { ignore } from '../errors.js';
+import { withoutCredentials } from '../sources/remote-file.js';
 import { printable } from './text.js';
 
 const CLEAR_LINE = '\r\x1b[K';
@@ -9,7 +10,7 @@ const unwrapped = (text: string) => `\x1b[?7l${text}\x1b[?7h`;
 export function showProgress(index: number, count: number, name: string): () => void {
   const { stderr, env } = process;
   if (!stderr.isTTY) return ignore;
-  const line = `${index + 1}/${count} ${printable(name)}`;
+  const line = `${index + 1}/${count} ${printable(withoutCredentials(name))}`;
   if (env.TERM === 'dumb') {
     stderr.write(`${line}\n`);
     return ignore;

@@ -23,6 +23,9 @@ interface OpenTask {
 /** A job, and its header alone, which hands the work back if the helper is lost. */
 export type TakenJob = [job: Uint8Array, header: Uint8Array];
 
+/** A slice ends after this many steps too, since some runtimes stop the clock while code runs. */
+const MAX_STEPS = 32;
+
 export type Decoder = ReturnType<typeof createDecoder>;
 
 export function createDecoder() {
@@ -150,13 +153,14 @@ function step(
   sliceMs: number,
 ): Answer | Promise<Answer> {
   const answer = (result?: Result): Answer => ({ kind: 'result', result });
-  for (const end = Date.now() + sliceMs; ;) {
+  const end = Date.now() + sliceMs;
+  for (let count = 1; ; count++) {
     const step = next();
     switch (step.kind) {
       case 'region':
       case 'paused':
         if (step.kind === 'region') sink.add(step.region);
-        if (Date.now() < end) continue;
+        if (Date.now() < end && count < MAX_STEPS) continue;
         return { kind: 'busy', availableJobs: 0 };
       case 'picture': {
         const { width, height, hasAlpha, coverage } = step.picture;

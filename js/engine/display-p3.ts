@@ -1,6 +1,10 @@
 // A small ICC profile for Display P3. Browsers without AVIF are too old to read PNG's `cICP`.
 
 const D50 = [0.9642, 1, 0.8249];
+/** Bradford's adaptation, which a profile must state if its own white is not D50 (ICC.1 8.2). */
+const D65_TO_D50 = [
+  1.04788, 0.02292, -0.0502, 0.02959, 0.99048, -0.01706, -0.00923, 0.01508, 0.75168,
+];
 /** The XYZ of red, green and blue, adapted to D50. */
 const COLORANTS = {
   rXYZ: [0.51512, 0.2412, -0.00105],
@@ -22,6 +26,7 @@ export function displayP3Profile(): Uint8Array<ArrayBuffer> {
     ['desc', name],
     ['cprt', name],
     ['wtpt', ['XYZ ', 0, ...fixed(D50)]],
+    ['chad', ['sf32', 0, ...fixed(D65_TO_D50)]],
   ];
   for (const [tag, xyz] of Object.entries(COLORANTS)) {
     tags.push([tag, ['XYZ ', 0, ...fixed(xyz)]]);

@@ -22,6 +22,8 @@ export interface Scanlines {
 
 export type Bytes = Uint8Array<ArrayBuffer>;
 
+/** Rows are filtered this much at a time, so that the thread is never kept for long. */
+const BAND_BYTES = 1 << 19;
 /** The most that a stored block holds (RFC 1951, 3.2.4). */
 const BLOCK_BYTES = 0xffff;
 const PAETH = 4;
@@ -105,26 +107,35 @@ export async function compress(rows: Scanlines): Promise<Iterable<Bytes>> {
   if (typeof CompressionStream !== 'function') return storedZlib(rows.bytes);
   const { readable, writable } = new CompressionStream('deflate');
   const writer = writable.getWriter();
-  const [deflated] = await Promise.all([
-    new Response(readable).arrayBuffer(),
-    writer.write(filtered(rows)),
-    writer.close(),
-  ]);
+  async function writeBands(): Promise<void> {
+    const { length } = rows.bytes;
+    const stride = length / rows.height;
+    const band = stride * Math.ceil(BAND_BYTES / stride);
+    for (let from = 0; from < length; from += band) {
+      await writer.write(filtered(rows, from, Math.min(from + band, length)));
+    }
+    await writer.close();
+  }
+  const [deflated] = await Promise.all([new Response(readable).arrayBuffer(), writeBands()]);
   return [new Uint8Array(deflated)];
 }
 
 /** Each byte as its difference from the Paeth predictor (PNG 9.4), which suits photographs. */
-function filtered({ height, channels, sampleSize = 1, bytes }: Scanlines): Bytes {
+function filtered(
+  { height, channels, sampleSize = 1, bytes }: Scanlines,
+  from: number,
+  to: number,
+): Bytes {
   const [stride, pixel] = [bytes.length / height, channels * sampleSize];
-  const result = allocate(bytes.length);
-  for (let start = 0; start < bytes.length; start += stride) {
-    result[start] = PAETH;
+  const result = allocate(to - from);
+  for (let start = from; start < to; start += stride) {
+    result[start - from] = PAETH;
     for (let at = start + 1; at < start + stride; at++) {
       const hasLeft = at > start + pixel;
       const left = hasLeft ? bytes[at - pixel]! : 0;
       const above = start ? bytes[at - stride]! : 0;
       const corner = start && hasLeft ? bytes[at - stride - pixel]! : 0;
-      result[at] = bytes[at]! - paeth(left, above, corner);
+      result[at - from] = bytes[at]! - paeth(left, above, corner);
     }
   }
   return result;

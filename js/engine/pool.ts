@@ -30,7 +30,10 @@ let workersRefusedUntil = 0;
 
 /** The least busy engine, started if need be. */
 export function leaseEngine(): Lease {
-  return lease(leastBusy()!);
+  // A request that is dropped would leave its turn and its memory in an engine that others share.
+  return lease(
+    platform.dropsRequests?.() ? { engine: new Engine(false), leases: 0 } : leastBusy()!,
+  );
 }
 
 /**

@@ -1,10 +1,12 @@
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
+import { setImmediate } from 'node:timers';
 import { fileURLToPath } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { gunzipSync } from 'node:zlib';
 import { settings } from '../settings.js';
-import { fileSource } from '../sources/file.js';
+import { fileSource, handleSource } from '../sources/file.js';
+import { readableSource } from '../sources/readable.js';
 import type { Platform, Port, PortListener } from './platform.js';
 
 export const platform: Platform = {
@@ -13,7 +15,13 @@ export const platform: Platform = {
   locate,
   readFile: (name) => (isLocal(name) ? readFile(toPath(name)) : undefined),
   openFile: (name) => (isLocal(name) ? fileSource(() => toPath(name)) : undefined),
+  adapt: (source) => handleSource(source) ?? readableSource(source),
+  nextTurn: () => new Promise((resume) => immediately(resume)),
+  maxReaders: 16,
 };
+
+/** Kept from before a test runner can fake the timers. */
+const immediately = setImmediate;
 
 const unpacked = new Map<string, Uint8Array>();
 

@@ -24,4 +24,12 @@ export interface Platform {
   /** Each of these answers only if the name is that of a local file. */
   readFile?(name: string): Promise<BufferSource> | undefined;
   openFile?(name: string): ByteSource | undefined;
+  /** Answers only for the kinds of object that this platform alone has. */
+  adapt?(source: unknown): ByteSource | undefined;
+  /** Resolves when other events have had a turn. */
+  nextTurn(): Promise<unknown>;
+  /** Whether a request can be dropped at any moment, and with it all that it was waiting for. */
+  dropsRequests?(): boolean;
+  /** Without `concurrency`, how many calls may be reading a path or a URL. */
+  maxReaders?: number;
 }

@@ -5,7 +5,34 @@ import type { Platform, Port, PortListener } from './platform.js';
 
 const MAX_WORKERS = 4;
 
-export const platform: Platform = { defaultWorkers, startWorker, locate };
+export const platform: Platform = {
+  defaultWorkers,
+  startWorker,
+  locate,
+  nextTurn,
+  dropsRequests,
+};
+
+declare const WebSocketPair: unknown;
+
+/** Only workerd has this class. */
+function dropsRequests(): boolean {
+  return typeof WebSocketPair === 'function';
+}
+
+async function nextTurn(): Promise<void> {
+  // Browsers delay a chain of timers by 4 ms each, but not one of messages. In workerd, only a timer
+  // lets the clock move and other timers fire.
+  if (typeof MessageChannel !== 'function' || dropsRequests()) {
+    return new Promise((resume) => setTimeout(resume));
+  }
+  const { port1, port2 } = new MessageChannel();
+  await new Promise((resume) => {
+    port1.onmessage = resume;
+    port2.postMessage(0);
+  });
+  port1.close();
+}
 
 /** Before version 8, Vite's dev server moves a dependency's scripts and leaves its other files. */
 function locate(beside: () => URL): string {

@@ -1,13 +1,15 @@
 import type { Metadata as CoreMetadata } from '#bindings/decoder';
+import { throwIfAborted } from '../errors.js';
 import type { Metadata } from '../types.js';
 
 /** More than any real packet, and a stop to one that inflates without end. */
 const MAX_XMP_BYTES = 16 << 20;
 
 /** Inflates compressed XMP where the platform can. Like all broken metadata, the rest is left out. */
-export async function finishMetadata(found: CoreMetadata): Promise<Metadata> {
+export async function finishMetadata(found: CoreMetadata, signal?: AbortSignal): Promise<Metadata> {
   const { icc, exif } = found;
   const xmp = found.xmp && found.xmpIsDeflated ? await inflate(found.xmp) : found.xmp;
+  throwIfAborted(signal);
   return Object.assign({}, icc && { icc }, exif && { exif }, xmp && { xmp });
 }
 

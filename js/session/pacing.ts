@@ -1,5 +1,6 @@
 // Keeps the calling thread free, and partial pictures few enough.
 
+import { platform } from '#platform';
 import { ignore } from '../errors.js';
 
 /** How long to work on the calling thread before its other events get a turn. */
@@ -9,23 +10,16 @@ export const WORKER_SLICE_MS = 30;
 /** The same while it has helpers, whose results must not be kept waiting. */
 export const SHARED_SLICE_MS = 5;
 
-let sliceEnd = 0;
+let sliceStart = 0;
 
 /** Lets other events run, if this thread has been kept for a whole slice. */
 export async function yieldIfDue(): Promise<void> {
-  if (Date.now() < sliceEnd) return;
-  // Browsers delay a chain of timers by 4 ms each, but not one of messages.
-  if (typeof MessageChannel === 'function') {
-    const { port1, port2 } = new MessageChannel();
-    await new Promise((resume) => {
-      port1.onmessage = resume;
-      port2.postMessage(0);
-    });
-    port1.close();
-  } else {
-    await new Promise((resume) => setTimeout(resume));
-  }
-  sliceEnd = Date.now() + THREAD_SLICE_MS;
+  // The clock may have been set back.
+  const elapsed = Math.abs(Date.now() - sliceStart);
+  // In workerd the clock stands still while code runs, so every slice counts as a whole one.
+  if (elapsed < THREAD_SLICE_MS && !platform.dropsRequests?.()) return;
+  await platform.nextTurn();
+  sliceStart = Date.now();
 }
 
 /** Waits for `promise`, but not past the `Date.now()` of `time`. */

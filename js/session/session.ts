@@ -8,6 +8,7 @@ import type { ByteSource } from '../sources/source.js';
 import type { FrameInfo, OpenOptions, Source } from '../types.js';
 import { Call } from './call.js';
 import { FileHandle } from './file-handle.js';
+import { joinQueue, type Place } from './queue.js';
 import { selectSource } from './select-source.js';
 import { TaskDriver } from './task-driver.js';
 
@@ -28,6 +29,8 @@ interface CallRecord {
   options: OpenOptions;
   request: TaskRequest;
   partialDelay: number;
+  /** Its caller is waiting for a result. */
+  isBusy?: boolean;
   driver?: TaskDriver | undefined;
   /** The last frame that a pass through a sequence has given. */
   lastFrame?: number;
@@ -47,6 +50,8 @@ export class Session {
   private readonly records = new Set<CallRecord>();
   private download: Download;
   private file: FileHandle | undefined;
+  /** The calls of one file share a place in the queue, while any of them is busy. */
+  private place: Place | undefined;
   private closed = false;
 
   constructor(
@@ -99,9 +104,26 @@ export class Session {
 
   private async next(record: CallRecord): Promise<unknown> {
     const frame = record.lastFrame === undefined ? undefined : record.lastFrame + 1;
-    const result = await this.withRestarts(record, frame, (driver) => driver.next());
-    if (result && record.request.kind === 'frames') record.lastFrame = (result as FrameInfo).frame;
-    return result;
+    record.isBusy = true;
+    this.place ??= joinQueue(!!this.source.opensItself && !this.file, () =>
+      [...this.records].some(({ driver }) => driver?.isDecoding),
+    );
+    try {
+      if (this.place) await this.place.turn;
+      const result = await this.withRestarts(record, frame, (driver) => driver.next());
+      if (result && record.request.kind === 'frames')
+        record.lastFrame = (result as FrameInfo).frame;
+      return result;
+    } finally {
+      record.isBusy = false;
+      this.leaveQueueIfIdle();
+    }
+  }
+
+  private leaveQueueIfIdle(): void {
+    if ([...this.records].some(({ isBusy }) => isBusy)) return;
+    this.place?.leave();
+    this.place = undefined;
   }
 
   /** Runs `action` on the call's driver. A driver that replaces an earlier one starts at `frame`. */
@@ -118,7 +140,6 @@ export class Session {
         this.openFile(),
         Object.assign({}, request, { frame: frame ?? request.frame }),
         {
-          abortable: !!options.signal,
           partialDelay: this.source.isLocal ? LOCAL_PARTIAL_DELAY_MS : record.partialDelay,
         },
       ));
@@ -165,6 +186,7 @@ export class Session {
   private remove(record: CallRecord, satisfied: boolean): void {
     record.driver?.close();
     this.records.delete(record);
+    this.leaveQueueIfIdle();
     if (this.records.size === 0 && !satisfied) this.download.stopReadingAhead();
   }
 

@@ -20,7 +20,6 @@ import {
 } from './pacing.js';
 
 export interface DriverOptions {
-  abortable: boolean;
   /** How many milliseconds a partial picture waits for more bytes before it is shown. */
   partialDelay: number;
 }
@@ -35,6 +34,8 @@ export function paintRegions(surface: Surface, picture: PictureResult): void {
 
 /** Drives one task of the core: steps it, and brings what it asks for. */
 export class TaskDriver {
+  /** Or waiting for its turn on the engine, but not for bytes. */
+  isDecoding = false;
   private readonly id = newId();
   private readonly jobs: Jobs;
   private state: 'new' | 'open' | 'closed' = 'new';
@@ -65,7 +66,9 @@ export class TaskDriver {
     // The complete decoder starts the task afresh, and may give the last partial picture again.
     let repeatedCoverage: number | undefined;
     for (;;) {
+      this.isDecoding = true;
       const answer = await engine.inTurn(() => this.work());
+      this.isDecoding = false;
       if (answer.kind === 'need') {
         await this.waitFor(answer.need);
       } else if (answer.kind === 'needsCompleteDecoder') {
@@ -137,10 +140,7 @@ export class TaskDriver {
     const { file, jobs } = this;
     const { engine } = file;
     for (;;) {
-      // A server with nothing to abort gains nothing from a pause.
-      const sharesThread =
-        !engine.inWorker && (this.options.abortable || typeof document === 'object');
-      if (sharesThread) await yieldIfDue();
+      if (!engine.inWorker) await yieldIfDue();
       this.checkOpen();
       await file.flush();
       this.checkOpen();

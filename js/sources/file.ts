@@ -1,5 +1,6 @@
 import { open, type FileHandle } from 'node:fs/promises';
 import { ignore, RetryableError } from '../errors.js';
+import { hasMethod } from '../validate.js';
 import type { ByteSource } from './source.js';
 
 const PIECE = 4 << 20;
@@ -7,10 +8,32 @@ const PIPE_PIECE = 64 << 10;
 
 /** A file on disk, or a pipe. `path` is a function so that a bad name fails as a read does. */
 export function fileSource(path: () => string): ByteSource {
+  return sourceOf(
+    path,
+    () => open(path()),
+    (handle) => handle.close(),
+  );
+}
+
+/** The caller's `FileHandle`, if that is what this is. It stays open, and keeps its position. */
+export function handleSource(handle: unknown): ByteSource | undefined {
+  if (!hasMethod(handle, 'stat') || !hasMethod(handle, 'read')) return undefined;
+  return sourceOf(
+    () => 'the file',
+    () => Promise.resolve(handle as FileHandle),
+    ignore,
+  );
+}
+
+function sourceOf(
+  name: () => string,
+  acquire: () => Promise<FileHandle>,
+  release: (handle: FileHandle) => Promise<void> | undefined,
+): ByteSource {
   let version: string | undefined;
 
   async function openHandle(): Promise<FileHandle> {
-    const handle = await open(path());
+    const handle = await acquire();
     try {
       const stats = await handle.stat();
       const previous = version;
@@ -18,11 +41,11 @@ export function fileSource(path: () => string): ByteSource {
       source.seekable = stats.isFile();
       source.length = source.seekable ? stats.size : undefined;
       if (previous && previous !== version) {
-        throw new RetryableError('network', `${path()} changed while it was being read`);
+        throw new RetryableError('network', `${name()} changed while it was being read`);
       }
       return handle;
     } catch (error) {
-      await handle.close();
+      await release(handle);
       throw error;
     }
   }
@@ -30,10 +53,11 @@ export function fileSource(path: () => string): ByteSource {
   const source: ByteSource = {
     seekable: true,
     isLocal: true,
+    opensItself: true,
     open(position, end) {
       const opening = openHandle();
       let closing: Promise<void> | undefined;
-      const close = () => (closing ??= opening.then((handle) => handle.close()).catch(ignore));
+      const close = () => (closing ??= opening.then(release).catch(ignore));
       return {
         async read() {
           const handle = await opening;

@@ -6,6 +6,8 @@ import { RemoteFile } from './remote-file.js';
 import type { ByteSource, Reader } from './source.js';
 
 export class HttpSource extends RemoteFile implements ByteSource {
+  readonly opensItself = true;
+
   open(start: number, end: number, alongside: boolean): Reader {
     const { fetch: get = fetch } = this.options;
     // A browser's cache makes a second request for a URL wait for the first.

@@ -43,7 +43,7 @@ export class RemoteFile {
     protected readonly options: OpenOptions,
   ) {
     this.url = absolute(url);
-    this.label = this.url.replace(/^(data:.{32}).*/, '$1…');
+    this.label = withoutCredentials(this.url).replace(/^(data:.{32}).*/, '$1…');
     this.seekable = !/^(data|blob):/.test(this.url);
   }
 
@@ -100,15 +100,21 @@ export class RemoteFile {
     if (this.answered) return this.noteInterruption(cause);
     if (mayBeCache) return;
     const hint = mayBeCors ? '; another origin must send CORS headers' : '';
-    throw new AvifError('network', `could not fetch ${this.label} (${describe(cause)})${hint}`);
+    const reason = withoutCredentials(describe(cause));
+    throw new AvifError('network', `could not fetch ${this.label} (${reason})${hint}`);
   }
 
   /** Throws if there have been too many to resume again. */
   noteInterruption(cause: unknown, retryAfter?: string | null): void {
     if (this.retries.noteFailure(retryAfter)) return;
     const message = `the connection to ${this.label} keeps failing: ${describe(cause)}`;
-    throw new AvifError('network', message);
+    throw new AvifError('network', withoutCredentials(message));
   }
+}
+
+/** Leaves the user and the password out of each URL in a text, since messages end up in logs. */
+export function withoutCredentials(text: string): string {
+  return text.replace(/(https?:\/\/)[^/?#]*@/gi, '$1');
 }
 
 function isAnotherVersion(known: Version, seen: Version): boolean {

@@ -12,6 +12,8 @@ export interface ByteSource {
   readonly oneShot?: boolean;
   /** Whether the bytes are on this machine, though reading them takes a moment. */
   readonly isLocal?: boolean;
+  /** Whether reading opens a file or a socket of our own. */
+  readonly opensItself?: boolean;
   /** The file's length, once it is certain. */
   length?: number | undefined;
   /** The length that a header claims. Good enough for a progress bar. */

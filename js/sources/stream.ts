@@ -55,14 +55,27 @@ export function responseBody(response: Request | Response): Body {
 function streamBody(stream: ReadableStream<unknown>): Body {
   const reader = stream.getReader();
   return {
-    async next() {
-      const { done, value } = await reader.read();
-      if (done) return undefined;
-      if (!isBytes(value)) throw wrongArgument("the stream's chunks", 'bytes', value);
-      return toBytes(value);
-    },
+    next: () => reader.read().then(bytesOf),
     cancel: () => void reader.cancel().catch(ignore),
   };
+}
+
+export function iterableSource(iterable: AsyncIterable<unknown>): ByteSource {
+  const iterator = iterable[Symbol.asyncIterator]();
+  return bodySource({
+    // A generator may fill the same buffer again.
+    next: async () => bytesOf(await iterator.next())?.slice(),
+    cancel: () =>
+      void Promise.resolve()
+        .then(() => iterator.return?.())
+        .catch(ignore),
+  });
+}
+
+function bytesOf({ done, value }: { done?: boolean; value?: unknown }): Uint8Array | undefined {
+  if (done) return undefined;
+  if (!isBytes(value)) throw wrongArgument("the stream's chunks", 'bytes', value);
+  return toBytes(value);
 }
 
 function bodySource(body: Body): ByteSource {

@@ -58,6 +58,14 @@ test('to Little CMS, the profile of a wide-gamut picture is Display P3', async (
   const { iCCP } = await chunksOf(storedPng(rows, 'display-p3', BYTE_BY_BYTE).data);
   const profile = inflateSync(iCCP.subarray(iCCP.indexOf(0) + 2));
   assert.equal(profile.readUInt32BE(0), profile.length);
+  // ICC.1 annex E: `chad` takes the display's white, D65, to D50.
+  const matrix = profile.readUInt32BE(profile.indexOf('chad') + 4) + 8;
+  [0.9642, 1, 0.8249].forEach((expected, row) => {
+    const term = (value, column) =>
+      (value * profile.readInt32BE(matrix + 12 * row + 4 * column)) / 65536;
+    const adapted = [0.95046, 1, 1.08906].map(term).reduce((sum, each) => sum + each);
+    assert.ok(Math.abs(adapted - expected) < 5e-4);
+  });
   const colours = [
     [1, 0, 0],
     [0, 1, 0],

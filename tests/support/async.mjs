@@ -38,8 +38,8 @@ export function streamOf(bytes, nextLength) {
 }
 
 /**
- * Like `streamOf`, but each piece takes a turn of the event loop to come. A decoder on this thread
- * has therefore done all that it can with one piece before it gets the next.
+ * Like `streamOf`, but each piece takes several turns of the event loop to come. A decoder on this
+ * thread gives up a turn now and then, and still keeps up with the pieces.
  * @param {Uint8Array} bytes
  * @param {() => number} nextLength
  */
@@ -47,7 +47,7 @@ export function trickleOf(bytes, nextLength) {
   let position = 0;
   return new ReadableStream({
     async pull(controller) {
-      await new Promise((resume) => setImmediate(resume));
+      for (let turn = 0; turn < 6; turn++) await new Promise((resume) => setImmediate(resume));
       if (position >= bytes.length) return controller.close();
       controller.enqueue(bytes.subarray(position, (position += nextLength())));
     },

@@ -44,10 +44,12 @@ export interface Finding {
   occurrences?: number;
 }
 
-/** A valid feature that a browser refuses or gets wrong. */
+/** A feature or a fault that a browser refuses or gets wrong. */
 export interface BrowserNote {
   feature: string;
   browser: string;
+  /** `'differs'` where the browser shows the file, but not as avifill does. */
+  effect: 'refused' | 'differs';
   message: string;
   offset: number;
 }

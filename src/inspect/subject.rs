@@ -35,6 +35,8 @@ pub struct Subject<'a> {
     /// The tables as they were written, before they are joined into `items`.
     pub meta: Meta,
     pub items: Items,
+    /// Where a table has a second entry for an item, and that is not a mere repeat.
+    pub duplicate_entry: Option<u64>,
     /// Whether a `mini` box stands for those tables.
     pub is_mini: bool,
     /// The indexes of the properties that some item marks essential.
@@ -97,7 +99,7 @@ impl<'a> Subject<'a> {
             let is_whole = add_children(node, &bytes, &mut |child| meta.add(child));
             (meta, is_whole)
         };
-        let ((meta, is_meta_whole), (items, _)) = (read_meta(), Items::join(read_meta().0));
+        let ((meta, is_meta_whole), (items, conflict)) = (read_meta(), Items::join(read_meta().0));
         let moov = root.find(&[b"moov"]);
         let mut movie = Movie { offset: moov.map_or(0, |node| node.offset), ..Movie::default() };
         let is_movie_whole = add_children(moov, &bytes, &mut |child| movie.add(child));
@@ -135,6 +137,7 @@ impl<'a> Subject<'a> {
                 .collect(),
             meta,
             items,
+            duplicate_entry: conflict.err().and_then(|error| error.offset()),
             is_mini: mini_node.is_some(),
             item_facts,
             movie,
@@ -187,6 +190,12 @@ impl<'a> Subject<'a> {
         let rest = self.bytes.get(offset as usize..).unwrap_or_default();
         let size = rest.first_chunk().map_or(0, |&size| u32::from_be_bytes(size) as usize);
         rest.get(..size).filter(|_| size >= 8).unwrap_or(rest)
+    }
+
+    /// Where the name in a `hdlr` box starts, if no zero byte ends it.
+    pub fn unended_name(&self, hdlr: &Node) -> Option<u64> {
+        let start = hdlr.fields.get("name")?.span.start;
+        (!self.bytes.get(start as usize..hdlr.body.end as usize)?.contains(&0)).then_some(start)
     }
 
     /// The bytes of an item that is not an image, up to `most` of them.

@@ -38,6 +38,12 @@ test('reports on the corpus', needsCorpus, async (t) => {
   for (const entry of manifest) {
     await t.test(entry.path, async () => {
       const report = await inspect(readCorpus(entry.path));
+      for (const [name, outcome] of Object.entries(entry.browsers)) {
+        const refusal = report.browserNotes.find(
+          ({ browser, effect }) => browser.toLowerCase().startsWith(name) && effect === 'refused',
+        );
+        assert.equal(refusal ? 'reject' : 'decode', outcome, refusal?.message ?? name);
+      }
       if (entry.expect === 'reject') {
         const errors = report.findings
           .filter(({ severity }) => severity === 'error')
@@ -57,13 +63,6 @@ test('reports on the corpus', needsCorpus, async (t) => {
           samples.map(({ duration }) => duration),
           entry.frames.map(({ duration }) => duration),
         );
-      }
-      if (
-        entry.expect === 'decode' &&
-        Object.values(entry.browsers).includes('reject') &&
-        !entry.features.includes('nonconforming')
-      ) {
-        assert.notDeepEqual(report.browserNotes, []);
       }
     });
   }

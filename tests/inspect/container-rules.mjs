@@ -153,6 +153,7 @@ rule(
   'C-hdlr',
   still(),
   edited((root) => root.replace('hdlr', hdlr('vide'))),
+  edited((root) => root.replace('hdlr', fullBox('hdlr', 0, 0, u32(0), 'pict', u32(0, 0, 0), 'a'))),
   edited((root) => root.find('meta').parts.push(...root.find('meta').parts.splice(1, 1))),
 );
 rule(

@@ -128,14 +128,13 @@ rule(
   only(identity(2, SIZE, 1, { properties: [centred] }), { ...plain, hidden: true }),
 );
 
-const record = colour.av1C.parts[0];
-const recorded = (index, mask) =>
+const recorded = (index, mask, coded = colour) =>
   only(
     image(1, {
-      ...colour,
+      ...coded,
       av1C: box(
         'av1C',
-        record.map((byte, at) => (at === index ? byte ^ mask : byte)),
+        coded.av1C.parts[0].map((byte, at) => (at === index ? byte ^ mask : byte)),
       ),
     }),
   );
@@ -160,6 +159,7 @@ rule(
     [2, 4],
     [2, 1],
   ].map(([index, mask]) => recorded(index, mask)),
+  [recorded(2, 1, full), 'warning'],
 );
 const lightLevel = obu(5, u8(1), u16(600, 100), u8(0x80));
 rule(

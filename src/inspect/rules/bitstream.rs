@@ -170,7 +170,6 @@ fn check_configuration(
             ("depth", ours.depth == theirs.depth),
             ("monochrome flag", ours.monochrome == theirs.monochrome),
             ("chroma subsampling", ours.subsampling == theirs.subsampling),
-            ("chroma sample position", ours.sample_position == theirs.sample_position),
         ] {
             shall!(
                 f,
@@ -178,6 +177,18 @@ fn check_configuration(
                 offset,
                 agrees,
                 "the {what} in the 'av1C' of {owner} differs from the sequence header's"
+            );
+        }
+        let (stated, actual) = (ours.sample_position, theirs.sample_position);
+        if stated != actual {
+            // Only in 4:2:0 does it mean anything. sharp misstates it in 4:4:4.
+            let matters = theirs.subsampling.1 && !theirs.monochrome;
+            report!(
+                f,
+                if matters { Error } else { Warning },
+                "C-av1c-match",
+                offset,
+                "the chroma sample position in the 'av1C' of {owner} is {stated}, but the sequence header's is {actual}"
             );
         }
     }

@@ -101,6 +101,7 @@ fn check_order(entry: Entry, f: &mut Findings) {
 
 fn check_essential(file: &Subject, entry: Entry, f: &mut Findings) {
     let id = entry.id;
+    let is_unusual = |value: &Value| matches!(value, Value::Unknown | Value::Inert);
     for &association in &entry.item.associations {
         let Some(&Property { offset, kind, ref value }) = file.items.property(association) else {
             continue;
@@ -134,7 +135,7 @@ fn check_essential(file: &Subject, entry: Entry, f: &mut Findings) {
                 offset,
                 "the 'a1lx' property of item {id} is marked essential"
             ),
-            (_, true) if matches!(value, Value::Unknown) && file.meta.primary == Some(id) => {
+            (_, true) if is_unusual(value) && file.meta.primary == Some(id) => {
                 // An alternative that needs nothing unusual makes up for it.
                 let is_plain = |other: Entry| {
                     let mut essential = other
@@ -143,7 +144,7 @@ fn check_essential(file: &Subject, entry: Entry, f: &mut Findings) {
                         .iter()
                         .filter(|it| it.essential)
                         .filter_map(|&it| file.items.property(it));
-                    essential.all(|property| !matches!(property.value, Value::Unknown))
+                    essential.all(|property| !is_unusual(&property.value))
                 };
                 if !file
                     .items

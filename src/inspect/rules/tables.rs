@@ -72,6 +72,15 @@ fn check_required(file: &Subject, node: &Node, f: &mut Findings) {
                 meta.first_child == Some(hdlr.kind),
                 "the 'hdlr' box is not the first in the 'meta' box"
             );
+            if let Some(name) = file.unended_name(hdlr) {
+                report!(
+                    f,
+                    Error,
+                    "C-hdlr",
+                    name,
+                    "the name in the 'hdlr' box does not end with a zero byte"
+                );
+            }
         }
         None => report!(
             f,

@@ -1,9 +1,10 @@
 // From the linker's output to a module that is fit to ship.
 
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { withNamesInOrder } from './function-order.mjs';
 import { run } from './run.mjs';
 import { sections } from './sections.mjs';
 import { WORK } from './workspace.mjs';
@@ -31,13 +32,21 @@ const BINARYEN_FLAGS = new Map([
  */
 export async function optimise(build, module, output, keepNames) {
   const input = join(WORK, basename(output));
-  writeFileSync(input, withoutSection(module, 'target_features'));
-  await run(process.execPath, [
-    ...[WASM_OPT, input, '-o', output, '--mvp-features'],
-    ...build['target-features'].flatMap((name) => BINARYEN_FLAGS.get(name) ?? []),
-    ...build['wasm-opt'],
-    ...['--strip-producers', keepNames ? '--debuginfo' : '--strip-debug'],
-  ]);
+  /** @type {(bytes: Uint8Array, passes: string[]) => Promise<void>} */
+  const wasmOpt = (bytes, passes) => {
+    writeFileSync(input, bytes);
+    return run(process.execPath, [
+      ...[WASM_OPT, input, '-o', output, '--mvp-features'],
+      ...build['target-features'].flatMap((name) => BINARYEN_FLAGS.get(name) ?? []),
+      ...passes,
+      ...['--strip-producers', keepNames ? '--debuginfo' : '--strip-debug'],
+    ]);
+  };
+  await wasmOpt(withoutSection(module, 'target_features'), build['wasm-opt']);
+  if (keepNames) return;
+  // Binaryen optimises the stack once more as it writes, but only if it has a level.
+  const sorting = ['--optimize-level=2', '--shrink-level=1', '--reorder-functions-by-name'];
+  await wasmOpt(withNamesInOrder(readFileSync(output)), sorting);
 }
 
 /**

@@ -18,6 +18,8 @@ pub const DERIVED_IMAGES: bool = COMPLETE;
 pub const LAYERS: bool = COMPLETE;
 /// Thumbnails and other pictures that stand in for the main one, early or at a small size.
 pub const PREVIEWS: bool = COMPLETE;
+/// Groups of items: alternatives and stereo pairs.
+pub const GROUPS: bool = COMPLETE;
 /// The `mini` box.
 pub const COMPACT_HEADER: bool = COMPLETE;
 /// Items whose bytes lie in other items.
@@ -26,8 +28,6 @@ pub const ITEM_EXTENTS: bool = COMPLETE;
 pub const METADATA: bool = COMPLETE;
 /// Planes of more than 8 bits.
 pub const HIGH_BIT_DEPTH: bool = COMPLETE;
-/// Alpha that is coded in limited range.
-pub const LIMITED_RANGE_ALPHA: bool = COMPLETE;
 /// Scaling or turning planes to line them up, as for alpha of another size.
 pub const RESAMPLING: bool = COMPLETE;
 /// PQ, HLG, their metadata, and tone mapping.

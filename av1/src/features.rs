@@ -11,14 +11,10 @@ const COMPLETE: bool = cfg!(feature = "complete");
 pub const HIGH_BIT_DEPTH: bool = COMPLETE;
 /// Reference frames, and so every frame that is not a shown key frame.
 pub const INTER_FRAMES: bool = COMPLETE;
-/// Intra block copy.
-pub const BLOCK_COPY: bool = COMPLETE;
 pub const SUPER_RESOLUTION: bool = COMPLETE;
 pub const FILM_GRAIN: bool = COMPLETE;
 /// Further copies of hot code, each for one common case. They change no sample.
 pub const FAST_PATHS: bool = COMPLETE;
 
-/// rav1d's parser of blocks, and prediction by motion vectors, which these two tools share.
-pub const MOTION: bool = INTER_FRAMES || BLOCK_COPY;
 /// NUM_REF_FRAMES, where there are any.
 pub const REFERENCE_SLOTS: usize = if INTER_FRAMES { 8 } else { 0 };

@@ -1,6 +1,6 @@
 //! avifill's AV1 decoder. It takes a stream an OBU at a time, in pieces of any size.
 //!
-//! rav1d parses the headers, and the block modes of frames that have motion. The kernels do the work
+//! rav1d parses the headers, and the block modes of inter frames. The kernels do the work
 //! on symbols and samples. This crate sets the order of work, keeps the pictures, and joins the two.
 //! Section numbers are those of the AV1 specification.
 //!

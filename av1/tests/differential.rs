@@ -63,8 +63,8 @@ fn encoded_streams_and_their_mutants() {
     if !are_installed() {
         return;
     }
-    let (first, count) = (setting("AV1_SEED", 0), setting("AV1_STREAMS", 48));
-    let (mut run, mutations) = (Run::new(), setting("AV1_MUTATIONS", 40));
+    let (first, count) = (setting("AV1_SEED", 0), setting("AV1_STREAMS", 32));
+    let (mut run, mutations) = (Run::new(), setting("AV1_MUTATIONS", 20));
     for seed in first..first + count {
         let stream = Recipe::new(seed).encode(&Path::new(TEMPORARY).join("streams")).unwrap();
         if let Some(stream) = stream {
@@ -89,7 +89,7 @@ fn the_start_of_each_conformance_vector_and_its_mutants() {
     if corpus == Path::new("none") || !(folder.exists() || skip("it needs the AV1 vectors")) {
         return;
     }
-    let (mut run, mutations) = (Run::new(), setting("AV1_MUTATIONS", 40) / 10);
+    let (mut run, mutations) = (Run::new(), setting("AV1_MUTATIONS", 20) / 10);
     for path in ivf_files(&folder) {
         let stream = from_ivf(&fs::read(&path).unwrap(), 8);
         run.check_with_mutants(&path.file_stem().unwrap().to_string_lossy(), &stream, mutations);

@@ -3,7 +3,8 @@
 use super::Child;
 use super::location::{Location, parse_data_information, parse_locations};
 use super::property::Property;
-use crate::error::Result;
+use crate::error::{Result, require};
+use crate::features::GROUPS;
 use crate::input::Span;
 use crate::reader::FourCc;
 use crate::reader::Reader;
@@ -26,6 +27,10 @@ pub struct Meta {
 }
 
 impl Meta {
+    pub fn groups(&self) -> &[Group] {
+        if GROUPS { &self.groups } else { &[] }
+    }
+
     pub fn parse(mut meta: Child) -> Result<Self> {
         let mut tables = Self { offset: meta.offset, ..Self::default() };
         meta.body.full_box(0)?;
@@ -78,6 +83,7 @@ impl Meta {
                 }
             }
             b"grpl" => {
+                require(GROUPS)?;
                 while let Some(mut child) = r.child()? {
                     if matches!(&child.kind.0, b"altr" | b"ster") {
                         self.groups.push(Group::parse(&mut child)?);

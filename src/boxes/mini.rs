@@ -60,11 +60,29 @@ struct Parts {
     alternate_icc: bool,
 }
 
+/// Two programs write the box, to different drafts, and both call it version 0.
+#[derive(Clone, Copy, PartialEq)]
+enum Writer {
+    Libheif,
+    /// It stores no matrix for a grey picture, and always stores the size of a gain map.
+    Libavif,
+}
+
 const SRGB: Cicp = Cicp { primaries: 1, transfer: 13, matrix: 6, full_range: true };
 
 impl Mini {
     /// `r` has at least the first [`MAX_HEADER_SIZE`] bytes of a body that ends at `end`.
     pub fn parse(r: &mut Reader, end: u64) -> Result<Self> {
+        // Read in the wrong way, the lengths do not add up to the box's. Trials leave no trace.
+        let fills_box = |&writer: &Writer| {
+            let trial = &mut Reader::new(r.remaining(), r.offset(), r.owner());
+            Self::parse_as(writer, trial, end).is_ok_and(|mini| mini.xmp.end == end)
+        };
+        let writer = [Writer::Libheif, Writer::Libavif].into_iter().find(fills_box);
+        Self::parse_as(writer.unwrap_or(Writer::Libheif), r, end)
+    }
+
+    fn parse_as(writer: Writer, r: &mut Reader, end: u64) -> Result<Self> {
         let (mut mini, mut has, offset) = (Self::default(), Parts::default(), r.offset());
         let version = r.small(2, "version")?;
         if version != 0 {
@@ -88,7 +106,10 @@ impl Mini {
 
         let implied = if has.icc { Cicp::default() } else { SRGB };
         let matrix = if chroma == 0 { Cicp::UNSPECIFIED } else { SRGB.matrix };
-        let cicp = if has_cicp { parse_code_points(r)? } else { Cicp { matrix, ..implied } };
+        let cicp = match has_cicp {
+            true => parse_code_points(r, chroma != 0 || writer == Writer::Libheif)?,
+            false => Cicp { matrix, ..implied },
+        };
         mini.colour.cicp = Cicp { full_range, ..cicp };
         if names_codec {
             mini.codec = Some(r.code("infe_type")?);
@@ -97,7 +118,7 @@ impl Mini {
         if has_hdr {
             has.gain_map = r.flag("gainmap_flag")?;
             if has.gain_map {
-                has.alternate_icc = mini.parse_gain_map(r, side_bits)?;
+                has.alternate_icc = mini.parse_gain_map(writer, r, side_bits)?;
             }
             mini.colour.hdr = parse_hdr(r)?;
             if has.gain_map {
@@ -109,8 +130,9 @@ impl Mini {
     }
 
     /// Tells whether the alternate rendition has an ICC profile.
-    fn parse_gain_map(&mut self, r: &mut Reader, side_bits: u32) -> Result<bool> {
-        let is_same_size = r.flag("gainmap_dimension_same_as_main_item_flag")?;
+    fn parse_gain_map(&mut self, writer: Writer, r: &mut Reader, side_bits: u32) -> Result<bool> {
+        let is_same_size =
+            writer == Writer::Libheif && r.flag("gainmap_dimension_same_as_main_item_flag")?;
         let size = if is_same_size { self.main.size } else { parse_size(r, side_bits)? };
         self.gain_map_cicp.matrix = r.small(8, "gainmap_matrix_coefficients")?.into();
         self.gain_map_cicp.full_range = r.flag("gainmap_full_range_flag")?;
@@ -122,7 +144,7 @@ impl Mini {
         let has_icc = r.flag("tmap_icc_flag")?;
         self.alternate.cicp = SRGB;
         if r.flag("tmap_explicit_cicp_flag")? {
-            self.alternate.cicp = parse_code_points(r)?;
+            self.alternate.cicp = parse_code_points(r, true)?;
             self.alternate.cicp.full_range = r.flag("tmap_full_range_flag")?;
         }
         Ok(has_icc)
@@ -200,11 +222,14 @@ fn parse_depth(r: &mut Reader, is_float: bool) -> Result<u8> {
     Ok(if r.flag("high_bit_depth_flag")? { r.small(3, "bit_depth_minus9")? + 9 } else { 8 })
 }
 
-fn parse_code_points(r: &mut Reader) -> Result<Cicp> {
+fn parse_code_points(r: &mut Reader, has_matrix: bool) -> Result<Cicp> {
     Ok(Cicp {
         primaries: r.small(8, "colour_primaries")?.into(),
         transfer: r.small(8, "transfer_characteristics")?.into(),
-        matrix: r.small(8, "matrix_coefficients")?.into(),
+        matrix: match has_matrix {
+            true => r.small(8, "matrix_coefficients")?.into(),
+            false => Cicp::UNSPECIFIED,
+        },
         full_range: true,
     })
 }

@@ -115,7 +115,9 @@ impl Value {
                 }
                 Self::LayerSizes(sizes)
             }
-            b"rloc" | b"cmin" | b"cmex" | b"free" | b"skip" => Self::Inert,
+            // Where the picture lies, how it was taken or projected, when, and words about it.
+            b"rloc" | b"cmin" | b"cmex" | b"prfr" | b"crtt" | b"mdft" | b"itai" | b"taic"
+            | b"udes" | b"altt" | b"elng" | b"free" | b"skip" => Self::Inert,
             _ if !HDR => Self::Unknown,
             b"clli" => Self::ContentLight(ContentLight::parse(r)?),
             b"mdcv" => Self::MasteringDisplay(MasteringDisplay::parse(r)?),

@@ -8,11 +8,10 @@ use crate::boxes::property::{Property, Value};
 use crate::error::require;
 use crate::features::{HDR, SEQUENCES};
 use crate::image::ColorInfo;
-use crate::input::{Attempt, Blocked};
+use crate::input::Attempt;
 use crate::model::choice::Choice;
 use crate::model::coded::{Coded, Preamble};
 use crate::model::description::Auxiliary;
-use crate::model::extents::Extents;
 use crate::model::plan::{Operation, Step};
 use crate::model::roles::{ItemSummary, Roles};
 use crate::model::sequence::{Role, Tracks};
@@ -138,7 +137,8 @@ impl Info {
         file.limits.check_pixels(sequence.size.0, sequence.size.1, sequence.offset)?;
         let configuration = description.configuration_obus();
         let needs_header = description.color.cicp.is_none() || description.configuration.is_none();
-        let preamble = probe(file, &configuration, &sequence.samples.span(0).into(), needs_header)?;
+        let first_sample = sequence.samples.span(0).into();
+        let preamble = Preamble::read(&configuration, &first_sample, file.input, needs_header)?;
         let format = description.configuration.map(|it| it.format).unwrap_or_default();
         let format = preamble.header.as_ref().map_or(format, |header| header.format);
 
@@ -160,8 +160,12 @@ impl Info {
         let plan = Choice::primary(context.items, &file.structure.brands)?.plan(context)?;
         let mut expected = plan.root().expected;
         let first = &plan.coded[expected.coded];
-        let needs_header = expected.color.cicp.is_none() || first.hides_its_layers();
-        let preamble = probe(file, &first.configuration, &first.data, needs_header)?;
+        // Writers give each layer an extent, even where no property speaks of layers.
+        let location = context.items.find(plan.root().item).and_then(|it| it.location.as_ref());
+        let may_have_layers = first.is_layered || location.is_some_and(|it| it.extents.len() > 1);
+        let needs_header =
+            expected.color.cicp.is_none() || (may_have_layers && first.hides_its_layers());
+        let preamble = Preamble::read(&first.configuration, &first.data, file.input, needs_header)?;
         let header = preamble.header.as_ref();
         let is_recomputed = |step: &Step| {
             matches!(step.operation, Operation::Overlay(_) | Operation::SampleTransform(_))
@@ -222,7 +226,7 @@ impl Info {
     fn list_items(&mut self, roles: &Roles) {
         self.primary_item = roles.primary;
         self.items = roles.items.list.iter().map(|item| roles.summarise(item)).collect();
-        for group in roles.items.meta.groups.iter().filter(|group| group.kind == b"ster") {
+        for group in roles.items.meta.groups().iter().filter(|group| group.kind == b"ster") {
             if let [left, right] = group.entities[..] {
                 self.stereo_pairs.push(StereoPair { left, right });
             }
@@ -242,21 +246,5 @@ impl Info {
             let (size, frame_count) = (sequence.display_size(), sequence.timeline.frame_count);
             self.tracks.push(TrackSummary { id: sequence.id, role, size, frame_count });
         }
-    }
-}
-
-/// Reads `av1C` and the start of `data`, whose sequence header beats it. That is worth waiting for
-/// only if `needs_header`. Damage is for decoding to report.
-fn probe(
-    file: Opened,
-    configuration: &Extents,
-    data: &Extents,
-    needs_header: bool,
-) -> Attempt<Preamble> {
-    let mut preamble = Preamble::default();
-    let _ = preamble.probe(configuration, file.input);
-    match preamble.probe(data, file.input) {
-        Err(need @ Blocked::Need(_)) if needs_header && preamble.header.is_none() => Err(need),
-        _ => Ok(preamble),
     }
 }

@@ -6,7 +6,7 @@ mod composition;
 mod evaluate;
 mod file;
 pub mod info;
-mod job;
+pub mod job;
 mod layers;
 mod metadata;
 mod picture;
@@ -25,7 +25,7 @@ mod tests;
 
 pub use file::File;
 pub use info::Info;
-pub use job::{HEADER_SIZE as JOB_HEADER_SIZE, Job, JobResult};
+pub use job::{Job, JobResult};
 pub use metadata::Metadata;
 pub use picture::{FrameInfo, Picture, Planes, Region};
 pub use request::{Partial, Request, TaskKind};

@@ -13,7 +13,7 @@ use crate::boxes::cicp::Cicp;
 use crate::boxes::derivation::ToneMap;
 use crate::boxes::format::Chroma;
 use crate::error::{Result, require};
-use crate::features::{HIGH_BIT_DEPTH, LIMITED_RANGE_ALPHA, RESAMPLING};
+use crate::features::{HIGH_BIT_DEPTH, RESAMPLING};
 use alloc::rc::Rc;
 use plane::Plane;
 use view::{Area, Transform, View};
@@ -192,7 +192,6 @@ impl Image {
         let (image, alpha) = self.lined_up(alpha)?;
         let mut plane = alpha.luma.clone();
         if !alpha.coded_cicp.full_range {
-            require(LIMITED_RANGE_ALPHA)?;
             let (low, high) = Cicp::limited_range(alpha.depth, false);
             plane = plane.stretched(low, high, alpha.depth)?;
         }

@@ -4,6 +4,7 @@ use super::items::{Item, Items};
 use super::plan::{Context, DecodePlan};
 use crate::boxes::file_type::FileType;
 use crate::error::{Code, Error, Result};
+use crate::features::GROUPS;
 use crate::input::{Attempt, Blocked};
 use crate::sort::sort_by_key;
 use alloc::{vec, vec::Vec};
@@ -20,6 +21,9 @@ pub struct Choice {
 impl Choice {
     pub fn primary(items: &Items, brands: &FileType) -> Result<Self> {
         let named = items.primary()?.info.id;
+        if !GROUPS {
+            return Ok(Self::only(named));
+        }
         let is_usable =
             |item: &Item| item.info.id == named || item.info.kind != b"tmap" || brands.has(b"tmap");
         let members = items.alternatives(named).iter().copied();
@@ -55,7 +59,7 @@ impl Choice {
 
     /// Moves on to the next candidate, if there is one and it might fare better.
     pub fn give_up_on_current(&mut self, error: Error) -> Result<()> {
-        if !matches!(error.code(), Code::Malformed | Code::Unsupported) {
+        if !GROUPS || !matches!(error.code(), Code::Malformed | Code::Unsupported) {
             return Err(error);
         }
         let failure = match self.failure.take() {

@@ -7,7 +7,7 @@ use crate::av1::sequence_header::SequenceHeader;
 use crate::boxes::hdr::HdrMetadata;
 use crate::boxes::property::ANY_LAYER;
 use crate::error::Result;
-use crate::input::{Attempt, Input, Span};
+use crate::input::{Attempt, Blocked, Input, Span};
 use crate::reader::Reader;
 use alloc::vec::Vec;
 
@@ -72,11 +72,19 @@ impl Coded {
         self.data.require(input, self.data.all()).is_ok()
     }
 
+    /// Whether the frame has the stated size, but on its side. Damage is for decoding to report.
+    pub fn is_transposed(&self, input: &Input) -> Attempt<bool> {
+        let Some((width, height)) = self.size.filter(|size| size.0 != size.1) else {
+            return Ok(false);
+        };
+        let preamble = Preamble::read(&self.configuration, &self.data, input, true)?;
+        Ok(preamble.header.is_some_and(|header| header.max_size == (height, width)))
+    }
+
     /// How many pictures decoding gives, up to the one that is shown in the end.
     pub fn layer_count(&self, header: Option<&SequenceHeader>) -> u32 {
         let below_selection = self.selected_layer.map_or(0xf, |layer| (2 << layer) - 1);
         let layers = match header {
-            _ if !self.is_layered => 1,
             Some(header) => header.operating_point(self.operating_point).spatial_layers(),
             None => (2 << self.layer_ends.len()) - 1,
         };
@@ -97,9 +105,9 @@ impl Coded {
         Span { start: position, end: end.min(self.data.len()) }
     }
 
-    /// Whether [`Self::layer_count`] needs the sequence header.
+    /// Whether only the sequence header can tell [`Self::layer_count`] of layers.
     pub fn hides_its_layers(&self) -> bool {
-        self.is_layered && (self.layer_ends.is_empty() || self.operating_point != 0)
+        self.layer_ends.is_empty() || self.operating_point != 0
     }
 }
 
@@ -113,6 +121,22 @@ pub struct Preamble {
 impl Preamble {
     /// More than any real preamble has, so that a probe never walks a whole file.
     const MAX_OBUS: usize = 64;
+
+    /// Reads `av1C` and the start of `data`, whose sequence header beats it. That is worth waiting
+    /// for only if `needs_header`. Damage is for decoding to report.
+    pub fn read(
+        configuration: &Extents,
+        data: &Extents,
+        input: &Input,
+        needs_header: bool,
+    ) -> Attempt<Self> {
+        let mut preamble = Self::default();
+        let _ = preamble.probe(configuration, input);
+        match preamble.probe(data, input) {
+            Err(need @ Blocked::Need(_)) if needs_header && preamble.header.is_none() => Err(need),
+            _ => Ok(preamble),
+        }
+    }
 
     /// Reads up to the first frame. When it is blocked, it keeps all that came before.
     pub fn probe(&mut self, data: &Extents, input: &Input) -> Attempt<()> {

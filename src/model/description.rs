@@ -54,6 +54,12 @@ impl Description {
         Ok(())
     }
 
+    /// Whether the transforms exchange width and height.
+    pub fn turns_on_its_side(&self) -> bool {
+        let is_odd = |it: &&Transform| matches!(it, Transform::Rotate(1 | 3));
+        self.transforms.iter().filter(is_odd).count() % 2 == 1
+    }
+
     /// The OBUs in `av1C`.
     pub fn configuration_obus(&self) -> Extents {
         self.configuration.map(|it| it.obus.into()).unwrap_or_default()

@@ -170,9 +170,10 @@ impl Items {
     }
 
     /// The members of the `altr` group that holds `id`, best first; empty if there is none.
+    #[inline]
     pub fn alternatives(&self, id: u32) -> &[u32] {
         let groups =
-            self.meta.groups.iter().take(Self::MAX_GROUPS).filter(|group| group.kind == b"altr");
+            self.meta.groups().iter().take(Self::MAX_GROUPS).filter(|group| group.kind == b"altr");
         let mut members =
             groups.map(|group| &group.entities[..group.entities.len().min(Self::MAX_ALTERNATIVES)]);
         members.find(|members| members.contains(&id)).unwrap_or_default()
@@ -209,7 +210,7 @@ impl Items {
     /// What the item's properties say, if we can honour all the essential ones (HEIF 9.3.1).
     pub fn describe(&self, item: &Item) -> Result<Description> {
         let id = item.info.id;
-        let mut description = Description::default();
+        let (mut description, mut is_orientation_essential) = (Description::default(), None);
         for &association in item.associations.iter().filter(|it| it.index != 0) {
             let Some(property @ Property { offset, kind, .. }) = self.property(association) else {
                 let index = u32::from(association.index);
@@ -223,13 +224,13 @@ impl Items {
                 (Value::LayerSizes(_), true) => {
                     bail!(Malformed at *offset, "the '{kind}' property of item {id} must not be essential")
                 }
-                (
-                    Value::Rotation(_)
-                    | Value::Mirror(_)
-                    | Value::OperatingPoint(_)
-                    | Value::Layer(_),
-                    false,
-                ) => {
+                // libheif before 1.19.8 marks neither of these, and means both. No writer marks only one.
+                (Value::Rotation(_) | Value::Mirror(_), essential)
+                    if *is_orientation_essential.get_or_insert(essential) != essential =>
+                {
+                    bail!(Malformed at *offset, "the 'irot' and 'imir' properties of item {id} must be marked essential")
+                }
+                (Value::OperatingPoint(_) | Value::Layer(_), false) => {
                     bail!(Malformed at *offset, "the '{kind}' property of item {id} must be marked essential")
                 }
                 _ => description.add(property)?,

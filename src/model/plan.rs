@@ -100,6 +100,7 @@ impl DecodePlan {
             plan: Self::default(),
             done: vec![[None; 2]; context.items.list.len()],
             path: Vec::new(),
+            states_turned_sizes: false,
         };
         builder.add(item, Role::Picture)?;
         // A frame may be larger than its `ispe`; the images share what the budget has left for that.
@@ -141,6 +142,8 @@ struct Builder<'a> {
     /// The step of each item in each role, so that a shared input is decoded once.
     done: Vec<[Option<usize>; 2]>,
     path: Vec<u32>,
+    /// The first item's `ispe` has turned out to hold its size after `irot`.
+    states_turned_sizes: bool,
 }
 
 impl Builder<'_> {
@@ -231,7 +234,7 @@ impl Builder<'_> {
             None if item.info.kind != b"av01" => Format { depth: 8, ..Format::default() },
             None => bail!(Malformed at step.offset, "item {id} has no 'av1C' property"),
         };
-        let size = match description.size {
+        let mut size = match description.size {
             Some((0, _) | (_, 0)) => {
                 bail!(Malformed at step.offset, "the 'ispe' of item {id} is empty")
             }
@@ -243,8 +246,16 @@ impl Builder<'_> {
         if data.len() == 0 {
             bail!(Malformed at step.offset, "item {id} has no data");
         }
+        let mut image = Coded::new(data, description)?;
+        // libheif 1.15 states the size after the turn, for the picture and for its alpha. Only the
+        // frame can tell, and waiting for every item's would hold up sound files.
+        let is_suspect = self.path.len() <= 1 + usize::from(self.states_turned_sizes);
+        if is_suspect && description.turns_on_its_side() && image.is_transposed(input)? {
+            size = (size.1, size.0);
+            (image.size, self.states_turned_sizes) = (Some(size), true);
+        }
         let coded = self.plan.coded.len();
-        self.plan.coded.push(Coded::new(data, description)?);
+        self.plan.coded.push(image);
         step.operation = Operation::Decode(coded);
         step.expected = ExpectedFormat {
             size,

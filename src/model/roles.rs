@@ -2,6 +2,7 @@
 
 use super::description::Auxiliary;
 use super::items::{Item, Items};
+use crate::features::GROUPS;
 use crate::image::view::View;
 use crate::reader::FourCc;
 use alloc::{string::String, vec, vec::Vec};
@@ -55,8 +56,8 @@ pub struct Roles<'a> {
 impl<'a> Roles<'a> {
     pub fn new(items: &'a Items) -> Self {
         let primary = items.primary().ok().map(|item| item.info.id);
-        let mut leaders = vec![None; items.list.len()];
-        for group in items.meta.groups.iter().filter(|group| group.kind == b"altr") {
+        let mut leaders = if GROUPS { vec![None; items.list.len()] } else { Vec::new() };
+        for group in items.meta.groups().iter().filter(|group| group.kind == b"altr") {
             let leader = primary
                 .filter(|id| group.entities.contains(id))
                 .or(group.entities.first().copied());
@@ -75,7 +76,7 @@ impl<'a> Roles<'a> {
     /// The role, and the item that this one belongs to.
     fn of(&self, item: &Item) -> (ItemRole, Option<u32>) {
         let (items, id) = (self.items, item.info.id);
-        let leader = items.position(id).and_then(|index| self.leaders[index]);
+        let leader = items.position(id).filter(|_| GROUPS).and_then(|index| self.leaders[index]);
         let parent = item.sources(b"dimg").next().and_then(|id| items.find(id));
         if Some(id) == self.primary {
             (ItemRole::Primary, None)

@@ -3,7 +3,7 @@
 use super::bytes::{Bytes, allocate, copy_in, copy_out};
 use super::request::{Limits, PartialPolicy, Request, TaskKind};
 use super::step;
-use crate::decode::{self, JOB_HEADER_SIZE, JobResult};
+use crate::decode::{self, JobResult, job::HEADER_SIZE};
 use crate::features::COMPLETE;
 use crate::render::checksums::{adler32, crc32};
 use avifill_av1::Rows;
@@ -87,7 +87,7 @@ impl Task {
         let bytes = copy_in(result)?;
         self.0.finish_job(match JobResult::holds_rows(&bytes) {
             // SAFETY: the caller's promise is passed on.
-            true => JobResult::Rows(unsafe { Rows::from_bytes(bytes, JOB_HEADER_SIZE) }),
+            true => JobResult::Rows(unsafe { Rows::from_bytes(bytes, HEADER_SIZE) }),
             false => JobResult::Plain(bytes),
         });
         Ok(())
@@ -97,7 +97,7 @@ impl Task {
 /// How many of a job's first bytes are its header.
 #[wasm_bindgen(js_name = jobHeaderSize)]
 pub fn job_header_size() -> usize {
-    JOB_HEADER_SIZE
+    HEADER_SIZE
 }
 
 /// Work for a task on another instance. A fault in its data is reported by that task.

@@ -3,7 +3,7 @@
 use super::record::shapes::*;
 use crate::boxes::{cicp::Cicp, format, hdr};
 use crate::decode::info;
-use crate::features::{DERIVED_IMAGES, HDR, SEQUENCES};
+use crate::features::{DERIVED_IMAGES, GROUPS, HDR, SEQUENCES};
 use crate::model::roles;
 use alloc::vec::Vec;
 
@@ -74,7 +74,7 @@ interfaces! {
         color: Color = (info.cicp, info.has_icc),
         hdr: Hdr = if HDR { info.hdr } else { info::Hdr::default() },
         items: Array<Item> = info.items,
-        stereoPairs: Array<StereoPair> = info.stereo_pairs,
+        stereoPairs: Array<StereoPair> = if GROUPS { info.stereo_pairs } else { Vec::new() },
         tracks: Array<Track> = if SEQUENCES { info.tracks } else { Vec::new() },
     } optional {
         gallery: True = info.timing.is_gallery.then_some(True),

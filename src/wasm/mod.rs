@@ -27,6 +27,10 @@ use js_sys::Uint8Array;
 #[cfg(any(feature = "icc", feature = "inspect", feature = "panic-hook"))]
 use wasm_bindgen::prelude::*;
 
+#[cfg(all(feature = "small-allocator", target_arch = "wasm32"))]
+#[global_allocator]
+static ALLOCATOR: talc::wasm::WasmDynamicTalc = talc::wasm::new_wasm_dynamic_allocator();
+
 /// Turns a table-based ICC profile into what `Task.addIccLut` takes. No bytes mean that the
 /// profile is unusable.
 #[cfg(feature = "icc")]

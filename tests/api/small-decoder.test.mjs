@@ -46,12 +46,16 @@ const ORDINARY = {
   grey: photo({ chroma: '400' }).file,
   'lossless RGB': fixture('still'),
   alpha: avif({ items: [image(1, coded), auxiliary(2, photo({ chroma: '400' }), 1)] }),
+  'alpha in limited range': avif({
+    items: [image(1, coded), auxiliary(2, photo({ chroma: '400', full: false }), 1)],
+  }),
   tiles: photo({ flags: ['--tilecolslog2', '1', '--tilerowslog2', '1'] }).file,
   'quantiser matrices': photo({ flags: ['-a', 'enable-qm=1'] }).file,
   palettes: photo({
     sample: text,
     flags: ['-s', '6', '-a', 'tune-content=screen', '-a', 'enable-intrabc=0'],
   }).file,
+  'intra block copy': photo({ sample: text, flags: ['-s', '6', '-a', 'tune-content=screen'] }).file,
   'a crop and a turn': described({ properties: [clap(coded, [2, 4, 60, 50]), irot(1), imir(0)] }),
   'Display P3': fixture('p3'),
   'a matrix profile': described({ properties: [icc(matrixProfile(9, gamma(2.2)))] }),

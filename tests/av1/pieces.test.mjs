@@ -71,12 +71,15 @@ test('the small decoder has ordinary stills, and shows nothing of a frame that i
     const { end } = outcome(small, units, { piece: () => 100, onProgress: () => pictures++ });
     return [end, pictures > 0];
   };
-  const ordinary = ['every intra tool', 'tiles with every filter', 'quantiser matrices'];
-  for (const name of [...ordinary, 'inter, 4:2:2', 'monochrome', 'lossless', 'rav1e', 'SVT-AV1']) {
+  const ordinary = [
+    ...['every intra tool', 'tiles with every filter', 'quantiser matrices', 'inter, 4:2:2'],
+    ...['palettes and intra block copy', 'monochrome', 'lossless', 'rav1e', 'SVT-AV1'],
+  ];
+  for (const name of ordinary) {
     assert.deepEqual(firstFrame(name), ['done', true], name);
   }
-  const rare = ['film grain', 'palettes and intra block copy', 'every inter tool, 10 bits'];
-  for (const name of [...rare, 'tiles with grain and super-resolution']) {
+  const rare = ['film grain', 'every inter tool, 10 bits', 'tiles with grain and super-resolution'];
+  for (const name of rare) {
     assert.deepEqual(firstFrame(name), ['needs complete decoder', false], name);
   }
 });

@@ -8,8 +8,6 @@ import { collect } from '../support/async.mjs';
 import { manifest, needsCorpus, readCorpus } from '../support/corpus.mjs';
 import { assertClose, hash, yuvHash } from '../support/pixels.mjs';
 
-/** The `either` file that we refuse, as browsers do. */
-const REFUSED = /clap_irot_imir_non_essential/;
 const PLANES = { format: 'planes' };
 
 function checkInfo(info, entry) {
@@ -130,9 +128,6 @@ for (const simd of [true, false]) {
     before(() => configure({ simd }));
     for (const entry of manifest.filter(({ expect }) => expect !== 'reject')) {
       test(entry.path, async () => {
-        if (REFUSED.test(entry.path)) {
-          return assert.rejects(decode(readCorpus(entry.path)), /must be marked essential/);
-        }
         const picture = await checkFile(entry);
         assert.equal(
           picture,

@@ -69,20 +69,25 @@ test('the eight orientations are those of Exif', async () => {
   }
 });
 
-test('code points, light levels and a gain map', async () => {
-  await assertSame(mini(coded, { cicp: [9, 16, 9], clli: [600, 100] }), {
-    items: [ordinary(coded, { colr: nclx(9, 16, 9), properties: [clli(600, 100)] })],
+for (const writer of ['libheif', 'libavif']) {
+  test(`code points, light levels and a gain map, as ${writer} writes them`, async () => {
+    await assertSame(mini(coded, { writer, cicp: [9, 16, 9], clli: [600, 100] }), {
+      items: [ordinary(coded, { colr: nclx(9, 16, 9), properties: [clli(600, 100)] })],
+    });
+    await assertSame(mini(mask, { writer, cicp: [1, 8, 2], exif: TIFF }), {
+      items: [ordinary(mask, { colr: nclx(1, 8, 2) })],
+    });
+    const tmap = toneMap(3, [24, 16], [1, 2]);
+    await assertSame(
+      mini(coded, { writer, gainMap: { coded: mask, metadata: tmap.data.subarray(1) } }),
+      {
+        items: [ordinary(coded), image(2, mask, { hidden: true }), tmap],
+        groups: [['altr', 9, 3, 1]],
+      },
+      { format: 'rgbaFloat', headroom: 2 },
+    );
   });
-  const tmap = toneMap(3, [24, 16], [1, 2]);
-  await assertSame(
-    mini(coded, { gainMap: { coded: mask, metadata: tmap.data.subarray(1) } }),
-    {
-      items: [ordinary(coded), image(2, mask, { hidden: true }), tmap],
-      groups: [['altr', 9, 3, 1]],
-    },
-    { format: 'rgbaFloat', headroom: 2 },
-  );
-});
+}
 
 test('a profile, Exif and XMP', async () => {
   const metadata = { icc: matrixProfile(12), exif: TIFF, xmp: bytes('<x:xmpmeta xmlns:x="x"/>') };

@@ -20,20 +20,25 @@ const position = ({ chroma }) => ({ 420: [2, 0], 422: [1, 0] })[chroma];
 const depthOf = ({ depth }) => (depth > 8 ? [1, 1, 3, depth - 9] : [1, 0]);
 const sizeOf = ({ width, height }) => [15, width - 1, 15, height - 1];
 
-/** `gainMap` is `{ coded, metadata }`, and `clli` its two numbers. Every size field is large. */
+/**
+ * `gainMap` is `{ coded, metadata }`, and `clli` its two numbers. Every size field is large.
+ * `writer` is 'libheif' or 'libavif', whose layouts differ in two places.
+ */
 export function mini(
   coded,
-  { orientation = 1, alpha, premultiplied, cicp, clli, gainMap, icc, exif, xmp } = {},
+  { orientation = 1, alpha, premultiplied, cicp, clli, gainMap, icc, exif, xmp, writer } = {},
 ) {
+  const isLibavif = writer === 'libavif';
   const map = gainMap?.coded;
   const hasHdr = clli || map;
   const header = pack(
     [2, 0, flags(false, false, coded.full, alpha, cicp, hasHdr, icc, exif, xmp)],
     [2, CHROMA[coded.chroma], 3, orientation - 1, 1, 1, sizeOf(coded)],
     [position(coded), depthOf(coded), alpha && flags(premultiplied)],
-    cicp?.map((code) => [8, code]),
+    cicp?.slice(0, isLibavif && coded.chroma === '400' ? 2 : 3).map((code) => [8, code]),
     hasHdr && flags(map),
-    map && [1, 0, sizeOf(map), 8, 6, flags(map.full), 2, CHROMA[map.chroma], position(map)],
+    map && !isLibavif ? [1, 0] : undefined,
+    map && [sizeOf(map), 8, 6, flags(map.full), 2, CHROMA[map.chroma], position(map)],
     map && [1, 0, depthOf(map), 2, 0],
     hasHdr && [flags(clli), 5, 0, clli?.map((nits) => [16, nits]), map && [6, 0]],
     [(icc || exif || xmp || map) && [1, 1], 2, 3, icc && [20, icc.length - 1]],

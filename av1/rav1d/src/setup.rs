@@ -1,7 +1,7 @@
 //! Fills in the state that rav1d's parsers expect at the start of a frame, a tile, a row and a
-//! superblock.
+//! superblock. It also confines a damaged block copy as rav1d does.
 //!
-//! This follows the set-up in rav1d's `decode.rs`, which the patches leave out, and is under its licence:
+//! This follows the code in rav1d's `decode.rs`, which the patches leave out, and is under its licence:
 //!
 //! Copyright © 2018-2019, VideoLAN and dav1d authors
 //! Copyright © 2023-2024, VideoLAN, dav1d authors, and Internet Security Research Group
@@ -9,7 +9,7 @@
 
 use avifill_kernels::Size;
 
-use crate::features::{BLOCK_COPY, HIGH_BIT_DEPTH};
+use crate::features::HIGH_BIT_DEPTH;
 use crate::include::dav1d::headers::{
     Rav1dFrameHeader, Rav1dRestorationType, Rav1dSequenceHeader, Rav1dWarpedMotionType,
 };
@@ -18,6 +18,7 @@ use crate::src::decode::{init_quant_tables, reset_context};
 use crate::src::internal::{
     Bxy, Rav1dFrameData, Rav1dTaskContext, Rav1dTileStateTiling, ScalableMotionParams, TileStateRef,
 };
+use crate::src::levels::Mv;
 use crate::src::lf_mask::{rav1d_calc_lf_values, Av1RestorationUnit};
 use crate::src::refmvs::{rav1d_refmvs_init_frame, rav1d_refmvs_tile_sbrow_init};
 use crate::src::warpmv::rav1d_get_shear_params;
@@ -34,7 +35,7 @@ impl Rav1dFrameHeader {
     /// Whether the frame's blocks can have motion vectors.
     #[inline]
     pub fn has_motion(&self) -> bool {
-        self.frame_type.is_inter_or_switch() || (BLOCK_COPY && self.allow_intrabc)
+        self.frame_type.is_inter_or_switch() || self.allow_intrabc
     }
 
     #[inline]
@@ -149,5 +150,39 @@ impl Rav1dFrameData {
         (t.a, t.lf_mask, t.cur_sb_cdef_idx) = (x / 32, Some(area), y / 16 % 2 * 2 + x / 16 % 2);
         let indices = &self.lf.mask[area].cdef_idx[t.cur_sb_cdef_idx..][..side * side / 256];
         indices.iter().for_each(|index| index.set(-1));
+    }
+
+    /// Moves the source of a block copy into the tile and out of the current superblock, where a
+    /// valid stream has it already. An error if there is no such place.
+    ///
+    /// `reaches_back` says, across and down, whether the block's chroma starts an mi unit before it.
+    #[expect(clippy::result_unit_err, reason = "as in rav1d's parser")]
+    pub fn confine_block_copy(
+        &self,
+        at: Bxy,
+        size: Size,
+        reaches_back: [bool; 2],
+        vector: Mv,
+    ) -> Result<Mv, ()> {
+        // All in luma samples.
+        let (tile, side) = (&self.ts[0].tiling, 4 * self.sb_step);
+        let (width, height) = (4 * size.width as i32, 4 * size.height as i32);
+        let least_x = 4 * (tile.col_start + i32::from(reaches_back[0]));
+        let least_y = 4 * (tile.row_start + i32::from(reaches_back[1]));
+        let most_x = (4 * tile.col_end - 1) & -width;
+        let (x, y) = (4 * at.x + i32::from(vector.x >> 3), 4 * at.y + i32::from(vector.y >> 3));
+        let (mut x, mut y) = (x.min(most_x).max(least_x), y.max(least_y));
+
+        // A source is clear of the superblock if it is above it, or to its left and no lower.
+        let (above, before) = (((4 * at.y) & -side) - height, ((4 * at.x) & -side) - width);
+        if y > above && x > before {
+            match (above >= least_y, before >= least_x) {
+                (true, _) => y = above,
+                (_, true) => x = before,
+                _ => return Err(()),
+            }
+        }
+        y = y.min(above + side);
+        Ok(Mv { x: (8 * (x - 4 * at.x)) as i16, y: (8 * (y - 4 * at.y)) as i16 })
     }
 }

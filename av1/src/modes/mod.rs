@@ -1,6 +1,6 @@
 //! What the symbols say of each block: its partition, its modes and its motion vectors.
 //!
-//! `intra` reads frames without motion, as most still images are. rav1d's parser reads the others,
+//! `intra` reads frames without references, as still images are. rav1d's parser reads the others,
 //! and comes back to us through `backend`.
 
 mod backend;

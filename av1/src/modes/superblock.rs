@@ -27,11 +27,11 @@ pub fn decode_superblock(state: &mut FrameState, motion_field: &MotionField) -> 
 
     let level = if side == 32 { BlockLevel::Bl128x128 } else { BlockLevel::Bl64x64 };
     let coder = &mut *f.ts[0].context.lock();
-    let outcome = if f.frame_hdr().has_motion() {
+    let outcome = if f.frame_hdr().frame_type.is_inter_or_switch() {
         let pass = &mut FrameThreadPassState::First(coder);
         decode_sb(&mut Blocks { work, motion_field }, t, f, pass, level, EdgeIndex::root())
     } else {
-        Parser::new(f, t, work, coder).decode_partition(level)
+        Parser::new(f, t, work, motion_field, coder).decode_partition(level)
     };
     t.b = start;
     outcome

@@ -5,7 +5,6 @@
 use avifill_kernels::transform::TxSize;
 
 use super::block::Block;
-use crate::features::MOTION;
 use avifill_rav1d::src::levels::*;
 
 /// The sets of get_tx_set (5.11.48).
@@ -82,8 +81,7 @@ impl Block<'_> {
         }
         let intra = match &self.modes.ii {
             Av1BlockIntraInter::Intra(intra) => Some(intra),
-            Av1BlockIntraInter::Inter(_) if MOTION => None,
-            Av1BlockIntraInter::Inter(_) => unreachable!(),
+            Av1BlockIntraInter::Inter(_) => None,
         };
         let set = Set::new(size, intra.is_none(), self.header.reduced_txtp_set != 0);
         let cdfs = &mut self.coder.cdf.m;

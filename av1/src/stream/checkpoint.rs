@@ -7,7 +7,7 @@ use std::mem::MaybeUninit;
 
 use avifill_kernels::deblock::Mark;
 
-use crate::features::MOTION;
+use crate::features::INTER_FRAMES;
 use crate::reconstruct::state::FrameState;
 use avifill_rav1d::src::env::BlockContext;
 
@@ -46,7 +46,7 @@ unsafe fn visit_context(context: &mut BlockContext, visit: Visit) {
         };
     }
     fields!(mode, uvmode, lcoef, ccoef[0], ccoef[1], pal_sz);
-    if MOTION {
+    if INTER_FRAMES {
         fields!(skip, tx_intra, partition, seg_pred, skip_mode, intra, comp_type, tx);
         fields!(r#ref[0], r#ref[1], filter[0], filter[1]);
     }

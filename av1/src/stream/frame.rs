@@ -13,7 +13,7 @@ use super::cdfs::Cdfs;
 use super::checkpoint::Checkpoint;
 use super::references::References;
 use crate::failure::{Failure, Result};
-use crate::features::{BLOCK_COPY, HIGH_BIT_DEPTH, INTER_FRAMES, SUPER_RESOLUTION};
+use crate::features::{HIGH_BIT_DEPTH, INTER_FRAMES, SUPER_RESOLUTION};
 use crate::modes::{self, motion_field::MotionField};
 use crate::picture::{Frame, Samples};
 use crate::reconstruct::grain::Output;
@@ -50,10 +50,7 @@ impl OpenFrame {
     ) -> Result {
         let [coded, upscaled] =
             header.size.width.map(|width| Size::new(width as usize, header.size.height as usize));
-        if (!HIGH_BIT_DEPTH && sequence.hbd != 0)
-            || (!BLOCK_COPY && header.allow_intrabc)
-            || (!SUPER_RESOLUTION && coded != upscaled)
-        {
+        if (!HIGH_BIT_DEPTH && sequence.hbd != 0) || (!SUPER_RESOLUTION && coded != upscaled) {
             return Err(Failure::NeedsCompleteDecoder);
         }
         let state = &mut self.state;
@@ -73,7 +70,7 @@ impl OpenFrame {
         };
         let mut current = allocate(coded)?;
         // Only a damaged block copy can read samples that have not been decoded.
-        if BLOCK_COPY && header.allow_intrabc {
+        if header.allow_intrabc {
             Rc::get_mut(&mut current).unwrap().clear();
         }
         let is_upscaled = SUPER_RESOLUTION && coded != upscaled;

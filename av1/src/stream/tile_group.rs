@@ -11,7 +11,6 @@ use avifill_rav1d::include::dav1d::headers::Rav1dFrameHeader;
 
 use super::frame::OpenFrame;
 use crate::failure::{Failure, Result};
-use crate::features::BLOCK_COPY;
 use crate::picture::Frame;
 use crate::reconstruct::state::FrameState;
 use crate::reconstruct::workspace::MAKES_SAMPLES;
@@ -202,7 +201,7 @@ impl Tile {
             let average = (self.bytes.len() - fetched) / self.superblocks_left;
             let wanted = average.max(self.too_few.saturating_sub(fetched)) + LOOKAHEAD;
             // A damaged block copy could find the samples of an attempt that was undone.
-            let copies_blocks = BLOCK_COPY && MAKES_SAMPLES && frame.state.header().allow_intrabc;
+            let copies_blocks = MAKES_SAMPLES && frame.state.header().allow_intrabc;
             if (bytes.len() - fetched) / 2 < wanted || copies_blocks {
                 return Ok(false);
             }

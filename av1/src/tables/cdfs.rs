@@ -5,7 +5,7 @@ use std::mem::offset_of;
 use avifill_rav1d::src::cdf::{CdfCoefContext, CdfContext, CdfModeContext, default_cdf};
 
 use super::packing::{Coder, Packed, Unpacked, trimmed};
-use crate::features::MOTION;
+use crate::features::INTER_FRAMES;
 
 /// In entries, without the padding at their ends: one set of coefficient CDFs, those for the modes
 /// of any frame, and those for the luma modes of intra frames.
@@ -90,11 +90,11 @@ pub fn load_default_cdfs(cdfs: &mut CdfContext, index: usize) {
     copy((&raw mut cdfs.coef).cast(), index * COEFFICIENTS, COEFFICIENTS);
     copy((&raw mut cdfs.m).cast(), 4 * COEFFICIENTS, MODES);
     copy((&raw mut cdfs.kfym).cast(), LEN - LUMA_MODES, LUMA_MODES);
-    if MOTION {
+    if INTER_FRAMES {
         cdfs.mi = const { default_cdf.mi };
-        cdfs.mv.comp = [const { default_cdf.mv.comp }; 2];
-        cdfs.mv.joint = const { default_cdf.mv.joint };
     }
+    cdfs.mv.comp = [const { default_cdf.mv.comp }; 2];
+    cdfs.mv.joint = const { default_cdf.mv.joint };
 }
 
 #[cfg(test)]

@@ -289,3 +289,20 @@ pub fn check_blend(random: &mut Random) -> Outcome {
     }
     actual.compare(&expected, || format!("{kind}, {size:?}, {subsampling:?}, {shape:?}"))
 }
+
+/// A block copy is a translation by half samples, with the bilinear filter.
+pub fn check_block_copy(random: &mut Random) -> Outcome {
+    let (depth, size) = (random.depth(), Size::new(4 << random.below(4), 4 << random.below(4)));
+    let plane = Size::new(8 + random.below(100), 8 + random.below(100));
+    let position = [plane.width, plane.height].map(|len| random.within(-2..=2 * len as i32));
+    let motion = position.map(|it| Motion { start: it << 9, step: 1024, filter: Filter::Bilinear });
+    let picture = Picture::random(random, plane, depth);
+    let mut source = Source { picture, movement: Movement::Translation(motion) };
+    let mut actual = Picture::random(random, size, depth);
+    let mut expected = actual.clone();
+    expected.fill(0, 0, size, |x, y| source.predict(size, false, x, y));
+    let reference = Reference { samples: source.picture.surface(), size: plane };
+    // SAFETY: the two pictures have these sizes.
+    unsafe { reference.copy_block(actual.surface(), size, position.map(|it| it as isize)) };
+    actual.compare(&expected, || format!("{size:?} from {position:?} of {plane:?}"))
+}

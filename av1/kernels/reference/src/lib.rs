@@ -54,6 +54,7 @@ checks! {
     chroma_from_luma: 3_000, intra::check_chroma_from_luma;
     palettes: 300, intra::check_palette;
     translation: 2_000, inter::check_translation;
+    block_copies: 1_000, inter::check_block_copy;
     warping: 500, inter::check_warp;
     compound_prediction: 1_000, inter::check_compound;
     blending: 2_000, inter::check_blend;

@@ -6,6 +6,7 @@
 //! area in `spare` or at `to`.
 
 mod blend;
+mod block_copy;
 mod masks;
 pub mod tables;
 mod translate;

@@ -11,7 +11,8 @@
 
 use super::arithmetic::{Arithmetic, cos128};
 use super::points::{Points, each};
-use crate::lanes::{LANES, unroll};
+use crate::features::FAST_PATHS;
+use crate::lanes::unroll;
 
 pub const SQRT_HALF: i16 = cos128(32);
 
@@ -22,9 +23,9 @@ pub const SQRT_HALF: i16 = cos128(32);
 /// As many inputs are initialised as `choose` said, and the outputs have room for every point.
 pub type Kernel<A> = unsafe fn(*const A, usize, *mut A, <A as Arithmetic>::Limit);
 
-/// Few 64-point transforms have over 16 inputs. With vectors, the specialised kernel for those is
-/// 2 kB, which the small decoder does without.
-const HAS_DENSE_64: bool = crate::features::FAST_PATHS || LANES == 1;
+/// Few 64-point transforms have over 16 inputs. The specialised kernel for those is 2 kB, which the
+/// small decoder does without. It also does without that kernel's even half, for 32 points.
+const HAS_DENSE_64: bool = FAST_PATHS;
 
 /// Whether specialised arithmetic has a kernel for a transform of any kind.
 #[inline(always)]
@@ -36,14 +37,19 @@ pub fn is_specialised(len: usize, used: usize) -> bool {
 #[inline(always)]
 pub fn choose<A: Arithmetic>(log2_len: u8, used: usize) -> (Kernel<A>, usize) {
     let len = 1 << log2_len;
-    let sparsity = usize::from(used <= len / 2) + usize::from(used <= len / 4);
+    let is_half_empty = used <= len / if HAS_DENSE_64 || len < 32 { 2 } else { 4 };
+    let sparsity = usize::from(is_half_empty) + usize::from(used <= len / 4);
     let kernels: &[[Kernel<A>; 3]; 5] = const {
         &if A::SPECIALISED {
             [
                 [dct4::<A, 0>, dct4::<A, 1>, dct4::<A, 2>],
                 [dct8::<A, 0>, dct8::<A, 1>, dct8::<A, 2>],
                 [dct16::<A, 0>, dct16::<A, 1>, dct16::<A, 2>],
-                [dct32::<A, 0>, dct32::<A, 1>, dct32::<A, 2>],
+                [
+                    dct32::<A, 0>,
+                    if HAS_DENSE_64 { dct32::<A, 1> } else { dct32::<A, 0> },
+                    dct32::<A, 2>,
+                ],
                 if HAS_DENSE_64 {
                     [dct64::<A, 1>, dct64::<A, 1>, dct64::<A, 2>]
                 } else {
@@ -91,7 +97,8 @@ unsafe fn join<A: Arithmetic, const HALF: usize>(
     output: *mut A,
     limit: A::Limit,
 ) {
-    if A::COMPACT {
+    // The longer transforms do not fit in registers, so a loop costs them little.
+    if A::COMPACT || (HALF >= 16 && !FAST_PATHS) {
         return join_in_a_loop(t.values(), output, limit);
     }
     unroll!(pair in 0..HALF / 2 => unroll!(k in 0..2 => {

@@ -1,13 +1,15 @@
-//! The partitions (5.11.4) of a frame that has only intra blocks, as most still images have.
+//! The partitions (5.11.4) of a frame that has no references, as still images have.
 //!
 //! rav1d's parser serves all other frames. It keeps many contexts that these do not need, and is
 //! one function too large for engines to compile well.
 
+mod block_copy;
 mod deltas;
 mod modes;
 mod palette;
 mod parser;
 mod sides;
+mod transform_tree;
 
 pub use self::parser::Parser;
 use avifill_rav1d::include::dav1d::headers::Rav1dPixelLayout;
@@ -62,7 +64,7 @@ impl Parser<'_> {
             if (self.t.b.x < self.f.bw) & (self.t.b.y < self.f.bh) {
                 match level.decrease().filter(|_| partition == Split) {
                     Some(smaller) => self.decode_partition(smaller)?,
-                    None => self.decode_block(sizes[pieces as usize >> 4 & 1]),
+                    None => self.decode_block(sizes[pieces as usize >> 4 & 1])?,
                 }
             }
             pieces >>= 8;

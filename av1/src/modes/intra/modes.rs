@@ -6,6 +6,7 @@ use super::parser::Parser;
 use super::sides::Summary;
 use crate::reconstruct::block::Block;
 use crate::reconstruct::intra::is_smooth;
+use crate::reconstruct::reconstruct_inter;
 use avifill_rav1d::include::dav1d::headers::Rav1dTxfmMode;
 use avifill_rav1d::src::levels::*;
 use avifill_rav1d::src::msac::rav1d_msac_decode_bool_adapt as read_flag;
@@ -17,7 +18,7 @@ impl Parser<'_> {
     /// decode_block (5.11.5).
     #[inline(never)]
     #[cfg_attr(target_arch = "wasm32", optimize(speed))]
-    pub(super) fn decode_block(&mut self, block_size: BlockSize) {
+    pub(super) fn decode_block(&mut self, block_size: BlockSize) -> Result<(), ()> {
         let &[width, height, log2_width, log2_height] = block_size.dimensions();
         let size = Size::new(width.into(), height.into());
         let has_chroma = self.work.has_chroma(self.t.b, size);
@@ -25,7 +26,7 @@ impl Parser<'_> {
             Av1Block { ii: Av1BlockIntraInter::Intra(Default::default()), ..Default::default() };
         let Av1Block { ii: Av1BlockIntraInter::Intra(intra), seg_id, skip, uvtx, .. } = &mut modes
         else {
-            return;
+            unreachable!();
         };
         let is_skipped;
         (*seg_id, is_skipped) = match self.header.segmentation.enabled {
@@ -40,6 +41,11 @@ impl Parser<'_> {
             self.read_deltas(
                 is_skipped && size == Size::new(self.f.sb_step as usize, self.f.sb_step as usize),
             );
+        }
+
+        let allows_copies = self.header.allow_intrabc;
+        if allows_copies && read_flag(&mut self.coder.msac, &mut self.coder.cdf.m.intrabc.0) {
+            return self.decode_copy(block_size, has_chroma, modes);
         }
 
         let (above, left) = (self.sides()[0].mode(), self.sides()[1].mode());
@@ -90,10 +96,70 @@ impl Parser<'_> {
         };
         top.record(&summary(transform.lw, log2_width));
         side.record(&summary(transform.lh, log2_height));
+        if allows_copies {
+            self.record_transform([0, 0], size, [transform.lw, transform.lh]);
+            self.record_vector(Mv::INVALID, block_size, size);
+        }
 
         let t = &mut *self.t;
         Block::new(self.f, (t.b, t.a, &t.l), self.work, self.coder, block_size, &modes)
             .reconstruct_intra(is_beside_smooth, t.scratch.inter_intra());
+        Ok(())
+    }
+
+    /// The rest of a block that has use_intrabc. `modes` has its segment, and whether it is skipped.
+    #[inline(never)]
+    fn decode_copy(
+        &mut self,
+        block_size: BlockSize,
+        has_chroma: bool,
+        mut modes: Av1Block,
+    ) -> Result<(), ()> {
+        let &[width, height, log2_width, log2_height] = block_size.dimensions();
+        let (size, is_skipped) = (Size::new(width.into(), height.into()), modes.skip != 0);
+        let vector = self.read_copy_vector(block_size, size, has_chroma)?;
+        self.record_vector(vector, block_size, size);
+        self.finish_palettes([0, 0], size);
+        // To later blocks it has DC_PRED, and one transform of its own size.
+        for (side, log2_block) in self.sides().into_iter().zip([log2_width, log2_height]) {
+            let (mode, log2_transform, is_chroma_smooth) =
+                (DC_PRED, log2_block, has_chroma.then_some(false));
+            side.record(&Summary {
+                mode,
+                is_skipped,
+                log2_transform,
+                log2_block,
+                is_chroma_smooth,
+            });
+        }
+
+        let largest = &dav1d_max_txfm_size_for_bs[block_size as usize];
+        let (luma, mut splits) = (largest[0], [0; 2]);
+        if is_skipped {
+            self.record_transform([0, 0], size, [log2_width, log2_height]);
+        } else if self.header.segmentation.lossless[modes.seg_id.get()] {
+            self.record_transform([0, 0], size, [0, 0]);
+        } else if self.header.txfm_mode == Rav1dTxfmMode::Switchable {
+            self.read_transform_tree([0, 0], size, luma, 0, &mut splits);
+        }
+
+        let inter = Av1BlockInter {
+            nd: Av1BlockInter1d { mv: [vector, Mv::ZERO], ..Default::default() }.into(),
+            comp_type: None,
+            inter_mode: NEARESTMV,
+            motion_mode: MotionMode::Translation,
+            drl_idx: Default::default(),
+            r#ref: [0; 2],
+            max_ytx: luma,
+            filter2d: Default::default(),
+            interintra_type: None,
+            tx_split0: splits[0] as u8,
+            tx_split1: splits[1],
+        };
+        modes.uvtx = largest[self.f.cur.p.layout as usize];
+        modes.ii = Av1BlockIntraInter::Inter(inter.clone());
+        reconstruct_inter(self.f, self.t, self.work, self.coder, block_size, &modes, &inter);
+        Ok(())
     }
 
     #[inline(always)]

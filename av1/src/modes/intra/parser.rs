@@ -4,6 +4,7 @@ use avifill_rav1d::include::dav1d::headers::Rav1dFrameHeader;
 use avifill_rav1d::src::internal::{Rav1dFrameData, Rav1dTaskContext, Rav1dTileStateContext};
 
 use super::sides::Side;
+use crate::modes::motion_field::MotionField;
 use crate::reconstruct::workspace::Workspace;
 
 /// Reads one superblock. `t.b` is the position of the block at hand.
@@ -12,6 +13,8 @@ pub struct Parser<'a> {
     pub(super) header: &'a Rav1dFrameHeader,
     pub(super) t: &'a mut Rav1dTaskContext,
     pub(super) work: &'a mut Workspace,
+    /// The search for vectors takes one, although an intra frame has no use for it.
+    pub(super) motion_field: &'a MotionField,
     pub(super) coder: &'a mut Rav1dTileStateContext,
     /// ReadDeltas.
     pub(super) reads_deltas: bool,
@@ -22,10 +25,11 @@ impl<'a> Parser<'a> {
         f: &'a Rav1dFrameData,
         t: &'a mut Rav1dTaskContext,
         work: &'a mut Workspace,
+        motion_field: &'a MotionField,
         coder: &'a mut Rav1dTileStateContext,
     ) -> Self {
         let header = f.frame_hdr();
-        Self { f, header, t, work, coder, reads_deltas: header.delta.q.present != 0 }
+        Self { f, header, t, work, motion_field, coder, reads_deltas: header.delta.q.present != 0 }
     }
 
     /// What is known above the block at hand, and to its left.

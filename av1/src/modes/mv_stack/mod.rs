@@ -13,6 +13,7 @@ mod temporal;
 pub use self::search::MvSearch;
 use self::search::{FOUND, LEFT, NEW, TOP};
 use self::stack::{CAPACITY, Pair, Stack, pair_of, vectors_of};
+use crate::features::INTER_FRAMES;
 use avifill_rav1d::backend::MotionSearch;
 use avifill_rav1d::include::dav1d::headers::Rav1dWarpedMotionType;
 use avifill_rav1d::src::env::get_gmv_2d;
@@ -29,7 +30,7 @@ impl MotionSearch for MvSearch<'_> {
     #[inline(never)]
     fn scan_nearest(&mut self, edges: EdgeFlags) {
         let (header, [x, y], [width, height]) = (self.f.frame_hdr(), self.place, self.size);
-        for (list, reference) in self.references.into_iter().enumerate() {
+        for (list, reference) in self.references.into_iter().enumerate().filter(|_| INTER_FRAMES) {
             let Some(motion) = header.gmv.get((reference - 1) as usize) else { break };
             if motion.r#type != Rav1dWarpedMotionType::Identity {
                 let vector =
@@ -74,7 +75,7 @@ impl MotionSearch for MvSearch<'_> {
             top[0].mv.mv = self.clamped(self.stack.pairs[0]);
             return 1;
         }
-        if self.f.frame_hdr().use_ref_frame_mvs != 0 {
+        if INTER_FRAMES && self.f.frame_hdr().use_ref_frame_mvs != 0 {
             self.scan_temporal();
         }
         self.scan_corner::<true>();
@@ -82,7 +83,7 @@ impl MotionSearch for MvSearch<'_> {
             self.scan_far::<TOP, true>(distance);
             self.scan_far::<LEFT, true>(distance);
         }
-        if self.stack.len < 2 - usize::from(only_nearest) {
+        if INTER_FRAMES && self.stack.len < 2 - usize::from(only_nearest) {
             self.search_extra();
         }
 

@@ -5,6 +5,7 @@ use avifill_rav1d::src::levels::BlockSize;
 use avifill_rav1d::src::refmvs::RefmvsTile;
 
 use super::stack::{Pair, Stack};
+use crate::features::INTER_FRAMES;
 use crate::modes::motion_field::MotionField;
 
 /// Arrays of two are by axis. Axis 0 runs along the top of the block, and axis 1 down its left.
@@ -69,6 +70,6 @@ impl<'a> MvSearch<'a> {
 
     #[inline(always)]
     pub(super) fn is_compound(&self) -> bool {
-        self.references[1] > 0
+        INTER_FRAMES && self.references[1] > 0
     }
 }

@@ -27,7 +27,7 @@ impl MvSearch<'_> {
     }
 
     /// The add reference motion vector process (7.10.2.7). Unless it `ADDS`, it only looks.
-    #[inline(always)]
+    #[cfg_attr(feature = "complete", inline(always))]
     pub(super) fn consider<const ADDS: bool>(&mut self, candidate: RefMvsBlock, weight: u32) -> u8 {
         let ([first, second], is_single) = (candidate.r#ref.r#ref, !self.is_compound());
         let is_in_second = is_single & (second == self.references[0]);
@@ -46,7 +46,7 @@ impl MvSearch<'_> {
     }
 
     /// The scan row and scan col processes (7.10.2.2 and 7.10.2.3).
-    #[inline(always)]
+    #[cfg_attr(feature = "complete", inline(always))]
     pub(super) fn scan<const AXIS: usize, const ADDS: bool>(&mut self, distance: usize) -> u8 {
         // Further out, only the last mi unit of each 8x8 block is looked at.
         let is_far = usize::from(distance > 1);
@@ -83,7 +83,7 @@ impl MvSearch<'_> {
 
     #[inline(always)]
     pub(super) fn scan_corner<const ADDS: bool>(&mut self) -> u8 {
-        if self.depth.contains(&0) {
+        if self.depth[0] == 0 || self.depth[1] == 0 {
             return 0;
         }
         self.consider::<ADDS>(self.neighbour(-1, -1), 4)

@@ -4,6 +4,8 @@ use std::hint::select_unpredictable;
 
 use avifill_rav1d::src::levels::Mv;
 
+use crate::features::INTER_FRAMES;
+
 /// MAX_REF_MV_STACK_SIZE.
 pub const CAPACITY: usize = 8;
 
@@ -39,7 +41,7 @@ impl Stack {
         let first_of = |end: usize| {
             (0..end).rfold(end, |it, i| select_unpredictable(self.pairs[i] == pair, i, it))
         };
-        let index = if len < 4 { first_of(3) } else { first_of(CAPACITY) };
+        let index = if INTER_FRAMES && len < 4 { first_of(3) } else { first_of(CAPACITY) };
         self.weights[index] += weight;
         self.len += usize::from((index == len) & (len < CAPACITY) & (weight > 0));
     }

@@ -4,12 +4,14 @@ mod prediction;
 mod predictor;
 
 use avifill_kernels::Size;
+use avifill_kernels::inter::Reference;
 
-use super::block::{Block, Part, Transform, steps};
+use super::block::{Block, Part, Transform, in_samples, steps};
 use super::workspace::{MAKES_SAMPLES, Workspace};
+use crate::features::INTER_FRAMES;
 use avifill_rav1d::src::internal::{Rav1dFrameData, Rav1dTaskContext, Rav1dTileStateContext};
 use avifill_rav1d::src::levels::{
-    Av1Block, Av1BlockInter, BlockSize, DCT_DCT, GLOBALMV, GLOBALMV_GLOBALMV, TxfmSize,
+    Av1Block, Av1BlockInter, BlockSize, DCT_DCT, GLOBALMV, GLOBALMV_GLOBALMV, Mv, TxfmSize,
 };
 use avifill_rav1d::src::tables::dav1d_txfm_dimensions;
 
@@ -33,8 +35,10 @@ pub fn reconstruct_inter(
         warp: &t.warpmv,
         corner_filter: t.tl_4x4_filter,
     };
-    if MAKES_SAMPLES {
-        motion.predict(&mut block);
+    match block.header.frame_type.is_inter_or_switch() {
+        _ if !MAKES_SAMPLES => {}
+        true => motion.predict(&mut block),
+        false => block.predict_copy(inter.nd.one_d.mv[0]),
     }
     t.tl_4x4_filter = inter.filter2d;
 
@@ -66,6 +70,29 @@ struct Tree {
 }
 
 impl Block<'_> {
+    fn predict_copy(&self, vector: Mv) {
+        for plane in 0..self.planes {
+            let (part, whole) = (self.part(plane), &self.work.planes[plane]);
+            let frame = Reference { samples: whole.samples, size: in_samples(whole.mi_size) };
+            // In half samples of the plane.
+            let along = |mi: usize, eighths: i16, shift: u8| {
+                8 * mi as isize + (isize::from(eighths) >> (2 + shift))
+            };
+            let position = [
+                along(part.x, vector.x, part.subsampling.x),
+                along(part.y, vector.y, part.subsampling.y),
+            ];
+            // SAFETY: the block is in the frame, and its source has been moved out of its superblock.
+            unsafe {
+                frame.copy_block(
+                    self.samples(&part, part.x, part.y),
+                    in_samples(part.size),
+                    position,
+                )
+            };
+        }
+    }
+
     /// What luma, or both chroma planes, leave for later blocks and for the loop filter. Without a
     /// `transform`, the edges come with the residual.
     #[inline(always)]
@@ -74,7 +101,8 @@ impl Block<'_> {
         self.work.planes[first_plane].decoded.add(part.x, part.y, part.size);
         for plane in first_plane..2 * first_plane + 1 {
             let part = Part { plane, ..part };
-            if let Some(transform) = transform {
+            // A frame with block copies is never deblocked.
+            if let Some(transform) = transform.filter(|_| INTER_FRAMES) {
                 self.add_edges(&part, transform, is_coded, levels);
             }
             if !is_coded {
@@ -136,7 +164,9 @@ impl Block<'_> {
             }
             return;
         }
-        self.add_edges(&Part { x, y, size: mi_size, ..*part }, mi_size, false, tree.levels);
+        if INTER_FRAMES {
+            self.add_edges(&Part { x, y, size: mi_size, ..*part }, mi_size, false, tree.levels);
+        }
         self.record_transform(x, y, mi_size);
         let number = self.add_residual(part, x, y, transform, DCT_DCT);
         // What this overwrites to the right is decoded later.

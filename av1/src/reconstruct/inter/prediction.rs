@@ -92,11 +92,8 @@ impl Context<'_> {
     }
 
     #[inline(always)]
-    fn source(&self, block: &Block, list: usize) -> Source {
-        let filters = match block.header.frame_type.is_key_or_intra() {
-            true => [Rav1dFilterMode::Bilinear; 2],
-            false => dav1d_filter_dir[self.inter.filter2d as usize],
-        };
+    fn source(&self, list: usize) -> Source {
+        let filters = dav1d_filter_dir[self.inter.filter2d as usize];
         Source {
             reference: self.inter.r#ref[list] as usize,
             vector: self.inter.nd.one_d.mv[list],
@@ -111,7 +108,7 @@ impl Context<'_> {
 
     #[inline(always)]
     fn predictor(&self, block: &Block, part: &Part, list: usize) -> Predictor {
-        let source = self.source(block, list);
+        let source = self.source(list);
         let warp = if self.inter.motion_mode == MotionMode::Warp {
             Some(self.warp).filter(|warp| warp.r#type > Rav1dWarpedMotionType::Translation)
         } else {
@@ -165,12 +162,12 @@ impl Context<'_> {
     fn predict_shared_chroma(&self, block: &Block, part: &Part) -> bool {
         let wide = block.size.width & usize::from(part.subsampling.x);
         let tall = block.size.height & usize::from(part.subsampling.y);
-        if wide + tall == 0 || block.header.frame_type.is_key_or_intra() {
+        if wide + tall == 0 {
             return false;
         }
         let source = |across: isize, down: isize| {
             let filters = match (across, down) {
-                (0, 0) => return Some(self.source(block, 0)),
+                (0, 0) => return Some(self.source(0)),
                 (0, _) => filters_at(block.above, block.x),
                 (_, 0) => filters_at(block.left, block.y),
                 _ => dav1d_filter_dir[self.corner_filter as usize],

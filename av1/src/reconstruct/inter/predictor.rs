@@ -69,20 +69,14 @@ impl Predictor {
         source: Source,
         warp: Option<&Rav1dWarpedMotionParams>,
     ) -> Self {
-        let (f, is_copy) = (block.f, block.header.frame_type.is_key_or_intra());
-        let samples = match is_copy {
-            true => block.work.current(),
-            false => block.work.references[source.reference].as_ref().unwrap(),
-        };
-        let luma_size =
-            if is_copy { Size::new(4 * f.bw as usize, 4 * f.bh as usize) } else { samples.size };
+        let (f, samples) = (block.f, block.work.references[source.reference].as_ref().unwrap());
         let (planes, plane_size) =
-            (&raw const samples.planes, luma_size.subsampled(part.subsampling));
+            (&raw const samples.planes, samples.size.subsampled(part.subsampling));
         let (motion, scalings) = (source.motion(place, part.subsampling), &f.svc[source.reference]);
         let path = if let Some(warp) = warp.filter(|_| size.width.min(size.height) >= 8) {
             let warp = Warp { matrix: warp.matrix, shear: warp.abcd.get() };
             Path::Warped(size, place, part.subsampling, warp)
-        } else if is_copy || scalings[0].scale == 0 {
+        } else if scalings[0].scale == 0 {
             Path::Translation(Translation::new(plane_size, size, motion))
         } else {
             let scaled = |axis: usize| {
@@ -114,8 +108,8 @@ impl Predictor {
     /// The frame that this was made in is still open.
     #[inline(always)]
     pub unsafe fn predict(&self, plane: usize, target: Target) {
-        // SAFETY: rav1d refuses references of another format or over twice the size, and moves an
-        // intra block copy's source clear of the block. The caller vouches for the rest.
+        // SAFETY: references of another format or over twice the size have been refused. The caller
+        // vouches for the rest.
         unsafe {
             let reference = Reference { samples: (*self.planes)[plane], size: self.plane_size };
             match &self.path {

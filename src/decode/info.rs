@@ -177,7 +177,8 @@ impl Info {
 
         (self.size, self.depth) = (expected.size, expected.depth.min(16));
         self.has_alpha = expected.has_alpha;
-        self.layer_count = plan.coded.iter().map(layers).fold(1, u32::max);
+        let unlisted = header.map_or(Ok(1), |it| first.unlisted_layer_count(it, file.input))?;
+        self.layer_count = plan.coded.iter().map(layers).fold(unlisted, u32::max);
         self.add_colour(expected.color, expected.format, &preamble);
 
         // What an item does not say, its first input may.

@@ -6,7 +6,8 @@ use crate::av1::obu::{self, ObuHeader};
 use crate::av1::sequence_header::SequenceHeader;
 use crate::boxes::hdr::HdrMetadata;
 use crate::boxes::property::ANY_LAYER;
-use crate::error::Result;
+use crate::error::{Result, require};
+use crate::features::LAYERS;
 use crate::input::{Attempt, Blocked, Input, Span};
 use crate::reader::Reader;
 use alloc::vec::Vec;
@@ -85,10 +86,36 @@ impl Coded {
     pub fn layer_count(&self, header: Option<&SequenceHeader>) -> u32 {
         let below_selection = self.selected_layer.map_or(0xf, |layer| (2 << layer) - 1);
         let layers = match header {
+            _ if !self.is_layered => 1,
             Some(header) => header.operating_point(self.operating_point).spatial_layers(),
             None => (2 << self.layer_ends.len()) - 1,
         };
         (layers & below_selection).count_ones().max(1)
+    }
+
+    /// The same where no property speaks of layers. A sequence header may announce more of them
+    /// than the item holds, so this goes by the OBUs. Damage is for decoding to report.
+    pub fn unlisted_layer_count(&self, header: &SequenceHeader, input: &Input) -> Attempt<u32> {
+        /// More than any real item has.
+        const MAX_OBUS: usize = 256;
+        let announced = header.operating_point(0).spatial_layers();
+        if self.is_layered || announced == 1 {
+            return Ok(1);
+        }
+        require(LAYERS)?;
+        let (mut position, mut found) = (0, 1u16);
+        for _ in 0..MAX_OBUS {
+            if position == self.data.len() || found == announced {
+                break;
+            }
+            let obu = match self.data.obu(input, position) {
+                Err(Blocked::Failed(_)) => break,
+                obu => obu?,
+            };
+            (position, found) =
+                (obu.whole.end, found | 1 << obu.header.layers.unwrap_or_default().1);
+        }
+        Ok((found & announced).count_ones())
     }
 
     /// The bytes to ask for from `position` on. With `stop`, the caller wants only that many layers,

@@ -74,8 +74,12 @@ test('the inspector says which browsers refuse such files, and points at the pro
 });
 
 test('layers are counted where no property tells of them', async () => {
-  const item = layeredImage(1, encodeLayered(), { sizes: null, layer: null });
-  const file = await open(avif({ items: [item] }));
-  assert.equal(file.info.layerCount, 3);
-  file.close();
+  const coded = encodeLayered();
+  for (const count of [1, 2, 3]) {
+    const data = Buffer.concat(coded.layers.slice(0, count));
+    const item = layeredImage(1, { ...coded, data }, { sizes: null, layer: null });
+    const file = await open(avif({ items: [item] }));
+    assert.equal(file.info.layerCount, count);
+    file.close();
+  }
 });

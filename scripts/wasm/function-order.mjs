@@ -21,7 +21,8 @@ const sectionOf = (module, id) => sections(module).find((it) => it.id === id)?.b
 /** @param {Buffer} module */
 function functionBodies(module) {
   const code = sectionOf(module, CODE_SECTION);
-  let [count, end] = readLeb128(code, 0);
+  const [count, first] = readLeb128(code, 0);
+  let end = first;
   return Array.from({ length: count }, () => {
     const [size, start] = readLeb128(code, end);
     return code.subarray(start, (end = start + size));

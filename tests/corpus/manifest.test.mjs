@@ -2,7 +2,7 @@
 
 import assert from 'node:assert/strict';
 import { before, describe, test } from 'node:test';
-import { configure, decode, open } from 'avifill';
+import { configure, open } from 'avifill';
 import { PNG } from 'pngjs';
 import { collect } from '../support/async.mjs';
 import { manifest, needsCorpus, readCorpus } from '../support/corpus.mjs';

@@ -1,7 +1,7 @@
 import { retireEngines } from './engine/pool.js';
-import { validateConfiguration, warnOfUnknown } from './options.js';
+import { checkLimits, validateConfiguration, warnOfUnknown } from './options.js';
 import { admit } from './session/queue.js';
-import { currentLimits, settings } from './settings.js';
+import { settings } from './settings.js';
 import type { Configuration } from './types.js';
 
 const SETTINGS = ['wasm', 'iccWasm', 'simd', 'workers', 'workerUrl', 'concurrency', 'limits'];
@@ -10,7 +10,7 @@ const SETTINGS = ['wasm', 'iccWasm', 'simd', 'workers', 'workerUrl', 'concurrenc
 export function configure(configuration: Configuration = {}): void {
   validateConfiguration(configuration);
   warnOfUnknown('configuration', configuration, SETTINGS);
-  warnOfUnknown('limits', configuration.limits, Object.keys(currentLimits()));
+  checkLimits(configuration.limits);
   Object.assign(settings, configuration);
   retireEngines();
   admit();

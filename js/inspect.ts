@@ -9,14 +9,15 @@ import { readBlocks } from './analysis/rows.js';
 import type { Analysis, AnalyzeOptions } from './analysis/types.js';
 import { asAvifError, instantiate, type GlueFactory } from './engine/instance.js';
 import { loadModule, type ModuleSpec } from './engine/load.js';
-import { abortReason, AvifError, describe } from './errors.js';
+import { abortReason, AvifError, describe, throwIfAborted } from './errors.js';
 import { validateOptions, WASM_RULE } from './options.js';
 import type { InspectOptions, Report } from './report.js';
 import { selectSource } from './session/select-source.js';
+import { checkTime } from './session/clock.js';
 import { currentLimits } from './settings.js';
 import { PrefetchMode, Download } from './sources/download.js';
 import type { Chunk } from './sources/source.js';
-import type { Source } from './types.js';
+import type { Limits, Source } from './types.js';
 import { isUrl } from './validate.js';
 
 export type * from './analysis/types.js';
@@ -27,17 +28,16 @@ export type * from './report.js';
  * or is not AVIF at all, still gives a report.
  */
 export async function inspect(source: Source, options: InspectOptions = {}): Promise<Report> {
-  const { bytes, bindings } = await prepare(source, options, createGlue, {
+  const { bytes, bindings, limits } = await prepare(source, options, createGlue, {
     locate: () =>
       platform.locate(() => new URL('./avifill.inspect.wasm', import.meta.url), inspectCopy),
     signature: 'inspect',
   });
   const { name, mediaType } = labelOf(source);
-  try {
-    return JSON.parse(bindings.inspect(bytes, toAscii(name), toAscii(mediaType))) as Report;
-  } catch (error) {
-    throw failure(error);
-  }
+  return run(limits, options, () => {
+    const json = bindings.inspect(bytes, toAscii(name), toAscii(mediaType), limits.maxMemory);
+    return JSON.parse(json) as Report;
+  });
 }
 
 /**
@@ -45,7 +45,7 @@ export async function inspect(source: Source, options: InspectOptions = {}): Pro
  * that is damaged or cut off gives the blocks before the fault.
  */
 export async function analyze(source: Source, options: AnalyzeOptions = {}): Promise<Analysis> {
-  const { bytes, bindings } = await prepare(source, options, createAnalyzeGlue, {
+  const { bytes, bindings, limits } = await prepare(source, options, createAnalyzeGlue, {
     locate: () =>
       platform.locate(() => new URL('./avifill.analyze.wasm', import.meta.url), analyzeCopy),
     signature: 'analyze',
@@ -53,13 +53,19 @@ export async function analyze(source: Source, options: AnalyzeOptions = {}): Pro
   const [item, frame, layer] = [options.item, options.frame, options.layer].map(
     (index) => index && Math.min(index, 2 ** 32 - 1),
   );
-  const { maxPixels, maxFrames } = currentLimits();
-  try {
-    const { rows, ...found } = bindings.analyze(bytes, item, frame, layer, maxPixels, maxFrames);
+  const { maxPixels, maxFrames, maxMemory } = limits;
+  return run(limits, options, () => {
+    const { rows, ...found } = bindings.analyze(
+      bytes,
+      item,
+      frame,
+      layer,
+      maxPixels,
+      maxFrames,
+      maxMemory,
+    );
     return { ...found, blocks: readBlocks(new Float32Array(rows.buffer)) };
-  } catch (error) {
-    throw failure(error);
-  }
+  });
 }
 
 /** Checks the options, and then reads the file while the module loads. */
@@ -70,13 +76,34 @@ async function prepare<Bindings>(
   spec: ModuleSpec,
 ) {
   validateOptions(options, { wasm: WASM_RULE });
+  const limits = currentLimits(options.limits);
   const [bytes, module] = await Promise.all([
-    readWhole(source, options),
+    readWhole(source, options, limits),
     loadModule({ ...spec, locate: () => options.wasm ?? spec.locate() }),
   ]);
   // An instance for each file: its memory goes with it.
   const { bindings } = await instantiate(module, createBindings);
-  return { bytes, bindings };
+  return { bytes, bindings, limits };
+}
+
+/** The work is one step, which the budgets bound. An abort or a deadline is heard on either side of it. */
+async function run<Result>(
+  limits: Limits,
+  { signal }: InspectOptions,
+  work: () => Result,
+): Promise<Result> {
+  throwIfAborted(signal);
+  const start = Date.now();
+  let result: Result;
+  try {
+    result = work();
+  } catch (error) {
+    throw failure(error);
+  }
+  if (signal ?? limits.maxMilliseconds) await new Promise((resume) => setTimeout(resume));
+  throwIfAborted(signal);
+  checkTime({ spent: Date.now() - start, allowed: limits.maxMilliseconds ?? Infinity });
+  return result;
 }
 
 function failure(thrown: unknown): AvifError {
@@ -98,11 +125,14 @@ function labelOf(source: Source): { name: string; mediaType: string } {
   return { name: name ?? (path ? path.replace(/.*[\\/]/, '') : ''), mediaType: mediaType ?? '' };
 }
 
-async function readWhole(source: Source, options: InspectOptions): Promise<Uint8Array> {
+async function readWhole(
+  source: Source,
+  options: InspectOptions,
+  limits: Limits,
+): Promise<Uint8Array> {
   const { signal, onProgress } = options;
   const byteSource = selectSource(source, options);
-  const { maxBytes } = currentLimits();
-  const download = new Download(byteSource, PrefetchMode.Whole, maxBytes, onProgress ?? (() => {}));
+  const download = new Download(byteSource, PrefetchMode.Whole, limits, onProgress ?? (() => {}));
   let abort = () => {};
   try {
     await new Promise((resolve, reject) => {

@@ -1,3 +1,4 @@
+import { currentLimits } from './settings.js';
 import type { ColorSpace, Configuration, DecodeOptions, OutputFormat } from './types.js';
 import {
   hasMethod,
@@ -41,10 +42,12 @@ export function validateOptions(options: CallOptions, rules?: Record<string, Rul
     signal: [(value) => hasMethod(value, 'addEventListener'), 'an AbortSignal'],
     onProgress: ofType('function'),
     fetch: ofType('function'),
+    limits: [(value) => Object(value) === value, 'an object'],
     resize: [() => options.format !== 'planes', "left out for 'planes'"],
   };
   validate('options', options, Object.assign(common, rules));
   warnOfUnknown('options', options, Object.keys(common));
+  checkLimits(options.limits);
   const side: Rule = [(value) => typeof value === 'number' && value >= 1, 'a number of 1 or more'];
   validate('options.resize', options.resize, { width: side, height: side });
 }
@@ -65,6 +68,13 @@ export function validateConfiguration(configuration: Configuration): void {
     maxDepth: limit,
     maxFrames: limit,
   });
+}
+
+/** The script tag leaves this to the script that it loads later, to save its own bytes. */
+export function checkLimits(limits: object | undefined): void {
+  const names = Object.keys(currentLimits());
+  for (const name of names) validate('limits', limits, { [name]: integerFrom(1) });
+  warnOfUnknown('limits', limits, names);
 }
 
 const warnings: Record<string, boolean> = {};

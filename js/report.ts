@@ -14,6 +14,8 @@ export interface Report {
   primaryItem?: number;
   /** The last place where the boxes could not be read on. */
   stopped?: { offset: number; message: string };
+  /** The report has reached its size limit, so its lists end early. */
+  abridged?: true;
   /** Errors first, each kind in file order. */
   findings: Finding[];
   /** What a report without findings does not vouch for. */

@@ -39,6 +39,8 @@ export interface OpenOptions {
   onProgress?: ((loaded: number, total: number | undefined) => void) | undefined;
   /** Replaces `fetch`, to add headers or credentials. Pass `init` on. */
   fetch?: ((url: string, init: RequestInit) => Promise<Response>) | undefined;
+  /** Limits over the configured ones. Given to `open`, they last as long as the file. */
+  limits?: Partial<Limits> | undefined;
 }
 
 export interface DecodeOptions<F extends OutputFormat = Format> extends OpenOptions {
@@ -122,6 +124,8 @@ export interface Coverage {
 export interface Metadata {
   icc?: Uint8Array;
   exif?: Uint8Array;
+  /** The Exif from its TIFF header on, as Exif readers take it. */
+  tiff?: Uint8Array;
   xmp?: Uint8Array;
 }
 
@@ -139,7 +143,9 @@ export interface AvifFile {
   refinements<F extends OutputFormat = 'rgba8'>(
     options?: DecodeOptions<F>,
   ): AsyncIterableIterator<Refinement<F> & FrameInfo & Coverage>;
-  metadata(options?: Pick<DecodeOptions, 'item' | 'signal' | 'onProgress'>): Promise<Metadata>;
+  metadata(
+    options?: Pick<DecodeOptions, 'item' | 'signal' | 'onProgress' | 'limits'>,
+  ): Promise<Metadata>;
   /** Frees the file's memory and connections. Calls under way reject. */
   close(): void;
 }
@@ -165,6 +171,10 @@ export interface Limits {
   maxDepth: number;
   /** Frames in one sequence. Default 10,000,000. */
   maxFrames: number;
+  /** Bytes that a call may hold at once, its file and its result included. */
+  maxMemory?: number | undefined;
+  /** Time spent decoding for a call. Waiting for bytes or for a turn does not count. */
+  maxMilliseconds?: number | undefined;
 }
 
 /** A WebAssembly module: its URL (in Node also its path), its bytes, or the compiled module. */

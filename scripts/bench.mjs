@@ -14,6 +14,7 @@ const BENCHMARKS = [
   'old-webkit',
   'scaling',
   'inspector',
+  'servers',
 ];
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : BENCHMARKS;

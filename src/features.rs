@@ -40,5 +40,8 @@ pub const RARE_PROFILES: bool = COMPLETE;
 pub const DEEP_OUTPUT: bool = COMPLETE;
 /// The option `resize`. It has fields of its own in other types, and so is a cargo feature as well.
 pub const RESIZE: bool = cfg!(feature = "resize");
+/// The budgets of work and memory, and a call's own limits. Without the features above, a file
+/// cannot multiply its cost.
+pub const BUDGETS: bool = COMPLETE;
 /// Further code for one common case. It changes no result.
 pub const FAST_PATHS: bool = COMPLETE;

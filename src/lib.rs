@@ -14,7 +14,8 @@
 
 #![no_std]
 #![deny(unsafe_code)]
-// The wasm is optimised for size but for its hot loops. Its build may use unstable features.
+// The wasm is optimised for size but for its hot loops, and `optimize(size)` squeezes large cold
+// functions further. Its build may use unstable features.
 #![cfg_attr(target_arch = "wasm32", feature(optimize_attribute))]
 #![cfg_attr(target_feature = "simd128", feature(stmt_expr_attributes))]
 // The decoder and the inspector share the parsers, and each leaves some of what they find unread.
@@ -31,6 +32,7 @@ mod error;
 mod analysis;
 mod av1;
 mod boxes;
+mod budget;
 mod color;
 #[cfg(feature = "av1")]
 mod decode;
@@ -48,6 +50,7 @@ mod sort;
 #[cfg(feature = "wasm")]
 mod wasm;
 
+pub use budget::Allowance;
 pub use color::{ColorSpace, PixelFormat};
 #[cfg(feature = "av1")]
 pub use decode::{

@@ -54,17 +54,16 @@ impl Limits {
     }
 }
 
-/// What is left for one picture. Limits on single images do not stop a small file from using
-/// a great many of them.
+/// What the limits leave for the images and the items behind one picture.
 #[derive(Clone)]
-pub struct Budget {
+pub struct Quota {
     pub limits: Limits,
     pixels: u64,
     bytes: u64,
     extents: u64,
 }
 
-impl Budget {
+impl Quota {
     /// Colour and alpha, each as cells and as a grid, with room for a gain map.
     const IMAGES: u64 = 6;
     const EXTENTS: u64 = 1 << 20;
@@ -84,6 +83,10 @@ impl Budget {
 
     pub fn pixels_left(&self) -> u64 {
         self.pixels
+    }
+
+    pub fn extents_spent(&self) -> u64 {
+        Self::EXTENTS - self.extents
     }
 
     pub fn spend_bytes(&mut self, count: u64, offset: u64) -> Result<()> {

@@ -74,7 +74,11 @@ export function createDecoder() {
     },
 
     step(id: number, options: StepOptions): Answer | Promise<Answer> {
-      const [open, { task, file }] = [tasks.get(id)!, running(id)];
+      const open = tasks.get(id)!;
+      if (open.request.limits && !instances[0]!.bindings.isComplete()) {
+        return { kind: 'needsCompleteDecoder' };
+      }
+      const { task, file } = running(id);
       try {
         return step(open, () => task.step(file, options.partial), options.sliceMs);
       } catch (thrown) {

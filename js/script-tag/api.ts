@@ -37,7 +37,14 @@ function configurationFrom(data: DOMStringMap): Configuration {
   const { wasm, iccWasm, workerUrl, simd, workers } = data;
   const number = (text?: string) => (text === undefined ? text : Number(text));
   const limits: Record<string, number | undefined> = {};
-  for (const name of ['maxPixels', 'maxBytes', 'maxDepth', 'maxFrames']) {
+  for (const name of [
+    'maxPixels',
+    'maxBytes',
+    'maxDepth',
+    'maxFrames',
+    'maxMemory',
+    'maxMilliseconds',
+  ]) {
     limits[name] = number(data[name]);
   }
   return { wasm, iccWasm, workerUrl, simd: simd !== 'false', workers: number(workers), limits };

@@ -7,10 +7,12 @@ const MAX_XMP_BYTES = 16 << 20;
 
 /** Inflates compressed XMP where the platform can. Like all broken metadata, the rest is left out. */
 export async function finishMetadata(found: CoreMetadata, signal?: AbortSignal): Promise<Metadata> {
-  const { icc, exif } = found;
+  const { icc, exif, tiffStart } = found;
   const xmp = found.xmp && found.xmpIsDeflated ? await inflate(found.xmp) : found.xmp;
   throwIfAborted(signal);
-  return Object.assign({}, icc && { icc }, exif && { exif }, xmp && { xmp });
+  const metadata: Metadata = Object.assign({}, icc && { icc }, exif && { exif }, xmp && { xmp });
+  if (exif && tiffStart !== undefined) metadata.tiff = exif.slice(tiffStart);
+  return metadata;
 }
 
 async function inflate(deflated: Uint8Array): Promise<Uint8Array | undefined> {

@@ -5,8 +5,9 @@ import type { CallOptions } from '../options.js';
 import { currentLimits } from '../settings.js';
 import { Download, type PrefetchMode } from '../sources/download.js';
 import type { ByteSource } from '../sources/source.js';
-import type { FrameInfo, OpenOptions, Source } from '../types.js';
+import type { FrameInfo, Limits, OpenOptions, Source } from '../types.js';
 import { Call } from './call.js';
+import type { Clock } from './clock.js';
 import { FileHandle } from './file-handle.js';
 import { joinQueue, type Place } from './queue.js';
 import { selectSource } from './select-source.js';
@@ -29,6 +30,7 @@ interface CallRecord {
   options: OpenOptions;
   request: TaskRequest;
   partialDelay: number;
+  clock: Clock;
   /** Its caller is waiting for a result. */
   isBusy?: boolean;
   driver?: TaskDriver | undefined;
@@ -46,7 +48,7 @@ export class Session {
   /** After `close`, this resolves when the engine is free for another file. */
   released: Promise<void> | undefined;
   private readonly source: ByteSource;
-  private readonly limits = currentLimits();
+  private readonly limits: Limits;
   private readonly records = new Set<CallRecord>();
   private download: Download;
   private file: FileHandle | undefined;
@@ -59,6 +61,7 @@ export class Session {
     private readonly options: CallOptions,
     private readonly prefetchMode: PrefetchMode,
   ) {
+    this.limits = currentLimits(options.limits);
     this.source = selectSource(source, options);
     this.download = this.newDownload();
   }
@@ -77,12 +80,13 @@ export class Session {
       },
       options.signal,
     );
-    const record: CallRecord = {
-      call,
-      options,
-      request: requestFor(kind, options, output),
-      partialDelay,
-    };
+    const limits = currentLimits(options.limits, this.limits);
+    const request = requestFor(kind, options, output);
+    // Only the complete decoder takes limits with a request.
+    if (limits.maxMemory || (options.limits !== this.options.limits && options.limits))
+      request.limits = limits;
+    const clock = { spent: 0, allowed: limits.maxMilliseconds ?? Infinity };
+    const record: CallRecord = { call, options, request, partialDelay, clock };
     this.records.add(record);
     if (this.closed) call.cancel(closedError());
     return call;
@@ -140,6 +144,7 @@ export class Session {
         this.openFile(),
         Object.assign({}, request, { frame: frame ?? request.frame }),
         {
+          clock: record.clock,
           partialDelay: this.source.isLocal ? LOCAL_PARTIAL_DELAY_MS : record.partialDelay,
         },
       ));
@@ -167,7 +172,8 @@ export class Session {
   private openFile(): FileHandle {
     if (this.file) return this.file;
     const { format, resize } = this.options;
-    const needsComplete = format === 'rgba16' || format === 'rgbaFloat' || !!resize;
+    const needsComplete =
+      format === 'rgba16' || format === 'rgbaFloat' || !!(resize ?? this.limits.maxMemory);
     const file = new FileHandle(this.source, this.download, this.limits, needsComplete);
     // A file that could not start is not kept, so that the next call tries again.
     file.ready.catch(() => this.discard(file));
@@ -191,7 +197,7 @@ export class Session {
   }
 
   private newDownload(): Download {
-    return new Download(this.source, this.prefetchMode, this.limits.maxBytes, (loaded, total) => {
+    return new Download(this.source, this.prefetchMode, this.limits, (loaded, total) => {
       const listeners = new Set([this.options.onProgress]);
       for (const { options } of this.records) listeners.add(options.onProgress);
       for (const listener of listeners) listener?.(loaded, total);
@@ -206,7 +212,11 @@ function requestFor(
   output: TaskRequest['output'],
 ): TaskRequest {
   const sizes = { sizeHint: sizeOf(sizeHint, Math.ceil), resize: sizeOf(resize, Math.floor) };
-  return Object.assign({ kind, output, format, colorSpace, headroom, item, frame, layer }, sizes);
+  // A PNG is held as rows, filtered, deflated and as a blob. A refinement is a copy of what is built up.
+  const isEncoded = output === 'png' || format === 'png' || format === 'bitmap';
+  const resultCopies = isEncoded ? 4 : kind === 'refinements' ? 2 : 1;
+  const request = { kind, output, format, colorSpace, headroom, item, frame, layer };
+  return Object.assign(request, sizes, { resultCopies, splitsFrames: !output });
 }
 
 /** The caller may give any object with a size, such as a canvas. */

@@ -1,3 +1,4 @@
+import { platform } from '#platform';
 import type {
   Answer,
   PictureResult,
@@ -9,6 +10,7 @@ import type {
 import { ICC } from '../engine/modules.js';
 import { AvifError, ignore, RetryableError } from '../errors.js';
 import type { Need } from '../sources/download.js';
+import { checkTime, type Clock } from './clock.js';
 import { newId, type FileHandle } from './file-handle.js';
 import { Jobs } from './jobs.js';
 import {
@@ -20,6 +22,7 @@ import {
 } from './pacing.js';
 
 export interface DriverOptions {
+  clock: Clock;
   /** How many milliseconds a partial picture waits for more bytes before it is shown. */
   partialDelay: number;
 }
@@ -78,7 +81,9 @@ export class TaskDriver {
         repeatedCoverage = this.lastCoverage;
         this.lastNeed = '';
       } else if (answer.kind === 'iccProfile') {
-        const lut = await engine.call('buildIccLut', await engine.load(ICC), answer.profile);
+        const [code, start] = [await engine.load(ICC), Date.now()];
+        const lut = await engine.call('buildIccLut', code, answer.profile);
+        this.options.clock.spent += Date.now() - start;
         this.checkOpen();
         await engine.call('addIccLut', this.id, lut);
       } else {
@@ -139,9 +144,15 @@ export class TaskDriver {
   private async work(): Promise<Exclude<Answer, { kind: 'busy' | 'shareable' | 'waiting' }>> {
     const { file, jobs } = this;
     const { engine } = file;
+    const { clock } = this.options;
     for (;;) {
+      const beforePause = Date.now();
       if (!engine.inWorker) await yieldIfDue();
+      // Where the clock stands still while code runs, the last step shows only in the pause.
+      if (platform.dropsRequests?.()) clock.spent += Date.now() - beforePause;
+      const start = Date.now();
       this.checkOpen();
+      checkTime(clock);
       await file.flush();
       this.checkOpen();
       const workerSliceMs = jobs.count > 0 ? SHARED_SLICE_MS : WORKER_SLICE_MS;
@@ -149,10 +160,11 @@ export class TaskDriver {
       const options = { sliceMs, partial: this.partialPolicy() };
       const [, answer] = await Promise.all([this.open(), engine.call('step', this.id, options)]);
       this.checkOpen();
+      if (answer.kind === 'waiting') await jobs.news();
+      clock.spent += Date.now() - start;
       if (answer.kind === 'busy') jobs.shareImages(answer.availableJobs);
       else if (answer.kind === 'shareable') jobs.wantedHelpers = answer.helpers;
-      else if (answer.kind === 'waiting') await jobs.news();
-      else return answer;
+      else if (answer.kind !== 'waiting') return answer;
       this.checkOpen();
       jobs.shareTiles();
     }

@@ -2,6 +2,7 @@
 // core expects to use while it decodes.
 
 import { AvifError, describe, RetryableError } from '../errors.js';
+import type { Limits } from '../types.js';
 import { joinNeighbours } from './chunks.js';
 import { clusterAt, RangeSet, type Range } from './ranges.js';
 import type { ByteSource, Chunk, Reader } from './source.js';
@@ -47,6 +48,8 @@ const READ_AHEAD = 15 << 10;
 const MAX_SKIP_BYTES = 256 << 10;
 /** A tiny chunk takes far more memory than its bytes. */
 const MAX_LOOSE_CHUNKS = 1024;
+/** A file is held as it was read, as it was joined, and in wasm memory. */
+const FILE_COPIES = 3;
 
 export class Download {
   private readonly received = new RangeSet();
@@ -62,7 +65,7 @@ export class Download {
   constructor(
     private readonly source: ByteSource,
     private readonly prefetchMode: PrefetchMode,
-    private readonly maxBytes: number,
+    private readonly limits: Limits,
     private readonly onProgress: (loaded: number, total: number | undefined) => void,
   ) {}
 
@@ -182,8 +185,11 @@ export class Download {
     if (this.chunks.length - this.joined > MAX_LOOSE_CHUNKS) {
       this.joined = this.chunks.push(...joinNeighbours(this.chunks.splice(this.joined)));
     }
-    if (this.loaded > this.maxBytes) {
-      this.close(new AvifError('limit', `the file exceeds maxBytes (${this.maxBytes})`));
+    const { maxBytes, maxMemory = Infinity } = this.limits;
+    if (this.loaded > maxBytes) {
+      this.close(new AvifError('limit', `the file exceeds maxBytes (${maxBytes})`));
+    } else if (this.loaded * FILE_COPIES > maxMemory) {
+      this.close(new AvifError('limit', `the file is too large for maxMemory (${maxMemory})`));
     } else if (this.loaded > loadedBefore) {
       this.onProgress(this.loaded, this.source.length ?? this.source.claimedLength);
     }

@@ -4,10 +4,12 @@ mod reader;
 pub mod rows;
 
 use self::reader::FrameReader;
+use crate::budget::{Allowance, Budget, Held};
 use crate::error::{Code, Error, Result};
 use crate::input::{Attempt, Input, settled};
-use crate::limits::{Budget, Limits};
+use crate::limits::{Limits, Quota};
 use crate::model::coded::{Coded, is_entry_point};
+use crate::model::demand;
 use crate::model::extents::Extents;
 use crate::model::items::{Item, Items};
 use crate::model::sequence::Sequence;
@@ -31,13 +33,28 @@ pub struct Analysis {
     pub damage: Option<Error>,
 }
 
-pub fn analyze(bytes: Vec<u8>, selection: Selection, limits: Limits) -> Result<Analysis> {
-    settled(select(&Input::whole(bytes), selection, limits))
+pub fn analyze(
+    bytes: Vec<u8>,
+    selection: Selection,
+    limits: Limits,
+    allowance: Allowance,
+) -> Result<Analysis> {
+    let budget = Budget::default();
+    budget.set_limits(&limits, allowance);
+    budget.set_file_bytes(bytes.len() as u64);
+    settled(select(&Input::whole(bytes), selection, limits, &budget))
 }
 
-fn select(input: &Input, selection: Selection, limits: Limits) -> Attempt<Analysis> {
+fn select(
+    input: &Input,
+    selection: Selection,
+    limits: Limits,
+    budget: &Budget,
+) -> Attempt<Analysis> {
     let Selection { item, frame, layer } = selection;
-    let structure = Scanner::default().scan(input, &limits)?;
+    let structure = Scanner::default().scan(input, &limits, budget)?;
+    let mut tables = Held::default();
+    budget.hold(&mut tables, structure.memory)?;
     if let Some(sequence) = structure.sequence_for(item, frame, layer)? {
         if let Some(layer @ 1..) = layer {
             bail!(
@@ -45,7 +62,7 @@ fn select(input: &Input, selection: Selection, limits: Limits) -> Attempt<Analys
                 "layer {layer} was asked for, but a sequence shows only finished frames"
             );
         }
-        return of_sequence(sequence, frame.unwrap_or(0), input, limits);
+        return of_sequence(sequence, frame.unwrap_or(0), input, limits, budget);
     }
     if let Some(frame @ 1..) = frame {
         bail!(Argument, "frame {frame} was asked for, but this is a still image");
@@ -56,8 +73,8 @@ fn select(input: &Input, selection: Selection, limits: Limits) -> Attempt<Analys
         None => items.primary()?,
     };
     let item = first_coded(items, named, limits)?;
-    let data = Extents::of_item(items, item, input, &mut Budget::new(limits))?;
-    of_item(item.info.id, &Coded::new(data, &items.describe(item)?)?, layer, input, limits)
+    let data = Extents::of_item(items, item, input, &mut Quota::new(limits))?;
+    of_item(item.info.id, &Coded::new(data, &items.describe(item)?)?, layer, input, limits, budget)
 }
 
 /// The item itself, or the coded image at the end of its chain of first inputs.
@@ -84,8 +101,10 @@ fn of_item(
     layer: Option<u32>,
     input: &Input,
     limits: Limits,
+    budget: &Budget,
 ) -> Attempt<Analysis> {
-    let mut reader = FrameReader::new(&coded.configuration, coded.operating_point, input, limits)?;
+    let mut reader =
+        FrameReader::new(&coded.configuration, coded.operating_point, input, limits, budget)?;
     let mut count = 0;
     let outcome = reader.read(&coded.data, &mut |spatial_id| {
         count += 1;
@@ -108,6 +127,7 @@ fn of_sequence(
     frame: u32,
     input: &Input,
     limits: Limits,
+    budget: &Budget,
 ) -> Attempt<Analysis> {
     let Some(wanted) = sequence.timeline.frame(frame).map(|it| it.sample) else {
         let count = sequence.timeline.frame_count;
@@ -116,8 +136,10 @@ fn of_sequence(
     let data = |sample: u32| Extents::from(sequence.samples.span(sample));
     let sync = sequence.samples.sync_before(wanted);
     let first = if is_entry_point(&data(sync), input).is_ok_and(|it| it) { sync } else { 0 };
+    let format = sequence.description.configuration.map(|it| it.format).unwrap_or_default();
+    demand::check_frames(wanted + 1 - first, sequence.size, &format, budget)?;
     let configuration = sequence.description.configuration_obus();
-    let mut reader = FrameReader::new(&configuration, 0, input, limits)?;
+    let mut reader = FrameReader::new(&configuration, 0, input, limits, budget)?;
     for sample in first..wanted {
         reader.read(&data(sample), &mut |_| false)?;
     }

@@ -1,6 +1,7 @@
 //! Feeds items or samples to a decoder that records blocks.
 
 use crate::av1::obu;
+use crate::budget::{Budget, Held, cost};
 use crate::error::Result;
 use crate::input::{Input, Span, settled};
 use crate::limits::{Limits, out_of_memory};
@@ -17,6 +18,15 @@ pub struct FrameReader<'a> {
     shown: Option<Rc<FrameRecord>>,
     /// Whether a frame of that item or sample has begun since.
     is_in_frame: bool,
+    budget: Budget,
+    /// The decoder's memory, and that of the blocks so far.
+    pictures: Held,
+    records: Held,
+    /// How many blocks of the frame under way have been paid for, and how many of all frames.
+    paid_blocks: usize,
+    all_blocks: u64,
+    /// In any one frame.
+    most_blocks: usize,
 }
 
 impl<'a> FrameReader<'a> {
@@ -25,19 +35,37 @@ impl<'a> FrameReader<'a> {
     /// As in the decoder. A few bytes can code a huge frame.
     const MAX_FRAMES: u32 = 32;
     /// The luma samples between two checks of the number of blocks.
-    const STEP_SAMPLES: u32 = 1 << 20;
+    const STEP_SAMPLES: u32 = 1 << 18;
+    /// Reading and recording one block.
+    const BLOCK_COST: u64 = 2048;
+    /// Its record, which a reference frame may keep; and its row and its object in JavaScript.
+    const RECORD_BYTES: u64 = 128;
+    const RESULT_BYTES: u64 = 640;
 
     pub fn new(
         configuration: &Extents,
         operating_point: u8,
         input: &'a Input,
         limits: Limits,
+        budget: &Budget,
     ) -> Result<Self> {
         let max_pixels = limits.max_pixels.min(u32::MAX.into()) as u32;
         let decoder = Decoder::new(Settings { operating_point, max_pixels }).map_err(|_| {
             error!(Unsupported, "the AV1 data has no operating point {operating_point}")
         })?;
-        let mut reader = Self { decoder, input, max_pixels, shown: None, is_in_frame: false };
+        let mut reader = Self {
+            decoder,
+            input,
+            max_pixels,
+            shown: None,
+            is_in_frame: false,
+            budget: budget.clone(),
+            pictures: Held::default(),
+            records: Held::default(),
+            paid_blocks: 0,
+            all_blocks: 0,
+            most_blocks: 0,
+        };
         // The sequence header may be in `av1C` alone. If not, damage there does not matter.
         let _ = reader.read(configuration, &mut |_| false);
         Ok(reader)
@@ -57,6 +85,7 @@ impl<'a> FrameReader<'a> {
             let unit = settled(data.obu(self.input, position))?;
             let (kind, offset) = (unit.header.kind, data.offset(position));
             position = unit.whole.end;
+            self.budget.spend(2 * cost::ENTRY)?;
             if unit.header.starts_frame(self.decoder.is_in_frame()) {
                 self.recorder().take();
                 (self.is_in_frame, frames) = (true, frames + 1);
@@ -91,13 +120,23 @@ impl<'a> FrameReader<'a> {
         self.decoder.start_obu(usize::try_from(whole.len()).map_err(|_| out_of_memory())?);
         for span in data.in_file(whole) {
             let part = self.input.read_some(span);
+            self.budget.spend_on_coded_bytes(part.len() as u64)?;
             self.decoder.push(part).map_err(|_| out_of_memory())?;
             if part.len() as u64 != span.len() {
                 break;
             }
         }
         loop {
-            match self.decoder.step(&mut { Self::STEP_SAMPLES }) {
+            let mut verdict = Ok(());
+            let step = self.decoder.step_if(&mut { Self::STEP_SAMPLES }, &mut |claim| {
+                self.paid_blocks = 0;
+                verdict = (self.budget.hold(&mut self.pictures, claim.bytes))
+                    .and_then(|()| self.budget.spend(cost::frame(claim.samples, claim.is_deep)));
+                verdict.is_ok()
+            });
+            verdict?;
+            self.pay_for_blocks(offset)?;
+            match step {
                 Ok(Step::Done(shown)) => return Ok(shown.map(|it| it.spatial_id())),
                 Ok(Step::Paused) => {}
                 Ok(Step::NeedsBytes | Step::NeedsRows) => {
@@ -110,10 +149,22 @@ impl<'a> FrameReader<'a> {
                 }
                 Err(_) => bail!(Malformed at offset, "the AV1 data is damaged"),
             }
-            if self.recorder().frame().is_some_and(|it| it.blocks.len() > Self::MAX_BLOCKS) {
-                bail!(Limit at offset, "the frame exceeds the limit of {} blocks", Self::MAX_BLOCKS);
-            }
         }
+    }
+
+    fn pay_for_blocks(&mut self, offset: u64) -> Result<()> {
+        let count = self.recorder().frame().map_or(0, |it| it.blocks.len());
+        if count > Self::MAX_BLOCKS {
+            bail!(Limit at offset, "the frame exceeds the limit of {} blocks", Self::MAX_BLOCKS);
+        }
+        let new = count.saturating_sub(core::mem::replace(&mut self.paid_blocks, count)) as u64;
+        self.all_blocks += new;
+        self.budget.set_result_bytes(Self::RESULT_BYTES * count as u64);
+        self.most_blocks = self.most_blocks.max(count);
+        // The eight references and the frame under way.
+        let kept = self.all_blocks.min(9 * self.most_blocks as u64);
+        self.budget.hold(&mut self.records, Self::RECORD_BYTES * kept)?;
+        self.budget.spend(Self::BLOCK_COST * new)
     }
 
     /// The frame that was shown last if all went well, or else the one that was under way.

@@ -120,6 +120,7 @@ fn fraction(r: &mut Reader, is_signed: bool, name: &'static str) -> Result<f32> 
 }
 
 /// `sato` (AVIF 4.2.3): a postfix program that is known to leave exactly one value.
+#[derive(Clone)]
 pub struct SampleTransform {
     /// The width of intermediate values: 8, 16, 32 or 64.
     pub bits: u32,

@@ -31,6 +31,7 @@ impl Meta {
         if GROUPS { &self.groups } else { &[] }
     }
 
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn parse(mut meta: Child) -> Result<Self> {
         let mut tables = Self { offset: meta.offset, ..Self::default() };
         meta.body.full_box(0)?;
@@ -124,6 +125,7 @@ pub struct ItemInfo {
 }
 
 impl ItemInfo {
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn parse(Child { offset, body: r, .. }: &mut Child) -> Result<Self> {
         let (version, flags) = r.full_box(3)?;
         let mut info = Self { offset: *offset, hidden: flags & 1 == 1, ..Self::default() };
@@ -150,6 +152,7 @@ pub struct Reference {
 }
 
 impl Reference {
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn parse(Child { kind, offset, body: r }: &mut Child, wide_ids: bool) -> Result<Self> {
         let from = r.id(wide_ids, "from_item_ID")?;
         let count = r.u16("reference_count")?;
@@ -168,6 +171,7 @@ pub struct Group {
 }
 
 impl Group {
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn parse(Child { kind, offset, body: r }: &mut Child) -> Result<Self> {
         r.full_box(u8::MAX)?;
         let (id, count) = (r.u32("group_id")?, r.u32("num_entities_in_group")?);
@@ -200,6 +204,7 @@ pub struct Association {
 }
 
 impl Associations {
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn parse(r: &mut Reader, all: &mut Vec<Self>) -> Result<()> {
         let (version, flags) = r.full_box(1)?;
         let count = r.u32("entry_count")?;

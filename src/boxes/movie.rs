@@ -100,6 +100,7 @@ pub struct Track {
 }
 
 impl Track {
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     fn add_children(&mut self, parent: &mut Reader) -> Result<()> {
         while let Some(mut child) = parent.child()? {
             let r = &mut child.body;

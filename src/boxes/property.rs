@@ -61,6 +61,7 @@ pub enum Value {
 pub const ANY_LAYER: u16 = 0xffff;
 
 impl Property {
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn parse_all(r: &mut Reader, properties: &mut Vec<Self>) -> Result<()> {
         while let Some(Child { kind, offset, mut body }) = r.child()? {
             if matches!(&kind.0, b"clli" | b"mdcv" | b"amve" | b"cclv" | b"reve" | b"ndwt") {

@@ -8,6 +8,7 @@ use super::primaries::to_connection_space;
 use super::table::UnitTable;
 use super::transfer::{SRGB, to_linear};
 use crate::boxes::cicp::Cicp;
+use crate::budget::Budget;
 use crate::error::require;
 use crate::features::RARE_PROFILES;
 use crate::image::Image;
@@ -114,6 +115,7 @@ impl IccLuts {
 pub struct Profiles<'a> {
     pub input: &'a Input,
     pub luts: &'a IccLuts,
+    pub budget: &'a Budget,
 }
 
 impl Profiles<'_> {

@@ -1,12 +1,13 @@
 //! An image sequence as a task. It holds one decoder and one picture for each track, however long it is.
 
+use super::file::Opened;
 use super::stream::{Decoded, Progress, Stream};
 use super::{FrameInfo, Request, Step, TaskKind};
 use crate::color::profile::Profiles;
 use crate::image::Image;
 use crate::input::{Attempt, Input, Span};
-use crate::limits::Limits;
 use crate::model::coded::is_entry_point;
+use crate::model::demand;
 use crate::model::extents::Extents;
 use crate::model::samples::Samples;
 use crate::model::sequence::{Role, Sequence, Tracks};
@@ -35,14 +36,15 @@ struct Cursor {
 }
 
 impl Animation {
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn new(
         tracks: &Tracks,
         sequence: &Sequence,
         request: Request,
-        limits: &Limits,
-        input: &Input,
+        Opened { limits, input, budget, .. }: Opened,
     ) -> Attempt<Self> {
         let count = sequence.timeline.frame_count;
+        limits.check_frames(count.into(), sequence.offset)?;
         let frame = request.frame.unwrap_or(0);
         if frame >= count {
             bail!(Argument, "frame {frame} was asked for, but the sequence has only {count}");
@@ -56,6 +58,7 @@ impl Animation {
             })
             .unwrap_or(sequence);
 
+        budget.set_result_bytes(request.result_bytes(sequence.display_size()));
         let mut cursors = Vec::new();
         for sequence in [Some(sequence), tracks.alpha_of(sequence)].into_iter().flatten() {
             limits.check_pixels(sequence.size.0, sequence.size.1, sequence.offset)?;
@@ -64,6 +67,7 @@ impl Animation {
                 0,
                 limits.max_pixels.min(u32::MAX.into()) as u32,
                 input,
+                budget,
             )?;
             let track = tracks.list.iter().position(|it| core::ptr::eq(it, sequence)).unwrap_or(0);
             cursors.push(Cursor {
@@ -86,6 +90,7 @@ impl Animation {
         if cursor == 0 { sample } else { own.sample_for(master, sample) }
     }
 
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn step(&mut self, tracks: &Tracks, profiles: &Profiles) -> Attempt<Step> {
         let master = &tracks.list[self.cursors[0].track];
         let Some(timing) =
@@ -98,7 +103,7 @@ impl Animation {
             let sample = self.sample(tracks, index, self.frame);
             let cursor = &mut self.cursors[index];
             let sequence = &tracks.list[cursor.track];
-            let Some(mut image) = cursor.approach(sequence, sample, profiles.input)? else {
+            let Some(mut image) = cursor.approach(sequence, sample, profiles)? else {
                 return Ok(Step::Paused);
             };
             image.color = sequence.description.color.or(image.color);
@@ -158,7 +163,7 @@ impl Cursor {
         &mut self,
         sequence: &Sequence,
         wanted: u32,
-        input: &Input,
+        Profiles { input, budget, .. }: &Profiles,
     ) -> Attempt<Option<Image>> {
         let mut sample = self.start_for(&sequence.samples, wanted);
         let is_jump = sample != self.next && sample > 0;
@@ -172,6 +177,9 @@ impl Cursor {
                 bail!(Malformed at sequence.offset, "sample {sample} of track {} has a length of zero", sequence.id);
             }
             if self.progress.is_none() {
+                let format = sequence.description.configuration.map(|it| it.format);
+                let count = wanted + 1 - sample;
+                demand::check_frames(count, sequence.size, &format.unwrap_or_default(), budget)?;
                 (self.next, self.latest) = (sample, None);
             }
             let (data, progress) = (Extents::from(span), self.progress.get_or_insert_default());

@@ -3,7 +3,8 @@
 use super::job::{self, JobResult, Kind};
 use super::layers::{Layers, Outcome};
 use super::stream::Finished;
-use crate::features::DERIVED_IMAGES;
+use crate::budget::{Budget, Held};
+use crate::features::{BUDGETS, DERIVED_IMAGES};
 use crate::image::Image;
 use crate::input::{Attempt, Input, Span};
 use crate::model::plan::DecodePlan;
@@ -32,6 +33,7 @@ pub struct Composition {
     goal: u32,
     /// An item with `lsel` shows no other layer, unless the caller asks for one by number.
     honours_selection: bool,
+    budget: Budget,
 }
 
 #[derive(Default)]
@@ -41,6 +43,7 @@ struct Part {
     is_begun: bool,
     /// Another instance is decoding it.
     is_pending: bool,
+    job_memory: Held,
 }
 
 pub enum Advance {
@@ -58,7 +61,7 @@ impl Composition {
     /// finished before the next is begun.
     const MAX_LIVE_DECODERS: usize = 512;
 
-    pub fn new(plan: DecodePlan, goal: u32, honours_selection: bool) -> Self {
+    pub fn new(plan: DecodePlan, goal: u32, honours_selection: bool, budget: &Budget) -> Self {
         let count = plan.coded.len();
         let mut order: Vec<usize> = (0..count).collect();
         sort_by_key(&mut order, |&index| plan.coded[index].data.offset(0));
@@ -75,6 +78,7 @@ impl Composition {
             shared: 0,
             goal,
             honours_selection,
+            budget: budget.clone(),
         }
     }
 
@@ -159,7 +163,7 @@ impl Composition {
         });
         if let Some(index) = first_input.or_else(|| self.next_part()) {
             self.begin(index);
-            match self.parts[index].layers.advance(&self.plan.coded[index], input)? {
+            match self.parts[index].layers.advance(&self.plan.coded[index], input, &self.budget)? {
                 // Whole parts are better jobs than tiles, as they take their filters with them.
                 Outcome::Shareable(tiles @ 1..) if self.available_jobs() == 0 => {
                     self.shared = index;
@@ -210,7 +214,12 @@ impl Composition {
                 self.next_job += 1;
                 continue;
             }
-            let job = job::describe([index as u32, attempt], &self.plan.coded[index], None, input)?;
+            let coded = &self.plan.coded[index];
+            // Jobs must not take the memory that the task's own work needs.
+            let bytes = job::memory_for(coded);
+            self.budget.check(0, 4 * bytes).ok()?;
+            let job = job::describe([index as u32, attempt], coded, None, input)?;
+            self.budget.hold(&mut self.parts[index].job_memory, bytes).ok()?;
             self.begin(index);
             self.parts[index].is_pending = true;
             self.pending_jobs += 1;
@@ -227,6 +236,9 @@ impl Composition {
         input: &Input,
     ) -> Option<Vec<u8>> {
         let (layers, coded) = (&mut self.parts[self.shared].layers, &self.plan.coded[self.shared]);
+        if BUDGETS {
+            self.budget.check(0, job::memory_for(coded)).ok()?;
+        }
         let first = layers.tiles_to_share(count).nth(rank as usize)?;
         let job = job::describe([self.shared as u32, attempt], coded, Some([first, count]), input)?;
         layers.add_helper().then_some(job)
@@ -252,9 +264,9 @@ impl Composition {
                 part.is_pending = false;
                 self.pending_jobs -= 1;
                 let has_planes = matches!(kind, Kind::Planes);
-                match has_planes
-                    .then(|| job::read_planes(result.as_bytes(), &self.plan.coded[index]))
-                {
+                part.job_memory = Held::default();
+                let (bytes, coded) = (result.as_bytes(), &self.plan.coded[index]);
+                match has_planes.then(|| job::read_planes(bytes, coded, &self.budget)) {
                     Some(Some(layers)) => part.layers = layers,
                     _ => self.next = 0,
                 }

@@ -3,10 +3,11 @@
 use super::composition::Composition;
 use crate::boxes::derivation::ToneMap;
 use crate::boxes::hdr::ContentLight;
+use crate::budget::{Held, cost};
 use crate::color::profile::Profiles;
 use crate::color::{Target, gain_map::peak_luminance};
 use crate::error::{Error, Result, require};
-use crate::features::DERIVED_IMAGES;
+use crate::features::{BUDGETS, DERIVED_IMAGES};
 use crate::image::ColorInfo;
 use crate::image::view::Area;
 use crate::image::{GainMap, Image, grid, sample_transform};
@@ -16,13 +17,21 @@ use crate::render::overlay;
 use alloc::{rc::Rc, vec::Vec};
 
 /// The picture as it stands, if there is one yet. Its planes may be those of a small layer.
+#[cfg_attr(target_arch = "wasm32", optimize(size))]
 pub fn evaluate(
     composition: &Composition,
     target: Target,
     profiles: &Profiles,
 ) -> Attempt<Option<Image>> {
     let mut results: Vec<Image> = Vec::new();
-    for step in &composition.plan.steps {
+    let mut held = Held::default();
+    for (count, step) in (1..).zip(&composition.plan.steps) {
+        if BUDGETS {
+            // A plan is run for each layer, and writing down a step's recipes is work too.
+            let entries = 4 + step.inputs.len() as u64;
+            profiles.budget.spend(4 * cost::ENTRY * entries)?;
+            profiles.budget.hold(&mut held, 1024 * (count + entries))?;
+        }
         let image = match step.operation {
             Operation::Decode(coded) => match composition.image(coded) {
                 Some(image) => image.clone(),
@@ -41,6 +50,7 @@ pub fn evaluate(
 
 /// Evaluates a step of the kind of plan that [`Regions`](super::regions::Regions) accepts. The
 /// image has the size and view of the whole, but its planes hold only `window`, if one is given.
+#[cfg_attr(target_arch = "wasm32", optimize(size))]
 pub fn evaluate_window(
     composition: &Composition,
     step: &Step,
@@ -71,6 +81,7 @@ pub fn evaluate_window(
 }
 
 /// A derived image, before the item's own transforms and alpha (HEIF 6.3).
+#[cfg_attr(target_arch = "wasm32", optimize(size))]
 fn derive(
     step: &Step,
     mut inputs: Vec<Image>,
@@ -107,6 +118,7 @@ fn with_gain_map(
 }
 
 /// Adds the item's colour, transforms and alpha.
+#[cfg_attr(target_arch = "wasm32", optimize(size))]
 fn finish(step: &Step, mut image: Image, alpha: Option<Image>) -> Result<Image> {
     if step.color_describes_result {
         image.color = step.color.or(image.color);

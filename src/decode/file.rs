@@ -1,5 +1,6 @@
 //! A file: the bytes so far, and the metadata once it has been read.
 
+use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::input::{Attempt, Input};
 use crate::limits::Limits;
@@ -22,6 +23,7 @@ pub struct Opened<'a> {
     pub structure: &'a Structure,
     pub input: &'a Input,
     pub limits: Limits,
+    pub budget: &'a Budget,
 }
 
 impl<'a> Opened<'a> {
@@ -30,7 +32,8 @@ impl<'a> Opened<'a> {
     }
 
     pub fn context(&self, headroom: Option<f32>) -> Result<Context<'a>> {
-        Ok(Context { items: self.items()?, input: self.input, limits: self.limits, headroom })
+        let Self { input, limits, budget, .. } = *self;
+        Ok(Context { items: self.items()?, input, limits, budget, headroom })
     }
 }
 
@@ -63,18 +66,32 @@ impl File {
         self.input.set_length(length);
     }
 
+    pub(super) fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
     pub(super) fn input(&self) -> &Input {
         &self.input
     }
 
-    pub(super) fn open(&mut self) -> Attempt<Opened<'_>> {
+    /// A call may have `limits` of its own.
+    pub(super) fn open<'a>(
+        &'a mut self,
+        limits: Option<&Limits>,
+        budget: &'a Budget,
+    ) -> Attempt<Opened<'a>> {
         if let Some(error) = &self.failure {
             return Err(error.clone().into());
         }
         let structure = match &mut self.structure {
             Some(structure) => structure,
-            slot => slot.insert(self.scanner.scan(&self.input, &self.limits)?),
+            slot => slot.insert(self.scanner.scan(&self.input, &self.limits, budget)?),
         };
-        Ok(Opened { structure, input: &self.input, limits: self.limits })
+        Ok(Opened {
+            structure,
+            input: &self.input,
+            limits: *limits.unwrap_or(&self.limits),
+            budget,
+        })
     }
 }

@@ -5,13 +5,15 @@ use crate::boxes::cicp::Cicp;
 use crate::boxes::format::{Chroma, Format};
 use crate::boxes::hdr::{Ambient, ContentVolume, HdrMetadata, ReferenceViewing};
 use crate::boxes::property::{Property, Value};
-use crate::error::require;
-use crate::features::{HDR, SEQUENCES};
+use crate::budget::Budget;
+use crate::error::{Result, require};
+use crate::features::{BUDGETS, HDR, SEQUENCES};
 use crate::image::ColorInfo;
 use crate::input::Attempt;
 use crate::model::choice::Choice;
 use crate::model::coded::{Coded, Preamble};
 use crate::model::description::Auxiliary;
+use crate::model::items::{Item, Items};
 use crate::model::plan::{Operation, Step};
 use crate::model::roles::{ItemSummary, Roles};
 use crate::model::sequence::{Role, Tracks};
@@ -108,6 +110,7 @@ pub struct StereoPair {
     pub right: u32,
 }
 
+#[cfg_attr(target_arch = "wasm32", optimize(size))]
 pub(super) fn describe(file: Opened) -> Attempt<Info> {
     let (structure, mut info) = (file.structure, Info::default());
     match (structure.prefers_tracks(), &structure.tracks) {
@@ -122,6 +125,7 @@ pub(super) fn describe(file: Opened) -> Attempt<Info> {
         require(HDR)?;
     }
     if let Ok(items) = &structure.items {
+        check_listing(items, file.budget)?;
         info.list_items(&Roles::new(items));
     }
     if let (Ok(tracks), true) = (&structure.tracks, SEQUENCES) {
@@ -130,7 +134,26 @@ pub(super) fn describe(file: Opened) -> Attempt<Info> {
     Ok(info)
 }
 
+/// Items can share a long name for their type, or a parent with a great many references.
+fn check_listing(items: &Items, budget: &Budget) -> Result<()> {
+    /// So few cannot multiply anything by much.
+    const FEW_ITEMS: usize = 64;
+    if items.list.len() <= FEW_ITEMS {
+        return Ok(());
+    }
+    require(BUDGETS)?;
+    let (mut work, mut bytes) = (0, 0);
+    for item in &items.list {
+        let parent = item.sources(b"dimg").next().and_then(|id| items.find(id));
+        let searched = parent.filter(|it| it.info.kind == b"tmap");
+        work += 4 * searched.map_or(0, Item::reference_count) as u64;
+        bytes += 8 * items.auxiliary_type(item).map_or(0, str::len) as u64;
+    }
+    budget.check(work + 4 * bytes, bytes)
+}
+
 impl Info {
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     fn add_sequence(&mut self, file: Opened, tracks: &Tracks) -> Attempt<()> {
         let sequence = tracks.master();
         let (description, timeline) = (&sequence.description, &sequence.timeline);
@@ -155,6 +178,7 @@ impl Info {
         Ok(())
     }
 
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     fn add_still(&mut self, file: Opened) -> Attempt<()> {
         let context = file.context(None)?;
         let plan = Choice::primary(context.items, &file.structure.brands)?.plan(context)?;

@@ -5,11 +5,12 @@
 use super::layers::Layers;
 use super::stream::{Decoded, Progress, Stream};
 use crate::boxes::cicp::Cicp;
-use crate::features::DERIVED_IMAGES;
+use crate::budget::{Allowance, Budget, cost};
+use crate::features::{BUDGETS, DERIVED_IMAGES};
 use crate::image::Image;
 use crate::image::plane::{Canvas, Plane};
 use crate::input::{Input, Span};
-use crate::limits::with_capacity;
+use crate::limits::{Limits, with_capacity};
 use crate::model::coded::Coded;
 use alloc::{boxed::Box, vec::Vec};
 use avifill_av1::{Rows, Share};
@@ -45,6 +46,8 @@ struct Layout {
     subsampling: [u8; 2],
     /// Primaries, transfer, matrix and whether the range is full.
     cicp: [u8; 4],
+    /// What decoding has cost, in [`WORK_UNIT`]s.
+    work: u32,
 }
 
 pub const HEADER_SIZE: usize = size_of::<Header>();
@@ -54,7 +57,10 @@ const TILES: u32 = 1;
 /// The tags of results.
 const PLANES: u32 = 2;
 const ROWS: u32 = 3;
+/// Nothing yet. The helper can look at its other messages before it goes on.
+const UNFINISHED: u32 = 4;
 const NO_LAYER: u32 = u32::MAX;
+const WORK_UNIT: u64 = 1 << 10;
 
 /// A whole image's rows go in about this many batches. Each takes turns on the calling thread, but
 /// the last keeps everyone waiting while it is filtered.
@@ -62,6 +68,14 @@ const BATCHES: u32 = 20;
 
 fn header_of(message: &[u8]) -> Option<Header> {
     message.get(..HEADER_SIZE).map(pod_read_unaligned)
+}
+
+/// The most that a helper and the messages hold for one job.
+pub fn memory_for(coded: &Coded) -> u64 {
+    /// A few copies, each with up to six bytes a pixel.
+    const BYTES_PER_PIXEL: u64 = 24;
+    let (width, height) = coded.size.unwrap_or_default();
+    BYTES_PER_PIXEL * u64::from(width) * u64::from(height) + 4 * coded.data.len()
 }
 
 /// `tiles` are the first one and the step to the next. `None` if the data is not all at hand.
@@ -82,7 +96,8 @@ pub fn describe(
         operating_point: coded.operating_point.into(),
         selected_layer: coded.selected_layer.map_or(NO_LAYER, u32::from),
         is_layered: coded.is_layered.into(),
-        max_pixels: coded.max_pixels,
+        // A frame that is larger than the task expects is left to the task, and to its budget.
+        max_pixels: if BUDGETS && tiles.is_none() { width * height } else { coded.max_pixels },
         configuration_size: configuration.len() as u32,
         first_tile,
         tile_step,
@@ -125,10 +140,12 @@ pub struct Job {
     input: Input,
     state: State,
     steps: u32,
+    budget: Budget,
 }
 
 enum State {
     Starting,
+    Decoding(Box<Layers>),
     Reconstructing(Box<Stream>, Progress),
     /// It has yet to say that no more rows will come.
     Ending,
@@ -151,7 +168,16 @@ impl Job {
             max_pixels: header.max_pixels,
             ..Coded::default()
         };
-        Some(Self { header, coded, input: Input::whole(message), state: State::Starting, steps: 0 })
+        let budget = Budget::default();
+        if BUDGETS && header.tag == WHOLE {
+            // Enough for four layers. The task is charged only for a job that succeeds.
+            let work = 4 * cost::frame(3 * u64::from(header.max_pixels) + (1 << 16), true);
+            let limits = Limits { max_pixels: header.max_pixels.into(), ..Limits::default() };
+            budget.set_limits(&limits, Allowance { work: Some(work), memory: None });
+        }
+        budget.set_file_bytes(data_size);
+        let input = Input::whole(message);
+        Some(Self { header, coded, input, state: State::Starting, steps: 0, budget })
     }
 
     pub fn has_ended(&self) -> bool {
@@ -163,7 +189,8 @@ impl Job {
     pub fn next_result(&mut self) -> JobResult {
         let result = match core::mem::replace(&mut self.state, State::Ended) {
             State::Starting if self.header.tag == TILES => self.start_on_tiles(),
-            State::Starting if DERIVED_IMAGES => self.decode_whole().map(JobResult::Plain),
+            State::Starting if DERIVED_IMAGES => self.decode_whole(Box::default()),
+            State::Decoding(layers) if DERIVED_IMAGES => self.decode_whole(layers),
             State::Reconstructing(stream, progress) => self.reconstruct(stream, progress),
             _ => None,
         };
@@ -172,8 +199,14 @@ impl Job {
 
     fn start_on_tiles(&mut self) -> Option<JobResult> {
         let Coded { configuration, operating_point, max_pixels, .. } = &self.coded;
-        let mut stream =
-            Stream::new(configuration.clone(), *operating_point, *max_pixels, &self.input).ok()?;
+        let mut stream = Stream::new(
+            configuration.clone(),
+            *operating_point,
+            *max_pixels,
+            &self.input,
+            &self.budget,
+        )
+        .ok()?;
         let share = Share { first: self.header.first_tile, step: self.header.tile_step };
         stream.decoder.help(share, bytes_of(&Header { tag: ROWS, ..self.header }));
         self.reconstruct(Box::new(stream), Progress::default())
@@ -203,16 +236,22 @@ impl Job {
         }
     }
 
-    fn decode_whole(&self) -> Option<Vec<u8>> {
-        let mut layers = Layers::default();
-        while !layers.is_finished {
-            layers.advance(&self.coded, &self.input).ok()?;
+    fn decode_whole(&mut self, mut layers: Box<Layers>) -> Option<JobResult> {
+        /// Most cells take fewer.
+        const STEPS_PER_RESULT: u32 = 32;
+        for _ in 0..STEPS_PER_RESULT {
+            layers.advance(&self.coded, &self.input, &self.budget).ok()?;
+            if layers.is_finished {
+                return write_planes(self.header, &layers, self.budget.work())
+                    .map(JobResult::Plain);
+            }
         }
-        write_planes(self.header, &layers)
+        self.state = State::Decoding(layers);
+        Some(JobResult::Plain(bytes_of(&Header { tag: UNFINISHED, ..self.header }).to_vec()))
     }
 }
 
-fn write_planes(job: Header, layers: &Layers) -> Option<Vec<u8>> {
+fn write_planes(job: Header, layers: &Layers, work: u64) -> Option<Vec<u8>> {
     let image = layers.latest.as_ref()?;
     let Cicp { primaries, transfer, matrix, full_range } = image.coded_cicp;
     let ((width, height), (x, y)) = (image.luma.size(), image.subsampling);
@@ -224,10 +263,11 @@ fn write_planes(job: Header, layers: &Layers) -> Option<Vec<u8>> {
         has_chroma: image.chroma.is_some().into(),
         subsampling: [x.into(), y.into()],
         cicp: [primaries as u8, transfer as u8, matrix as u8, full_range.into()],
+        work: (work / WORK_UNIT) as u32,
     };
 
     let planes = || (0..3).filter_map(|index| image.plane(index));
-    let size: u64 = planes().map(|plane| plane.row_bytes() as u64 * u64::from(plane.height)).sum();
+    let size = image.bytes();
     let mut result = with_capacity((HEADER_SIZE + size_of::<Layout>()) as u64 + size).ok()?;
     result.extend_from_slice(bytes_of(&Header { tag: PLANES, ..job }));
     result.extend_from_slice(bytes_of(&layout));
@@ -260,9 +300,9 @@ pub fn identify(result: &[u8], attempt: u32) -> Option<(usize, Kind)> {
 }
 
 /// `None` unless they are planes that this coded image could have.
-pub fn read_planes(result: &[u8], coded: &Coded) -> Option<Layers> {
+pub fn read_planes(result: &[u8], coded: &Coded, budget: &Budget) -> Option<Layers> {
     let (layout, mut body) = result.get(HEADER_SIZE..)?.split_at_checked(size_of::<Layout>())?;
-    let Layout { width, height, layer_count, depth, has_chroma, subsampling: [x, y], cicp } =
+    let Layout { width, height, layer_count, depth, has_chroma, subsampling: [x, y], cicp, work } =
         pod_read_unaligned(layout);
     let [primaries, transfer, matrix, full_range] = cicp.map(u16::from);
     let pixels = u64::from(width) * u64::from(height);
@@ -270,6 +310,9 @@ pub fn read_planes(result: &[u8], coded: &Coded) -> Option<Layers> {
     if !is_possible || !(1..=coded.max_pixels.into()).contains(&pixels) || layer_count == 0 {
         return None;
     }
+    budget.spend(u64::from(work) * WORK_UNIT).ok()?;
+    budget.spend_on_coded_bytes(coded.data.len()).ok()?;
+    let bytes = body.len() as u64;
 
     let mut plane = |x: u8, y: u8| -> Option<Plane> {
         let size = (width.div_ceil(1 << x), height.div_ceil(1 << y));
@@ -284,5 +327,6 @@ pub fn read_planes(result: &[u8], coded: &Coded) -> Option<Layers> {
     let chroma = if has_chroma == 1 { Some([plane(x, y)?, plane(x, y)?]) } else { None };
     let cicp = Cicp { primaries, transfer, matrix, full_range: full_range == 1 };
     let image = Image::new(luma, chroma, (x == 1, y == 1), depth, cicp);
-    Some(Layers::finished(image.standing_for(coded.size.unwrap_or((width, height))), layer_count))
+    let image = image.standing_for(coded.size.unwrap_or((width, height)));
+    Some(Layers::finished(image.charged(bytes, budget).ok()?, layer_count))
 }

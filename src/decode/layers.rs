@@ -1,8 +1,9 @@
 //! One coded item, decoded a layer at a time by one live decoder (AVIF 2.3).
 
 use super::stream::{Decoded, Finished, Progress, Shown, Stream};
+use crate::budget::Budget;
 use crate::error::require;
-use crate::features::LAYERS;
+use crate::features::{BUDGETS, LAYERS};
 use crate::image::Image;
 use crate::input::{Attempt, Input, Span};
 use crate::model::coded::Coded;
@@ -66,7 +67,7 @@ impl Layers {
     }
 
     /// Decodes for one step.
-    pub fn advance(&mut self, coded: &Coded, input: &Input) -> Attempt<Outcome> {
+    pub fn advance(&mut self, coded: &Coded, input: &Input, budget: &Budget) -> Attempt<Outcome> {
         let stream = match &mut self.stream {
             Some(stream) => stream,
             slot => {
@@ -75,6 +76,7 @@ impl Layers {
                     coded.operating_point,
                     coded.max_pixels,
                     input,
+                    budget,
                 )?;
                 slot.insert(Box::new(stream))
             }
@@ -126,9 +128,11 @@ impl Layers {
         let layer = shown.as_ref().map(|shown| shown.spatial_layer);
         let is_finished = shown.is_none() || is_last(layer);
 
+        let mut bytes = stream.picture_bytes();
         if let Some(mut image) = shown.map(|shown| shown.image) {
             if image.size.0.min(image.size.1) < Self::SMALL {
                 image = image.map_planes(&mut |_, plane| plane.compacted())?;
+                bytes = if BUDGETS { image.bytes() } else { 0 };
             }
             let size = coded.size.unwrap_or(image.size);
             self.latest = Some(image.standing_for(size));
@@ -137,6 +141,9 @@ impl Layers {
         self.partial = None;
         if is_finished {
             self.stream = None;
+            if let (Some(image), true) = (&mut self.latest, BUDGETS) {
+                *image = image.charged(bytes, budget)?;
+            }
             let offset = coded.data.offset(0);
             if self.latest.is_none() {
                 bail!(Malformed at offset, "the AV1 data ends without a whole frame");

@@ -3,11 +3,11 @@
 use super::file::Opened;
 use crate::error::Code;
 use crate::input::{Attempt, Blocked};
-use crate::limits::Budget;
+use crate::limits::Quota;
 use crate::model::choice::Choice;
 use crate::model::extents::Extents;
 use crate::model::items::{Item, Items};
-use crate::model::metadata::{exif_offset_size, is_blank};
+use crate::model::metadata::{exif_offset_size, is_blank, tiff_start};
 use alloc::vec::Vec;
 
 #[derive(Default)]
@@ -15,11 +15,14 @@ pub struct Metadata {
     pub icc: Option<Vec<u8>>,
     /// Without the offset that the item starts with.
     pub exif: Option<Vec<u8>>,
+    /// Where in `exif` its TIFF header is.
+    pub tiff_start: Option<u32>,
     pub xmp: Option<Vec<u8>>,
     /// `xmp` is compressed with deflate. Platforms can undo that, so we carry no code for it.
     pub is_xmp_deflated: bool,
 }
 
+#[cfg_attr(target_arch = "wasm32", optimize(size))]
 pub fn read(file: Opened, item: Option<u32>) -> Attempt<Metadata> {
     let structure = file.structure;
     let (mut subjects, mut track_items) = (Vec::new(), None);
@@ -56,10 +59,15 @@ pub fn read(file: Opened, item: Option<u32>) -> Attempt<Metadata> {
     if let Some((items, item)) =
         find(|item| item.info.kind == b"Exif" && item.info.content_encoding.is_empty())
     {
-        metadata.exif = payload(file, items, item, exif_offset_size)?;
+        metadata.exif = payload(file, items, item, &mut |bytes| {
+            let prefix = exif_offset_size(bytes);
+            let start = tiff_start(bytes).and_then(|start| start.checked_sub(prefix));
+            metadata.tiff_start = start.map(|start| start as u32);
+            prefix
+        })?;
     }
     if let Some((items, item)) = find(Item::is_xmp) {
-        metadata.xmp = payload(file, items, item, |_| 0)?;
+        metadata.xmp = payload(file, items, item, &mut |_| 0)?;
         metadata.is_xmp_deflated = item.info.content_encoding == "deflate";
     }
     Ok(metadata)
@@ -70,13 +78,16 @@ fn payload(
     file: Opened,
     items: &Items,
     item: &Item,
-    prefix: fn(&[u8]) -> usize,
+    prefix: &mut dyn FnMut(&[u8]) -> usize,
 ) -> Attempt<Option<Vec<u8>>> {
-    let bytes =
-        Extents::of_item(items, item, file.input, &mut Budget::new(file.limits)).and_then(|data| {
-            let bytes = data.read(file.input, data.all())?;
-            Ok(bytes[prefix(&bytes)..].to_vec())
-        });
+    let data = Extents::of_item(items, item, file.input, &mut Quota::new(file.limits));
+    // It is copied twice here, and twice in JavaScript.
+    let length = data.as_ref().map_or(0, |data| data.len().min(2 * file.input.held()));
+    file.budget.check(0, 4 * length)?;
+    let bytes = data.and_then(|data| {
+        let bytes = data.read(file.input, data.all())?;
+        Ok(bytes[prefix(&bytes)..].to_vec())
+    });
     match bytes {
         Err(Blocked::Failed(error)) if error.code() != Code::NeedsCompleteDecoder => Ok(None),
         bytes => Ok(Some(bytes?).filter(|bytes| !is_blank(bytes) && !item.info.protected)),

@@ -70,6 +70,10 @@ impl Region {
         self.raster.size()
     }
 
+    pub(super) fn image(&self) -> Option<&Image> {
+        self.raster.image()
+    }
+
     pub fn row_bytes(&self) -> usize {
         self.raster.row_bytes()
     }

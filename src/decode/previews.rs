@@ -22,7 +22,8 @@ impl Previews {
         // An image that the main one is made from would be decoded twice.
         let is_part = |it: &DecodePlan| main.steps.iter().any(|step| step.item == it.root().item);
         let plans = choice.previews(context).into_iter().rev().filter(|it| !is_part(it));
-        let queue = plans.map(|plan| Composition::new(plan, ALL_LAYERS, true)).collect();
+        let queue =
+            plans.map(|plan| Composition::new(plan, ALL_LAYERS, true, context.budget)).collect();
         Self { queue, main_end: main.file_end() }
     }
 

@@ -1,6 +1,7 @@
 //! What a caller asks of a file.
 
 use crate::color::{ColorSpace, PixelFormat, Target};
+use crate::render::raster::Raster;
 
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub enum TaskKind {
@@ -47,6 +48,10 @@ pub struct Request {
     /// Pictures are converted in one piece, and never as [`super::Step::Region`]s. That is slower,
     /// and lets tests compare the two ways.
     pub is_in_one_piece: bool,
+    /// Nothing paints regions as they come, so a frame may leave in several before it is due.
+    pub splits_frames: bool,
+    /// How many copies of a picture the caller holds at once, such as while it writes a PNG.
+    pub result_copies: u8,
 }
 
 impl Default for Request {
@@ -62,6 +67,8 @@ impl Default for Request {
             size_hint: None,
             resize: None,
             is_in_one_piece: false,
+            splits_frames: false,
+            result_copies: 1,
         }
     }
 }
@@ -79,6 +86,22 @@ impl Request {
             space,
             headroom: self.headroom,
         }
+    }
+
+    /// The memory that giving an RGBA picture of this size takes.
+    pub(super) fn result_bytes(&self, size: (u32, u32)) -> u64 {
+        let Some(format) = self.format else { return 0 };
+        #[cfg_attr(not(feature = "resize"), expect(unused_mut))]
+        let (mut given, mut copies) = (size, u64::from(self.result_copies));
+        #[cfg(feature = "resize")]
+        if let Some(bounds) = self.resize {
+            given = crate::render::resize::fit(size, bounds);
+            // The resizer has the picture too, and a record for each few pixels.
+            copies += if given == size { 0 } else { 2 };
+        }
+        let strips = u64::from(size.0) * u64::from(size.1.min(2 * Raster::TRANSPOSED_ROWS));
+        let pixels = copies * u64::from(given.0) * u64::from(given.1) + strips;
+        4 * format.words_per_pixel() as u64 * pixels
     }
 
     pub(super) fn gain_map_headroom(&self) -> Option<f32> {

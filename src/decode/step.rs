@@ -4,8 +4,10 @@ use super::info::Info;
 use super::metadata::Metadata;
 use super::picture::{FrameInfo, Picture, Planes, Region};
 use super::request::Request;
+use crate::budget::{Budget, cost};
 use crate::color::profile::Profiles;
-use crate::image::Image;
+use crate::error::Result;
+use crate::image::{Image, plane::Plane};
 use crate::input::{Attempt, Span};
 use crate::render::raster::Raster;
 use alloc::{boxed::Box, vec, vec::Vec};
@@ -41,6 +43,26 @@ pub enum Step {
 impl Step {
     /// Work was done, and none of the rest can be shared.
     pub(super) const BUSY: Self = Self::Busy { available_jobs: 0 };
+
+    /// Charges for giving this step, and lists the planes that must be made first.
+    pub(super) fn charge(&self, request: &Request, budget: &Budget) -> Result<Vec<Plane>> {
+        let (mut planes, mut pixels) = (Vec::new(), 0);
+        match self {
+            Self::Region(region) | Self::Picture(Picture { last_region: Some(region), .. }) => {
+                region.image().inspect(|image| image.list_planes(&mut planes));
+                budget.set_result_bytes(request.result_bytes(region.picture_size));
+                pixels = u64::from(region.size().0) * u64::from(region.size().1);
+            }
+            Self::Planes(result) => {
+                planes.extend(result.planes.iter().flatten().cloned());
+                let bytes = planes.iter().map(|it| it.row_bytes() as u64 * u64::from(it.height));
+                budget.set_result_bytes(bytes.sum());
+            }
+            Self::IccProfile(_) => budget.spend(cost::ICC_TABLES)?,
+            _ => {}
+        }
+        budget.spend(cost::PIXEL * pixels).map(|()| planes)
+    }
 
     /// All of `image` in the requested format.
     pub(super) fn showing(

@@ -8,10 +8,11 @@ use super::size_hint::SizeHint;
 use super::{FrameInfo, Partial, Picture, Request, Step, TaskKind};
 use crate::color::profile::Profiles;
 use crate::error::{Error, require};
-use crate::features::{DERIVED_IMAGES, LAYERS, PREVIEWS};
+use crate::features::{BUDGETS, DERIVED_IMAGES, LAYERS, PREVIEWS};
 use crate::image::Image;
 use crate::input::{Attempt, Blocked, Input, Span};
 use crate::model::choice::Choice;
+use crate::model::demand;
 use crate::model::plan::Context;
 use alloc::vec::Vec;
 
@@ -51,6 +52,7 @@ impl Still {
     /// A partial picture is worth showing if it adds this share of the pixels.
     const MIN_GAIN: f64 = 1.0 / 64.0;
 
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn new(context: Context, request: Request, choice: &mut Choice) -> Attempt<Self> {
         let main = choice.plan(context)?;
         let display_size = main.root().expected.size;
@@ -62,6 +64,10 @@ impl Still {
             require(PREVIEWS)?;
         }
         let (plan, size_hint) = SizeHint::apply(context, &request, choice, main);
+        if BUDGETS && size_hint != SizeHint::SmallLayer && request.layer.is_none() {
+            context.budget.set_result_bytes(request.result_bytes(plan.root().expected.size));
+            demand::check_plan(&plan, context.budget)?;
+        }
         let has_previews =
             PREVIEWS && request.refines() && size_hint != SizeHint::Thumbnail && !plan.is_layered();
 
@@ -79,7 +85,7 @@ impl Still {
         };
         let mut still = Self {
             request,
-            main: Composition::new(plan, goal, request.layer.is_none()),
+            main: Composition::new(plan, goal, request.layer.is_none(), context.budget),
             state,
             size_hint,
             display_size,
@@ -91,6 +97,7 @@ impl Still {
         Ok(still)
     }
 
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     fn start_layer(&mut self) {
         let Request { format, is_in_one_piece, .. } = self.request;
         // A picture that meets a size hint may have to be scaled, which takes the whole image.
@@ -254,6 +261,7 @@ impl Still {
         })
     }
 
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     fn next_region(&mut self, splits: bool, profiles: &Profiles) -> Attempt<Option<Step>> {
         let Some(regions) = &mut self.regions else { return Ok(None) };
         let region = regions.next(&mut self.main, splits, self.request.target(), profiles)?;

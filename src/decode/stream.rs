@@ -1,7 +1,9 @@
 //! One AV1 stream, fed to a decoder as its bytes arrive.
 
 use crate::av1::obu;
+use crate::budget::{Budget, Held, cost};
 use crate::error::{Error, Result};
+use crate::features::BUDGETS;
 use crate::image::Image;
 use crate::image::plane::{Plane, Store};
 use crate::input::{Attempt, Blocked, Input, Span};
@@ -9,7 +11,7 @@ use crate::limits::out_of_memory;
 use crate::model::coded::Preamble;
 use crate::model::extents::Extents;
 use alloc::rc::Rc;
-use avifill_av1::{Decoder, Failure, Frame, Settings, Step};
+use avifill_av1::{Claim, Decoder, Failure, Frame, Settings, Step};
 
 pub struct Stream {
     pub decoder: Decoder,
@@ -21,6 +23,11 @@ pub struct Stream {
     failure: Option<Failure>,
     /// The first step ends after one superblock, so that any helpers can start at once.
     step_samples: u32,
+    budget: Budget,
+    /// What the latest frame has taken, and the buffer for the open OBU.
+    claim: Claim,
+    pictures: Held,
+    buffer: Held,
 }
 
 /// How far decoding has got in one item or sample.
@@ -79,11 +86,18 @@ impl Stream {
     /// small pictures.
     pub const STEP_SAMPLES: u32 = if cfg!(fuzzing) { 1 << 12 } else { 1 << 17 };
 
+    /// The OBUs that one step passes.
+    const STEP_OBUS: u32 = 1 << 12;
+    /// What a decoder takes whatever the size of its frames.
+    const DECODER_BYTES: u64 = 1 << 19;
+
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn new(
         configuration: Extents,
         operating_point: u8,
         max_pixels: u32,
         input: &Input,
+        budget: &Budget,
     ) -> Attempt<Self> {
         let mut preamble = Preamble::default();
         // Only the HDR metadata is wanted now, and damage here need not stop the picture.
@@ -99,6 +113,10 @@ impl Stream {
             preamble,
             failure: None,
             step_samples: 1,
+            budget: budget.clone(),
+            claim: Claim::default(),
+            pictures: Held::default(),
+            buffer: Held::default(),
         })
     }
 
@@ -117,13 +135,17 @@ impl Stream {
         progress: &mut Progress,
         input: &Input,
     ) -> Attempt<Decoded> {
-        let mut budget = core::mem::replace(&mut self.step_samples, Self::STEP_SAMPLES);
+        let mut samples = core::mem::replace(&mut self.step_samples, Self::STEP_SAMPLES);
+        let mut obus = 0;
         loop {
             let Some(start) = progress.open_obu else {
                 if progress.position == data.len() {
                     return Ok(Decoded::EndOfData);
+                } else if BUDGETS && obus == Self::STEP_OBUS {
+                    return Ok(Decoded::Paused);
                 }
                 self.open_obu(data, progress, input)?;
+                obus += 1;
                 continue;
             };
             let offset = data.offset(start);
@@ -136,10 +158,23 @@ impl Stream {
                 return Err(self.error_for(failure, offset).into());
             }
             let missing = self.push_arrived(data, progress, input, offset)?;
-            let Ok(step) = self.decoder.step(&mut budget).map_err(|it| self.failure = Some(it))
-            else {
-                continue;
-            };
+            let mut verdict = Ok(());
+            let step = self.decoder.step_if(&mut samples, &mut |claim| {
+                if BUDGETS {
+                    // The caller may still have the picture of an earlier layer.
+                    let earlier = if progress.frames > 1 { self.claim.picture_bytes } else { 0 };
+                    self.claim = claim;
+                    verdict = (self.budget.hold(&mut self.pictures, claim.bytes + earlier))
+                        .and_then(|()| {
+                            self.budget.spend(cost::frame(claim.samples, claim.is_deep))
+                        });
+                }
+                verdict.is_ok()
+            });
+            if BUDGETS {
+                verdict?;
+            }
+            let Ok(step) = step.map_err(|it| self.failure = Some(it)) else { continue };
             match step {
                 Step::NeedsBytes => {
                     let rest = Span { start: progress.position, end: progress.awaited };
@@ -157,6 +192,11 @@ impl Stream {
         }
     }
 
+    /// The memory of the last frame's picture.
+    pub fn picture_bytes(&self) -> u64 {
+        self.claim.picture_bytes
+    }
+
     /// The frame that is under way, once any of it is final.
     pub fn partial(&self) -> Option<(Shown, Finished)> {
         let frame = self.failure.is_none().then(|| self.decoder.partial())??;
@@ -169,12 +209,14 @@ impl Stream {
         progress.awaited = progress.position + 1;
         let unit = data.obu(input, progress.position)?;
         progress.awaited = unit.whole.end;
+        self.budget.spend(cost::ENTRY)?;
         let (kind, offset) = (unit.header.kind, data.offset(unit.whole.start));
         let starts_frame = unit.header.starts_frame(self.decoder.is_in_frame());
         let is_wanted = match kind {
             obu::SEQUENCE_HEADER | obu::METADATA => {
                 let payload = Span { start: unit.payload_start, end: unit.whole.end };
                 self.add_header(kind, &data.read(input, payload)?, offset)?;
+                self.budget.spend(payload.len())?;
                 kind == obu::SEQUENCE_HEADER
             }
             _ if starts_frame || kind == obu::TILE_GROUP => unit.header.is_in(self.layer_mask()),
@@ -208,6 +250,14 @@ impl Stream {
         for mut span in data.in_file(Span { start: progress.position, end: progress.awaited }) {
             while span.len() > 0 {
                 let bytes @ [_, ..] = input.read_some(span) else { return Ok(Some(span)) };
+                if BUDGETS {
+                    // The buffer doubles as it grows, up to the OBU's length.
+                    let start = progress.open_obu.unwrap_or(0);
+                    let arrived = progress.position - start + bytes.len() as u64;
+                    let buffer = (2 * arrived).min(progress.awaited - start);
+                    self.budget.hold(&mut self.buffer, Self::DECODER_BYTES + buffer)?;
+                    self.budget.spend_on_coded_bytes(bytes.len() as u64)?;
+                }
                 self.decoder.push(bytes).map_err(|it| self.error_for(it, offset))?;
                 span.start += bytes.len() as u64;
                 progress.position += bytes.len() as u64;

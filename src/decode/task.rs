@@ -4,11 +4,14 @@ use super::animation::Animation;
 use super::file::{File, Opened};
 use super::still::Still;
 use super::{JobResult, Need, Partial, Region, Request, Step, TaskKind, info, metadata};
+use crate::budget::{Allowance, Budget, Held, heap_size};
 use crate::color::PixelFormat;
 use crate::color::profile::{IccLuts, Profiles};
 use crate::error::{Error, Result, require};
-use crate::features::{DEEP_OUTPUT, METADATA, PREVIEWS, RARE_PROFILES, RESIZE, SEQUENCES};
+use crate::features::{BUDGETS, DEEP_OUTPUT, METADATA, PREVIEWS, RARE_PROFILES, RESIZE, SEQUENCES};
+use crate::image::plane::Plane;
 use crate::input::{Attempt, Blocked, Span, merge};
+use crate::limits::Limits;
 use crate::model::choice::Choice;
 use crate::model::sequence::Tracks;
 use alloc::{boxed::Box, vec, vec::Vec};
@@ -25,8 +28,38 @@ pub struct Task {
     partial: Partial,
     /// A step whose pixels are being given out in bands.
     remainder: Option<Step>,
+    budget: Budget,
+    /// The small decoder has none.
+    costs: [Costs; BUDGETS as usize],
     #[cfg(feature = "resize")]
     resizing: super::resizing::Resizing,
+}
+
+#[derive(Default)]
+struct Costs {
+    /// In place of the file's.
+    limits: Option<Limits>,
+    allowance: Allowance,
+    /// The memory of the file's tables.
+    tables: Held,
+    /// The planes that have yet to be made before the task's `remainder` can be given.
+    unmade: Vec<Plane>,
+}
+
+impl Costs {
+    /// Works on the planes of the next result for one step, and tells whether they are all made.
+    fn make_planes(&mut self, budget: &Budget) -> Result<bool> {
+        /// This takes a few milliseconds.
+        const STEP_WORK: u64 = 1 << 22;
+        let mut done = 0;
+        while let Some(plane) = self.unmade.last().filter(|_| done < STEP_WORK) {
+            match plane.advance(budget)? {
+                0 => drop(self.unmade.pop()),
+                work => done += work,
+            }
+        }
+        Ok(self.unmade.is_empty())
+    }
 }
 
 enum State {
@@ -47,8 +80,18 @@ impl Task {
             awaited_profile: None,
             partial: Partial::Show,
             remainder: None,
+            budget: Budget::default(),
+            costs: Default::default(),
             #[cfg(feature = "resize")]
             resizing: Default::default(),
+        }
+    }
+
+    /// Gives the task limits of its own, before its first step. The file's `max_bytes` and
+    /// `max_frames` still hold for reading the file. The small decoder ignores these.
+    pub fn set_limits(&mut self, limits: Limits, allowance: Allowance) {
+        if let Some(costs) = self.costs.first_mut() {
+            (costs.limits, costs.allowance) = (Some(limits), allowance);
         }
     }
 
@@ -59,17 +102,44 @@ impl Task {
 
     /// Does a bounded amount of work. `file` is the same one each time.
     pub fn step(&mut self, file: &mut File) -> Result<Step> {
+        let heap_size = heap_size();
+        if let Some(Costs { limits, allowance, .. }) = self.costs.first() {
+            self.budget.set_limits(limits.as_ref().unwrap_or(file.limits()), *allowance);
+            self.budget.set_file_bytes(file.input().held());
+        }
         let step = self.step_at_full_size(file);
         #[cfg(feature = "resize")]
-        let step = self.resizing.apply(step?, &self.request);
+        let step = step.and_then(|step| self.resizing.apply(step, &self.request));
+        if !BUDGETS {
+            return step;
+        }
+        let step = step.and_then(|step| self.budget.settle(heap_size).map(|()| step));
+        match &step {
+            Ok(Step::Picture(_) | Step::Planes(_)) if self.request.kind == TaskKind::Frames => {
+                self.budget.renew_work()
+            }
+            Err(error) => (self.state, self.remainder) = (State::Ended(Err(error.clone())), None),
+            _ => {}
+        }
         step
     }
 
     fn step_at_full_size(&mut self, file: &mut File) -> Result<Step> {
+        let is_new = self.remainder.is_none();
         let mut step = self.remainder.take().map_or_else(|| self.advance(file), Ok)?;
+        if let Some(costs) = self.costs.first_mut() {
+            if is_new {
+                costs.unmade = step.charge(&self.request, &self.budget)?;
+            }
+            if !costs.make_planes(&self.budget)? {
+                self.remainder = Some(step);
+                return Ok(Step::Paused);
+            }
+        }
+        let splits_frames = SEQUENCES && self.request.splits_frames;
         let region = match &mut step {
             // A frame is decoded before it is due, so none of it may be painted yet.
-            _ if self.request.kind == TaskKind::Frames => None,
+            _ if self.request.kind == TaskKind::Frames && !splits_frames => None,
             Step::Region(region) => Some(region),
             Step::Picture(picture) => picture.last_region.as_mut(),
             _ => None,
@@ -79,8 +149,10 @@ impl Task {
         Ok(Step::Region(band))
     }
 
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     fn advance(&mut self, file: &mut File) -> Result<Step> {
-        let file = match file.open() {
+        let budget = self.budget.clone();
+        let file = match file.open(self.costs.first().and_then(|it| it.limits.as_ref()), &budget) {
             Ok(file) => file,
             Err(Blocked::Need(span) | Blocked::IccLut(span)) => {
                 return Ok(Step::Need(Need::opening(span)));
@@ -112,8 +184,12 @@ impl Task {
         }
     }
 
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     fn try_step(&mut self, file: Opened) -> Attempt<Step> {
         if matches!(self.state, State::Starting) {
+            if let Some(costs) = self.costs.first_mut() {
+                file.budget.hold(&mut costs.tables, file.structure.memory)?;
+            }
             let only_result = match self.request.kind {
                 TaskKind::Info => Step::Info(Box::new(info::describe(file)?)),
                 TaskKind::Metadata => {
@@ -132,7 +208,7 @@ impl Task {
             self.state = State::Ended(Ok(()));
             return Ok(only_result);
         }
-        let profiles = &Profiles { input: file.input, luts: &self.luts };
+        let profiles = &Profiles { input: file.input, luts: &self.luts, budget: file.budget };
         match &mut self.state {
             State::Still(still) => {
                 let step = still.step(self.partial, profiles)?;
@@ -147,6 +223,7 @@ impl Task {
         }
     }
 
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     fn start(&mut self, file: Opened) -> Attempt<State> {
         let request = self.request;
         let is_deep = matches!(request.format, Some(PixelFormat::Rgba16 | PixelFormat::RgbaFloat));
@@ -166,13 +243,7 @@ impl Task {
                     "layer {layer} was asked for, but a sequence shows only finished frames"
                 );
             }
-            return Ok(State::Animation(Animation::new(
-                tracks(file)?,
-                sequence,
-                request,
-                &file.limits,
-                file.input,
-            )?));
+            return Ok(State::Animation(Animation::new(tracks(file)?, sequence, request, file)?));
         }
         if let Some(frame @ 1..) = request.frame {
             bail!(Argument, "frame {frame} was asked for, but this is a still image");
@@ -195,6 +266,7 @@ impl Task {
         Ok(State::Still(Box::new(Still::new(context, request, choice)?)))
     }
 
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     fn need(&self, file: Opened, first: Span) -> Need {
         let mut expected = vec![first];
         match (&self.state, &file.structure.tracks) {

@@ -1,11 +1,11 @@
 //! Grids (HEIF 6.6.2.3). Cells are joined as planes, so that chroma upsampling leaves no seams.
 
-use super::plane::{Canvas, Plane};
+use super::plane::{Canvas, Plane, Recipe};
 use super::view::Area;
 use super::{ALPHA, GainMap, Image};
 use crate::boxes::derivation::Grid;
 use crate::error::Result;
-use alloc::{rc::Rc, vec, vec::Vec};
+use alloc::{boxed::Box, rc::Rc, vec, vec::Vec};
 
 pub fn check_layout(
     grid: &Grid,
@@ -28,6 +28,7 @@ pub fn check_layout(
 pub type Cell = (u32, Image);
 
 /// Joins all the cells.
+#[cfg_attr(target_arch = "wasm32", optimize(size))]
 pub fn assemble(grid: &Grid, mut cells: Vec<Cell>, offset: u64) -> Result<Image> {
     check_formats(&cells, offset)?;
     if cells.iter().any(|(_, cell)| !cell.is_untransformed()) {
@@ -103,21 +104,36 @@ fn check_formats(cells: &[Cell], offset: u64) -> Result<()> {
 
 /// Plane `index` of cells of one size, as far as it lies in an area of their luma.
 fn join_planes(grid: &Grid, cells: &[Cell], index: usize, [x, y]: &Area) -> Result<Plane> {
+    /// Of copying a row of a cell, however short it is.
+    const ROW_COST: u32 = 16;
     let first = &cells[0].1;
     let (is_wide, cell_size) = (first.luma.is_wide, first.plane_size(index, first.luma.size()));
     let origin = first.plane_size(index, (x.start, y.start));
     let size = first.plane_size(index, (x.end - x.start, y.end - y.start));
-    let mut canvas = Canvas::new(size, is_wide, 0)?;
+    // A cell without alpha is opaque.
+    let fills = vec![if index == ALPHA { first.max_sample() as u16 } else { 0 }];
+    let (mut inputs, mut placed) = (Vec::new(), Vec::new());
     for (place, cell) in cells {
-        let plane = match cell.plane(index) {
-            Some(plane) => plane.clone(),
-            None => Canvas::new(cell_size, is_wide, first.max_sample() as u16)?.finish(),
-        };
+        let Some(plane) = cell.plane(index) else { continue };
         let x = i64::from(place % grid.columns) * i64::from(cell_size.0) - i64::from(origin.0);
         let y = i64::from(place / grid.columns) * i64::from(cell_size.1) - i64::from(origin.1);
-        canvas.paste(&plane, x, y);
+        inputs.push(plane.clone());
+        placed.push((plane.clone(), x, y));
     }
-    Ok(canvas.finish())
+    let work = u64::from(size.0 + ROW_COST * grid.columns) * u64::from(size.1);
+    let next_piece = Box::new(move |canvases: &mut [Canvas]| {
+        let Some((plane, x, y)) = placed.last_mut() else { return Ok(0) };
+        // A band off the bottom of the last cell.
+        let top = plane.height.saturating_sub(64);
+        let band = plane.part((0, top), (plane.width, plane.height - top));
+        canvases[0].paste(&band, *x, *y + i64::from(top));
+        plane.height = top;
+        if top == 0 {
+            placed.pop();
+        }
+        Ok(u64::from(band.width) * u64::from(band.height))
+    });
+    Ok(Recipe { size, is_wide, fills, inputs, work, next_piece }.defer())
 }
 
 fn map_all(cells: &mut [Cell], map: fn(Image) -> Result<Image>) -> Result<()> {

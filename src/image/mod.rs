@@ -12,9 +12,10 @@ pub use color_info::ColorInfo;
 use crate::boxes::cicp::Cicp;
 use crate::boxes::derivation::ToneMap;
 use crate::boxes::format::Chroma;
+use crate::budget::{Budget, Held};
 use crate::error::{Result, require};
 use crate::features::{HIGH_BIT_DEPTH, RESAMPLING};
-use alloc::rc::Rc;
+use alloc::{rc::Rc, vec::Vec};
 use plane::Plane;
 use view::{Area, Transform, View};
 
@@ -80,6 +81,20 @@ impl Image {
         Chroma::new(self.chroma.is_none(), self.subsampling)
     }
 
+    /// The memory of the planes, if they are tightly packed.
+    pub fn bytes(&self) -> u64 {
+        let planes = (0..=ALPHA).filter_map(|index| self.plane(index));
+        planes.map(|plane| plane.row_bytes() as u64 * u64::from(plane.height)).sum()
+    }
+
+    /// The same image, with `bytes` counted against the budget for as long as its planes live.
+    pub fn charged(&self, bytes: u64, budget: &Budget) -> Result<Self> {
+        let mut held = Held::default();
+        budget.hold(&mut held, bytes)?;
+        let held = Rc::new(held);
+        self.map_planes(&mut |_, plane| Ok(plane.holding(&held)))
+    }
+
     pub fn max_sample(&self) -> u32 {
         (1 << self.depth) - 1
     }
@@ -89,6 +104,14 @@ impl Image {
             0 => Some(&self.luma),
             ALPHA => self.alpha.as_ref(),
             _ => self.chroma.as_ref().map(|planes| &planes[index - 1]),
+        }
+    }
+
+    /// Appends every plane that converting the image reads.
+    pub fn list_planes(&self, list: &mut Vec<Plane>) {
+        list.extend((0..=ALPHA).filter_map(|index| self.plane(index).cloned()));
+        if let Some(map) = &self.gain_map {
+            map.image.list_planes(list);
         }
     }
 

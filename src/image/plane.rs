@@ -1,7 +1,13 @@
 //! One rectangle of samples, ours or borrowed from the AV1 decoder.
 
+mod deferred;
+
+pub use deferred::Recipe;
+
+use crate::budget::{Budget, Held};
 use crate::error::Result;
-use crate::limits::filled;
+use crate::features::BUDGETS;
+use crate::limits::{filled, with_capacity};
 use alloc::{rc::Rc, vec, vec::Vec};
 use bytemuck::{cast_slice, cast_slice_mut};
 
@@ -10,6 +16,11 @@ pub trait Store {
     /// A plane's bytes from the start of row `y`, and the distance from one row to the next. In a
     /// frame that is still being decoded, they end with the samples that are final.
     fn rows_from(&self, plane: usize, y: u32) -> (&[u8], usize);
+
+    /// See [`Plane::advance`].
+    fn advance(&self, _: &Budget) -> Result<u64> {
+        Ok(0)
+    }
 }
 
 #[derive(Clone)]
@@ -22,6 +33,8 @@ pub struct Plane {
     pub height: u32,
     /// Samples are `u16` rather than `u8`.
     pub is_wide: bool,
+    /// The budget's share for a decoded picture, which ends with the last of its planes.
+    _held: [Option<Rc<Held>>; BUDGETS as usize],
 }
 
 impl Plane {
@@ -31,7 +44,11 @@ impl Plane {
         (width, height): (u32, u32),
         is_wide: bool,
     ) -> Self {
-        Self { store, index, corner: (0, 0), width, height, is_wide }
+        Self { store, index, corner: (0, 0), width, height, is_wide, _held: Default::default() }
+    }
+
+    pub fn holding(&self, held: &Rc<Held>) -> Self {
+        Self { _held: core::array::from_fn(|_| Some(held.clone())), ..self.clone() }
     }
 
     /// A rectangle of this plane, which shares its memory.
@@ -76,11 +93,19 @@ impl Plane {
     /// Maps `low..=high` onto the full range of `depth` bits, rounding to nearest.
     pub fn stretched(&self, low: u32, high: u32, depth: u8) -> Result<Self> {
         let (max, range) = ((1 << depth) - 1, (high - low).max(1));
-        let table: Vec<u16> = (0..=high)
-            .map(|value| ((value.saturating_sub(low) * max + range / 2) / range) as u16)
-            .collect();
-        Self::from_rows(self.size(), depth > 8, &mut |y, row| {
-            self.read(0, y, row);
+        let make_table = move || -> Vec<u16> {
+            let stretch = |value: u32| (value.saturating_sub(low) * max + range / 2) / range;
+            (0..=high).map(|value| stretch(value) as u16).collect()
+        };
+        // Of many deferred planes, only the one that is being made needs its table.
+        let mut table = if BUDGETS { Vec::new() } else { make_table() };
+        // A small plane pays for its share of the table too.
+        let cost = 3 + u64::from(8 * high / self.width.max(1) / self.height.max(1));
+        self.derive(self.size(), depth > 8, cost, move |source, y, row| {
+            if BUDGETS && y == 0 {
+                table = make_table();
+            }
+            source.read(0, y, row);
             row.iter_mut()
                 .for_each(|sample| *sample = table[usize::from(*sample).min(high as usize)]);
         })
@@ -95,12 +120,7 @@ impl Plane {
         let mut samples = vec![0; size.0 as usize];
         for y in 0..size.1 {
             fill(y, &mut samples);
-            let row = canvas.row(y);
-            if is_wide {
-                row.copy_from_slice(cast_slice(&samples));
-            } else {
-                row.iter_mut().zip(&samples).for_each(|(byte, &sample)| *byte = sample as u8);
-            }
+            canvas.write(0, y, &samples);
         }
         Ok(canvas.finish())
     }
@@ -122,13 +142,37 @@ pub struct Canvas {
 
 impl Canvas {
     pub fn new(size: (u32, u32), is_wide: bool, fill: u16) -> Result<Self> {
-        let samples = u64::from(size.0) * u64::from(size.1);
-        let words = if is_wide {
-            filled(fill, samples)
+        let word = if is_wide { fill } else { fill * 0x101 };
+        Ok(Self { words: filled(word, Self::word_count(size, is_wide))?, size, is_wide })
+    }
+
+    fn word_count((width, height): (u32, u32), is_wide: bool) -> u64 {
+        let samples = u64::from(width) * u64::from(height);
+        if is_wide { samples } else { samples.div_ceil(2) }
+    }
+
+    /// One that has its memory, but no samples yet.
+    fn reserve(size: (u32, u32), is_wide: bool) -> Result<Self> {
+        Ok(Self { words: with_capacity(Self::word_count(size, is_wide))?, size, is_wide })
+    }
+
+    /// Adds at most this many words of samples, and says how many bytes that was.
+    fn extend(&mut self, fill: u16, most: usize) -> u64 {
+        let (have, word) = (self.words.len(), if self.is_wide { fill } else { fill * 0x101 });
+        let count = most.min(self.words.capacity() - have);
+        self.words.resize(have + count, word);
+        2 * count as u64
+    }
+
+    #[inline(always)]
+    fn write(&mut self, x: u32, y: u32, samples: &[u16]) {
+        let (is_wide, row) = (self.is_wide, self.row(y));
+        if is_wide {
+            row[2 * x as usize..][..2 * samples.len()].copy_from_slice(cast_slice(samples));
         } else {
-            filled(fill * 0x101, samples.div_ceil(2))
-        }?;
-        Ok(Self { words, size, is_wide })
+            let pairs = row[x as usize..].iter_mut().zip(samples);
+            pairs.for_each(|(byte, &sample)| *byte = sample as u8);
+        }
     }
 
     fn stride(&self) -> usize {
@@ -167,5 +211,13 @@ impl Canvas {
 impl Store for Canvas {
     fn rows_from(&self, _: usize, y: u32) -> (&[u8], usize) {
         (&cast_slice(&self.words)[y as usize * self.stride()..], self.stride())
+    }
+}
+
+#[cfg(test)]
+impl Plane {
+    pub fn made(self) -> Self {
+        while self.advance(&Budget::default()).unwrap() > 0 {}
+        self
     }
 }

@@ -6,12 +6,23 @@ use super::{ALPHA, Image};
 use crate::boxes::cicp::Cicp;
 use crate::boxes::derivation::{Binary, SampleTransform, Token, Unary};
 use crate::error::Result;
-use alloc::{vec, vec::Vec};
+use alloc::{boxed::Box, vec::Vec};
 
 /// Each token works on this many samples at once, which pays for interpreting it.
 const BATCH: usize = 256;
 
-/// TaskKind deeper than 16 bits keep their highest 16.
+/// The work for one sample.
+pub fn cost(transform: &SampleTransform) -> u64 {
+    let of_token = |token: &Token| match token {
+        Token::Binary(Binary::Power) => 96,
+        Token::Binary(Binary::Product | Binary::Quotient) => 10,
+        _ => 3,
+    };
+    transform.tokens.iter().map(of_token).sum()
+}
+
+/// Results deeper than 16 bits keep their highest 16.
+#[cfg_attr(target_arch = "wasm32", optimize(size))]
 pub fn apply(
     transform: &SampleTransform,
     mut inputs: Vec<Image>,
@@ -34,7 +45,8 @@ pub fn apply(
     let is_full_range = first.cicp().full_range || depth < 8;
     let is_rgb = first.cicp().matrix == 0;
     first = first.map_planes(&mut |index, plane| {
-        let sources: Option<Vec<&Plane>> = inputs.iter().map(|input| input.plane(index)).collect();
+        let sources: Option<Vec<Plane>> =
+            inputs.iter().map(|it| it.plane(index).cloned()).collect();
         let Some(sources) = sources else {
             // Only some inputs have alpha, so the expression cannot be about it.
             return plane.stretched(0, first.max_sample(), kept_depth);
@@ -45,16 +57,17 @@ pub fn apply(
             let (low, high) = Cicp::limited_range(8, index > 0 && !is_rgb);
             (u64::from(low) << (depth - 8), u64::from(high) << (depth - 8))
         };
-        let mut stack = vec![[0; BATCH]; transform.tokens.len().div_ceil(2)];
-        Plane::from_rows(plane.size(), kept_depth > 8, &mut |y, row| {
-            for (x, samples) in (0..).step_by(BATCH).zip(row.chunks_mut(BATCH)) {
-                run(transform, &sources, (x, y), samples, &mut stack);
-                for (sample, &result) in samples.iter_mut().zip(&stack[0]) {
-                    *sample =
-                        ((result.max(0) as u64).max(low).min(high) >> (depth - kept_depth)) as u16;
-                }
+        let (transform, inputs, mut stack) = (transform.clone(), sources.clone(), Vec::new());
+        let runs = (BATCH as u32, cost(&transform));
+        let fill = Box::new(move |x, y, samples: &mut [u16]| {
+            stack.resize(transform.tokens.len().div_ceil(2), [0; BATCH]);
+            run(&transform, &sources, (x, y), samples, &mut stack);
+            for (sample, &result) in samples.iter_mut().zip(&stack[0]) {
+                *sample =
+                    ((result.max(0) as u64).max(low).min(high) >> (depth - kept_depth)) as u16;
             }
-        })
+        });
+        Ok(Plane::from_runs(plane.size(), kept_depth > 8, inputs, runs, fill))
     })?;
     Ok(Image { depth: kept_depth, ..first })
 }
@@ -62,7 +75,7 @@ pub fn apply(
 /// Leaves the results in `stack[0]`, using `samples` as scratch.
 fn run(
     transform: &SampleTransform,
-    sources: &[&Plane],
+    sources: &[Plane],
     (x, y): (u32, u32),
     samples: &mut [u16],
     stack: &mut [[i64; BATCH]],

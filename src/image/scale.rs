@@ -3,7 +3,7 @@
 use super::plane::Plane;
 use crate::error::{Result, require};
 use crate::features::RESAMPLING;
-use crate::limits::{filled, with_capacity};
+use alloc::vec::Vec;
 
 /// Steps are in source samples per output sample, with this many bits of fraction.
 const POINT: u32 = 32;
@@ -44,14 +44,18 @@ fn tap(index: u32, step: u64, length: u32) -> (u32, u32) {
 }
 
 fn resample(plane: &Plane, size: (u32, u32), steps: (u64, u64)) -> Result<Plane> {
-    let mut taps = with_capacity(size.0.into())?;
-    taps.extend((0..size.0).map(|x| tap(x, steps.0, plane.width)));
-    // One sample longer, for a tap of weight 0 past the end.
-    let mut source = filled(0, u64::from(plane.width) + 1)?;
+    let (mut taps, mut source) = (Vec::new(), Vec::new());
     // Two source rows scaled horizontally, each in the slot of its parity.
-    let mut rows = [(u32::MAX, filled(0, size.0.into())?), (u32::MAX, filled(0, size.0.into())?)];
+    let mut rows = [(u32::MAX, Vec::new()), (u32::MAX, Vec::new())];
+    let cost = 6 + u64::from(plane.width / size.0);
 
-    Plane::from_rows(size, plane.is_wide, &mut |y, samples| {
+    plane.derive(size, plane.is_wide, cost, move |plane, y, samples| {
+        if y == 0 {
+            taps = (0..size.0).map(|x| tap(x, steps.0, plane.width)).collect();
+            // One sample longer, for a tap of weight 0 past the end.
+            source.resize(plane.width as usize + 1, 0);
+            rows.iter_mut().for_each(|row| row.1.resize(size.0 as usize, 0));
+        }
         let (above, weight) = tap(y, steps.1, plane.height);
         let below = (above + 1).min(plane.height - 1);
         for wanted in [above, below] {
@@ -89,12 +93,12 @@ mod tests {
 
     #[test]
     fn doubling_weighs_three_to_one() {
-        assert_eq!(resize(&line(&[0, 100]), (4, 1)).unwrap().row(0), [0, 25, 75, 100]);
-        assert_eq!(upsample_chroma(&line(&[0, 100]), (3, 1)).unwrap().row(0), [0, 25, 75]);
+        assert_eq!(resize(&line(&[0, 100]), (4, 1)).unwrap().made().row(0), [0, 25, 75, 100]);
+        assert_eq!(upsample_chroma(&line(&[0, 100]), (3, 1)).unwrap().made().row(0), [0, 25, 75]);
     }
 
     #[test]
     fn shrinking_counts_every_sample() {
-        assert_eq!(resize(&line(&[80, 0, 0, 0, 0, 0, 0, 0]), (1, 1)).unwrap().row(0), [10]);
+        assert_eq!(resize(&line(&[80, 0, 0, 0, 0, 0, 0, 0]), (1, 1)).unwrap().made().row(0), [10]);
     }
 }

@@ -109,7 +109,8 @@ impl View {
 
     pub fn apply(self, plane: &Plane) -> Result<Plane> {
         let [columns, rows] = self.axes;
-        Plane::from_rows(self.size(), plane.is_wide, &mut |y, samples| {
+        let cost = if self.is_transposed { 32 } else { 3 };
+        plane.derive(self.size(), plane.is_wide, cost, move |plane, y, samples| {
             if self.is_transposed {
                 for (x, sample) in (0..).zip(samples.chunks_mut(1)) {
                     plane.read(columns.source(y, 1), rows.source(x, 1), sample);
@@ -152,7 +153,7 @@ mod tests {
         let source = Plane::from_rows((3, 2), false, &mut |y, row| {
             row.copy_from_slice(&[0, 1, 2].map(|x| 3 * y as u16 + x));
         });
-        let plane = View::whole((3, 2)).then(transforms).apply(&source.unwrap()).unwrap();
+        let plane = View::whole((3, 2)).then(transforms).apply(&source.unwrap()).unwrap().made();
         (0..plane.height).map(|y| plane.row(y).to_vec()).collect()
     }
 

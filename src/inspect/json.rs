@@ -5,33 +5,41 @@ use crate::reader::trace::Fields;
 use alloc::string::{String, ToString};
 use core::fmt::Write;
 
-#[derive(Default)]
-pub struct Json(String);
+pub struct Json {
+    text: String,
+    /// Once the text is this long, lists of objects take no more elements.
+    max_bytes: usize,
+    pub is_abridged: bool,
+}
 
 pub trait ToJson {
     fn write(&self, json: &mut Json);
 }
 
 impl Json {
+    pub fn new(max_bytes: usize) -> Self {
+        Self { text: String::new(), max_bytes, is_abridged: false }
+    }
+
     pub fn finish(self) -> String {
-        self.0
+        self.text
     }
 
     fn separate(&mut self) {
-        if !matches!(self.0.as_bytes().last(), None | Some(b'{' | b'[' | b':')) {
-            self.0.push(',');
+        if !matches!(self.text.as_bytes().last(), None | Some(b'{' | b'[' | b':')) {
+            self.text.push(',');
         }
     }
 
     fn raw(&mut self, text: &str) {
         self.separate();
-        self.0.push_str(text);
+        self.text.push_str(text);
     }
 
     #[inline(never)]
     pub fn key(&mut self, key: &str) -> &mut Self {
         key.write(self);
-        self.0.push(':');
+        self.text.push(':');
         self
     }
 
@@ -55,7 +63,7 @@ impl Json {
     pub fn object(&mut self, fields: impl FnOnce(&mut Self)) {
         self.raw("{");
         fields(self);
-        self.0.push('}');
+        self.text.push('}');
     }
 
     pub fn array<T>(
@@ -67,7 +75,7 @@ impl Json {
         for element in elements {
             write(self, element);
         }
-        self.0.push(']');
+        self.text.push(']');
     }
 
     /// An array with one object for each element.
@@ -76,7 +84,15 @@ impl Json {
         elements: impl IntoIterator<Item = T>,
         mut fields: impl FnMut(&mut Self, T),
     ) {
-        self.array(elements, |json, element| json.object(|json| fields(json, element)));
+        self.raw("[");
+        for element in elements {
+            if self.text.len() >= self.max_bytes {
+                self.is_abridged = true;
+                break;
+            }
+            self.object(|json| fields(json, element));
+        }
+        self.text.push(']');
     }
 }
 
@@ -85,15 +101,15 @@ impl ToJson for str {
         json.raw("\"");
         for unit in self.encode_utf16() {
             if matches!(unit, 0x20..0x7f) && unit != b'"'.into() && unit != b'\\'.into() {
-                json.0.push(unit as u8 as char);
+                json.text.push(unit as u8 as char);
             } else {
-                json.0.push_str("\\u");
+                json.text.push_str("\\u");
                 for shift in [12, 8, 4, 0] {
-                    json.0.push(b"0123456789abcdef"[usize::from(unit >> shift & 15)] as char);
+                    json.text.push(b"0123456789abcdef"[usize::from(unit >> shift & 15)] as char);
                 }
             }
         }
-        json.0.push('"');
+        json.text.push('"');
     }
 }
 
@@ -113,7 +129,7 @@ impl ToJson for u64 {
     #[inline(never)]
     fn write(&self, json: &mut Json) {
         json.separate();
-        let _ = write!(json.0, "{self}");
+        let _ = write!(json.text, "{self}");
     }
 }
 
@@ -124,13 +140,13 @@ impl ToJson for f64 {
         let (size, mut scale, mut places) = (self.abs(), 1.0, 0u64);
         if !size.is_finite() {
             // JSON has no word for infinity, but parsers overflow to it.
-            return json.0.push_str("1e999");
+            return json.text.push_str("1e999");
         }
         while size * scale < 1e14 && (size * scale) as u64 as f64 / scale != size && places < 22 {
             scale *= 10.0;
             places += 1;
         }
-        let _ = write!(json.0, "{}e-{places}", (size * scale + 0.5) as u64);
+        let _ = write!(json.text, "{}e-{places}", (size * scale + 0.5) as u64);
     }
 }
 
@@ -205,7 +221,7 @@ mod tests {
 
     #[test]
     fn text_is_escaped_to_ascii() {
-        let mut json = Json::default();
+        let mut json = Json::new(100);
         json.object(|json| {
             json.field("a", "\"é\n:").field("b", [0.5, -12.0]).optional("c", None::<u8>);
         });

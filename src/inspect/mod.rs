@@ -5,6 +5,7 @@
 #[macro_use]
 mod findings;
 
+pub mod bounds;
 mod browsers;
 mod json;
 mod layouts;

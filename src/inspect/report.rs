@@ -4,7 +4,7 @@ use super::findings::Findings;
 use super::subject::{Entry, Subject, TrackFacts};
 use super::summaries::{exif, icc, xmp};
 use super::units::Sequence;
-use super::{browsers, rules};
+use super::{bounds, browsers, rules};
 use crate::boxes::format::Chroma;
 use crate::boxes::format::Format;
 use crate::boxes::movie::{FOREVER, Track};
@@ -18,7 +18,7 @@ use crate::model::roles::{ItemRole, ItemSummary, Roles};
 use alloc::string::String;
 
 pub fn write(file: &Subject, findings: &Findings) -> String {
-    let mut json = Json::default();
+    let mut json = Json::new(bounds::report_bytes(file.bytes.len()));
     json.object(|json| {
         json.field("size", file.bytes.len()).key("brands").object(|json| {
             json.optional("major", file.tree.root.find(&[b"ftyp"]).map(|_| file.brands.major));
@@ -53,6 +53,8 @@ pub fn write(file: &Subject, findings: &Findings) -> String {
             .objects(file.tracks(), |json, (track, facts)| write_track(track, facts, json));
         write_profiles(file, json);
         json.key("boxes").objects(&file.tree.root.children, |json, node| node.write(json));
+        let is_abridged = json.is_abridged;
+        json.optional("abridged", is_abridged.then_some(true));
     });
     json.finish()
 }

@@ -1,9 +1,9 @@
 //! Everything that can be read from a file, gathered once for the rules and the report.
 
-use super::Label;
 use super::sample_groups::{Descriptions, Membership};
 use super::tree::{Node, Tree};
 use super::units::{Sequence, Survey, Unit, Walker};
+use super::{Label, bounds};
 use crate::boxes::file_type::FileType;
 use crate::boxes::fragment::{TrackFragment, parse_fragment};
 use crate::boxes::meta::Meta;
@@ -12,7 +12,7 @@ use crate::boxes::movie::{Movie, Track};
 use crate::boxes::property::{Property, Value};
 use crate::error::{Code, Error, Result};
 use crate::input::{Input, Span, settled};
-use crate::limits::{Budget, Limits};
+use crate::limits::{Limits, Quota};
 use crate::model::description::{Auxiliary, Description};
 use crate::model::extents::Extents;
 use crate::model::items::{Item, Items};
@@ -23,6 +23,7 @@ use crate::reader::Reader;
 use crate::reader::trace::Fields;
 use crate::reader::trace::Trace;
 use alloc::{borrow::Cow, collections::BTreeSet, vec::Vec};
+use core::cell::Cell;
 
 pub struct Subject<'a> {
     pub input: &'a Input,
@@ -51,6 +52,7 @@ pub struct Subject<'a> {
     /// missing from them would only mislead.
     pub is_meta_whole: bool,
     pub is_movie_whole: bool,
+    payload_bytes_left: Cell<u64>,
 }
 
 pub struct ItemFacts {
@@ -109,12 +111,12 @@ impl<'a> Subject<'a> {
             let _ = parse_fragment(moof.reopen(&bytes), defaults, &mut fragments);
         }
 
-        let survey = &mut Survey { input, trace, obus_left: 1 << 20 };
-        let mut budget = Budget::new(Limits::default());
+        let survey = &mut Survey { input, trace, obus_left: bounds::obus(bytes.len()) };
+        let mut quota = Quota::new(Limits::default());
         let item_facts = items
             .list
             .iter()
-            .map(|item| ItemFacts::new(&items, item, survey, &mut budget))
+            .map(|item| ItemFacts::new(&items, item, survey, &mut quota))
             .collect();
         let track_facts = (movie.tracks.iter())
             .map(|track| {
@@ -145,6 +147,7 @@ impl<'a> Subject<'a> {
             track_facts,
             is_meta_whole,
             is_movie_whole,
+            payload_bytes_left: Cell::new(bounds::payload_bytes(bytes.len())),
             tree,
             bytes,
         }
@@ -200,7 +203,11 @@ impl<'a> Subject<'a> {
 
     /// The bytes of an item that is not an image, up to `most` of them.
     pub fn payload(&self, data: &Extents, most: u64) -> Option<Cow<'_, [u8]>> {
-        data.read(self.input, Span::at(0, data.len().min(most))).ok()
+        let (length, left) = (data.len().min(most), self.payload_bytes_left.get());
+        let rest = left.checked_sub(length)?;
+        let bytes = data.read(self.input, Span::at(0, length)).ok()?;
+        self.payload_bytes_left.set(rest);
+        Some(bytes)
     }
 }
 
@@ -225,10 +232,10 @@ fn describe<'a>(properties: impl Iterator<Item = &'a Property>) -> Description {
 }
 
 impl ItemFacts {
-    fn new(items: &Items, item: &Item, survey: &mut Survey, budget: &mut Budget) -> Self {
+    fn new(items: &Items, item: &Item, survey: &mut Survey, quota: &mut Quota) -> Self {
         let mut facts = Self {
             description: describe(items.properties(item)),
-            data: settled(Extents::of_item(items, item, survey.input, budget)),
+            data: settled(Extents::of_item(items, item, survey.input, quota)),
             configuration: Unit::default(),
             unit: Unit::default(),
             operation: None,

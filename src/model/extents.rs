@@ -7,7 +7,7 @@ use crate::boxes::location::is_external;
 use crate::error::require;
 use crate::features::{ITEM_EXTENTS, METADATA};
 use crate::input::{Attempt, Input, Span};
-use crate::limits::Budget;
+use crate::limits::Quota;
 use crate::reader::Reader;
 use alloc::{borrow::Cow, vec::Vec};
 
@@ -109,17 +109,12 @@ impl Extents {
         Ok(Obu { header, whole: Span::at(start, size), payload_start: start + bytes.len() as u64 })
     }
 
-    pub fn of_item(
-        items: &Items,
-        item: &Item,
-        input: &Input,
-        budget: &mut Budget,
-    ) -> Attempt<Self> {
-        let extents = Self::resolve(items, item, input, budget, &mut Vec::new())?;
+    pub fn of_item(items: &Items, item: &Item, input: &Input, quota: &mut Quota) -> Attempt<Self> {
+        let extents = Self::resolve(items, item, input, quota, &mut Vec::new())?;
         if extents.is_emptied_metadata(item, input)? {
             return Ok(Self::default());
         }
-        budget.spend_bytes(extents.len(), item.info.offset)?;
+        quota.spend_bytes(extents.len(), item.info.offset)?;
         // Only extents that overlap can make an item larger than the file.
         if extents.len() > extents.file_end().saturating_mul(2) {
             let id = item.info.id;
@@ -145,7 +140,7 @@ impl Extents {
         items: &Items,
         item: &Item,
         input: &Input,
-        budget: &mut Budget,
+        quota: &mut Quota,
         path: &mut Vec<u32>,
     ) -> Attempt<Self> {
         let id = item.info.id;
@@ -156,13 +151,13 @@ impl Extents {
         if path.contains(&id) {
             bail!(Malformed at offset, "item {id} takes its bytes from itself, in a cycle");
         }
-        budget.limits.check_depth(path.len(), offset)?;
+        quota.limits.check_depth(path.len(), offset)?;
         if location.method == 0 && is_external(location.data_reference, &items.meta.data_references)
         {
             bail!(Unsupported at offset, "item {id} lies in another file, which is never fetched");
         }
         let lenders: Vec<u32> = item.targets(b"iloc").collect();
-        budget.spend_extents(1 + item.reference_count(), offset)?;
+        quota.spend_extents(1 + item.reference_count(), offset)?;
         let mut extents = Self::default();
         for extent in &location.extents {
             let source = match location.method {
@@ -181,7 +176,7 @@ impl Extents {
                         bail!(Malformed at offset, "item {id} lacks the 'iloc' reference that its extent names");
                     };
                     path.push(id);
-                    let source = Self::resolve(items, lender, input, budget, path)?;
+                    let source = Self::resolve(items, lender, input, quota, path)?;
                     path.pop();
                     source
                 }
@@ -196,10 +191,10 @@ impl Extents {
             if extent.start.saturating_add(length) > source.len() {
                 bail!(Malformed at offset, "an 'iloc' extent of item {id} lies outside its source");
             }
-            budget.check_bytes(extents.len() + length, offset)?;
+            quota.check_bytes(extents.len() + length, offset)?;
             let before = extents.parts.len();
             source.in_file(Span::at(extent.start, length)).for_each(|span| extents.push(span));
-            budget.spend_extents(1 + extents.parts.len() - before, offset)?;
+            quota.spend_extents(1 + extents.parts.len() - before, offset)?;
         }
         Ok(extents)
     }

@@ -106,6 +106,7 @@ impl Items {
     }
 
     /// Joins what can be joined, and reports the last conflict. Entries that name no item are dropped.
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn join(mut meta: Meta) -> (Self, Result<()>) {
         let mut conflict = Ok(());
         let mut twice = |offset: u64, table: &str, id: u32| {

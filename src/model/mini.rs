@@ -30,6 +30,7 @@ const TRANSFORMS: [(u8, Option<u8>); 8] = [
 ];
 
 /// Every entry of the tables gets `offset`, which is that of the `mini` box.
+#[cfg_attr(target_arch = "wasm32", optimize(size))]
 pub fn expand(mini: Mini, offset: u64) -> Meta {
     let mut tables = Tables(Meta {
         offset,

@@ -2,6 +2,7 @@
 
 pub mod choice;
 pub mod coded;
+pub mod demand;
 pub mod description;
 pub mod extents;
 pub mod items;

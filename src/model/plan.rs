@@ -6,13 +6,14 @@ use super::extents::Extents;
 use super::items::{Item, Items};
 use crate::boxes::derivation::{Grid, Overlay, SampleTransform, ToneMap};
 use crate::boxes::format::Format;
+use crate::budget::{Budget, cost};
 use crate::color::gain_map::weight;
 use crate::error::{Result, require};
-use crate::features::DERIVED_IMAGES;
+use crate::features::{BUDGETS, DERIVED_IMAGES};
 use crate::image::ColorInfo;
 use crate::image::view::{Transform, View};
-use crate::input::{Attempt, Input, Span};
-use crate::limits::{Budget, Limits};
+use crate::input::{Attempt, Blocked, Input, Span};
+use crate::limits::{Limits, Quota};
 use crate::reader::FourCc;
 use crate::reader::Reader;
 use crate::sort::sort_by_key;
@@ -88,6 +89,7 @@ pub struct Context<'a> {
     pub items: &'a Items,
     pub input: &'a Input,
     pub limits: Limits,
+    pub budget: &'a Budget,
     /// `None` when gain maps are not applied at all.
     pub headroom: Option<f32>,
 }
@@ -96,16 +98,21 @@ impl DecodePlan {
     pub fn new(context: Context, item: &Item) -> Attempt<Self> {
         let mut builder = Builder {
             context,
-            budget: Budget::new(context.limits),
+            quota: Quota::new(context.limits),
             plan: Self::default(),
             done: vec![[None; 2]; context.items.list.len()],
             path: Vec::new(),
             states_turned_sizes: false,
         };
-        builder.add(item, Role::Picture)?;
-        // A frame may be larger than its `ispe`; the images share what the budget has left for that.
-        let Builder { mut plan, budget, .. } = builder;
-        let spare = budget.pixels_left() / plan.coded.len().max(1) as u64;
+        let outcome = builder.add(item, Role::Picture);
+        // A plan that fails has taken its time all the same.
+        if BUDGETS && !matches!(outcome, Err(Blocked::Need(_))) {
+            context.budget.spend(cost::ENTRY * builder.quota.extents_spent())?;
+        }
+        outcome?;
+        // A frame may be larger than its `ispe`; the images share what the quota has left for that.
+        let Builder { mut plan, quota, .. } = builder;
+        let spare = quota.pixels_left() / plan.coded.len().max(1) as u64;
         for coded in &mut plan.coded {
             let (width, height) = coded.size.unwrap_or_default();
             let most = spare.saturating_add(u64::from(width) * u64::from(height));
@@ -137,7 +144,7 @@ enum Role {
 
 struct Builder<'a> {
     context: Context<'a>,
-    budget: Budget,
+    quota: Quota,
     plan: DecodePlan,
     /// The step of each item in each role, so that a shared input is decoded once.
     done: Vec<[Option<usize>; 2]>,
@@ -147,6 +154,7 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     fn add(&mut self, item: &Item, role: Role) -> Attempt<usize> {
         let (id, offset) = (item.info.id, item.info.offset);
         let slot = self.context.items.position(id).unwrap_or(0);
@@ -157,7 +165,7 @@ impl Builder<'_> {
             bail!(Malformed at offset, "item {id} is derived from itself: its references form a cycle");
         }
         self.context.limits.check_depth(self.path.len(), offset)?;
-        self.budget.spend_extents(item.reference_count(), offset)?;
+        self.quota.spend_extents(item.reference_count(), offset)?;
         self.path.push(id);
         let step = self.build(item, role);
         self.path.pop();
@@ -165,6 +173,7 @@ impl Builder<'_> {
         Ok(*self.done[slot][role as usize].insert(self.plan.steps.len() - 1))
     }
 
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     fn build(&mut self, item: &Item, role: Role) -> Attempt<Step> {
         let items = self.context.items;
         check_decodable(item)?;
@@ -194,7 +203,7 @@ impl Builder<'_> {
         }
         let (width, height) = step.expected.size;
         // Even an operation that does nothing may have to turn its input upright.
-        self.budget.spend_pixels(width, height, step.offset)?;
+        self.quota.spend_pixels(width, height, step.offset)?;
         step.expected.size = View::whole((width, height)).then(&step.transforms).size();
         if step.color_describes_result {
             step.expected.color = step.color.or(step.expected.color);
@@ -222,6 +231,7 @@ impl Builder<'_> {
                 .is_some_and(|it| it.transforms == transforms)
     }
 
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     fn plan_decoding(
         &mut self,
         item: &Item,
@@ -242,7 +252,7 @@ impl Builder<'_> {
             None if self.path.len() > 1 && item.targets(b"auxl").next().is_some() => (1, 1),
             None => bail!(Malformed at step.offset, "item {id} has no 'ispe' property"),
         };
-        let data = Extents::of_item(items, item, input, &mut self.budget)?;
+        let data = Extents::of_item(items, item, input, &mut self.quota)?;
         if data.len() == 0 {
             bail!(Malformed at step.offset, "item {id} has no data");
         }
@@ -267,6 +277,7 @@ impl Builder<'_> {
         Ok(())
     }
 
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     fn plan_derivation(
         &mut self,
         item: &Item,
@@ -350,7 +361,7 @@ impl Builder<'_> {
         if kind == b"iden" {
             return Ok(Operation::Identity);
         }
-        let data = Extents::of_item(items, item, input, &mut self.budget)?;
+        let data = Extents::of_item(items, item, input, &mut self.quota)?;
         let payload = data.read(input, Operation::payload(&data))?;
         let r = &mut Reader::new(&payload, data.offset(0), kind);
         match Operation::parse(r, kind, inputs) {

@@ -45,6 +45,7 @@ pub struct Tracks {
 }
 
 impl Tracks {
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn new(movie: Movie, fragments: &[TrackFragment], limits: &Limits) -> Result<Self> {
         let mut obstacle =
             error!(Unsupported at movie.offset, "the file has no AV1 image sequence");
@@ -85,6 +86,7 @@ impl Tracks {
 }
 
 impl Sequence {
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     fn new(
         mut track: Track,
         fragments: &[TrackFragment],

@@ -2,13 +2,15 @@
 
 use super::items::Items;
 use super::sequence::{Sequence, Tracks};
-use super::{mini, sniff};
+use super::timeline::Timeline;
+use super::{demand, mini, sniff};
 use crate::boxes::file_type::FileType;
 use crate::boxes::fragment::{TrackFragment, parse_fragment};
 use crate::boxes::mini::{MAX_HEADER_SIZE, Mini};
 use crate::boxes::{Child, Header, meta::Meta, movie::Movie};
+use crate::budget::Budget;
 use crate::error::{Code, Error, Result, require};
-use crate::features::{COMPACT_HEADER, SEQUENCES};
+use crate::features::{BUDGETS, COMPACT_HEADER, SEQUENCES};
 use crate::input::{Attempt, Blocked, Input, Span};
 use crate::limits::Limits;
 use crate::reader::FourCc;
@@ -20,6 +22,8 @@ pub struct Structure {
     pub brands: FileType,
     pub items: Result<Items>,
     pub tracks: Result<Tracks>,
+    /// The most memory that all this takes.
+    pub memory: u64,
 }
 
 impl Structure {
@@ -68,17 +72,22 @@ pub struct Scanner {
     movie: Option<Result<Movie>>,
     fragments: Vec<TrackFragment>,
     passed_media: bool,
+    memory: u64,
 }
 
 impl Scanner {
+    /// The tables of a box up to this size need no budget.
+    const SMALL_BOX: u64 = 1 << 22;
+
     /// Call again with more input after [`Blocked::Need`]; no box is read twice.
-    pub fn scan(&mut self, input: &Input, limits: &Limits) -> Attempt<Structure> {
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
+    pub fn scan(&mut self, input: &Input, limits: &Limits, budget: &Budget) -> Attempt<Structure> {
         if self.position == 0 {
             sniff::check_start(&input.read_up_to(Span::at(0, sniff::START))?)?;
         }
         let mut obstacle = None;
         while self.wants_more() && input.length() != Some(self.position) {
-            match self.read_box(input, limits) {
+            match self.read_box(input, limits, budget) {
                 Ok(true) => {}
                 Ok(false) => break,
                 // It matters only if something that we want lies beyond it.
@@ -91,7 +100,8 @@ impl Scanner {
                 Err(blocked) => return Err(blocked),
             }
         }
-        let Self { position, brands, meta, movie, fragments, passed_media } = core::mem::take(self);
+        let Self { position, brands, meta, movie, fragments, passed_media, mut memory } =
+            core::mem::take(self);
         let absent = |kind: &str| -> Error {
             obstacle.clone().unwrap_or_else(|| match passed_media {
                 true => error!(Malformed, "the file has no '{kind}' box"),
@@ -104,8 +114,12 @@ impl Scanner {
             items: meta.unwrap_or_else(|| Err(absent("meta"))).and_then(Items::new),
             tracks: movie.and_then(|movie| {
                 require(SEQUENCES)?;
+                let with_timelines = memory + Timeline::memory_for(&movie, &fragments);
+                budget.check(0, with_timelines)?;
+                memory = with_timelines;
                 Tracks::new(movie, &fragments, limits)
             }),
+            memory,
         })
     }
 
@@ -121,7 +135,8 @@ impl Scanner {
     }
 
     /// Reads or skips one box, and tells whether another can follow.
-    fn read_box(&mut self, input: &Input, limits: &Limits) -> Attempt<bool> {
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
+    fn read_box(&mut self, input: &Input, limits: &Limits, budget: &Budget) -> Attempt<bool> {
         let offset = self.position;
         let header_size = Header::size(&input.read(Span::at(offset, 8))?);
         let header = input.read(Span::at(offset, header_size))?;
@@ -155,7 +170,14 @@ impl Scanner {
             } else if body.len() > most {
                 bail!(Limit at offset, "the '{kind}' box is larger than maxBytes ({most})");
             }
+            if body.len() > Self::SMALL_BOX {
+                require(BUDGETS)?;
+            }
             let bytes = input.read(body)?;
+            if BUDGETS {
+                self.memory += demand::table_memory(kind, &bytes);
+                budget.check(0, self.memory)?;
+            }
             self.add(Child { kind, offset, body: Reader::new(&bytes, body.start, kind) })?;
         }
         self.position = body.end;
@@ -180,6 +202,7 @@ impl Scanner {
         Ok(())
     }
 
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     fn add(&mut self, mut child: Child) -> Result<()> {
         match &child.kind.0 {
             b"ftyp" => {

@@ -1,7 +1,8 @@
 //! Which sample is shown when: a track's times put through its edit list (HEIF 7.3, 9.6).
 
 use super::samples::{HIDDEN, Samples};
-use crate::boxes::movie::{EditList, FOREVER, Track};
+use crate::boxes::fragment::TrackFragment;
+use crate::boxes::movie::{EditList, FOREVER, Movie, Track};
 use crate::error::Result;
 use crate::limits::Limits;
 use alloc::vec::Vec;
@@ -51,6 +52,18 @@ struct Window {
 impl Timeline {
     /// Bounds edits times runs of samples, which is the work of building.
     const MAX_WORK: u64 = 1 << 22;
+
+    /// The most that the edit lists of a movie add to its timelines. Each edit may show each run.
+    pub fn memory_for(movie: &Movie, fragments: &[TrackFragment]) -> u64 {
+        let in_fragments: usize = fragments.iter().map(|it| it.runs.len()).sum();
+        let pairs = |track: &Track| {
+            let repeats = track.edits.as_ref().map_or(0, |it| it.edits.len().saturating_sub(1));
+            let runs = track.table.durations.len() + track.table.composition_offsets.len();
+            Self::MAX_WORK.min(repeats as u64 * (runs + in_fragments) as u64)
+        };
+        // A pair makes up to three stretches, in a list that grows by doubling.
+        movie.tracks.iter().map(pairs).sum::<u64>() * 6 * size_of::<Stretch>() as u64
+    }
 
     pub fn new(
         track: &Track,

@@ -6,19 +6,23 @@
 use super::raster::Raster;
 use crate::boxes::cicp::Cicp;
 use crate::boxes::derivation::Overlay;
+use crate::budget::{Held, cost};
 use crate::color::profile::Profiles;
 use crate::color::{ColorSpace, PixelFormat, Target};
 use crate::image::ColorInfo;
 use crate::image::Image;
-use crate::image::plane::{Canvas, Plane};
+use crate::image::plane::{Canvas, Plane, Recipe};
 use crate::input::Attempt;
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
 use bytemuck::{cast_slice, cast_slice_mut};
 
 /// Which of red, green, blue and alpha goes into each plane under the identity matrix.
 const CHANNELS: [usize; 4] = [1, 2, 0, 3];
 const RGB: Cicp = Cicp { primaries: 1, transfer: 13, matrix: 0, full_range: true };
+/// The most that the tables for converting one input take.
+const CONVERTER_BYTES: u64 = 1 << 17;
 
+#[cfg_attr(target_arch = "wasm32", optimize(size))]
 pub fn compose(
     overlay: &Overlay,
     inputs: Vec<Image>,
@@ -37,41 +41,62 @@ pub fn compose(
         },
     };
 
-    let swatch = into_image(canvases((1, 1), overlay.fill)?, true);
+    let mut swatch = Canvas::new((1, 4), true, 0)?;
+    for (y, channel) in (0..).zip(CHANNELS) {
+        swatch.row(y).copy_from_slice(&overlay.fill[channel].to_ne_bytes());
+    }
+    let swatch = swatch.finish();
+    let swatch = into_image(&|index| swatch.part((0, index as u32), (1, 1)), true);
     let mut swatch = Raster::new(swatch, target, profiles)?;
     let fill = cast_slice::<u8, [u16; 4]>(swatch.next_strip())[0];
-    let mut planes = canvases(overlay.size, fill)?;
 
-    for (input, &(left, top)) in inputs.into_iter().zip(&overlay.positions) {
-        let mut raster = Raster::new(input.at_full_size()?, target, profiles)?;
-        let width = i64::from(raster.size().0);
-        let (from, to) = (left.max(0), (left + width).min(overlay.size.0.into()));
-        let mut y = top;
-        while let strip @ [_, ..] = raster.next_strip() {
-            for row in cast_slice::<u8, [u16; 4]>(strip).chunks(width as usize) {
-                if from < to && (0..overlay.size.1.into()).contains(&y) {
-                    let row = &row[(from - left) as usize..(to - left) as usize];
-                    blend(row, &mut planes, from as usize, y as u32);
-                }
-                y += 1;
-            }
-        }
+    let (mut planes, mut layers, mut work) = (Vec::new(), Vec::new(), 0);
+    for (input, &corner) in inputs.into_iter().zip(&overlay.positions).rev() {
+        let ((width, height), mut held) = (input.view.size(), Held::default());
+        let strip_bytes = 8 * width * height.min(Raster::TRANSPOSED_ROWS);
+        profiles.budget.hold(&mut held, CONVERTER_BYTES + u64::from(strip_bytes))?;
+        profiles.budget.spend(cost::CONVERTER + input.color.icc.map_or(0, |it| 16 * it.len()))?;
+        work += cost::BLENDED_PIXEL * u64::from(width) * u64::from(height);
+        let converter = Raster::converter(input.at_full_size()?, target, profiles)?;
+        converter.image().list_planes(&mut planes);
+        layers.push((converter, corner, held));
     }
-    Ok(Image { color, ..into_image(planes, overlay.fill[3] != u16::MAX) })
+
+    let (size, mut current) = (overlay.size, None);
+    let next_piece = Box::new(move |canvases: &mut [Canvas]| {
+        let (raster, (left, y), _) = match &mut current {
+            Some(current) => current,
+            slot => match layers.pop() {
+                Some((it, corner, held)) => slot.insert((Raster::with(it)?, corner, held)),
+                None => return Ok(0),
+            },
+        };
+        let width = i64::from(raster.size().0);
+        let (from, to) = ((*left).max(0), (*left + width).min(size.0.into()));
+        let strip = cast_slice::<u8, [u16; 4]>(raster.next_strip());
+        let work = cost::BLENDED_PIXEL * strip.len() as u64;
+        for row in strip.chunks(width as usize) {
+            if from < to && (0..size.1.into()).contains(y) {
+                let row = &row[(from - *left) as usize..(to - *left) as usize];
+                blend(row, canvases, from as usize, *y as u32);
+            }
+            *y += 1;
+        }
+        current.take_if(|it| it.0.size().1 == 0);
+        Ok(work)
+    });
+    let fills = CHANNELS.map(|channel| fill[channel]).to_vec();
+    let first = Recipe { size, is_wide: true, fills, inputs: planes, work, next_piece }.defer();
+    Ok(Image { color, ..into_image(&|index| first.sibling(index), overlay.fill[3] != u16::MAX) })
 }
 
-fn canvases(size: (u32, u32), fill: [u16; 4]) -> crate::error::Result<[Canvas; 4]> {
-    let canvas = |plane: usize| Canvas::new(size, true, fill[CHANNELS[plane]]);
-    Ok([canvas(0)?, canvas(1)?, canvas(2)?, canvas(3)?])
+fn into_image(plane: &dyn Fn(usize) -> Plane, has_alpha: bool) -> Image {
+    let image = Image::new(plane(0), Some([plane(1), plane(2)]), (false, false), 16, RGB);
+    Image { alpha: has_alpha.then(|| plane(3)), ..image }
 }
 
-fn into_image(planes: [Canvas; 4], has_alpha: bool) -> Image {
-    let [green, blue, red, alpha]: [Plane; 4] = planes.map(Canvas::finish);
-    let image = Image::new(green, Some([blue, red]), (false, false), 16, RGB);
-    Image { alpha: has_alpha.then_some(alpha), ..image }
-}
-
-fn blend(pixels: &[[u16; 4]], planes: &mut [Canvas; 4], left: usize, y: u32) {
+fn blend(pixels: &[[u16; 4]], planes: &mut [Canvas], left: usize, y: u32) {
+    let Some(planes) = planes.first_chunk_mut::<4>() else { return };
     let mut rows = planes.each_mut().map(|plane| cast_slice_mut::<u8, u16>(plane.row(y)));
     for (x, pixel) in (left..).zip(pixels).filter(|(_, pixel)| pixel[3] != 0) {
         let over = f32::from(pixel[3]);

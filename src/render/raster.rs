@@ -5,11 +5,12 @@ use crate::color::convert::Converter;
 use crate::color::profile::Profiles;
 use crate::color::rows::kernels;
 use crate::error::Result;
-use crate::image::Image;
+use crate::features::{DERIVED_IMAGES, RARE_PROFILES};
 use crate::image::view::View;
+use crate::image::{GainMap, Image};
 use crate::input::Attempt;
 use crate::limits::filled;
-use alloc::vec::Vec;
+use alloc::{rc::Rc, vec::Vec};
 use bytemuck::cast_slice;
 use core::ops::Range;
 
@@ -27,16 +28,43 @@ impl Raster {
     const STRIP_BYTES: usize = 1 << 17;
     /// A strip of a turned picture is a band of source columns, which must be wide enough for
     /// the row kernels.
-    const TRANSPOSED_ROWS: u32 = 64;
+    pub const TRANSPOSED_ROWS: u32 = 64;
 
     /// The planes of `image` are at its full size.
     pub fn new(image: Image, target: Target, profiles: &Profiles) -> Attempt<Self> {
-        Self::with(Converter::new(image, target, profiles)?)
+        Ok(Self::with(Self::converter(image, target, profiles)?)?)
     }
 
-    pub fn with(converter: Converter) -> Attempt<Self> {
+    /// A converter whose image has every plane that it will read, though they may yet have to be made.
+    pub fn converter(mut image: Image, target: Target, profiles: &Profiles) -> Attempt<Converter> {
+        if let (Some(map), true) = (&image.gain_map, DERIVED_IMAGES) {
+            let resized = map.image.clone().resized(image.size)?;
+            image.gain_map = Some(Rc::new(GainMap { image: resized, ..**map }));
+        }
+        if RARE_PROFILES && profiles.depends_on_samples(&image)? {
+            // Choosing the conversion reads the samples, so they cannot wait.
+            let mut planes = Vec::new();
+            image.list_planes(&mut planes);
+            for plane in planes {
+                profiles.budget.spend(4 * u64::from(plane.width) * u64::from(plane.height))?;
+                while plane.advance(profiles.budget)? > 0 {}
+            }
+        }
+        Converter::new(image, target, profiles)
+    }
+
+    /// `None` if the pixels are stored.
+    pub fn image(&self) -> Option<&Image> {
+        match &self.source {
+            Source::Planes(converter) => Some(converter.image()),
+            #[cfg(feature = "resize")]
+            Source::Stored(_) => None,
+        }
+    }
+
+    pub fn with(converter: Converter) -> Result<Self> {
         let view = converter.image().view;
-        Ok(Self::of_rows(Source::Planes(converter), view, 0..view.size().1)?)
+        Self::of_rows(Source::Planes(converter), view, 0..view.size().1)
     }
 
     #[cfg(feature = "resize")]
@@ -146,7 +174,7 @@ enum Source {
 #[cfg(feature = "resize")]
 #[derive(Clone)]
 pub struct Stored {
-    pub pixels: alloc::rc::Rc<Vec<u32>>,
+    pub pixels: Rc<Vec<u32>>,
     pub size: (u32, u32),
     pub words_per_pixel: usize,
     pub has_alpha: bool,

@@ -4,6 +4,7 @@ use super::bytes::{copy_in, copy_out};
 use super::record::IntoJs;
 use super::record::shapes::{Array, boolean, number, string};
 use crate::analysis::{self, Selection, rows};
+use crate::budget::Allowance;
 use crate::error::Error;
 use crate::limits::Limits;
 use alloc::{string::String, vec::Vec};
@@ -20,6 +21,7 @@ pub fn analyze(
     layer: Option<u32>,
     max_pixels: f64,
     max_frames: f64,
+    max_memory: Option<f64>,
 ) -> Result<JsValue, JsValue> {
     let limits = Limits {
         max_pixels: max_pixels as u64,
@@ -28,7 +30,9 @@ pub fn analyze(
         max_bytes: u64::MAX >> 1,
         ..Limits::default()
     };
-    let found = analysis::analyze(copy_in(file)?, Selection { item, frame, layer }, limits)?;
+    let allowance = Allowance { work: None, memory: max_memory.map(|bytes| bytes as u64) };
+    let selection = Selection { item, frame, layer };
+    let found = analysis::analyze(copy_in(file)?, selection, limits, allowance)?;
     let rows = copy_out(bytemuck::cast_slice(&rows::write(&found.frame)?))?;
     Ok((found, rows).into_js())
 }

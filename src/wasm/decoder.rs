@@ -42,7 +42,12 @@ pub struct Task(decode::Task);
 impl Task {
     #[wasm_bindgen(constructor)]
     pub fn new(kind: TaskKind, request: &Request) -> Self {
-        Self(decode::Task::new(request.read(kind)))
+        let mut task = decode::Task::new(request.read(kind));
+        // The builds share their bindings, so the small decoder reads what it ignores too.
+        if let Some(limits) = request.limits() {
+            task.set_limits(limits.read(), limits.allowance());
+        }
+        Self(task)
     }
 
     /// Does a bounded amount of work. `file` is the same one each time.

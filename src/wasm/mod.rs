@@ -47,12 +47,15 @@ pub fn inspect(
     file: &Uint8Array,
     name: &Uint8Array,
     media_type: &Uint8Array,
+    max_memory: Option<f64>,
 ) -> Result<alloc::string::String, JsValue> {
     use alloc::string::String;
     let (name, media_type) = (bytes::copy_in(name)?, bytes::copy_in(media_type)?);
     let (name, media_type) =
         (&String::from_utf8_lossy(&name), &String::from_utf8_lossy(&media_type));
-    Ok(crate::inspect::inspect(bytes::copy_in(file)?, crate::inspect::Label { name, media_type }))
+    let file = bytes::copy_in(file)?;
+    crate::inspect::bounds::check_memory(&file, max_memory.map(|bytes| bytes as u64))?;
+    Ok(crate::inspect::inspect(file, crate::inspect::Label { name, media_type }))
 }
 
 #[cfg(feature = "panic-hook")]

@@ -1,5 +1,6 @@
 //! The options of a file and of a task, read by name from JavaScript's objects.
 
+use crate::budget::Allowance;
 use crate::color::{self, PixelFormat};
 use crate::decode;
 use crate::features::RESIZE;
@@ -13,6 +14,9 @@ export interface Limits {
     maxBytes: number;
     maxDepth: number;
     maxFrames: number;
+    /** These two count only in a request. */
+    maxMemory?: number | undefined;
+    maxWork?: number | undefined;
 }
 
 export interface Size {
@@ -29,6 +33,10 @@ export interface Request {
     layer?: number | undefined;
     sizeHint?: Size | undefined;
     resize?: Size | undefined;
+    /** The small decoder ignores these. */
+    limits?: Limits | undefined;
+    splitsFrames?: boolean | undefined;
+    resultCopies?: number | undefined;
 }"#;
 
 // Numbers come as `f64`, so that one too large for its Rust type saturates and does not wrap.
@@ -44,6 +52,10 @@ extern "C" {
     fn max_depth(this: &Limits) -> f64;
     #[wasm_bindgen(method, getter, js_name = maxFrames)]
     fn max_frames(this: &Limits) -> f64;
+    #[wasm_bindgen(method, getter, js_name = maxMemory)]
+    fn max_memory(this: &Limits) -> Option<f64>;
+    #[wasm_bindgen(method, getter, js_name = maxWork)]
+    fn max_work(this: &Limits) -> Option<f64>;
 
     type Size;
     #[wasm_bindgen(method, getter)]
@@ -69,6 +81,12 @@ extern "C" {
     fn size_hint(this: &Request) -> Option<Size>;
     #[wasm_bindgen(method, getter)]
     fn resize(this: &Request) -> Option<Size>;
+    #[wasm_bindgen(method, getter)]
+    pub fn limits(this: &Request) -> Option<Limits>;
+    #[wasm_bindgen(method, getter, js_name = splitsFrames)]
+    fn splits_frames(this: &Request) -> bool;
+    #[wasm_bindgen(method, getter, js_name = resultCopies)]
+    fn result_copies(this: &Request) -> u8;
 }
 
 /// See [`decode::TaskKind`].
@@ -116,6 +134,11 @@ pub enum ColorSpace {
 }
 
 impl Limits {
+    pub fn allowance(&self) -> Allowance {
+        let whole = |number: f64| number as u64;
+        Allowance { work: self.max_work().map(whole), memory: self.max_memory().map(whole) }
+    }
+
     pub fn read(&self) -> limits::Limits {
         limits::Limits {
             max_pixels: self.max_pixels() as u64,
@@ -158,6 +181,8 @@ impl Request {
             size_hint: self.size_hint().map(sides),
             resize: self.resize().map(|size| if RESIZE { sides(size) } else { (0, 0) }),
             is_in_one_piece: false,
+            splits_frames: self.splits_frames(),
+            result_copies: self.result_copies().max(1),
         }
     }
 }

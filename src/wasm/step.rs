@@ -75,6 +75,7 @@ interfaces! {
     } optional {
         icc: Uint8Array = icc,
         exif: Uint8Array = exif,
+        tiffStart: number = metadata.tiff_start,
         xmp: Uint8Array = xmp,
     }
 }

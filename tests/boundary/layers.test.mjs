@@ -12,6 +12,7 @@ const RUST = [
     'error',
     'sort',
     'limits',
+    'budget',
     'input',
     'reader',
     'boxes',

@@ -283,10 +283,10 @@ test('metadata follows cdsc, and XMP may be compressed', async () => {
     ];
     const file = await open(avif({ items }));
     const metadata = await file.metadata();
-    assert.deepEqual(Object.keys(metadata), ['icc', 'exif', 'xmp']);
+    assert.deepEqual(Object.keys(metadata), ['icc', 'exif', 'xmp', 'tiff']);
     assert.deepEqual(
       Object.values(metadata).map((part) => Buffer.from(part)),
-      [profile, TIFF, Buffer.from(text)],
+      [profile, TIFF, Buffer.from(text), TIFF],
     );
     assert.deepEqual(
       Object.values(await file.metadata({ item: 2 })).map((part) => Buffer.from(part).toString()),

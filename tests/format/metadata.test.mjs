@@ -26,11 +26,12 @@ test('Exif is whole, whether its offset is right, wrong or missing', async () =>
     [bytes(u32(0), TIFF), TIFF],
     [bytes(u32(6), marked), marked],
     [bytes(u32(900), TIFF), TIFF],
+    [bytes(u32(4), 'II*\0', TIFF), bytes('II*\0', TIFF)],
     [TIFF, TIFF],
     [marked, marked],
   ]) {
     const source = withItem({ ...exif(2, 1), data });
-    assert.deepEqual(await metadataOf(source), { exif: expected });
+    assert.deepEqual(await metadataOf(source), { exif: expected, tiff: TIFF });
     const { summary } = (await inspect(source)).items[1];
     assert.deepEqual(
       summary.map(({ name }) => name),
@@ -54,7 +55,7 @@ test('metadata that was removed or overwritten is not reported', async () => {
 
 test('an extent of length 0 that does hold metadata is read to the end', async () => {
   const inIdat = (item) => withItem({ ...item, method: 1, extents: [[0, 0]] }, { idat: item.data });
-  assert.deepEqual(await metadataOf(inIdat(exif(2, 1))), { exif: TIFF });
+  assert.deepEqual(await metadataOf(inIdat(exif(2, 1))), { exif: TIFF, tiff: TIFF });
   assert.deepEqual(await metadataOf(inIdat(xmp(2, 1, PACKET))), { xmp: bytes(PACKET) });
 });
 

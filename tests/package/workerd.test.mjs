@@ -11,7 +11,8 @@ import { ensurePackageTools } from '../../scripts/package-tools.mjs';
 import { ROOT } from '../../scripts/setup.mjs';
 import { until } from '../support/async.mjs';
 import { blank } from '../support/blank.mjs';
-import { avif, image } from '../support/files.mjs';
+import { powers } from '../support/costly.mjs';
+import { avif, image, sampleTransform } from '../support/files.mjs';
 import { fixture } from '../support/fixtures.mjs';
 
 const tools = await ensurePackageTools('workerd');
@@ -38,6 +39,7 @@ const WORKER = `
   const ROUTES = {
     decode: async (bytes) => (await decode(bytes)).width,
     timeout: async (bytes) => (await decode(bytes, { signal: AbortSignal.timeout(20) })).width,
+    limit: async (bytes) => (await decode(bytes, { limits: { maxMilliseconds: 20 } })).width,
     // The request ends, and nothing tells the call that is under way.
     async abandon(bytes) {
       decode(bytes);
@@ -79,8 +81,10 @@ const modules = [
   })),
 ];
 
-/** This takes far longer than any deadline below. */
-const SLOW = avif({ items: [image(1, blank(8192, 4096, { hidden: 30 }))] });
+/** This takes seconds. */
+const SLOW = avif({
+  items: [sampleTransform(1, [512, 512], [2], 64, powers(127)), image(2, blank(512, 512))],
+});
 
 for (const compatibilityDate of ['2025-07-01', '2026-04-01']) {
   describe(`workerd as of ${compatibilityDate}`, () => {
@@ -108,6 +112,7 @@ for (const compatibilityDate of ['2025-07-01', '2026-04-01']) {
 
     for (const [route, outcome] of [
       ['timeout', /^TimeoutError/],
+      ['limit', /^AvifError: .*maxMilliseconds/],
       ['abandon', /^abandoned$/],
     ]) {
       test(`a slow call ends by '${route}', and blocks no later request`, async () => {

@@ -75,7 +75,7 @@ impl Output {
 
 /// The add noise synthesis process (7.18.3.5) skips a plane that has no points of its own, unless it
 /// takes luma's. If luma has none either, such a plane gets no noise, but is still clipped.
-fn changes_samples(data: &Rav1dFilmGrainData) -> bool {
+pub fn changes_samples(data: &Rav1dFilmGrainData) -> bool {
     let has_noise = data.num_y_points > 0 || data.num_uv_points.iter().any(|&count| count > 0);
     has_noise || (data.chroma_scaling_from_luma && data.clip_to_restricted_range)
 }

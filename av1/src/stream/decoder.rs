@@ -6,6 +6,7 @@ use avifill_rav1d::include::dav1d::headers::{Rav1dFrameHeader, Rav1dSequenceHead
 use avifill_rav1d::pictures::Shared;
 use avifill_rav1d::src::getbits::GetBits;
 
+use super::claim::Claim;
 use super::frame::OpenFrame;
 use super::headers::{Context, Headers};
 use super::references::References;
@@ -92,7 +93,17 @@ impl Decoder {
     ///
     /// It pauses after the superblock that uses the budget up.
     pub fn step(&mut self, budget: &mut u32) -> Result<Step> {
-        let step = self.try_step(budget);
+        self.step_if(budget, &mut |_| true)
+    }
+
+    /// Likewise, but a frame that `admits` refuses fails with [`Failure::TooLarge`]. Without inter
+    /// frames, the decoder holds one picture at a time, and does not ask.
+    pub fn step_if(
+        &mut self,
+        budget: &mut u32,
+        admits: &mut dyn FnMut(Claim) -> bool,
+    ) -> Result<Step> {
+        let step = self.try_step(budget, admits);
         if step.is_err() {
             self.frame.close();
         }
@@ -167,11 +178,21 @@ impl Decoder {
             && can_be_shared(state.header())
     }
 
-    fn try_step(&mut self, budget: &mut u32) -> Result<Step> {
+    fn try_step(
+        &mut self,
+        budget: &mut u32,
+        admits: &mut dyn FnMut(Claim) -> bool,
+    ) -> Result<Step> {
         if self.tile_group.is_none() {
             let Some(headers) = self.read_headers()? else { return Ok(Step::NeedsBytes) };
             if let Some(sequence) = headers.sequence {
                 self.set_sequence(sequence)?;
+            }
+            if INTER_FRAMES
+                && let (Some(header), Some(sequence)) = (&headers.frame, &self.sequence)
+                && !admits(Claim::new(header, sequence, &self.references))
+            {
+                return Err(Failure::TooLarge);
             }
             if let Some(header) = headers.frame
                 && let shown @ Some(_) = self.start_frame(&header)?

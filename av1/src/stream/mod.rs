@@ -2,11 +2,13 @@
 
 mod cdfs;
 mod checkpoint;
+mod claim;
 mod decoder;
 mod frame;
 mod headers;
 mod references;
 mod tile_group;
 
+pub use claim::Claim;
 pub use decoder::{Decoder, Settings};
 pub use tile_group::Step;

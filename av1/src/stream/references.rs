@@ -49,6 +49,19 @@ impl References {
         self.slots.get(*header.refidx.get(index)? as usize)?.as_ref()
     }
 
+    pub fn header(&self, slot: u8) -> Option<&Rav1dFrameHeader> {
+        Some(&self.slots.get(usize::from(slot))?.as_ref()?.header)
+    }
+
+    /// Each picture once, however many slots have it.
+    pub fn pictures(&self) -> impl Iterator<Item = &Samples> {
+        self.slots.iter().enumerate().filter_map(|(index, slot)| {
+            let samples = &slot.as_ref()?.samples;
+            let mut earlier = self.slots[..index].iter().flatten();
+            (!earlier.any(|it| Rc::ptr_eq(&it.samples, samples))).then_some(&**samples)
+        })
+    }
+
     /// The frame that primary_ref_frame names, if any.
     pub fn primary(&self, header: &Rav1dFrameHeader) -> Option<&Reference> {
         self.get(header, header.primary_ref_frame.into())

@@ -6,7 +6,7 @@ use crate::input::settled;
 use crate::inspect::findings::Findings;
 use crate::inspect::subject::{Entry, Subject, TrackFacts};
 use crate::inspect::summaries::{exif, xmp};
-use crate::limits::{Budget, Limits};
+use crate::limits::{Limits, Quota};
 use crate::model::extents::Extents;
 use crate::model::items::{Item, Items};
 use crate::model::metadata::{is_blank, stated_tiff_start};
@@ -37,7 +37,7 @@ pub fn check(file: &Subject, f: &mut Findings) {
         }
     }
     // Digests can cover the whole file many times over.
-    let (mut budget, mut digest_budget) = (Budget::new(Limits::default()), 1 << 28);
+    let (mut quota, mut digest_budget) = (Quota::new(Limits::default()), 1 << 28);
     for (track, facts) in file.tracks().filter(|_| file.is_movie_whole) {
         should!(
             f,
@@ -55,7 +55,7 @@ pub fn check(file: &Subject, f: &mut Findings) {
             continue;
         };
         for item in &items.list {
-            let Ok(data) = settled(Extents::of_item(&items, item, file.input, &mut budget)) else {
+            let Ok(data) = settled(Extents::of_item(&items, item, file.input, &mut quota)) else {
                 continue;
             };
             check_payload(file, item, &data, None, f);

@@ -93,7 +93,13 @@ impl Still {
         let input = self.input();
         let Structure { brands, items, .. } = scan(&input)?;
         let items = items?;
-        let context = Context { items: &items, input: &input, limits, headroom: None };
+        let context = Context {
+            items: &items,
+            input: &input,
+            limits,
+            budget: &Default::default(),
+            headroom: None,
+        };
         settled(Choice::primary(&items, &brands)?.plan(context))
     }
 

@@ -23,7 +23,7 @@ fn settled<T>(attempt: Attempt<T>) -> Result<T> {
 }
 
 fn scan(input: &Input) -> Result<Structure> {
-    settled(Scanner::default().scan(input, &Limits::default()))
+    settled(Scanner::default().scan(input, &Limits::default(), &Default::default()))
 }
 
 fn code<T>(result: Result<T>) -> Option<Code> {
@@ -35,12 +35,13 @@ fn the_scan_jumps_over_media_data() {
     let start = [file_type(b"avif"), words(&[5008]), b"mdat".into()].concat();
     let (mut input, mut scanner, meta_offset) = (Input::default(), Scanner::default(), 5028);
     input.supply(0, start).unwrap();
-    let Err(Blocked::Need(need)) = scanner.scan(&input, &Limits::default()) else {
+    let Err(Blocked::Need(need)) = scanner.scan(&input, &Limits::default(), &Default::default())
+    else {
         panic!("no need")
     };
     assert_eq!(need, Span::at(meta_offset, 8));
     input.supply(meta_offset, full_box(b"meta", 0, 0, &[&handler(b"pict")])).unwrap();
-    assert!(scanner.scan(&input, &Limits::default()).unwrap().items.is_ok());
+    assert!(scanner.scan(&input, &Limits::default(), &Default::default()).unwrap().items.is_ok());
 }
 
 #[test]

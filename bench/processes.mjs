@@ -1,4 +1,4 @@
-// What a browser's processes use, from /proc. Linux only.
+// What processes use, from /proc. For a browser's, Linux only.
 
 import { readdirSync, readFileSync } from 'node:fs';
 
@@ -41,3 +41,9 @@ export const memory = (group) =>
       /^Pss: +(\d+)/m.exec(readFileSync(`/proc/${id}/smaps_rollup`, 'utf8')) ?? [];
     return Number(kibibytes) / 1024;
   });
+
+/** Of this process. Linux carries `maxRSS` over from the parent, so its own record is read there. */
+export function peakResidentBytes() {
+  const status = process.platform === 'linux' ? readFileSync('/proc/self/status', 'utf8') : '';
+  return 1024 * Number(/VmHWM:\s*(\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS);
+}

@@ -11,15 +11,24 @@ const SHRINK = 0.9;
 /** The caller's `resize`, or a smaller one if a canvas could not hold the result. */
 export function resizeForCanvas(
   info: AvifInfo,
-  { item, frame, resize }: RenderOptions,
+  { item, frame, region, resize }: RenderOptions,
 ): RenderOptions['resize'] {
   const parts: { id: number; width?: number; height?: number }[] =
     frame === undefined ? info.items : info.tracks;
-  const { width = 0, height = 0 } = parts.find(({ id }) => id === item) ?? info;
+  const whole = parts.find(({ id }) => id === item) ?? info;
+  const within = (start: number, length: number, side = 0) =>
+    Math.min(start + length, side) - Math.max(start, 0);
+  let width = within(region?.x ?? 0, region?.width ?? Infinity, whole.width);
+  let height = within(region?.y ?? 0, region?.height ?? Infinity, whole.height);
+  if (resize?.fit === 'cover' && resize.width && resize.height) {
+    const proportion = resize.width / resize.height;
+    [width, height] = [Math.min(width, height * proportion), Math.min(height, width / proportion)];
+  }
   let scale = Math.min((resize?.width ?? width) / width, (resize?.height ?? height) / height, 1);
   for (let isFirst = true; ; scale *= SHRINK, isFirst = false) {
     const size = { width: Math.ceil(width * scale), height: Math.ceil(height * scale) };
-    if (canvasCanBe(size.width, size.height)) return isFirst ? resize : size;
+    if (canvasCanBe(size.width, size.height))
+      return isFirst ? resize : Object.assign(size, { fit: resize?.fit });
   }
 }
 

@@ -1,3 +1,4 @@
+import { callIn } from './formats/call.js';
 import { selectsPart, validateOptions } from './options.js';
 import { Session } from './session/session.js';
 import { PrefetchMode } from './sources/download.js';
@@ -12,7 +13,7 @@ export async function decode<F extends OutputFormat = 'rgba8'>(
   const prefetchMode = selectsPart(options) ? PrefetchMode.Part : PrefetchMode.Whole;
   const session = new Session(source, options, prefetchMode);
   try {
-    return await session.call<Decoded<F> & FrameInfo>('picture', options).only();
+    return await callIn<Decoded<F> & FrameInfo>(session, 'picture', options).only();
   } finally {
     session.close();
   }

@@ -16,6 +16,8 @@ export interface AvifInfo {
   /** Present when the frames are a collection with no timing. `render` shows the first. */
   gallery?: true;
   layerCount: number;
+  /** Present when the image is a grid. All four are as displayed, after any rotation. */
+  grid?: { columns: number; rows: number; cellWidth: number; cellHeight: number };
   /** The `codecs` parameter of the media type. */
   codecs?: string;
   /** The first three are CICP code points (ITU-T H.273). */

@@ -1,9 +1,11 @@
 import type { Metadata as CoreMetadata } from '#bindings/decoder';
 import type { TaskKind } from './engine/messages.js';
 import { ignore } from './errors.js';
+import { callIn } from './formats/call.js';
 import { validateOptions, type CallOptions } from './options.js';
 import type { Call } from './session/call.js';
 import { finishMetadata } from './session/metadata.js';
+import { openFiles } from './session/open-files.js';
 import { Session } from './session/session.js';
 import { PrefetchMode } from './sources/download.js';
 import type { AvifFile, OpenOptions, Source } from './types.js';
@@ -15,7 +17,7 @@ export async function open(source: Source, options: OpenOptions = {}): Promise<A
 
   function start<Result>(kind: TaskKind, callOptions: CallOptions = {}): Call<Result> {
     validateOptions(callOptions);
-    return session.call(kind, callOptions);
+    return callIn(session, kind, callOptions);
   }
   async function once<Result>(kind: TaskKind, callOptions?: CallOptions): Promise<Result> {
     return start<Result>(kind, callOptions).only();
@@ -23,7 +25,7 @@ export async function open(source: Source, options: OpenOptions = {}): Promise<A
 
   try {
     await session.readInfo(options);
-    return {
+    const file: AvifFile = {
       get info() {
         return session.info!;
       },
@@ -36,6 +38,8 @@ export async function open(source: Source, options: OpenOptions = {}): Promise<A
       refinements: (callOptions) => iterate(() => start('refinements', callOptions)),
       close: () => session.close(),
     };
+    openFiles.set(file, session);
+    return file;
   } catch (error) {
     session.close();
     throw error;

@@ -3,11 +3,13 @@ import type { Surface } from './engine/messages.js';
 import { AvifError } from './errors.js';
 import type { Canvas } from './globals.js';
 import { selectsPart, validateOptions } from './options.js';
+import { PLAYBACK_RULES, playbackOf, type Progress } from './playback.js';
+import { openFiles } from './session/open-files.js';
 import { mayBeWideGamut, play } from './session/player.js';
 import { Session } from './session/session.js';
 import { PrefetchMode } from './sources/download.js';
-import type { Playback, RenderOptions, Source } from './types.js';
-import { hasMethod, oneOf, wrongArgument } from './validate.js';
+import type { AvifFile, Playback, RenderOptions, Source } from './types.js';
+import { hasMethod, ofType, oneOf, wrongArgument } from './validate.js';
 
 /** Only the new part is painted, so it can be done often. */
 const PARTIAL_DELAY_MS = 50;
@@ -18,18 +20,28 @@ const playbacks = new WeakMap<Canvas, Playback>();
  * Paints a file on a canvas, which takes the picture's size: a still sharpens as it arrives, and
  * a sequence plays. A picture too large for a canvas is shrunk. A later `render` on the same canvas closes this one.
  */
-export function render(source: Source, canvas: Canvas, options: RenderOptions = {}): Playback {
+export function render(
+  source: Source | AvifFile,
+  canvas: Canvas,
+  options: RenderOptions = {},
+): Playback {
   let session: Session | undefined;
 
   function start(): Session {
-    validateOptions(options, { format: oneOf(['rgba8']) });
+    validateOptions(
+      options,
+      Object.assign({ format: oneOf(['rgba8']), onFrame: ofType('function') }, PLAYBACK_RULES),
+    );
     if (!hasMethod(canvas, 'getContext')) throw wrongArgument('canvas', 'a canvas', canvas);
     const prefetchMode = selectsPart(options) ? PrefetchMode.Part : PrefetchMode.Progressive;
-    return (session = new Session(source, options, prefetchMode));
+    return (session =
+      openFiles.get(source as object) ?? new Session(source as Source, options, prefetchMode));
   }
 
-  const playback = play(start, options, {
+  const progress: Progress = { frame: 0 };
+  const player = play(start, options, {
     prepare(info) {
+      progress.info = info;
       const wide = options.colorSpace ? options.colorSpace === 'display-p3' : mayBeWideGamut(info);
       const target = surfaceOf(canvas, wide);
       const colorSpace = options.colorSpace === 'source' ? 'source' : target.settings.colorSpace;
@@ -37,14 +49,30 @@ export function render(source: Source, canvas: Canvas, options: RenderOptions = 
         options: Object.assign({}, options, { colorSpace, resize: resizeForCanvas(info, options) }),
         target,
         partialDelay: PARTIAL_DELAY_MS,
+        isOnScreen: () => isOnScreen(canvas),
       };
     },
+    onShown({ complete, layer, frame, timestamp, duration }) {
+      progress.frame = frame;
+      options.onFrame?.({ complete, layer, frame, timestamp, duration });
+    },
   });
+  const playback = playbackOf(player, progress);
   if (session) {
+    playback.speed = options.speed ?? 1;
+    player.controls.repetitionCount = options.repetitionCount;
     playbacks.get(canvas)?.close();
     playbacks.set(canvas, playback);
   }
   return playback;
+}
+
+/** A canvas outside the document may be a texture, and counts as seen. */
+function isOnScreen(canvas: Canvas): boolean {
+  if (!('isConnected' in canvas && canvas.isConnected)) return true;
+  const { left, top, right, bottom } = canvas.getBoundingClientRect();
+  const { innerWidth = 0, innerHeight = 0 } = canvas.ownerDocument.defaultView ?? {};
+  return right > 0 && bottom > 0 && left < innerWidth && top < innerHeight;
 }
 
 function surfaceOf(canvas: Canvas, wide: boolean): Surface {

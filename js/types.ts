@@ -23,11 +23,11 @@ export type Source =
   | URL
   | string;
 
-/** The formats that give typed arrays. */
+/** The formats that give typed arrays, but for `'rgbaHalf'`. */
 export type Format = 'rgba8' | 'rgba16' | 'rgbaFloat' | 'planes';
 
 /** Every value of `format`. */
-export type OutputFormat = Format | 'bitmap' | 'png';
+export type OutputFormat = Format | 'rgbaHalf' | 'bitmap' | 'png' | 'jpeg';
 
 /** `'source'` applies only the YUV matrix and range. */
 export type ColorSpace = 'srgb' | 'display-p3' | 'source';
@@ -58,11 +58,35 @@ export interface DecodeOptions<F extends OutputFormat = Format> extends OpenOpti
   layer?: number | undefined;
   /** A reduced-size layer or thumbnail at least this large will do. */
   sizeHint?: { width: number; height: number } | undefined;
-  /** Shrinks the picture to fit in this box, keeping its proportions. Not for `'planes'`. */
-  resize?: { width?: number | undefined; height?: number | undefined } | undefined;
+  /** Only this part, in the pixels of the displayed picture. It is cut at the picture's edges. */
+  region?: { x: number; y: number; width: number; height: number } | undefined;
+  /** Shrinks the picture, or its `region`, to this box. Not for `'planes'`. */
+  resize?:
+    | {
+        width?: number | undefined;
+        height?: number | undefined;
+        /** `'inside'`, the default, keeps all of the picture. `'cover'` takes its middle, in the box's proportions. */
+        fit?: 'inside' | 'cover' | undefined;
+      }
+    | undefined;
+  /** For `'jpeg'`: 1 to 100. Default 85. */
+  quality?: number | undefined;
+  /** For `'jpeg'`: the red, green and blue, 0 to 255, that alpha is laid over. Default white. */
+  background?: readonly number[] | undefined;
+  /** For `'png'`: the bits in a channel. Default 8. */
+  depth?: 8 | 16 | undefined;
+  /** For `'bitmap'`: `false` keeps straight alpha. */
+  premultiplyAlpha?: boolean | undefined;
 }
 
-export type RenderOptions = DecodeOptions<'rgba8'>;
+export interface RenderOptions extends DecodeOptions<'rgba8'> {
+  /** The first value of `Playback.speed`. */
+  speed?: number | undefined;
+  /** The first value of `Playback.repetitionCount`. */
+  repetitionCount?: number | undefined;
+  /** Called after each paint. */
+  onFrame?: ((info: FrameInfo) => void) | undefined;
+}
 
 /** RGBA with straight alpha; cropped, rotated and mirrored. The caller owns `data`. */
 export interface Picture<Data = ClampedBytes> {
@@ -90,9 +114,12 @@ export type Decoded<F extends OutputFormat> = {
   rgba8: Picture;
   rgba16: Picture<Uint16Array>;
   rgbaFloat: Picture<Float32Array>;
+  /** IEEE half floats. */
+  rgbaHalf: Picture<Uint16Array>;
   planes: Planes;
   bitmap: Picture<Bitmap>;
   png: Picture<Blob>;
+  jpeg: Picture<Blob>;
 }[F];
 
 /** Where a picture stands in its file. Every picture that a call gives has these fields. */
@@ -160,6 +187,18 @@ export interface Playback {
   pause(): void;
   /** Stops for good, and leaves the canvas as it is. */
   close(): void;
+  /** The file's `info`, once `ready`. */
+  readonly info: AvifInfo | undefined;
+  /** The frame on show, from 0. */
+  readonly frame: number;
+  /** Whether the animation is held: by `pause()`, or because it has ended. */
+  readonly paused: boolean;
+  /** Resolves once that frame is painted, or that of a later `seek`. It does not change `paused`. */
+  seek(frame: number): Promise<void>;
+  /** How many times faster than its own timing the animation runs. Default 1. */
+  speed: number;
+  /** Plays after the first; may be `Infinity`. By default, what the file says. */
+  repetitionCount: number;
 }
 
 export interface Limits {
@@ -185,6 +224,8 @@ export interface Configuration {
   wasm?: WasmSource | undefined;
   /** `avifill.icc.wasm`, which only files with a table-based ICC profile need. */
   iccWasm?: WasmSource | undefined;
+  /** `avifill.jpeg.wasm`, which only the format `'jpeg'` needs. */
+  jpegWasm?: WasmSource | undefined;
   /** `false` forces the baseline build. */
   simd?: boolean | undefined;
   /** The most workers to run; 0 decodes on the calling thread. */
@@ -193,5 +234,7 @@ export interface Configuration {
   workerUrl?: string | URL | undefined;
   /** The most calls that decode at once. The others wait in order, and read nothing. */
   concurrency?: number | undefined;
+  /** The bytes of decoded frames that all players and the polyfill keep. Default 128 MiB. */
+  cacheBytes?: number | undefined;
   limits?: Partial<Limits> | undefined;
 }

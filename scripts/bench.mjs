@@ -15,6 +15,8 @@ const BENCHMARKS = [
   'scaling',
   'inspector',
   'servers',
+  'regions',
+  'player',
 ];
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : BENCHMARKS;

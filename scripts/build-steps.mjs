@@ -28,12 +28,13 @@ const LATER_MODULES = [...new Set(['small.simd', ...Object.keys(BUILDS)])].filte
 );
 
 /**
- * The pages' scripts hold the bindings of these modules too. The icc module has a standard library
- * of its own, which takes a minute to compile. With the decoder's, its bindings are the same.
+ * The pages' scripts hold the bindings of these modules too. The icc and jpeg modules have a standard
+ * library of their own, which takes a minute to compile. With the decoder's, their bindings are the same.
  */
 export const FIRST_BINDINGS = {
   analyze: BUILDS.analyze,
   'icc.bindings': { ...BUILDS.simd, bindings: 'icc', features: BUILDS.icc.features },
+  'jpeg.bindings': { ...BUILDS.simd, bindings: 'jpeg', features: BUILDS.jpeg.features },
 };
 
 /**

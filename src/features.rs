@@ -24,7 +24,7 @@ pub const GROUPS: bool = COMPLETE;
 pub const COMPACT_HEADER: bool = COMPLETE;
 /// Items whose bytes lie in other items.
 pub const ITEM_EXTENTS: bool = COMPLETE;
-/// Exif, XMP and ICC profiles as results.
+/// Exif, XMP, ICC profiles and a picture's own colour description as results.
 pub const METADATA: bool = COMPLETE;
 /// Planes of more than 8 bits.
 pub const HIGH_BIT_DEPTH: bool = COMPLETE;
@@ -40,6 +40,8 @@ pub const RARE_PROFILES: bool = COMPLETE;
 pub const DEEP_OUTPUT: bool = COMPLETE;
 /// The option `resize`. It has fields of its own in other types, and so is a cargo feature as well.
 pub const RESIZE: bool = cfg!(feature = "resize");
+/// Giving only a part of the picture: the options `region` and `resize.fit`.
+pub const FRAMING: bool = COMPLETE;
 /// The budgets of work and memory, and a call's own limits. Without the features above, a file
 /// cannot multiply its cost.
 pub const BUDGETS: bool = COMPLETE;

@@ -41,6 +41,8 @@ mod image;
 mod input;
 #[cfg(feature = "inspect")]
 mod inspect;
+#[cfg(feature = "jpeg")]
+mod jpeg;
 mod limits;
 mod model;
 mod reader;
@@ -55,10 +57,11 @@ pub use color::{ColorSpace, PixelFormat};
 #[cfg(feature = "av1")]
 pub use decode::{
     File, FrameInfo, Info, Job, JobResult, Metadata, Need, Partial, Picture, Planes, Region,
-    Request, Step, Task, TaskKind,
+    Request, SourceColor, Step, Task, TaskKind,
 };
 pub use error::{Code, Error};
 pub use input::Span;
 #[cfg(feature = "inspect")]
 pub use inspect::{Label, inspect};
 pub use limits::Limits;
+pub use model::framing::Framing;

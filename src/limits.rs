@@ -73,6 +73,11 @@ impl Quota {
         Self { limits, pixels, bytes: limits.max_bytes, extents: Self::EXTENTS }
     }
 
+    /// For a plan of which only a part will be run. Its images are counted once that is known.
+    pub fn without_totals(limits: Limits) -> Self {
+        Self::new(Limits { max_pixels: u64::MAX, max_bytes: u64::MAX, ..limits })
+    }
+
     pub fn spend_pixels(&mut self, width: u32, height: u32, offset: u64) -> Result<()> {
         self.limits.check_pixels(width, height, offset)?;
         if !spend(&mut self.pixels, u64::from(width) * u64::from(height)) {

@@ -1,6 +1,7 @@
 // In a process of its own: prints how many bytes one thumbnail adds to the peak resident size.
 
 import { readFileSync } from 'node:fs';
+import { peakResidentBytes } from '../processes.mjs';
 import { THUMBNAILERS } from './thumbnailers.mjs';
 
 const [name, path] = process.argv.slice(2);
@@ -9,7 +10,4 @@ const [run, file] = [await THUMBNAILERS[name](), readFileSync(path)];
 await run(readFileSync(new URL('../../tests/fixtures/still.avif', import.meta.url)));
 const before = process.memoryUsage.rss();
 await run(file);
-// Linux carries `maxRSS` over from the parent, so its own record is read where there is one.
-const status = process.platform === 'linux' ? readFileSync('/proc/self/status', 'utf8') : '';
-const peakKiB = Number(/VmHWM:\s*(\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS);
-console.log(String(1024 * peakKiB - before));
+console.log(String(peakResidentBytes() - before));

@@ -1,8 +1,9 @@
 // In a process of its own: makes one call on one file, and prints what that took as JSON.
 
-import { createReadStream, readFileSync } from 'node:fs';
+import { createReadStream } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
+import { peakResidentBytes } from '../processes.mjs';
 
 const [name, path] = process.argv.slice(2);
 const SMALL = fileURLToPath(new URL('../../tests/fixtures/still.avif', import.meta.url));
@@ -66,8 +67,5 @@ const ms = Math.round(lastTurn - start);
 
 // The next call has to work.
 await call(SMALL);
-// Linux carries `maxRSS` over from the parent, so its own record is read where there is one.
-const status = process.platform === 'linux' ? readFileSync('/proc/self/status', 'utf8') : '';
-const peakKiB = Number(/VmHWM:\s*(\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS);
-const peakMiB = Math.round(peakKiB / 1024);
+const peakMiB = Math.round(peakResidentBytes() / 2 ** 20);
 console.log(JSON.stringify({ outcome, ms, peakMiB, longestMs: Math.round(longestMs) }));

@@ -75,7 +75,7 @@ export function createDecoder() {
 
     step(id: number, options: StepOptions): Answer | Promise<Answer> {
       const open = tasks.get(id)!;
-      if (open.request.limits && !instances[0]!.bindings.isComplete()) {
+      if (open.request.needsCompleteDecoder && !instances[0]!.bindings.isComplete()) {
         return { kind: 'needsCompleteDecoder' };
       }
       const { task, file } = running(id);
@@ -167,10 +167,10 @@ function step(
         if (Date.now() < end && count < MAX_STEPS) continue;
         return { kind: 'busy', availableJobs: 0 };
       case 'picture': {
-        const { width, height, hasAlpha, coverage } = step.picture;
+        const { width, height, hasAlpha, coverage, color } = step.picture;
         const description = { width, height, colorSpace: request.colorSpace ?? 'srgb', hasAlpha };
         const pixels = sink.finish(step.picture, step.frame.complete);
-        Object.assign(description, step.frame, progress(request, coverage));
+        Object.assign(description, step.frame, progress(request, coverage), color && { color });
         return Promise.resolve(pixels).then((pixels) =>
           answer(Object.assign(description, pixels) as Result),
         );

@@ -10,6 +10,9 @@ export type TaskKind = core.TaskKind;
 
 export interface TaskRequest extends core.Request {
   kind: TaskKind;
+  /** The small decoder would overlook some of it. */
+  needsCompleteDecoder?: boolean;
+  premultiplyAlpha?: boolean | undefined;
   /** What becomes of RGBA pixels, if not what `format` says. This `png` is not compressed. */
   output?: 'png' | 'regions' | Surface | undefined;
 }
@@ -43,7 +46,9 @@ export interface Pixels {
   imageChunk?: ImageChunk;
 }
 
-export type PictureResult = Omit<Picture, 'data'> & FrameInfo & Pixels & { coverage?: number };
+export type PictureResult = Omit<Picture, 'data'> &
+  FrameInfo &
+  Pixels & { coverage?: number; color?: core.SourceColor };
 
 export type Result = PictureResult | (Planes & FrameInfo) | AvifInfo | core.Metadata;
 

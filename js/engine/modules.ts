@@ -70,7 +70,7 @@ export function noteCompleteDecoder(download: Promise<unknown> | undefined): voi
 }
 
 /** Whoever serves a decoder under its own name has most likely copied its neighbours too. */
-function besideDecoder(name: string): string | undefined {
+export function besideDecoder(name: string): string | undefined {
   const decoder = isUrl(settings.wasm) ? String(settings.wasm) : '';
   return DECODER_NAME.test(decoder) ? decoder.replace(DECODER_NAME, name) : undefined;
 }

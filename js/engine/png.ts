@@ -150,7 +150,7 @@ function paeth(left: number, above: number, corner: number): number {
 }
 
 /** A zlib stream of stored blocks. Each is still in the cache when the chunk's CRC comes to it. */
-function* storedZlib(bytes: Bytes, sums = BYTE_BY_BYTE): Iterable<Bytes> {
+export function* storedZlib(bytes: Bytes, sums = BYTE_BY_BYTE): Iterable<Bytes> {
   let checksum = 1;
   yield Uint8Array.of(0x78, 0x01);
   for (let start = 0; start < bytes.length; start += BLOCK_BYTES) {

@@ -2,7 +2,6 @@
 
 import type { Picture, Region } from '#bindings/decoder';
 import { AvifError, describe } from '../errors.js';
-import type { ColorSpace } from '../types.js';
 import type { Checksums } from './checksums.js';
 import { allocate, copyOf } from './instance.js';
 import type { PixelRegion, Pixels, Surface, TaskRequest } from './messages.js';
@@ -23,11 +22,12 @@ type Area = Omit<PixelRegion, 'data'>;
 
 const PIXEL_ARRAYS = { rgba8: Uint8ClampedArray, rgba16: Uint16Array, rgbaFloat: Float32Array };
 
-export function createSink({ output, format, colorSpace }: TaskRequest, sums: Checksums): Sink {
+export function createSink(request: TaskRequest, sums: Checksums): Sink {
+  const { output, format, colorSpace } = request;
   if (output === 'regions') return regionSink();
   if (output === 'png') return pngSink((rows) => storedPng(rows, colorSpace, sums));
   if (output) return canvasSink(output);
-  if (format === 'bitmap') return bitmapSink(colorSpace);
+  if (format === 'bitmap') return bitmapSink(request);
   if (format === 'png') {
     return pngSink(async (rows) => ({ data: await compressedPng(rows, colorSpace) }));
   }
@@ -76,7 +76,7 @@ function arraySink(PixelArray: (typeof PIXEL_ARRAYS)[keyof typeof PIXEL_ARRAYS])
   };
 }
 
-function bitmapSink(colorSpace: ColorSpace | undefined): Sink {
+function bitmapSink({ colorSpace, premultiplyAlpha }: TaskRequest): Sink {
   if (typeof createImageBitmap !== 'function') {
     throw new AvifError('unsupported', "the format 'bitmap' needs createImageBitmap");
   }
@@ -88,7 +88,12 @@ function bitmapSink(colorSpace: ColorSpace | undefined): Sink {
       const settings = colorSpace === 'display-p3' ? { colorSpace } : {};
       try {
         const image = new ImageData(data, picture.width, picture.height, settings);
-        return { data: await createImageBitmap(image) };
+        // Firefox before 93 refuses even empty options.
+        const bitmap =
+          premultiplyAlpha === false
+            ? createImageBitmap(image, { premultiplyAlpha: 'none' })
+            : createImageBitmap(image);
+        return { data: await bitmap };
       } catch (error) {
         throw new AvifError('limit', `the browser made no bitmap (${describe(error)})`);
       }

@@ -10,6 +10,7 @@ import { installWith, settled, type InstallOptions } from '../polyfill/install.j
 import { nativeSupport } from '../polyfill/native-support.js';
 import { trustedUrl } from '../trusted-types.js';
 import type { Configuration, Playback } from '../types.js';
+import { standInFor } from './early-playback.js';
 import type { Api, ApiScript, EarlyRequest } from './api.js';
 
 const script = (document.currentScript ||
@@ -92,17 +93,7 @@ const avifill = {
   render(...args: Parameters<Api['render']>): Playback {
     if (api) return api.render(...args);
     const started = whenLoaded('render')(...args) as Promise<Playback>;
-    const later = (method: 'play' | 'pause' | 'close') => () =>
-      void started.then((playback) => playback[method](), ignore);
-    return {
-      done: started.then(({ done }) => done),
-      get ready() {
-        return started.then(({ ready }) => ready);
-      },
-      play: later('play'),
-      pause: later('pause'),
-      close: later('close'),
-    };
+    return standInFor(started, args[2]);
   },
 
   configure(changes: Configuration = {}): void {

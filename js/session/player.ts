@@ -1,185 +1,157 @@
-// Shows a file over time: a still as it refines, a sequence by its clock. `render` and the
-// polyfill differ only in what they do with each picture.
+// Shows a file over time: a still as it refines, a sequence by its clock.
 
-import type { PictureResult, Surface, TaskKind } from '../engine/messages.js';
-import { abortReason, ignore } from '../errors.js';
+import type { PictureResult, TaskKind } from '../engine/messages.js';
+import { ignore } from '../errors.js';
 import type { AvifInfo } from '../info.js';
-import type { DecodeOptions, Playback } from '../types.js';
+import type { DecodeOptions } from '../types.js';
+import { Animation, Controls } from './animation.js';
 import type { Call } from './call.js';
-import type { Session } from './session.js';
-import { paintRegions } from './task-driver.js';
+import { show, type Display, type Prepared } from './display.js';
+import { Frames } from './frames.js';
+import { closedError, type Presentation, type Session } from './session.js';
+
+export { timeOnScreen } from './frame-clock.js';
 
 export interface Screen {
   /** Called once the metadata is known. */
   prepare(info: AvifInfo, animated: boolean): Display;
+  onShown?(picture: PictureResult): void;
 }
 
-/** How to decode, and where the pictures go: onto a surface, or to a function as image files. */
-export interface Display {
-  options: DecodeOptions;
-  target: Surface | ((picture: PictureResult, comesAgain: boolean) => Promise<void>);
-  /** How many milliseconds a partial picture waits for more bytes before it is shown. */
-  partialDelay: number;
-  /** Has a short loop that never ends decoded ahead of its clock, and takes all its frames. */
-  onLoop?: ((frames: PictureResult[]) => void) | undefined;
-}
-
-/** A series of pictures: those of a call, or those kept from an earlier pass. */
-type Pictures = Pick<Call<PictureResult>, 'next'> & Partial<Pick<Call<PictureResult>, 'paint'>>;
-
-/** A loop whose frames fit in this as RGBA is decoded once, and its frames are kept. */
-const LOOP_BUDGET_BYTES = 64 << 20;
-/** What a kept frame costs beside its pixels. */
-const FRAME_OVERHEAD_BYTES = 4096;
 /** CICP primaries that fit in sRGB: BT.709, and unspecified. */
 const SRGB_PRIMARIES = [1, 2];
-/** Browsers take a duration up to this as unset, and show the frame for the default time. */
-const MAX_UNSET_DURATION_MS = 10;
-const DEFAULT_DURATION_MS = 100;
-/** Lateness up to this is made up on the next frames; more, as after a stall, is written off. */
-const CATCH_UP_MS = 100;
-/** Sums of milliseconds are not exact. */
-const EPSILON_MS = 1e-6;
-/** A longer delay overflows, and the timer fires at once. */
-const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** `start` may throw: like any other failure, that rejects `done`. */
-export function play(start: () => Session, options: DecodeOptions, screen: Screen): Playback {
-  let session: Session | undefined;
-  let display: Display;
-  let closed = false;
-  let pausedAt: number | undefined;
-  /** When the next frame is due. */
-  let due = 0;
-  let wake: () => void = ignore;
-  let announceReady: () => void = ignore;
-
-  async function run(): Promise<void> {
-    session = start();
-    const info = await session.readInfo(options);
-    const animated =
-      info.frameCount > 1 && !info.gallery && (options.item ?? options.frame) === undefined;
-    display = screen.prepare(info, animated);
-    const { target, partialDelay } = display;
-    const frameBytes = 4 * info.width * info.height + FRAME_OVERHEAD_BYTES;
-    const keepsFrames =
-      animated && info.repetitionCount > 0 && info.frameCount * frameBytes <= LOOP_BUDGET_BYTES;
-    const output = typeof target === 'function' ? 'png' : keepsFrames ? 'regions' : target;
-    const call = (kind: TaskKind) =>
-      session!.call<PictureResult>(kind, display.options, { output, partialDelay });
-    if (animated)
-      return animate(info, keepsFrames ? decodingOnce(call('frames'), info) : () => call('frames'));
-
-    const still = call(options.frame ? 'picture' : 'latestRefinements');
-    for (let picture; (picture = await still.next());) await show(still, picture);
-  }
-
-  /** Starts passes that all show the frames of the first. */
-  function decodingOnce(call: Call<PictureResult>, info: AvifInfo): () => Pictures {
-    const kept: Promise<PictureResult | undefined>[] = [];
-    async function frameAt(index: number): Promise<PictureResult | undefined> {
-      const frame = await (kept[index] ??= call.next());
-      // After the last frame, the decoder and its memory are no longer needed.
-      if (!frame) session!.close();
-      return closed ? undefined : frame;
-    }
-    async function readAhead(): Promise<void> {
-      const frames: PictureResult[] = [];
-      for (let frame; (frame = await frameAt(frames.length));) frames.push(frame);
-      if (!closed) display.onLoop!(frames);
-    }
-    // A frame that fails is reported when it is due.
-    if (display.onLoop && info.playDuration === Infinity) shown.then(readAhead).catch(ignore);
-    return () => {
-      let index = 0;
-      return { next: () => frameAt(index++) };
-    };
-  }
-
-  async function animate(info: AvifInfo, startPass: () => Pictures): Promise<void> {
-    const end = info.playDuration || Infinity;
-    let first = true;
-    passes: for (let pass = 0; pass <= info.repetitionCount; pass++) {
-      const frames = startPass();
-      let empty = true;
-      // Each frame is decoded while the one before it is on screen.
-      for (let frame; (frame = await frames.next()); first = empty = false) {
-        const remaining = end - pass * info.duration - frame.timestamp;
-        if (!first && remaining < EPSILON_MS) break passes;
-        if (!first) await untilDue();
-        const now = pausedAt ?? performance.now();
-        if (first || now - due > CATCH_UP_MS) due = now;
-        due += timeOnScreen(frame, remaining);
-        await show(frames, frame);
-      }
-      if (empty) break;
-    }
-    await untilDue();
-  }
-
-  async function show(pictures: Pictures, picture: PictureResult): Promise<void> {
-    if (closed) return;
-    const { target } = display;
-    if (typeof target === 'function') await target(picture, !pictures.paint);
-    else if (pictures.paint) await pictures.paint();
-    else paintRegions(target, picture);
-    announceReady();
-  }
-
-  /** Always waits for a timer, so that no timing in a file can keep the thread to itself. */
-  async function untilDue(): Promise<void> {
-    const { signal } = options;
-    while (!closed && !signal?.aborted) {
-      let timer;
-      await new Promise<void>((resolve) => {
-        wake = resolve;
-        signal?.addEventListener('abort', wake);
-        if (pausedAt !== undefined) return;
-        timer = setTimeout(wake, Math.max(Math.min(due - performance.now(), MAX_TIMER_MS), 0));
-      });
-      clearTimeout(timer);
-      signal?.removeEventListener('abort', wake);
-      if (pausedAt === undefined && due - performance.now() < 1) break;
-    }
-    if (signal?.aborted) throw abortReason(signal);
-  }
-
-  const shown = new Promise<void>((resolve) => (announceReady = resolve));
-  const done = run().then(
-    () => session?.close(),
-    (error: unknown) => {
-      session?.close();
-      if (!closed) throw error;
-    },
-  );
-  let ready: Promise<void> | undefined;
-
-  return {
-    done,
-    // Made on demand, so that a failure nobody awaits is reported once, by `done`.
-    get ready() {
-      return (ready ??= Promise.race([shown, done]));
-    },
-    play() {
-      if (pausedAt !== undefined) due += performance.now() - pausedAt;
-      pausedAt = undefined;
-      wake();
-    },
-    pause() {
-      pausedAt ??= performance.now();
-    },
-    close() {
-      closed = true;
-      session?.close();
-      wake();
-    },
-  };
+export function play(start: () => Session, options: DecodeOptions, screen: Screen): Player {
+  return new Player(start, options, screen);
 }
 
-/** In milliseconds, of which the animation has only so many `remaining`. */
-export function timeOnScreen({ duration }: PictureResult, remaining = Infinity): number {
-  const isUnset = duration < MAX_UNSET_DURATION_MS + EPSILON_MS;
-  return isUnset ? DEFAULT_DURATION_MS : Math.min(duration, remaining);
+export class Player {
+  readonly controls = new Controls();
+  readonly done: Promise<void>;
+  /** Resolves when the metadata has been read. */
+  readonly opened: Promise<AvifInfo>;
+  /** From then on, how many frames can be sought. */
+  frameCount: number | undefined;
+  private session: Session | undefined;
+  /** A session whose metadata has been read already is an open file's, and stays open. */
+  private ownsSession = true;
+  private call: Call<unknown> | undefined;
+  private animation: Animation | undefined;
+  private isRunning = true;
+  private announceShown: () => void = ignore;
+  private readonly shown = new Promise<void>((resolve) => (this.announceShown = resolve));
+  private firstPaint: Promise<void> | undefined;
+
+  constructor(
+    start: () => Session,
+    private readonly options: DecodeOptions,
+    private readonly screen: Screen,
+  ) {
+    this.opened = this.open(start);
+    this.done = this.closeOnFailure(this.opened.then((info) => this.begin(info, this.frameCount!)));
+  }
+
+  /** Made on demand, so that a failure nobody awaits is reported once, by `done`. */
+  get ready(): Promise<void> {
+    return (this.firstPaint ??= Promise.race([this.shown, this.done]));
+  }
+
+  /** To be called after any change of the controls. An animation that has ended may go on. */
+  update(): void {
+    this.controls.wake();
+    if (this.isRunning || this.controls.isClosed) return;
+    // `done` has settled, so only a seek can still tell of a failure.
+    this.closeOnFailure(this.runAnimation()).catch(ignore);
+  }
+
+  close(): void {
+    this.controls.isClosed = true;
+    this.controls.settleSeek();
+    this.controls.wake();
+    this.call?.cancel(closedError());
+    if (this.ownsSession) this.session?.close();
+  }
+
+  private async open(start: () => Session): Promise<AvifInfo> {
+    const { item, frame } = this.options;
+    const session = (this.session = start());
+    this.ownsSession = !session.info;
+    const info = session.info ?? (await session.readInfo(this.options));
+    const track = frame === undefined ? undefined : info.tracks.find(({ id }) => id === item);
+    this.frameCount = (item === undefined ? info : track)?.frameCount ?? 1;
+    return info;
+  }
+
+  private async begin(info: AvifInfo, frameCount: number): Promise<void> {
+    const { item, frame, signal } = this.options;
+    const isTimed = frameCount > 1 && !info.gallery && (item ?? frame) === undefined;
+    const display = this.screen.prepare(info, isTimed);
+    const startCall = (
+      kind: TaskKind,
+      frame: number | undefined,
+      output: Presentation['output'],
+    ) => {
+      if (this.controls.isClosed) throw closedError();
+      this.call?.cancel(closedError());
+      const options = Object.assign({}, display.options, { frame });
+      return (this.call = this.session!.call<PictureResult>(kind, options, {
+        output,
+        partialDelay: display.partialDelay,
+      }));
+    };
+    const present = async (prepared: Prepared): Promise<void> => {
+      await show(display, prepared);
+      this.screen.onShown?.(prepared.picture);
+      this.announceShown();
+    };
+
+    if (!isTimed) {
+      const output = typeof display.target === 'function' ? 'png' : display.target;
+      const painter = startCall(frame ? 'picture' : 'latestRefinements', frame, output);
+      for (let picture; (picture = await painter.next());) await present({ picture, painter });
+      if (frameCount === 1) return this.ownsSession ? this.session!.close() : undefined;
+    }
+    const frames = new Frames(
+      {
+        info,
+        frameCount,
+        startPass: (frame, output) => startCall('frames', frame, output),
+        rest: () => {
+          this.call?.cancel(closedError());
+          if (this.ownsSession) this.session!.rest();
+        },
+      },
+      display,
+    );
+    const { onLoop } = display;
+    if (onLoop && info.playDuration === Infinity) {
+      void this.shown
+        .then(() => frames.all())
+        .then((all) => all && !this.controls.isClosed && onLoop(all));
+    }
+    this.animation = new Animation({ info, frames, isTimed, signal, show: present }, this.controls);
+    await this.runAnimation();
+  }
+
+  private async runAnimation(): Promise<void> {
+    this.isRunning = true;
+    // A seek may come as the animation ends.
+    do await this.animation!.run();
+    while (this.controls.seek);
+    this.isRunning = false;
+    this.controls.clock.pause();
+  }
+
+  private closeOnFailure(work: Promise<void>): Promise<void> {
+    const outcome = work.catch((error: unknown) => {
+      if (this.controls.isClosed) return;
+      this.controls.settleSeek(outcome);
+      this.close();
+      throw error;
+    });
+    return outcome;
+  }
 }
 
 /** An sRGB picture is spared the conversion to Display P3, and its rounding. */

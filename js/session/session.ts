@@ -1,4 +1,4 @@
-import type { TaskKind, TaskRequest } from '../engine/messages.js';
+import type { PictureResult, TaskKind, TaskRequest } from '../engine/messages.js';
 import { AvifError, RetryableError } from '../errors.js';
 import type { AvifInfo } from '../info.js';
 import type { CallOptions } from '../options.js';
@@ -7,9 +7,11 @@ import { Download, type PrefetchMode } from '../sources/download.js';
 import type { ByteSource } from '../sources/source.js';
 import type { FrameInfo, Limits, OpenOptions, Source } from '../types.js';
 import { Call } from './call.js';
-import type { Clock } from './clock.js';
+import { checkTime, type Clock } from './clock.js';
 import { FileHandle } from './file-handle.js';
+import { yieldIfDue } from './pacing.js';
 import { joinQueue, type Place } from './queue.js';
+import { requestFor } from './request.js';
 import { selectSource } from './select-source.js';
 import { TaskDriver } from './task-driver.js';
 
@@ -22,6 +24,15 @@ export interface Presentation {
   output?: TaskRequest['output'];
   /** How many milliseconds a partial picture waits for more bytes before it is shown. */
   partialDelay?: number;
+  conversion?: Conversion | undefined;
+}
+
+/** Makes a format of its own out of each picture, as a part of the call. */
+export interface Conversion {
+  /** Whether it needs the pictures' `color`. */
+  describesColor: boolean;
+  /** It awaits `pause` every few milliseconds, which rejects if the call may not go on. */
+  convert(picture: PictureResult, pause: () => Promise<void>): Promise<PictureResult>;
 }
 
 /** What the session must know of a call to start it again. */
@@ -30,6 +41,7 @@ interface CallRecord {
   options: OpenOptions;
   request: TaskRequest;
   partialDelay: number;
+  conversion: Conversion | undefined;
   clock: Clock;
   /** Its caller is waiting for a result. */
   isBusy?: boolean;
@@ -47,7 +59,7 @@ export class Session {
   info: AvifInfo | undefined;
   /** After `close`, this resolves when the engine is free for another file. */
   released: Promise<void> | undefined;
-  private readonly source: ByteSource;
+  private source: ByteSource;
   private readonly limits: Limits;
   private readonly records = new Set<CallRecord>();
   private download: Download;
@@ -70,7 +82,7 @@ export class Session {
   call<Result>(
     kind: TaskKind,
     options: CallOptions,
-    { output, partialDelay = 0 }: Presentation = {},
+    { output, partialDelay = 0, conversion }: Presentation = {},
   ): Call<Result> {
     const call = new Call<Result>(
       {
@@ -82,11 +94,15 @@ export class Session {
     );
     const limits = currentLimits(options.limits, this.limits);
     const request = requestFor(kind, options, output);
-    // Only the complete decoder takes limits with a request.
     if (limits.maxMemory || (options.limits !== this.options.limits && options.limits))
       request.limits = limits;
+    // The converted picture is held beside the one that it is made from.
+    if (conversion) request.resultCopies! += 2;
+    request.describesColor = conversion?.describesColor;
+    request.needsCompleteDecoder ||= !!request.limits || !!request.describesColor;
     const clock = { spent: 0, allowed: limits.maxMilliseconds ?? Infinity };
-    const record: CallRecord = { call, options, request, partialDelay, clock };
+    const record: CallRecord = { call, options, request, partialDelay, conversion, clock };
+    if (this.records.size === 0) this.download.forgiveRequests();
     this.records.add(record);
     if (this.closed) call.cancel(closedError());
     return call;
@@ -106,6 +122,17 @@ export class Session {
     this.source.close?.();
   }
 
+  /** Frees the file's engine and connections until the next call, which reads it again. */
+  rest(): void {
+    const { file, source, download } = this;
+    if (!file || (source.oneShot && !download.copy)) return;
+    if (source.oneShot) {
+      source.close?.();
+      this.source = selectSource(new Blob(download.copy), {});
+    }
+    this.discard(file);
+  }
+
   private async next(record: CallRecord): Promise<unknown> {
     const frame = record.lastFrame === undefined ? undefined : record.lastFrame + 1;
     record.isBusy = true;
@@ -117,11 +144,24 @@ export class Session {
       const result = await this.withRestarts(record, frame, (driver) => driver.next());
       if (result && record.request.kind === 'frames')
         record.lastFrame = (result as FrameInfo).frame;
-      return result;
+      return result && record.conversion
+        ? await this.convert(record, result as PictureResult)
+        : result;
     } finally {
       record.isBusy = false;
       this.leaveQueueIfIdle();
     }
+  }
+
+  private convert(record: CallRecord, picture: PictureResult): Promise<PictureResult> {
+    let start = Date.now();
+    return record.conversion!.convert(picture, async () => {
+      record.clock.spent += Date.now() - start;
+      checkTime(record.clock);
+      await yieldIfDue();
+      if (!this.records.has(record)) throw closedError();
+      start = Date.now();
+    });
   }
 
   private leaveQueueIfIdle(): void {
@@ -141,7 +181,7 @@ export class Session {
       // The core would refuse to start a pass after its last frame.
       if (!record.driver && frame !== undefined && this.isPastEnd(request, frame)) break;
       const driver = (record.driver ??= new TaskDriver(
-        this.openFile(),
+        this.openFile(request),
         Object.assign({}, request, { frame: frame ?? request.frame }),
         {
           clock: record.clock,
@@ -169,12 +209,14 @@ export class Session {
     return frame >= ((track ?? this.info)?.frameCount ?? Infinity);
   }
 
-  private openFile(): FileHandle {
+  private openFile(request: TaskRequest): FileHandle {
     if (this.file) return this.file;
-    const { format, resize } = this.options;
-    const needsComplete =
-      format === 'rgba16' || format === 'rgbaFloat' || !!(resize ?? this.limits.maxMemory);
-    const file = new FileHandle(this.source, this.download, this.limits, needsComplete);
+    const file = new FileHandle(
+      this.source,
+      this.download,
+      this.limits,
+      !!request.needsCompleteDecoder,
+    );
     // A file that could not start is not kept, so that the next call tries again.
     file.ready.catch(() => this.discard(file));
     return (this.file = file);
@@ -205,28 +247,6 @@ export class Session {
   }
 }
 
-/** Only what can be sent to a worker. */
-function requestFor(
-  kind: TaskKind,
-  { format, colorSpace, headroom, item, frame, layer, sizeHint, resize }: CallOptions,
-  output: TaskRequest['output'],
-): TaskRequest {
-  const sizes = { sizeHint: sizeOf(sizeHint, Math.ceil), resize: sizeOf(resize, Math.floor) };
-  // A PNG is held as rows, filtered, deflated and as a blob. A refinement is a copy of what is built up.
-  const isEncoded = output === 'png' || format === 'png' || format === 'bitmap';
-  const resultCopies = isEncoded ? 4 : kind === 'refinements' ? 2 : 1;
-  const request = { kind, output, format, colorSpace, headroom, item, frame, layer };
-  return Object.assign(request, sizes, { resultCopies, splitsFrames: !output });
-}
-
-/** The caller may give any object with a size, such as a canvas. */
-function sizeOf(
-  box: CallOptions['resize'],
-  round: (side: number) => number,
-): TaskRequest['resize'] {
-  return box && { width: round(box.width ?? Infinity), height: round(box.height ?? Infinity) };
-}
-
-function closedError(): AvifError {
+export function closedError(): AvifError {
   return new AvifError('argument', 'the file has been closed');
 }

@@ -72,6 +72,7 @@ export class TaskDriver {
       this.isDecoding = true;
       const answer = await engine.inTurn(() => this.work());
       this.isDecoding = false;
+      if (!answer) continue;
       if (answer.kind === 'need') {
         await this.waitFor(answer.need);
       } else if (answer.kind === 'needsCompleteDecoder') {
@@ -140,8 +141,10 @@ export class TaskDriver {
     return typeof this.request.output === 'object' ? 'hold' : 'convert';
   }
 
-  /** Steps until the core has a result or needs something. */
-  private async work(): Promise<Exclude<Answer, { kind: 'busy' | 'shareable' | 'waiting' }>> {
+  /** Steps until the core has a result or needs something, or until other players are due a turn. */
+  private async work(): Promise<
+    Exclude<Answer, { kind: 'busy' | 'shareable' | 'waiting' }> | undefined
+  > {
     const { file, jobs } = this;
     const { engine } = file;
     const { clock } = this.options;
@@ -167,6 +170,7 @@ export class TaskDriver {
       else if (answer.kind !== 'waiting') return answer;
       this.checkOpen();
       jobs.shareTiles();
+      if (this.request.kind === 'frames' && this.request.output) return undefined;
     }
   }
 

@@ -46,19 +46,26 @@ interface Connection {
 const READ_AHEAD = 15 << 10;
 /** Unwanted bytes that are quicker to sit through than a new request is to make. */
 const MAX_SKIP_BYTES = 256 << 10;
+/** What one call expects is asked for in at most this many pieces, and with them at most this share of other bytes. */
+const MAX_CLUSTERS = 32;
+const HOLE_SHARE = 1 / 16;
 /** A tiny chunk takes far more memory than its bytes. */
 const MAX_LOOSE_CHUNKS = 1024;
 /** A file is held as it was read, as it was joined, and in wasm memory. */
 const FILE_COPIES = 3;
 
 export class Download {
+  /** Of a stream that is being played, so that it can be played again. */
+  readonly copy: Uint8Array<ArrayBuffer>[] | undefined;
   private readonly received = new RangeSet();
   private chunks: Chunk[] = [];
   /** How many of `chunks` have been through `joinNeighbours`. */
   private joined = 0;
   private connections: Connection[] = [];
   private loaded = 0;
+  /** Leaves out those for bytes that had been expected before. */
   private requests = 0;
+  private lastExpected: Range[] = [];
   /** Once set, the bytes so far are of no use or there may be no more. */
   private failure: AvifError | undefined;
 
@@ -67,7 +74,9 @@ export class Download {
     private readonly prefetchMode: PrefetchMode,
     private readonly limits: Limits,
     private readonly onProgress: (loaded: number, total: number | undefined) => void,
-  ) {}
+  ) {
+    if (source.oneShot && prefetchMode === PrefetchMode.Progressive) this.copy = [];
+  }
 
   /** Resolves when `need.first` has arrived, or the file has ended before it. */
   async fill(need: Need, checkCancelled?: () => void): Promise<void> {
@@ -99,6 +108,11 @@ export class Download {
     return joinNeighbours(this.chunks.splice(0));
   }
 
+  /** Earlier calls' requests say nothing about the next call, which starts without slack. */
+  forgiveRequests(): void {
+    this.requests = Math.min(this.requests, 1);
+  }
+
   /** Stops reading ahead. A reader that could not be replaced stays open. */
   stopReadingAhead(): void {
     for (const connection of this.connections) {
@@ -114,9 +128,9 @@ export class Download {
   }
 
   private connectionFor(missing: number, { expected, opening }: Need): Connection {
-    // The slack doubles with each request, so no layout of a file can cause many of them.
+    // The slack doubles with each unforeseen request, so no layout of a file can cause many of them.
     const slack = READ_AHEAD * 2 ** Math.max(this.requests - 2, 0);
-    const cluster = clusterAt(expected, missing, slack);
+    const cluster = clusterAt(expected, missing, opening ? slack : bridgedHole(expected));
     const gap = this.received.gapAt(missing);
     const start = Math.max(cluster[0], gap[0]);
     const overshoot = opening || this.requests > 3 ? slack : 0;
@@ -135,8 +149,9 @@ export class Download {
       const kept = idle.filter(({ position, end }) => position < end).pop();
       for (const other of idle) if (other !== kept) this.closeConnection(other);
 
-      const end =
-        this.requests++ === 0 && this.prefetchMode !== PrefetchMode.Part ? Infinity : goal;
+      const end = this.requests === 0 && this.prefetchMode !== PrefetchMode.Part ? Infinity : goal;
+      if (!this.lastExpected.some(([from, to]) => from <= missing && missing < to)) this.requests++;
+      this.lastExpected = opening ? [] : expected;
       const reader = this.source.open(start, end, this.connections.length > 0);
       connection = { reader, position: start, end, goal, waiters: 0 };
       this.connections.push(connection);
@@ -179,6 +194,7 @@ export class Download {
     for (let start; (start = this.received.firstMissing(offset)) < end;) {
       const stop = Math.min(end, this.received.gapAt(start)[1]);
       this.chunks.push({ offset: start, bytes: bytes.subarray(start - offset, stop - offset) });
+      this.copy?.push(bytes.subarray(start - offset, stop - offset) as Uint8Array<ArrayBuffer>);
       this.received.add(start, stop);
       this.loaded += stop - start;
     }
@@ -200,4 +216,15 @@ export class Download {
     connection.closed = true;
     this.connections = this.connections.filter((other) => other !== connection);
   }
+}
+
+/** The longest hole between expected ranges that is fetched along with them. */
+function bridgedHole(expected: Range[]): number {
+  const wanted = expected.reduce((sum, [start, end]) => sum + end - start, 0);
+  const holes = expected.slice(1).map(([start], index) => start - expected[index]![1]);
+  const forFewRequests = holes.sort((a, b) => b - a)[MAX_CLUSTERS - 1] ?? 0;
+  return Math.max(
+    Math.min((wanted * HOLE_SHARE) / Math.max(holes.length, 1), READ_AHEAD),
+    forFewRequests,
+  );
 }

@@ -104,7 +104,10 @@ export async function buildModules(names, options = {}) {
   await wasmBindgen;
   if (failures.length > 0) throw failures[0];
   for (const [name, build] of further) writeBindings(build.bindings, readBound(name));
-  for (const name of names) writeBindings(BUILDS[name].bindings, readBound(name));
+  // A small decoder uses only some of the complete one's bindings.
+  for (const name of names.filter((name) => !name.startsWith('small.'))) {
+    writeBindings(BUILDS[name].bindings, readBound(name));
+  }
 }
 
 /** @param {string} path of a module */

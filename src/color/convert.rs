@@ -89,6 +89,8 @@ impl Converter {
 }
 
 impl Packing {
+    #[inline(never)]
+    #[cfg_attr(target_arch = "wasm32", optimize(speed))]
     fn pack(&self, pixels: &[Pixel], words: &mut [u32]) {
         let byte = |value: f32| nearest(unit(value) * 255.0) as u8;
         let word = |value: f32| nearest(unit(value) * 65535.0);

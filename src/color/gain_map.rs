@@ -45,6 +45,8 @@ impl Gain {
         Ok(Self { map: Sampler::new(map.image.clone().resized(size)?)?, channels })
     }
 
+    #[inline(never)]
+    #[cfg_attr(target_arch = "wasm32", optimize(speed))]
     pub fn apply(&self, x: u32, y: u32, pixels: &mut [Pixel]) {
         let values = &mut [[0.0; 4]; RUN][..pixels.len()];
         self.map.read(x, y, values);

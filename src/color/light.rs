@@ -6,7 +6,7 @@ use super::profile::{Curves, Profiles};
 use super::sampler::{Sampler, round_to_levels};
 use super::table::UnitTable;
 use super::tone_map::{NOMINAL_PEAK, Scaling, TONE_PRIMARIES};
-use super::transfer::{PQ_PEAK, REFERENCE_WHITE, as_displayed};
+use super::transfer::{PQ_PEAK, REFERENCE_WHITE, as_displayed, stops};
 use super::{ColorSpace, Pixel, PixelFormat, Target, primaries};
 use crate::boxes::cicp::Cicp;
 use crate::error::require;
@@ -27,6 +27,8 @@ enum Stage {
     Matrix(Matrix),
     Scaling(Scaling),
     Gain(Box<Gain>),
+    /// No channel goes above this.
+    Clip(f32),
 }
 
 impl LightPath {
@@ -51,7 +53,8 @@ impl LightPath {
         let mut path = Self { levels: None, curves: profile.curves, stages: Vec::new() };
         let mut space = profile.to_connection_space;
 
-        if matches!(profile.code_points, Some((_, Cicp::PQ | Cicp::HLG))) {
+        let is_hdr = matches!(profile.code_points, Some((_, Cicp::PQ | Cicp::HLG)));
+        if is_hdr {
             require(HDR)?;
         }
         let hdr_peak = image.color.hdr.peak().unwrap_or(NOMINAL_PEAK).min(PQ_PEAK);
@@ -95,6 +98,10 @@ impl LightPath {
                 path.stages.push(Stage::Scaling(curve));
                 space = wide;
             }
+            // Content can be brighter than its metadata says. The integer formats clip anyway.
+            if HDR && wants_light && (is_hdr || image.gain_map.is_some()) {
+                path.stages.push(Stage::Clip(stops(target.headroom)));
+            }
             path.push_matrix(
                 primaries::to_connection_space(target.space.primaries()).inverse().after(&space),
             );
@@ -134,6 +141,10 @@ impl LightPath {
                 _ if !HDR => {}
                 Stage::Scaling(scaling) => scaling.apply(pixels),
                 Stage::Gain(gain) => gain.apply(x, y, pixels),
+                Stage::Clip(peak) => {
+                    let channels = pixels.iter_mut().flat_map(|pixel| &mut pixel[..3]);
+                    channels.filter(|light| **light > *peak).for_each(|light| *light = *peak);
+                }
             }
         }
     }

@@ -26,6 +26,7 @@ impl Matrix {
     }
 
     #[inline(never)]
+    #[cfg_attr(target_arch = "wasm32", optimize(speed))]
     pub fn apply_to_all(&self, pixels: &mut [Pixel]) {
         for [x, y, z, _] in pixels {
             [*x, *y, *z] = self.apply([*x, *y, *z]);

@@ -7,6 +7,8 @@ mod halved;
 pub mod icc;
 #[cfg(feature = "icc")]
 pub mod icc_tables;
+#[cfg(feature = "jpeg")]
+pub mod icc_writer;
 mod light;
 pub mod matrix;
 mod pipeline;

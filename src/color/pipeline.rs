@@ -61,6 +61,8 @@ impl Pipeline {
         (!stages.is_empty()).then_some(Self(stages))
     }
 
+    #[inline(never)]
+    #[cfg_attr(target_arch = "wasm32", optimize(speed))]
     pub fn apply(&self, pixels: &mut [Pixel]) {
         for stage in &self.0 {
             for [a, b, c, _] in &mut *pixels {

@@ -46,6 +46,12 @@ pub fn to_connection_space(code: u16) -> Matrix {
     BRADFORD.inverse().after(&adaptation.after(&to_cones))
 }
 
+/// From XYZ under the primaries' own white to the connection space.
+#[cfg(feature = "jpeg")]
+pub fn adaptation(code: u16) -> Matrix {
+    to_connection_space(code).after(&to_xyz(code).inverse())
+}
+
 #[cfg(test)]
 mod tests {
     #[test]

@@ -53,6 +53,8 @@ impl Curves {
         }
     }
 
+    #[inline(never)]
+    #[cfg_attr(target_arch = "wasm32", optimize(speed))]
     pub fn to_linear(&self, pixels: &mut [Pixel]) {
         match self {
             Self::Srgb => unreachable!("the curves are tabulated first"),

@@ -31,6 +31,8 @@ impl Sampler {
     }
 
     /// Fills up to [`RUN`] pixels from one row.
+    #[inline(never)]
+    #[cfg_attr(target_arch = "wasm32", optimize(speed))]
     pub fn read(&self, x: u32, y: u32, pixels: &mut [Pixel]) {
         let image = &self.image;
         let samples = &mut [0; RUN][..pixels.len()];
@@ -74,6 +76,8 @@ impl Sampler {
         })
     }
 
+    #[inline(never)]
+    #[cfg_attr(target_arch = "wasm32", optimize(speed))]
     fn read_planar(&self, x: u32, y: u32, pixels: &mut [Pixel]) {
         let (mut planar, [luma_zero, chroma_zero, _]) = (Planar::EMPTY, self.yuv.zero);
         let [luma, u, v] = planar.read(&self.image, x, y, pixels.len());
@@ -109,6 +113,8 @@ impl Sampler {
 }
 
 /// Rounds to the levels of an RGB image whose largest is `max`.
+#[inline(never)]
+#[cfg_attr(target_arch = "wasm32", optimize(speed))]
 pub fn round_to_levels(pixels: &mut [Pixel], max: f32) {
     for [red, green, blue, _] in pixels {
         let round = |value: f32| f32::from(nearest(unit(value) * max)) / max;

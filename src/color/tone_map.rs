@@ -85,6 +85,8 @@ impl Scaling {
         Self { weights: Some(weights), factors }
     }
 
+    #[inline(never)]
+    #[cfg_attr(target_arch = "wasm32", optimize(speed))]
     pub fn apply(&self, pixels: &mut [Pixel]) {
         let larger = |a: f32, b: f32| if a > b { a } else { b };
         for [r, g, b, _] in pixels {

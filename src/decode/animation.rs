@@ -1,38 +1,25 @@
 //! An image sequence as a task. It holds one decoder and one picture for each track, however long it is.
 
+use super::cursor::{Cursor, IdleDecoders};
 use super::file::Opened;
-use super::stream::{Decoded, Progress, Stream};
 use super::{FrameInfo, Request, Step, TaskKind};
 use crate::color::profile::Profiles;
-use crate::image::Image;
+use crate::image::view::{Area, size_of};
 use crate::input::{Attempt, Input, Span};
-use crate::model::coded::is_entry_point;
-use crate::model::demand;
-use crate::model::extents::Extents;
-use crate::model::samples::Samples;
 use crate::model::sequence::{Role, Sequence, Tracks};
 use alloc::vec::Vec;
+use core::mem::take;
 
 pub struct Animation {
     request: Request,
+    /// The part of each frame to give.
+    area: Option<Area>,
     /// The colour track, then its alpha track if there is one.
     cursors: Vec<Cursor>,
+    /// Where the cursors go when the task ends.
+    idle_decoders: IdleDecoders,
     frame: u32,
     last_frame: u32,
-}
-
-struct Cursor {
-    /// An index into the list of tracks.
-    track: usize,
-    stream: Stream,
-    /// The sample that the decoder expects.
-    next: u32,
-    /// Set while the decoder is in the middle of that sample.
-    progress: Option<Progress>,
-    /// The picture of the sample before that.
-    latest: Option<Image>,
-    /// False once a sync sample has turned out not to be one. Seeks then start at the first sample.
-    trusts_sync_table: bool,
 }
 
 impl Animation {
@@ -41,7 +28,7 @@ impl Animation {
         tracks: &Tracks,
         sequence: &Sequence,
         request: Request,
-        Opened { limits, input, budget, .. }: Opened,
+        file @ Opened { limits, budget, .. }: Opened,
     ) -> Attempt<Self> {
         let count = sequence.timeline.frame_count;
         limits.check_frames(count.into(), sequence.offset)?;
@@ -58,36 +45,36 @@ impl Animation {
             })
             .unwrap_or(sequence);
 
-        budget.set_result_bytes(request.result_bytes(sequence.display_size()));
-        let mut cursors = Vec::new();
-        for sequence in [Some(sequence), tracks.alpha_of(sequence)].into_iter().flatten() {
-            limits.check_pixels(sequence.size.0, sequence.size.1, sequence.offset)?;
-            let stream = Stream::new(
-                sequence.description.configuration_obus(),
-                0,
-                limits.max_pixels.min(u32::MAX.into()) as u32,
-                input,
-                budget,
-            )?;
-            let track = tracks.list.iter().position(|it| core::ptr::eq(it, sequence)).unwrap_or(0);
-            cursors.push(Cursor {
+        let area = request.framing().map(|it| it.area(sequence.display_size())).transpose()?;
+        budget.set_result_bytes(
+            request.result_bytes(area.as_ref().map_or(sequence.display_size(), size_of)),
+        );
+        let (mut cursors, mut idle) = (Vec::new(), file.idle_decoders.take());
+        for own in [Some(sequence), tracks.alpha_of(sequence)].into_iter().flatten() {
+            let track = tracks.list.iter().position(|it| core::ptr::eq(it, own)).unwrap_or(0);
+            cursors.push(Cursor::new(
                 track,
-                stream,
-                next: 0,
-                progress: None,
-                latest: None,
-                trusts_sync_table: true,
-            });
+                own,
+                sample_of(own, sequence, frame),
+                &mut idle,
+                file,
+            )?);
         }
         let last_frame = if request.kind == TaskKind::Frames { count - 1 } else { frame };
-        Ok(Self { request, cursors, frame, last_frame })
+        Ok(Self {
+            request,
+            area,
+            cursors,
+            idle_decoders: file.idle_decoders.clone(),
+            frame,
+            last_frame,
+        })
     }
 
     /// The sample of the cursor's track that belongs to a frame.
     fn sample(&self, tracks: &Tracks, cursor: usize, frame: u32) -> u32 {
         let [master, own] = [0, cursor].map(|cursor| &tracks.list[self.cursors[cursor].track]);
-        let sample = master.timeline.frame(frame).map_or(0, |frame| frame.sample);
-        if cursor == 0 { sample } else { own.sample_for(master, sample) }
+        sample_of(own, master, frame)
     }
 
     #[cfg_attr(target_arch = "wasm32", optimize(size))]
@@ -96,6 +83,8 @@ impl Animation {
         let Some(timing) =
             master.timeline.frame(self.frame).filter(|_| self.frame <= self.last_frame)
         else {
+            // No frame follows a pass, so the decoders are not worth keeping.
+            self.idle_decoders = IdleDecoders::default();
             return Ok(Step::Done);
         };
         let mut images = Vec::new();
@@ -114,6 +103,9 @@ impl Animation {
         let mut image = images.remove(0);
         if let Some(alpha) = images.pop() {
             image = image.with_alpha(alpha, master.is_premultiplied)?;
+        }
+        if let Some(area) = &self.area {
+            image.view = image.view.cut(area);
         }
         let frame = FrameInfo {
             is_complete: true,
@@ -146,57 +138,14 @@ impl Animation {
     }
 }
 
-impl Cursor {
-    /// Going on from where we are beats starting at the sync sample, unless we are before that or past `wanted`.
-    fn start_for(&self, samples: &Samples, wanted: u32) -> u32 {
-        let sync = if self.trusts_sync_table { samples.sync_before(wanted) } else { 0 };
-        let has_it = self.next == wanted + 1 && self.latest.is_some();
-        if has_it || self.progress.is_some() || (sync..=wanted).contains(&self.next) {
-            self.next
-        } else {
-            sync
-        }
-    }
+/// The sample of a track that belongs to a frame of `master`, which may be that same track.
+fn sample_of(own: &Sequence, master: &Sequence, frame: u32) -> u32 {
+    let sample = master.timeline.frame(frame).map_or(0, |frame| frame.sample);
+    if core::ptr::eq(own, master) { sample } else { own.sample_for(master, sample) }
+}
 
-    /// Decodes for one step on the way to `wanted`, and gives its picture once there.
-    fn approach(
-        &mut self,
-        sequence: &Sequence,
-        wanted: u32,
-        Profiles { input, budget, .. }: &Profiles,
-    ) -> Attempt<Option<Image>> {
-        let mut sample = self.start_for(&sequence.samples, wanted);
-        let is_jump = sample != self.next && sample > 0;
-        if is_jump && !is_entry_point(&sequence.samples.span(sample).into(), input)? {
-            self.trusts_sync_table = false;
-            sample = self.start_for(&sequence.samples, wanted);
-        }
-        if sample <= wanted {
-            let span = sequence.samples.span(sample);
-            if span.len() == 0 {
-                bail!(Malformed at sequence.offset, "sample {sample} of track {} has a length of zero", sequence.id);
-            }
-            if self.progress.is_none() {
-                let format = sequence.description.configuration.map(|it| it.format);
-                let count = wanted + 1 - sample;
-                demand::check_frames(count, sequence.size, &format.unwrap_or_default(), budget)?;
-                (self.next, self.latest) = (sample, None);
-            }
-            let (data, progress) = (Extents::from(span), self.progress.get_or_insert_default());
-            loop {
-                match self.stream.advance(&data, progress, input)? {
-                    // A sample shows one frame, however many layers it holds.
-                    Decoded::Frame(shown) => self.latest = Some(shown.image),
-                    Decoded::Paused | Decoded::Waiting => return Ok(None),
-                    Decoded::EndOfData => break,
-                }
-            }
-            self.progress = None;
-            self.next = sample + 1;
-            if sample == wanted && self.latest.is_none() {
-                bail!(Malformed at span.start, "sample {sample} of track {} shows no frame", sequence.id);
-            }
-        }
-        Ok(self.latest.clone().filter(|_| self.next > wanted))
+impl Drop for Animation {
+    fn drop(&mut self) {
+        self.idle_decoders.keep(take(&mut self.cursors));
     }
 }

@@ -95,6 +95,9 @@ fn derive(
         Operation::GainMap(metadata) => {
             with_gain_map(inputs.swap_remove(0), inputs.pop(), metadata, color)?
         }
+        Operation::Move { from, to } => {
+            inputs.swap_remove(0).moved(*from, *to, step.expected.size)?
+        }
         Operation::Overlay(layout) => overlay::compose(layout, inputs, target, profiles)?,
         Operation::SampleTransform(transform) => {
             sample_transform::apply(transform, inputs, step.expected.depth, color, offset)?

@@ -1,11 +1,12 @@
 //! A file: the bytes so far, and the metadata once it has been read.
 
+use super::cursor::IdleDecoders;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::input::{Attempt, Input};
 use crate::limits::Limits;
 use crate::model::items::Items;
-use crate::model::plan::Context;
+use crate::model::plan::{Context, Purpose};
 use crate::model::structure::{Scanner, Structure};
 use alloc::vec::Vec;
 
@@ -15,6 +16,7 @@ pub struct File {
     scanner: Scanner,
     structure: Option<Structure>,
     failure: Option<Error>,
+    idle_decoders: IdleDecoders,
 }
 
 /// A file whose metadata has been read.
@@ -24,6 +26,7 @@ pub struct Opened<'a> {
     pub input: &'a Input,
     pub limits: Limits,
     pub budget: &'a Budget,
+    pub idle_decoders: &'a IdleDecoders,
 }
 
 impl<'a> Opened<'a> {
@@ -31,9 +34,9 @@ impl<'a> Opened<'a> {
         self.structure.items.as_ref().map_err(Error::clone)
     }
 
-    pub fn context(&self, headroom: Option<f32>) -> Result<Context<'a>> {
+    pub fn context(&self, headroom: Option<f32>, purpose: Purpose) -> Result<Context<'a>> {
         let Self { input, limits, budget, .. } = *self;
-        Ok(Context { items: self.items()?, input, limits, budget, headroom })
+        Ok(Context { items: self.items()?, input, limits, budget, headroom, purpose })
     }
 }
 
@@ -45,6 +48,7 @@ impl File {
             scanner: Scanner::default(),
             structure: None,
             failure: None,
+            idle_decoders: Default::default(),
         }
     }
 
@@ -92,6 +96,7 @@ impl File {
             input: &self.input,
             limits: *limits.unwrap_or(&self.limits),
             budget,
+            idle_decoders: &self.idle_decoders,
         })
     }
 }

@@ -7,14 +7,14 @@ use crate::boxes::hdr::{Ambient, ContentVolume, HdrMetadata, ReferenceViewing};
 use crate::boxes::property::{Property, Value};
 use crate::budget::Budget;
 use crate::error::{Result, require};
-use crate::features::{BUDGETS, HDR, SEQUENCES};
+use crate::features::{BUDGETS, DERIVED_IMAGES, HDR, SEQUENCES};
 use crate::image::ColorInfo;
 use crate::input::Attempt;
 use crate::model::choice::Choice;
 use crate::model::coded::{Coded, Preamble};
 use crate::model::description::Auxiliary;
 use crate::model::items::{Item, Items};
-use crate::model::plan::{Operation, Step};
+use crate::model::plan::{Operation, Purpose, Step};
 use crate::model::roles::{ItemSummary, Roles};
 use crate::model::sequence::{Role, Tracks};
 use alloc::{string::String, vec::Vec};
@@ -28,6 +28,8 @@ pub struct Info {
     pub chroma: Chroma,
     pub has_alpha: bool,
     pub layer_count: u32,
+    /// Its columns and rows, and the size of a cell, as displayed.
+    pub grid: Option<[(u32, u32); 2]>,
     pub timing: Timing,
     /// The `codecs` parameter of the media type.
     pub codecs: String,
@@ -180,7 +182,7 @@ impl Info {
 
     #[cfg_attr(target_arch = "wasm32", optimize(size))]
     fn add_still(&mut self, file: Opened) -> Attempt<()> {
-        let context = file.context(None)?;
+        let context = file.context(None, Purpose::Description)?;
         let plan = Choice::primary(context.items, &file.structure.brands)?.plan(context)?;
         let mut expected = plan.root().expected;
         let first = &plan.coded[expected.coded];
@@ -201,6 +203,7 @@ impl Info {
 
         (self.size, self.depth) = (expected.size, expected.depth.min(16));
         self.has_alpha = expected.has_alpha;
+        self.grid = if DERIVED_IMAGES { plan.grid() } else { None };
         let unlisted = header.map_or(Ok(1), |it| first.unlisted_layer_count(it, file.input))?;
         self.layer_count = plan.coded.iter().map(layers).fold(unlisted, u32::max);
         self.add_colour(expected.color, expected.format, &preamble);

@@ -8,6 +8,7 @@ use crate::model::choice::Choice;
 use crate::model::extents::Extents;
 use crate::model::items::{Item, Items};
 use crate::model::metadata::{exif_offset_size, is_blank, tiff_start};
+use crate::model::plan::Purpose;
 use alloc::vec::Vec;
 
 #[derive(Default)]
@@ -38,7 +39,7 @@ pub fn read(file: Opened, item: Option<u32>) -> Attempt<Metadata> {
             None => Choice::primary(file.items()?, &structure.brands)?,
         };
         subjects.extend(choice.candidates());
-        choice.plan(file.context(None)?)?.root().expected.color.icc
+        choice.plan(file.context(None, Purpose::Description)?)?.root().expected.color.icc
     };
 
     let find = |is_wanted: fn(&Item) -> bool| {

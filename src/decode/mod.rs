@@ -3,6 +3,7 @@
 mod animation;
 mod cells;
 mod composition;
+mod cursor;
 mod evaluate;
 mod file;
 pub mod info;
@@ -27,7 +28,7 @@ pub use file::File;
 pub use info::Info;
 pub use job::{Job, JobResult};
 pub use metadata::Metadata;
-pub use picture::{FrameInfo, Picture, Planes, Region};
+pub use picture::{FrameInfo, Picture, Planes, Region, SourceColor};
 pub use request::{Partial, Request, TaskKind};
 pub use step::{Need, Step};
 pub use task::Task;

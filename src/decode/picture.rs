@@ -1,11 +1,14 @@
 //! Decoded images in the two forms that a task gives: RGBA pixels, and planes.
 
+use crate::boxes::cicp::Cicp;
 use crate::boxes::format::Chroma;
+use crate::boxes::hdr::ContentLight;
 use crate::error::Result;
-use crate::features::RESIZE;
-use crate::image::{Image, plane::Plane};
+use crate::features::{METADATA, RESIZE};
+use crate::image::{ColorInfo, Image, plane::Plane};
+use crate::input::Span;
 use crate::render::raster::Raster;
-use alloc::boxed::Box;
+use alloc::{boxed::Box, vec::Vec};
 use core::mem::take;
 
 /// Where a picture stands among the results of its task.
@@ -29,13 +32,27 @@ pub struct Picture {
     pub size: (u32, u32),
     pub has_alpha: bool,
     pub frame: FrameInfo,
+    /// The small decoder has none.
+    pub color: Option<Box<SourceColor>>,
     pub last_region: Option<Region>,
+}
+
+/// What the file says about a picture's colours.
+pub struct SourceColor {
+    pub cicp: Cicp,
+    pub light: Option<ContentLight>,
+    /// Where the ICC profile is. Its bytes are read only if the request asks for them.
+    pub(super) icc_span: Option<Span>,
+    pub icc: Option<Vec<u8>>,
 }
 
 impl Picture {
     pub(super) fn new(image: &Image, frame: FrameInfo, last_region: Option<Region>) -> Self {
         let has_alpha = image.alpha.is_some() || frame.coverage < 1.0;
-        Self { size: image.view.size(), has_alpha, frame, last_region }
+        let (cicp, ColorInfo { icc: icc_span, hdr, .. }) = (image.cicp(), image.color);
+        let color = METADATA
+            .then(|| Box::new(SourceColor { cicp, light: hdr.content, icc_span, icc: None }));
+        Self { size: image.view.size(), has_alpha, frame, color, last_region }
     }
 }
 

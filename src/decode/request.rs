@@ -1,6 +1,9 @@
 //! What a caller asks of a file.
 
 use crate::color::{ColorSpace, PixelFormat, Target};
+use crate::features::FRAMING;
+use crate::model::framing::Framing;
+use crate::model::plan::Purpose;
 use crate::render::raster::Raster;
 
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -45,6 +48,10 @@ pub struct Request {
     pub size_hint: Option<(u32, u32)>,
     /// The width and the height that RGBA pictures are shrunk to fit in.
     pub resize: Option<(u32, u32)>,
+    /// The part of the picture to give, if not all of it.
+    pub framing: Option<Framing>,
+    /// Each picture says what its colours are, for a file that is to carry them unconverted.
+    pub describes_color: bool,
     /// Pictures are converted in one piece, and never as [`super::Step::Region`]s. That is slower,
     /// and lets tests compare the two ways.
     pub is_in_one_piece: bool,
@@ -66,6 +73,8 @@ impl Default for Request {
             layer: None,
             size_hint: None,
             resize: None,
+            framing: None,
+            describes_color: false,
             is_in_one_piece: false,
             splits_frames: false,
             result_copies: 1,
@@ -88,14 +97,39 @@ impl Request {
         }
     }
 
+    pub(super) fn framing(&self) -> Option<Framing> {
+        self.framing.filter(|_| FRAMING)
+    }
+
+    /// A region is given in the main image's pixels, so no other picture can stand in for that.
+    pub(super) fn has_region(&self) -> bool {
+        self.framing().is_some_and(|it| it.region.is_some())
+    }
+
+    pub(super) fn purpose(&self) -> Purpose {
+        let is_early_layer = self.layer.is_some();
+        self.framing()
+            .map_or(Purpose::WholePicture, |framing| Purpose::Part { framing, is_early_layer })
+    }
+
+    /// What `resize` makes of a picture of this size, once that has been framed.
+    #[cfg(feature = "resize")]
+    pub(super) fn resized(&self, size: (u32, u32)) -> Option<(u32, u32)> {
+        let bounds = self.resize?;
+        // The picture has the box's proportions only to the nearest pixel.
+        let covers = self.framing.is_some_and(|it| it.proportions.is_some());
+        let fills_box = covers && size.0 >= bounds.0 && size.1 >= bounds.1;
+        Some(if fills_box { bounds } else { crate::render::resize::fit(size, bounds) })
+    }
+
     /// The memory that giving an RGBA picture of this size takes.
     pub(super) fn result_bytes(&self, size: (u32, u32)) -> u64 {
         let Some(format) = self.format else { return 0 };
         #[cfg_attr(not(feature = "resize"), expect(unused_mut))]
         let (mut given, mut copies) = (size, u64::from(self.result_copies));
         #[cfg(feature = "resize")]
-        if let Some(bounds) = self.resize {
-            given = crate::render::resize::fit(size, bounds);
+        if let Some(resized) = self.resized(size) {
+            given = resized;
             // The resizer has the picture too, and a record for each few pixels.
             copies += if given == size { 0 } else { 2 };
         }
@@ -109,6 +143,6 @@ impl Request {
     }
 
     pub(super) fn is_satisfied_by(&self, (width, height): (u32, u32)) -> bool {
-        self.size_hint.is_some_and(|hint| width >= hint.0 && height >= hint.1)
+        !self.has_region() && self.size_hint.is_some_and(|hint| width >= hint.0 && height >= hint.1)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{Picture, Region, Request, Step};
 use crate::error::Result;
-use crate::render::resize::{Resizer, fit};
+use crate::render::resize::Resizer;
 
 #[derive(Default)]
 pub struct Resizing {
@@ -14,18 +14,13 @@ pub struct Resizing {
 impl Resizing {
     /// Takes in regions, and gives each picture as one region of the smaller size.
     pub fn apply(&mut self, step: Step, request: &Request) -> Result<Step> {
-        let (Some(bounds), Some(format)) = (request.resize, request.format) else {
-            return Ok(step);
-        };
+        let Some(format) = request.format else { return Ok(step) };
         let size = match &step {
             Step::Region(region) => region.picture_size,
             Step::Picture(picture) => picture.size,
             _ => return Ok(step),
         };
-        let target = fit(size, bounds);
-        if target == size {
-            return Ok(step);
-        }
+        let Some(target) = request.resized(size).filter(|&it| it != size) else { return Ok(step) };
         let resizer = match &mut self.resizer {
             Some(resizer) if resizer.source_size() == size => resizer,
             slot => slot.insert(Resizer::new(size, target, format)?),
@@ -38,7 +33,9 @@ impl Resizing {
         if let Some(region) = region {
             region.add_to(resizer)?;
         }
-        let Some(Picture { has_alpha, mut frame, .. }) = picture else { return Ok(Step::Paused) };
+        let Some(Picture { has_alpha, mut frame, color, .. }) = picture else {
+            return Ok(Step::Paused);
+        };
 
         // A target pixel waits for every source pixel that it reads, so there may be nothing new.
         if frame.coverage < 1.0 {
@@ -49,6 +46,6 @@ impl Resizing {
             self.coverage_shown = frame.coverage;
         }
         let last_region = Some(Region::whole(resizer.raster(has_alpha)?));
-        Ok(Step::Picture(Picture { size: target, has_alpha, frame, last_region }))
+        Ok(Step::Picture(Picture { size: target, has_alpha, frame, color, last_region }))
     }
 }

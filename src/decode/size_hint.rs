@@ -24,7 +24,7 @@ impl SizeHint {
         choice: &Choice,
         main: DecodePlan,
     ) -> (DecodePlan, Self) {
-        if request.size_hint.is_none() || !PREVIEWS {
+        if request.size_hint.is_none() || !PREVIEWS || request.has_region() {
             return (main, Self::FullSize);
         }
         let is_enough = |it: &DecodePlan| request.is_satisfied_by(it.root().expected.size);

@@ -2,15 +2,15 @@
 
 use super::info::Info;
 use super::metadata::Metadata;
-use super::picture::{FrameInfo, Picture, Planes, Region};
+use super::picture::{FrameInfo, Picture, Planes, Region, SourceColor};
 use super::request::Request;
 use crate::budget::{Budget, cost};
 use crate::color::profile::Profiles;
 use crate::error::Result;
 use crate::image::{Image, plane::Plane};
-use crate::input::{Attempt, Span};
+use crate::input::{Attempt, Input, Span};
 use crate::render::raster::Raster;
-use alloc::{boxed::Box, vec, vec::Vec};
+use alloc::{borrow::Cow, boxed::Box, vec, vec::Vec};
 
 pub enum Step {
     /// Supply these bytes, or the file's length, and step again.
@@ -64,6 +64,17 @@ impl Step {
         budget.spend(cost::PIXEL * pixels).map(|()| planes)
     }
 
+    /// Reads a picture's ICC profile, or drops its colour description, as the request wants.
+    pub(super) fn describe_color(&mut self, request: &Request, input: &Input) {
+        if let Self::Picture(Picture { color, .. }) = self {
+            color.take_if(|_| !request.describes_color);
+            if let Some(SourceColor { icc_span: Some(span), icc, .. }) = color.as_deref_mut() {
+                // Properties arrive with the rest of the metadata.
+                *icc = input.read(*span).ok().map(Cow::into_owned);
+            }
+        }
+    }
+
     /// All of `image` in the requested format.
     pub(super) fn showing(
         image: Image,
@@ -72,6 +83,10 @@ impl Step {
         profiles: &Profiles,
     ) -> Attempt<Self> {
         if request.format.is_none() {
+            let image = match request.has_region() {
+                true => image.window(&image.view.scaled(image.size, image.luma.size()).source())?,
+                false => image,
+            };
             return Ok(Self::Planes(Planes::new(&image, frame)));
         }
         let raster = Raster::new(image.clone(), request.target(), profiles)?;

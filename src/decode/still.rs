@@ -68,8 +68,11 @@ impl Still {
             context.budget.set_result_bytes(request.result_bytes(plan.root().expected.size));
             demand::check_plan(&plan, context.budget)?;
         }
-        let has_previews =
-            PREVIEWS && request.refines() && size_hint != SizeHint::Thumbnail && !plan.is_layered();
+        let has_previews = PREVIEWS
+            && request.refines()
+            && !request.has_region()
+            && size_hint != SizeHint::Thumbnail
+            && !plan.is_layered();
 
         // Colour and alpha may have layers that no property tells of. A grid is not searched for
         // them, since cells that go layer by layer cannot be shared among workers.
@@ -199,11 +202,17 @@ impl Still {
             self.state = State::GivingRegions;
             return Ok(Some(region));
         }
-        // While helpers reconstruct the rows below, those above are converted.
-        if self.main.has_helpers()
+        // While helpers reconstruct the rows below, those above are converted. So are those of a
+        // part of the picture, which needs none of the rows below it.
+        let may_end_early = self.request.framing().is_some() && self.main.goal() == ALL_LAYERS;
+        if (self.main.has_helpers() || may_end_early)
             && let Some(region) = self.next_region(true, profiles)?
         {
             return Ok(Some(region));
+        }
+        if may_end_early && self.regions.as_ref().is_some_and(|it| it.coverage() == 1.0) {
+            self.state = State::ShowingFinal;
+            return Ok(None);
         }
         let holds_layer = matches!(self.state, State::DecodingPastLayer);
         self.state = match self.main.advance(profiles.input) {
@@ -327,7 +336,7 @@ impl Still {
 
     fn frame_info(&self) -> FrameInfo {
         let is_complete = matches!(self.state, State::ShowingFinal);
-        let layer = self.main.layer_count() - 1;
+        let layer = self.main.layer_count().max(1) - 1;
         FrameInfo { is_complete, layer, coverage: 1.0, ..FrameInfo::default() }
     }
 

@@ -16,7 +16,7 @@ use avifill_av1::{Claim, Decoder, Failure, Frame, Settings, Step};
 pub struct Stream {
     pub decoder: Decoder,
     operating_point: u8,
-    max_pixels: u32,
+    pub max_pixels: u32,
     configuration: Extents,
     preamble: Preamble,
     /// Why the decoder gave up on the open OBU.
@@ -118,6 +118,12 @@ impl Stream {
             pictures: Held::default(),
             buffer: Held::default(),
         })
+    }
+
+    /// Hands the decoder, and what it holds, to another call.
+    pub fn charge_to(&mut self, budget: &Budget) -> Result<()> {
+        (self.budget, self.buffer) = (budget.clone(), Held::default());
+        budget.hold(&mut self.pictures, self.claim.bytes)
     }
 
     /// The layers of the chosen operating point, or 0 if there are none or it is too soon to say.

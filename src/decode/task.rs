@@ -95,6 +95,12 @@ impl Task {
         }
     }
 
+    /// What the call has been charged so far.
+    #[cfg(test)]
+    pub(super) fn work(&self) -> u64 {
+        self.budget.work()
+    }
+
     /// Lets the caller set the pace of partial pictures.
     pub fn set_partial(&mut self, partial: Partial) {
         self.partial = partial;
@@ -159,7 +165,11 @@ impl Task {
             }
             Err(Blocked::Failed(error)) => return Err(error),
         };
-        match self.try_step(file) {
+        let mut outcome = self.try_step(file);
+        if let (Ok(step), true) = (&mut outcome, METADATA) {
+            step.describe_color(&self.request, file.input);
+        }
+        match outcome {
             Ok(step) => Ok(step),
             Err(Blocked::Need(span)) => Ok(Step::Need(self.need(file, span))),
             Err(Blocked::IccLut(span)) => {
@@ -248,7 +258,7 @@ impl Task {
         if let Some(frame @ 1..) = request.frame {
             bail!(Argument, "frame {frame} was asked for, but this is a still image");
         }
-        let context = file.context(request.gain_map_headroom())?;
+        let context = file.context(request.gain_map_headroom(), request.purpose())?;
         let choice = match (&mut self.choice, request.item) {
             (Some(choice), _) => choice,
             (slot, None) => slot.insert(Choice::primary(context.items, &file.structure.brands)?),

@@ -239,3 +239,18 @@ fn faults_are_sorted_by_whose_they_are() {
     driver.file = File::new(Limits { max_pixels: 64 * 48 - 1, ..Limits::default() });
     assert_eq!(driver.pictures().err().map(|error| error.code()), Some(Code::Limit));
 }
+
+#[test]
+fn a_file_keeps_its_decoder_for_the_next_frame() {
+    let mut driver = Driver::new(fixture!("plays-twice"), WHOLE, Request::default());
+    let mut work_for = |frame: u32| {
+        driver.task = Task::new(Request { frame: Some(frame), ..Request::default() });
+        assert_eq!(driver.next_picture().unwrap().unwrap().frame.frame, frame);
+        driver.task.work()
+    };
+    // Its only sync sample is the first of three.
+    let [first, second, third, again, back] = [0, 1, 2, 2, 1].map(&mut work_for);
+    let one_frame = crate::budget::cost::frame(0, false);
+    assert!(second < first + one_frame && third < first + one_frame);
+    assert!(again < one_frame && back > first + one_frame);
+}

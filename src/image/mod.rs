@@ -17,6 +17,7 @@ use crate::error::{Result, require};
 use crate::features::{HIGH_BIT_DEPTH, RESAMPLING};
 use alloc::{rc::Rc, vec::Vec};
 use plane::Plane;
+use scale::Placement;
 use view::{Area, Transform, View};
 
 /// The index of alpha among the planes; 0 to 2 are Y, U and V.
@@ -135,10 +136,17 @@ impl Image {
         Ok(Self { luma, chroma, alpha, ..self.clone() })
     }
 
-    /// The same image, with planes that hold only `window`. That starts with a whole chroma sample.
+    /// Where the sample of a plane is that belongs to a pixel.
+    fn plane_position(&self, index: usize, (x, y): (u32, u32)) -> (u32, u32) {
+        let (across, down) = self.plane_size(index, (x + 1, y + 1));
+        (across - 1, down - 1)
+    }
+
+    /// The same image, with planes that hold only `window`. Chroma starts with the sample under
+    /// its first pixel.
     pub fn window(&self, [x, y]: &Area) -> Result<Self> {
         self.map_planes(&mut |index, plane| {
-            let corner = self.plane_size(index, (x.start, y.start));
+            let corner = self.plane_position(index, (x.start, y.start));
             Ok(plane.part(corner, self.plane_size(index, (x.end - x.start, y.end - y.start))))
         })
     }
@@ -161,6 +169,20 @@ impl Image {
             return Ok(self);
         }
         self.map_planes(&mut |index, plane| scale::resize(plane, self.plane_size(index, size)))
+    }
+
+    /// This part of one image, scaled to lie over a part of another. Both start with a whole
+    /// chroma sample.
+    pub fn moved(self, from: Placement, to: Placement, size: (u32, u32)) -> Result<Self> {
+        let image = self.at_full_size()?;
+        let moved = image.map_planes(&mut |index, plane| {
+            let [from, to] = [from, to].map(|Placement { corner, whole }| Placement {
+                corner: image.plane_position(index, corner),
+                whole: image.plane_size(index, whole),
+            });
+            scale::resize_part(plane, from, to, image.plane_size(index, size))
+        })?;
+        Ok(moved.standing_for(size))
     }
 
     pub fn at_full_size(self) -> Result<Self> {

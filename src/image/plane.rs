@@ -81,6 +81,8 @@ impl Plane {
         &self.row(y)[(x as usize) << u8::from(self.is_wide)..]
     }
 
+    #[inline(never)]
+    #[cfg_attr(target_arch = "wasm32", optimize(speed))]
     pub fn read(&self, x: u32, y: u32, samples: &mut [u16]) {
         let row = self.row_from(x, y);
         if self.is_wide {

@@ -17,6 +17,25 @@ pub enum Transform {
     FlipLeftRight,
 }
 
+impl Transform {
+    /// The crop that leaves `area` of an image.
+    pub fn crop_to(area: &Area, size: (u32, u32)) -> Self {
+        // The offset is that of the middle, in halves of a pixel.
+        let offset =
+            |axis: &Range<u32>, whole: u32| ((axis.start + axis.end) as i32 - whole as i32, 2);
+        let length = |axis: &Range<u32>| (axis.len() as _, 1);
+        let [x, y] = area;
+        Self::Crop(Aperture {
+            length: [length(x), length(y)],
+            offset: [offset(x, size.0), offset(y, size.1)],
+        })
+    }
+}
+
+pub fn size_of([x, y]: &Area) -> (u32, u32) {
+    (x.end - x.start, y.end - y.start)
+}
+
 /// What is kept of one axis of the source.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Axis {
@@ -56,6 +75,20 @@ impl View {
         (self.along(0).length, self.along(1).length)
     }
 
+    /// What is shown of the source.
+    pub fn source(self) -> Area {
+        self.axes.map(|axis| axis.start..axis.start + axis.length)
+    }
+
+    /// Shows only `area` of the output.
+    pub fn cut(mut self, area: &Area) -> Self {
+        for (index, range) in area.iter().enumerate() {
+            let (axis, length) = (self.along(index), range.end - range.start);
+            *axis = Axis { start: axis.source(range.start, length), length, ..*axis };
+        }
+        self
+    }
+
     pub fn then(mut self, transforms: &[Transform]) -> Self {
         for transform in transforms {
             match *transform {
@@ -69,11 +102,8 @@ impl View {
                 }
                 // An invalid crop is ignored.
                 Transform::Crop(aperture) => {
-                    for (index, &(start, length)) in
-                        crop(&aperture, self.size()).iter().flatten().enumerate()
-                    {
-                        let axis = self.along(index);
-                        *axis = Axis { start: axis.source(start, length), length, ..*axis };
+                    if let Some(sides) = crop(&aperture, self.size()) {
+                        self = self.cut(&sides.map(|(start, length)| start..start + length));
                     }
                 }
             }

@@ -3,14 +3,16 @@
 use super::coded::Coded;
 use super::description::Description;
 use super::extents::Extents;
+use super::framing::Framing;
 use super::items::{Item, Items};
 use crate::boxes::derivation::{Grid, Overlay, SampleTransform, ToneMap};
 use crate::boxes::format::Format;
 use crate::budget::{Budget, cost};
 use crate::color::gain_map::weight;
 use crate::error::{Result, require};
-use crate::features::{BUDGETS, DERIVED_IMAGES};
+use crate::features::{BUDGETS, DERIVED_IMAGES, FRAMING};
 use crate::image::ColorInfo;
+use crate::image::scale::Placement;
 use crate::image::view::{Transform, View};
 use crate::input::{Attempt, Blocked, Input, Span};
 use crate::limits::{Limits, Quota};
@@ -19,15 +21,22 @@ use crate::reader::Reader;
 use crate::sort::sort_by_key;
 use alloc::{vec, vec::Vec};
 
+#[derive(Default)]
 pub enum Operation {
     /// An index into [`DecodePlan::coded`].
     Decode(usize),
+    #[default]
     Identity,
     Grid(Grid),
     Overlay(Overlay),
     SampleTransform(SampleTransform),
     /// The map is the second input, and is left out where it would have no effect.
     GainMap(ToneMap),
+    /// No item has this. It lays what is left of one grid over what is left of another.
+    Move {
+        from: Placement,
+        to: Placement,
+    },
 }
 
 impl Operation {
@@ -47,6 +56,7 @@ impl Operation {
     }
 }
 
+#[derive(Default)]
 pub struct Step {
     pub item: u32,
     pub offset: u64,
@@ -92,13 +102,29 @@ pub struct Context<'a> {
     pub budget: &'a Budget,
     /// `None` when gain maps are not applied at all.
     pub headroom: Option<f32>,
+    pub purpose: Purpose,
+}
+
+/// What a plan is for. The limits count only what that has to decode.
+#[derive(Clone, Copy, Default)]
+pub enum Purpose {
+    #[default]
+    WholePicture,
+    /// The cells of an early layer are scaled together, so each may depend on all the others.
+    Part { framing: Framing, is_early_layer: bool },
+    /// Nothing is decoded, and a grid of any size can still be seen in parts.
+    Description,
 }
 
 impl DecodePlan {
     pub fn new(context: Context, item: &Item) -> Attempt<Self> {
+        let purpose = if FRAMING { context.purpose } else { Purpose::WholePicture };
         let mut builder = Builder {
             context,
-            quota: Quota::new(context.limits),
+            quota: match purpose {
+                Purpose::WholePicture => Quota::new(context.limits),
+                _ => Quota::without_totals(context.limits),
+            },
             plan: Self::default(),
             done: vec![[None; 2]; context.items.list.len()],
             path: Vec::new(),
@@ -110,8 +136,18 @@ impl DecodePlan {
             context.budget.spend(cost::ENTRY * builder.quota.extents_spent())?;
         }
         outcome?;
+        let Builder { mut plan, mut quota, .. } = builder;
+        match purpose {
+            Purpose::WholePicture => {}
+            Purpose::Part { framing, is_early_layer } => {
+                let area = framing.area(plan.root().expected.size)?;
+                plan.narrow(&area, !(is_early_layer && plan.is_layered()));
+                quota = plan.count(context.limits)?;
+            }
+            Purpose::Description if plan.grid().is_none() => quota = plan.count(context.limits)?,
+            Purpose::Description => {}
+        }
         // A frame may be larger than its `ispe`; the images share what the quota has left for that.
-        let Builder { mut plan, quota, .. } = builder;
         let spare = quota.pixels_left() / plan.coded.len().max(1) as u64;
         for coded in &mut plan.coded {
             let (width, height) = coded.size.unwrap_or_default();
@@ -123,6 +159,49 @@ impl DecodePlan {
 
     pub fn root(&self) -> &Step {
         &self.steps[self.steps.len() - 1]
+    }
+
+    /// Holds every image against the limits, and gives what they leave.
+    fn count(&self, limits: Limits) -> Result<Quota> {
+        let mut quota = Quota::new(limits);
+        for step in &self.steps {
+            let (width, height) = self.stored_size(step);
+            quota.spend_pixels(width, height, step.offset)?;
+            if let Operation::Decode(index) = step.operation {
+                quota.spend_bytes(self.coded[index].data.len(), step.offset)?;
+            }
+        }
+        Ok(quota)
+    }
+
+    /// The size of a step's image before its own transforms.
+    pub fn stored_size(&self, step: &Step) -> (u32, u32) {
+        match &step.operation {
+            Operation::Decode(index) => self.coded[*index].size.unwrap_or((1, 1)),
+            Operation::Grid(Grid { size, .. }) | Operation::Overlay(Overlay { size, .. }) => *size,
+            Operation::Move { .. } => step.expected.size,
+            _ => self.steps[step.inputs[0]].expected.size,
+        }
+    }
+
+    /// The steps from the root down to the one that makes the colour's planes. Those above it only
+    /// turn them, crop them, or lay something over them.
+    pub fn chain(&self) -> impl Iterator<Item = usize> {
+        core::iter::successors(Some(self.steps.len() - 1), |&index| {
+            let Step { operation, inputs, .. } = &self.steps[index];
+            matches!(operation, Operation::Identity | Operation::GainMap(_)).then(|| inputs[0])
+        })
+    }
+
+    /// If the picture is a grid: its columns and rows, and the size of a cell, as displayed.
+    pub fn grid(&self) -> Option<[(u32, u32); 2]> {
+        let base = &self.steps[self.chain().last()?];
+        let Operation::Grid(Grid { columns, rows, .. }) = base.operation else { return None };
+        let turns =
+            |index: usize| View::whole((1, 1)).then(&self.steps[index].transforms).is_transposed;
+        let is_transposed = self.chain().filter(|&index| turns(index)).count() % 2 == 1;
+        let pairs = [(columns, rows), self.steps[base.inputs[0]].expected.size];
+        Some(pairs.map(|(x, y)| if is_transposed { (y, x) } else { (x, y) }))
     }
 
     pub fn is_layered(&self) -> bool {
@@ -185,14 +264,10 @@ impl Builder<'_> {
         let mut step = Step {
             item: item.info.id,
             offset: item.info.offset,
-            operation: Operation::Identity,
-            inputs: Vec::new(),
-            alpha: None,
-            is_premultiplied: false,
             color: description.color,
             color_describes_result: !matches!(&item.info.kind.0, b"tmap" | b"iovl"),
             transforms: description.transforms.clone(),
-            expected: ExpectedFormat::default(),
+            ..Step::default()
         };
         if item.is_av1() {
             self.plan_decoding(item, &description, &mut step)?;

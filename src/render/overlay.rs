@@ -95,6 +95,8 @@ fn into_image(plane: &dyn Fn(usize) -> Plane, has_alpha: bool) -> Image {
     Image { alpha: has_alpha.then(|| plane(3)), ..image }
 }
 
+#[inline(never)]
+#[cfg_attr(target_arch = "wasm32", optimize(speed))]
 fn blend(pixels: &[[u16; 4]], planes: &mut [Canvas], left: usize, y: u32) {
     let Some(planes) = planes.first_chunk_mut::<4>() else { return };
     let mut rows = planes.each_mut().map(|plane| cast_slice_mut::<u8, u16>(plane.row(y)));

@@ -4,7 +4,7 @@ use super::bytes::{Bytes, allocate, copy_in, copy_out};
 use super::request::{Limits, PartialPolicy, Request, TaskKind};
 use super::step;
 use crate::decode::{self, JobResult, job::HEADER_SIZE};
-use crate::features::COMPLETE;
+use crate::features::{BUDGETS, COMPLETE};
 use crate::render::checksums::{adler32, crc32};
 use avifill_av1::Rows;
 use js_sys::Uint8Array;
@@ -43,8 +43,7 @@ impl Task {
     #[wasm_bindgen(constructor)]
     pub fn new(kind: TaskKind, request: &Request) -> Self {
         let mut task = decode::Task::new(request.read(kind));
-        // The builds share their bindings, so the small decoder reads what it ignores too.
-        if let Some(limits) = request.limits() {
+        if BUDGETS && let Some(limits) = request.limits() {
             task.set_limits(limits.read(), limits.allowance());
         }
         Self(task)

@@ -78,6 +78,7 @@ interfaces! {
         tracks: Array<Track> = if SEQUENCES { info.tracks } else { Vec::new() },
     } optional {
         gallery: True = info.timing.is_gallery.then_some(True),
+        grid: Grid = info.grid.filter(|_| DERIVED_IMAGES).map(|[cells, cell]| (cells, cell)),
         gainMap: GainMap = info.gain_map.filter(|_| DERIVED_IMAGES),
         pixelAspectRatio: Pair<number> = info.pixel_aspect_ratio,
         primaryItem: number = info.primary_item,
@@ -89,6 +90,13 @@ interfaces! {
         matrix: number = cicp.matrix,
         fullRange: boolean = cicp.full_range,
         hasIcc: boolean = has_icc,
+    }
+
+    interface Grid from ((cells, cell): ((u32, u32), (u32, u32))) {
+        columns: number = cells.0,
+        rows: number = cells.1,
+        cellWidth: number = cell.0,
+        cellHeight: number = cell.1,
     }
 
     interface GainMap from (map: info::GainMapSummary) {

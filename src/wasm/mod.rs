@@ -15,6 +15,8 @@ mod decoder;
 mod error;
 #[cfg(feature = "av1")]
 mod info;
+#[cfg(feature = "jpeg")]
+mod jpeg;
 #[cfg(feature = "av1")]
 mod region;
 #[cfg(feature = "av1")]

@@ -3,8 +3,9 @@
 use crate::budget::Allowance;
 use crate::color::{self, PixelFormat};
 use crate::decode;
-use crate::features::RESIZE;
+use crate::features::{COMPLETE, RESIZE};
 use crate::limits;
+use crate::model::framing::Framing;
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen(typescript_custom_section)]
@@ -33,7 +34,10 @@ export interface Request {
     layer?: number | undefined;
     sizeHint?: Size | undefined;
     resize?: Size | undefined;
-    /** The small decoder ignores these. */
+    /** The small decoder ignores all that follow. */
+    region?: { start: Size; end: Size } | undefined;
+    covers?: boolean | undefined;
+    describesColor?: boolean | undefined;
     limits?: Limits | undefined;
     splitsFrames?: boolean | undefined;
     resultCopies?: number | undefined;
@@ -63,6 +67,13 @@ extern "C" {
     #[wasm_bindgen(method, getter)]
     fn height(this: &Size) -> f64;
 
+    /// Each corner, as the size of what lies before it.
+    type Corners;
+    #[wasm_bindgen(method, getter)]
+    fn start(this: &Corners) -> Size;
+    #[wasm_bindgen(method, getter)]
+    fn end(this: &Corners) -> Size;
+
     #[wasm_bindgen(typescript_type = "Request")]
     pub type Request;
     #[wasm_bindgen(method, getter)]
@@ -81,6 +92,12 @@ extern "C" {
     fn size_hint(this: &Request) -> Option<Size>;
     #[wasm_bindgen(method, getter)]
     fn resize(this: &Request) -> Option<Size>;
+    #[wasm_bindgen(method, getter)]
+    fn region(this: &Request) -> Option<Corners>;
+    #[wasm_bindgen(method, getter)]
+    fn covers(this: &Request) -> bool;
+    #[wasm_bindgen(method, getter, js_name = describesColor)]
+    fn describes_color(this: &Request) -> bool;
     #[wasm_bindgen(method, getter)]
     pub fn limits(this: &Request) -> Option<Limits>;
     #[wasm_bindgen(method, getter, js_name = splitsFrames)]
@@ -151,9 +168,9 @@ impl Limits {
 
 impl Request {
     pub fn read(&self, kind: TaskKind) -> decode::Request {
-        let whole = |number: f64| libm::ceil(number) as u32;
+        let whole = |number: f64| number as u32;
         let sides = |size: Size| (whole(size.width()), whole(size.height()));
-        decode::Request {
+        let mut request = decode::Request {
             kind: match kind {
                 TaskKind::Info => decode::TaskKind::Info,
                 TaskKind::Metadata => decode::TaskKind::Metadata,
@@ -180,9 +197,17 @@ impl Request {
             layer: self.layer().map(whole),
             size_hint: self.size_hint().map(sides),
             resize: self.resize().map(|size| if RESIZE { sides(size) } else { (0, 0) }),
-            is_in_one_piece: false,
-            splits_frames: self.splits_frames(),
-            result_copies: self.result_copies().max(1),
+            ..decode::Request::default()
+        };
+        if COMPLETE {
+            let region = self.region().map(|it| [sides(it.start()), sides(it.end())]);
+            let proportions = request.resize.filter(|_| self.covers());
+            let is_framed = region.is_some() || proportions.is_some();
+            request.framing = is_framed.then_some(Framing { region, proportions });
+            request.describes_color = self.describes_color();
+            request.splits_frames = self.splits_frames();
+            request.result_copies = self.result_copies().max(1);
         }
+        request
     }
 }

@@ -1,7 +1,7 @@
 //! What `Task.step` returns. [`decode::Step`] says what each kind means.
 
 use super::bytes::{allocate, copy_out};
-use super::info::{Chroma, Info};
+use super::info::{Chroma, ContentLight, Info};
 use super::record::shapes::*;
 use super::region::Region;
 use crate::decode;
@@ -22,7 +22,7 @@ tagged_union! {
         decode::Step::Waiting => "waiting" {},
         decode::Step::IccProfile(profile) => "iccProfile" { profile: Uint8Array = copy_out(&profile)? },
         decode::Step::Region(region) => "region" { region: Region = region },
-        decode::Step::Picture(picture) => "picture" { frame: FrameInfo = picture.frame, picture: Picture = picture },
+        decode::Step::Picture(picture) => "picture" { frame: FrameInfo = picture.frame, picture: Picture = copy_profile(picture)? },
         decode::Step::Planes(planes) => "planes" { frame: FrameInfo = planes.frame, planes: Planes = copy_planes(planes)? },
         decode::Step::Info(info) => "info" { info: Info = *info },
         decode::Step::Metadata(metadata) => "metadata" { metadata: Metadata = copy_metadata(metadata)? },
@@ -49,13 +49,22 @@ interfaces! {
         duration: number = frame.duration,
     }
 
-    interface Picture from (picture: decode::Picture) {
+    interface Picture from ((picture, [icc]): WithArrays<decode::Picture, 1>) {
         width: number = picture.size.0,
         height: number = picture.size.1,
         hasAlpha: boolean = picture.has_alpha,
         coverage: number = picture.frame.coverage,
     } optional {
         lastRegion: Region = picture.last_region,
+        color: SourceColor = picture.color.filter(|_| METADATA).map(|color| (*color, [icc])),
+    }
+
+    interface SourceColor from ((color, [icc]): WithArrays<decode::SourceColor, 1>) {
+        primaries: number = color.cicp.primaries,
+        transfer: number = color.cicp.transfer,
+    } optional {
+        contentLight: ContentLight = color.light,
+        icc: Uint8Array = icc,
     }
 
     interface Planes from ((planes, [y, u, v, alpha]): WithArrays<decode::Planes, 4>) {
@@ -83,6 +92,12 @@ interfaces! {
 /// The end of the file is `Infinity`.
 fn range(Span { start, end }: Span) -> [f64; 2] {
     [start as f64, if end == Span::END_OF_FILE { f64::INFINITY } else { end as f64 }]
+}
+
+fn copy_profile(picture: decode::Picture) -> Result<WithArrays<decode::Picture, 1>> {
+    let icc = picture.color.as_ref().filter(|_| METADATA).and_then(|it| it.icc.as_deref());
+    let array = icc.map(copy_out).transpose()?;
+    Ok((picture, [array]))
 }
 
 fn copy_planes(planes: decode::Planes) -> Result<WithArrays<decode::Planes, 4>> {

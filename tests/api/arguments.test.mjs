@@ -24,7 +24,7 @@ for (const [options, message] of [
   ['planes', "options must be an object, not 'planes'"],
   [
     { format: 'rgb' },
-    "options.format must be one of 'rgba8', 'rgba16', 'rgbaFloat', 'planes', 'bitmap', 'png', not 'rgb'",
+    "options.format must be one of 'rgba8', 'rgba16', 'rgbaFloat', 'rgbaHalf', 'planes', 'bitmap', 'png', 'jpeg', not 'rgb'",
   ],
   [{ colorSpace: 1 }, "options.colorSpace must be one of 'srgb', 'display-p3', 'source', not 1"],
   [{ headroom: -1 }, 'options.headroom must be a number of 0 or more, not -1'],

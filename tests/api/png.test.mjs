@@ -106,7 +106,7 @@ test('it is stored where the platform cannot deflate', async (t) => {
 });
 
 test('it is tagged with its colour space', async () => {
-  const tags = { srgb: ['sRGB'], 'display-p3': ['iCCP'], source: [] };
+  const tags = { srgb: ['sRGB'], 'display-p3': ['iCCP'], source: ['cICP'] };
   for (const [colorSpace, tag] of Object.entries(tags)) {
     const { data } = await decode(fixture('p3'), { format: 'png', colorSpace });
     assert.deepEqual(Object.keys(await chunksOf(data)), ['IHDR', ...tag, 'IDAT', 'IEND']);

@@ -21,7 +21,7 @@ const RUST = [
     'color',
     'model',
   ],
-  ...['render', 'decode', 'inspect', 'analysis', 'wasm', 'lib'],
+  ...['render', 'jpeg', 'decode', 'inspect', 'analysis', 'wasm', 'lib'],
 ];
 const AV1 = [
   ...['features', 'failure', 'picture', 'tables', 'analysis'],
@@ -41,7 +41,7 @@ const SHARED = [
   'decoder-choice',
 ];
 const TYPESCRIPT = [
-  ...['shared', 'analysis', 'sources', 'platform', 'engine', 'session', 'polyfill'],
+  ...['shared', 'analysis', 'sources', 'platform', 'engine', 'session', 'formats', 'polyfill'],
   ...['entries', 'script-tag', 'cli'],
 ];
 

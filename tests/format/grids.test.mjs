@@ -9,30 +9,10 @@ import { ALPHA, auxC, clap, imir, irot, ispe, nclx } from '../support/boxes.mjs'
 import { assertFails, withEachBuild } from '../support/builds.mjs';
 import { ordinaryRgb, toLevels } from '../support/colour.mjs';
 import { avif, grid, identity, image, toneMap, without } from '../support/files.mjs';
+import { tile } from '../support/regions.mjs';
 import { encodeLayered, layeredImage } from '../support/layers.mjs';
 import { assertClose, pixelAt } from '../support/pixels.mjs';
 import { assertShows, cut, greyRows, mirror, rowsOf, turn, withAlpha } from '../support/rows.mjs';
-
-/** Cuts `whole` into cells. Gives a function from an id to the grid item and then its cells. */
-function tile(whole, [width, height]) {
-  const { depth, chroma } = whole;
-  const shape = [Math.ceil(whole.width / width), Math.ceil(whole.height / height)];
-  const cells = Array.from({ length: shape[0] * shape[1] }, (_, place) => {
-    const [left, top] = [(place % shape[0]) * width, Math.floor(place / shape[0]) * height];
-    function sample(plane, x, y) {
-      const [across, down] = plane ? { 420: [2, 2], 422: [2, 1], 444: [1, 1] }[chroma] : [1, 1];
-      const stride = Math.ceil(whole.width / across);
-      const [column, row] = [left / across + x, top / down + y];
-      return (column < stride && whole.planes[plane][row * stride + column]) || 0;
-    }
-    return encode({ width, height, depth, chroma, sample });
-  });
-  return (id, options, cellOptions) => {
-    const items = cells.map((cell, place) => image(id + 1 + place, cell, cellOptions));
-    const ids = items.map((item) => item.id);
-    return [grid(id, shape, [whole.width, whole.height], ids, options), ...items];
-  };
-}
 
 const rowsOfYuv = (coded) => rowsOf(coded, toLevels(ordinaryRgb(coded)));
 const size = { width: 37, height: 25 };

@@ -116,11 +116,25 @@ withEachBuild(() => {
     );
   });
 
+  const clipped = (light, headroom) => light.map((value) => Math.min(value, 2 ** headroom));
+
+  test('light above what the metadata states stays within the headroom', async () => {
+    for (const properties of [[], [clli(400, 100)]]) {
+      const brightest = file(16, properties, flat([1023], { depth: 10 }));
+      for (const headroom of [0, 1, 2, 3]) {
+        const { data } = await decode(brightest, { format: 'rgbaFloat', headroom });
+        assert.ok(Math.abs(data[0] / 2 ** headroom - 1) < 0.002, `${data[0]} at ${headroom}`);
+      }
+    }
+  });
+
   test('floats follow the headroom, and with enough of it are untouched', async () => {
     for (const headroom of [0, 0.5, 1, 2, 6]) {
       assertLight(
         await decode(file(16), { format: 'rgbaFloat', headroom }),
-        pq.map((light) => toneMap(light, 1000, 203 * 2 ** headroom)),
+        pq
+          .map((light) => apply(conversion(1, 9), toneMap(light, 1000, 203 * 2 ** headroom)))
+          .map((wide) => apply(to709, clipped(wide, headroom))),
       );
     }
     assertLight(await decode(file(18), { format: 'rgbaFloat', headroom: 3 }), hlg);
@@ -169,11 +183,11 @@ withEachBuild(() => {
     ]) {
       assertLight(
         await floats(gainMapFile({ ...metadata, base: 0, alternate: 2 }), headroom),
-        gained(baseLight, weight, metadata),
+        gained(baseLight, weight, metadata).map((light) => clipped(light, headroom)),
       );
       assertLight(
         await floats(gainMapFile({ ...metadata, base: 2, alternate: 0 }), headroom),
-        gained(baseLight, weight - 1, metadata),
+        gained(baseLight, weight - 1, metadata).map((light) => clipped(light, headroom)),
       );
     }
   });

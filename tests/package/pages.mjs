@@ -12,19 +12,23 @@ import { assertColors, fixture, QUADRANTS, quadrantsOf } from '../support/fixtur
 export const FILE = `const file = 'data:image/avif;base64,${fixture('grid').toString('base64')}';`;
 
 /**
- * A module that, in a page, decodes in the pool and through the polyfill, awaits the expression
- * `more`, and tells the parent.
+ * A module that, in a page, decodes in the pool and through the polyfill, makes a JPEG, awaits the
+ * expression `more`, and tells the parent.
  */
 export const pageScript = (entry, more = '0') => `import { decode } from '${entry}';
   import { install } from '${entry === 'avifill' ? 'avifill/polyfill' : entry}';
   ${FILE}
   if (typeof document === 'object') {
-    WebAssembly.instantiate = () => Promise.reject(new Error('decoded on the main thread'));
+    const { instantiate, Module } = WebAssembly;
+    WebAssembly.instantiate = (module, imports) =>
+      Module.exports(module).some(({ name }) => name === 'task_step')
+        ? Promise.reject(new Error('decoded on the main thread'))
+        : instantiate(module, imports);
     install();
     const image = Object.assign(new Image(), { src: file });
     decode(file)
       .then(async ({ data }) => {
-        await Promise.all([image.decode(), ${more}]);
+        await Promise.all([image.decode(), decode(file, { format: 'jpeg' }), ${more}]);
         return [Array.from(data.subarray(0, 4)), image.naturalWidth];
       })
       .catch(String)

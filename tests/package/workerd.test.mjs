@@ -24,7 +24,8 @@ const WORKER = `
   import wasm from './avifill.simd.wasm';
   import inspectWasm from './avifill.inspect.wasm';
   import analyzeWasm from './avifill.analyze.wasm';
-  configure({ wasm, concurrency: 1 });
+  import jpegWasm from './avifill.jpeg.wasm';
+  configure({ wasm, jpegWasm, concurrency: 1 });
 
   const { instantiate } = WebAssembly;
   const heaps = [];
@@ -38,6 +39,7 @@ const WORKER = `
 
   const ROUTES = {
     decode: async (bytes) => (await decode(bytes)).width,
+    jpeg: async (bytes) => (await decode(bytes, { format: 'jpeg' })).data.type,
     timeout: async (bytes) => (await decode(bytes, { signal: AbortSignal.timeout(20) })).width,
     limit: async (bytes) => (await decode(bytes, { limits: { maxMilliseconds: 20 } })).width,
     // The request ends, and nothing tells the call that is under way.
@@ -74,7 +76,7 @@ const { outputFiles } = await build({
 });
 const modules = [
   { type: 'ESModule', path: join(ROOT, 'worker.js'), contents: outputFiles[0].text },
-  ...['simd', 'inspect', 'analyze'].map((name) => ({
+  ...['simd', 'jpeg', 'inspect', 'analyze'].map((name) => ({
     type: 'CompiledWasm',
     path: join(ROOT, `avifill.${name}.wasm`),
     contents: readFileSync(join(ROOT, `dist/avifill.${name}.wasm`)),
@@ -115,6 +117,10 @@ for (const compatibilityDate of ['2025-07-01', '2026-04-01']) {
       ['limit', /^AvifError: .*maxMilliseconds/],
       ['abandon', /^abandoned$/],
     ]) {
+      test('it writes a JPEG with the module that it is given', async () => {
+        assert.equal(await ask('jpeg', fixture('still')), 'image/jpeg');
+      });
+
       test(`a slow call ends by '${route}', and blocks no later request`, async () => {
         assert.match(await ask(route, SLOW), outcome);
         const later = [1, 2, 3].map(() => ask('decode', fixture('grid')));

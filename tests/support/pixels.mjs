@@ -35,3 +35,12 @@ export function assertClose(actual, expected, levels, label = '') {
 export function pixelAt({ width, data }, x, y) {
   return [...data.subarray(4 * (y * width + x), 4 * (y * width + x + 1))];
 }
+
+/** For numbers of any kind, each on its own. */
+export function assertWithin(actual, expected, tolerance, label = '') {
+  assert.equal(actual.length, expected.length);
+  const index = [...actual].findIndex(
+    (value, at) => !(Math.abs(value - expected[at]) <= tolerance),
+  );
+  assert.equal(index, -1, `${label} has ${actual[index]} in place of ${expected[index]}`);
+}

@@ -46,6 +46,7 @@ impl Rav1dFrameHeader {
 
 impl Rav1dFrameData {
     /// Takes the headers, and the sizes that follow from them. It allocates nothing.
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn set_headers(
         &mut self,
         sequence: &Shared<Rav1dSequenceHeader>,
@@ -65,6 +66,7 @@ impl Rav1dFrameData {
     }
 
     /// Makes room for the contexts, and works out the quantiser's steps and the filter's levels.
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn start_frame(&mut self) {
         let header = self.frame_hdr.as_ref().unwrap();
         // rav1d keeps much by areas of 128x128 samples.
@@ -99,6 +101,7 @@ impl Rav1dFrameData {
     }
 
     /// Makes room for a row of motion vectors, once `refpoc` is set.
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn start_motion(&mut self) {
         let (sequence, header) = (self.seq_hdr.as_ref().unwrap(), self.frame_hdr.as_ref().unwrap());
         rav1d_refmvs_init_frame(&mut self.rf, sequence, header, &self.refpoc);
@@ -106,6 +109,7 @@ impl Rav1dFrameData {
 
     /// Resets all of the tile's state but its CDFs and its symbol reader. Gives how many
     /// superblocks it has.
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn start_tile(&mut self, t: &mut Rav1dTaskContext, index: usize) -> usize {
         let header = self.frame_hdr.as_ref().unwrap();
         let (tiling, tile) = (&header.tiling, &mut self.ts[0]);

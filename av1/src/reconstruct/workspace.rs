@@ -169,6 +169,7 @@ impl Workspace {
     }
 
     /// For the `current` picture, with the frame's size before and after upscaling.
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn start_frame(&mut self, f: &Rav1dFrameData, [coded, upscaled]: [Size; 2]) {
         let (header, samples) = (f.frame_hdr(), self.current().planes);
         if let Some(recorder) = self.recorder() {

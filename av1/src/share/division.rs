@@ -41,6 +41,7 @@ pub fn can_be_shared(header: &Rav1dFrameHeader) -> bool {
 }
 
 /// For a helper's tile of this many bytes: the handover that lets both sides finish soonest.
+#[cfg_attr(target_arch = "wasm32", optimize(size))]
 pub fn best_handover(state: &FrameState, bytes: usize) -> Handover {
     let header = state.header();
     // Deblocking crosses the edges of tiles, which can be divided instead.

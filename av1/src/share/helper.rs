@@ -57,6 +57,8 @@ impl Helper {
     }
 
     /// Adds a record of the row that has just been decoded.
+    #[inline(never)]
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn write_row(&mut self, state: &mut FrameState) {
         let batch = &mut self.batch;
         if batch.is_empty() {

@@ -29,6 +29,7 @@ pub struct Cdfs {
 
 impl Cdfs {
     /// `primary` are those of the frame that primary_ref_frame names.
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn for_frame(header: &Rav1dFrameHeader, primary: Option<&Source>) -> Self {
         let first = match primary {
             Some(primary) => primary.clone(),

@@ -71,6 +71,8 @@ unsafe fn visit_changing_state(FrameState { f, t, .. }: &mut FrameState, visit: 
 
 impl Checkpoint {
     /// Taken before the next superblock.
+    #[inline(never)]
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn save(&mut self, state: &mut FrameState) {
         self.bytes.clear();
         // SAFETY: it only reads.
@@ -83,6 +85,8 @@ impl Checkpoint {
     }
 
     /// Undoes the superblock that has been tried since.
+    #[inline(never)]
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn restore(&self, state: &mut FrameState) {
         let mut rest = &self.bytes[..];
         let mut restore =

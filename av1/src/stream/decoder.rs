@@ -98,6 +98,7 @@ impl Decoder {
 
     /// Likewise, but a frame that `admits` refuses fails with [`Failure::TooLarge`]. Without inter
     /// frames, the decoder holds one picture at a time, and does not ask.
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn step_if(
         &mut self,
         budget: &mut u32,
@@ -210,6 +211,7 @@ impl Decoder {
     }
 
     /// `None` if more bytes are needed. Reading is then simply tried again.
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     fn read_headers(&mut self) -> Result<Option<Headers>> {
         let (is_whole, mut headers) = (self.obu.len() >= self.obu_len, Headers::default());
         if self.obu.is_empty() {
@@ -254,6 +256,7 @@ impl Decoder {
     }
 
     /// Opens a frame, or gives the reference that its header says to show.
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     fn start_frame(&mut self, header: &Shared<Rav1dFrameHeader>) -> Result<Option<Frame>> {
         let sequence = self.sequence.as_ref().ok_or(Failure::Malformed)?;
         self.frame.abandon();

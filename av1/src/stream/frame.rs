@@ -42,6 +42,7 @@ pub struct OpenFrame {
 }
 
 impl OpenFrame {
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn open(
         &mut self,
         sequence: &Shared<Rav1dSequenceHeader>,
@@ -134,6 +135,8 @@ impl OpenFrame {
     }
 
     /// Starts the next tile, which has `len` bytes, and says how many superblocks it has.
+    #[inline(never)]
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn start_tile(&mut self, reader: SymbolReader, len: usize) -> usize {
         *self.reader() = reader;
         let state = &mut self.state;
@@ -154,6 +157,8 @@ impl OpenFrame {
         superblocks
     }
 
+    #[inline(never)]
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn end_tile(&mut self) {
         let FrameState { f, tile, .. } = &mut self.state;
         let header = f.frame_hdr.as_ref().unwrap();

@@ -33,6 +33,7 @@ pub struct Headers {
 
 impl Headers {
     /// If `bits` run out, neither the headers nor a failure mean anything.
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn read(&mut self, bits: &mut GetBits, context: &Context) -> Result {
         let first = bits.get_bits(8);
         let (kind, has_extension, has_size) = (first >> 3 & 15, first & 4 != 0, first & 2 != 0);

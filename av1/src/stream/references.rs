@@ -68,6 +68,7 @@ impl References {
     }
 
     /// Gives an inter frame its seven pictures, if they are fit for it.
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn lend_pictures(&self, FrameState { f, work, .. }: &mut FrameState) -> Result {
         for (index, picture) in work.references.iter_mut().enumerate() {
             let header = f.frame_hdr();
@@ -86,6 +87,7 @@ impl References {
     }
 
     /// Gives an inter frame the segments and the motion vectors that its own are predicted from.
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn lend_predictions(&self, f: &mut Rav1dFrameData, field: &mut MotionField) {
         let header = f.frame_hdr.as_ref().unwrap();
         let lined_up = |index: usize| self.get(header, index).filter(|it| it.lines_up_with(header));
@@ -101,6 +103,7 @@ impl References {
     }
 
     /// The reference frame update process (7.20), for a frame that has all been decoded.
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn store(&mut self, state: &FrameState, cdfs: &Source, motion: Option<Rc<SavedMotion>>) {
         let reference = Reference {
             header: state.f.frame_hdr.clone().unwrap(),

@@ -34,7 +34,7 @@ export const play: Editor['play'] = (url, response, get, screen): Player => {
 
 class Pictures implements Kept {
   bytes = 0;
-  private playback: Playback | undefined;
+  private playback: Pick<Playback, 'ready' | 'close'> | undefined;
   /** The file itself, since its server may not give the same one again. */
   private file: ArrayBuffer | undefined;
   private lightCopy: Blob | null = null;

@@ -2,10 +2,10 @@
 
 import type { PictureResult } from '../../engine/messages.js';
 import type { ImageChunk } from '../../engine/png.js';
-import { mayBeWideGamut, play } from '../../session/player.js';
+import { mayBeWideGamut, play, type Player } from '../../session/player.js';
 import { Session } from '../../session/session.js';
 import { PrefetchMode } from '../../sources/download.js';
-import type { DecodeOptions, Playback } from '../../types.js';
+import type { DecodeOptions } from '../../types.js';
 
 export type Png = PictureResult & { data: Blob; imageChunk: ImageChunk };
 
@@ -20,7 +20,7 @@ export interface Viewer {
 const PARTIAL_DELAY_MS = 400;
 const PARTIAL_DELAY_MS_PER_MEGAPIXEL = 100;
 
-export function playAsPng(url: string, options: DecodeOptions, viewer: Viewer): Playback {
+export function playAsPng(url: string, options: DecodeOptions, viewer: Viewer): Player {
   return play(() => new Session(url, options, PrefetchMode.Progressive), options, {
     prepare: (info, animated) => ({
       options:

@@ -99,6 +99,7 @@ impl Still {
             limits,
             budget: &Default::default(),
             headroom: None,
+            purpose: Default::default(),
         };
         settled(Choice::primary(&items, &brands)?.plan(context))
     }

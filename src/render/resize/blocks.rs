@@ -77,6 +77,8 @@ fn add_to_blocks<T>(
     }
 }
 
+#[inline(never)]
+#[cfg_attr(target_arch = "wasm32", optimize(speed))]
 fn add_pixels<T: Copy + Into<f64>>(row: &[[T; 4]], sums: &mut [Sum], lengths: (usize, usize)) {
     add_to_blocks(row, sums, lengths, |pixels| {
         let mut total = Sum::ZERO;
@@ -101,6 +103,8 @@ impl ColumnSums {
         Ok(Self { words: filled(0, width as u64)?, rows: 0 })
     }
 
+    #[inline(never)]
+    #[cfg_attr(target_arch = "wasm32", optimize(speed))]
     fn add_row(&mut self, row: &[u8]) {
         let add = |word: &mut u64, pixel: u32| {
             *word += (u64::from(pixel) | u64::from(pixel) << 24) & 0x00ff_00ff_00ff_00ff;
@@ -118,6 +122,8 @@ impl ColumnSums {
         self.rows += 1;
     }
 
+    #[inline(never)]
+    #[cfg_attr(target_arch = "wasm32", optimize(speed))]
     fn drain_into(&mut self, sums: &mut [Sum], lengths: (usize, usize)) {
         let rows = f64::from(self.rows);
         add_to_blocks(&self.words, sums, lengths, |words| {

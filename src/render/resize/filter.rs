@@ -109,6 +109,8 @@ impl Filter {
     }
 
     /// Sets `shares` to what `targets` take from the blocks in `sums`, of which the first is `first`.
+    #[inline(never)]
+    #[cfg_attr(target_arch = "wasm32", optimize(speed))]
     pub fn apply(&self, first: u32, sums: &[Sum], targets: &Range<u32>, shares: &mut [Sum]) {
         let at_hand = first..first + sums.len() as u32;
         for (target, share) in targets.clone().zip(shares) {

@@ -53,6 +53,8 @@ impl FixedPath {
     }
 }
 
+#[inline(never)]
+#[cfg_attr(target_arch = "wasm32", optimize(speed))]
 fn put_alpha(row: &[u8], max: u32, pixels: &mut [u32]) {
     let put = |pixel: &mut u32, alpha: u32| *pixel = *pixel & 0xff_ffff | alpha << 24;
     if max == 255 {

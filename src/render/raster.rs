@@ -140,6 +140,8 @@ impl Raster {
         }
     }
 
+    #[inline(never)]
+    #[cfg_attr(target_arch = "wasm32", optimize(speed))]
     fn fill_from_columns(&mut self, count: u32) {
         let ([columns, rows], words) = (self.view.axes, self.source.words_per_pixel());
         let left = columns.source(self.rows.start, count);

@@ -34,6 +34,8 @@ pub fn widen_each(row: &[u8], is_wide: bool, zero: i16, shift: u32, out: &mut [i
 }
 
 /// Chroma from a near and a far row, weighed 3 to 1, at a quarter of the full scale.
+#[inline(never)]
+#[cfg_attr(target_arch = "wasm32", optimize(speed))]
 pub fn blend([near, far]: [&[u8]; 2], depth: u32, out: &mut [i16]) {
     let blend = |near: i16, far: i16| (3 * near + far - (2 << depth)) << (12 - depth);
     if depth > 8 {
@@ -49,6 +51,8 @@ pub fn blend([near, far]: [&[u8]; 2], depth: u32, out: &mut [i16]) {
 }
 
 /// Two samples, weighed 3 to 1, for each of `narrow` but its first and last.
+#[inline(never)]
+#[cfg_attr(target_arch = "wasm32", optimize(speed))]
 pub fn upsample(narrow: &[i16], out: &mut [i16]) {
     for (pair, window) in out.as_chunks_mut().0.iter_mut().zip(narrow.windows(3)) {
         *pair = [3 * window[1] + window[0], 3 * window[1] + window[2]];
@@ -168,6 +172,8 @@ fn pack(sums: [i32; 3]) -> u32 {
     red >> POINT | (green >> (POINT - 8) & 0xff00) | (blue >> (POINT - 16) & 0xff_0000) | 0xff << 24
 }
 
+#[inline(never)]
+#[cfg_attr(target_arch = "wasm32", optimize(speed))]
 pub fn to_managed_rgba(k: &Coefficients, gamut: &Gamut, [y, u, v]: [&[i16]; 3], out: &mut [u32]) {
     for (pixel, samples) in out.iter_mut().zip(y.iter().zip(u.iter().zip(v))) {
         let [red, green, blue] = sums(k, samples, INDEX_POINT);

@@ -13,6 +13,7 @@ import { abortReason, AvifError, describe, throwIfAborted } from './errors.js';
 import { validateOptions, WASM_RULE } from './options.js';
 import type { InspectOptions, Report } from './report.js';
 import { selectSource } from './session/select-source.js';
+import { yieldIfDue } from './session/pacing.js';
 import { checkTime } from './session/clock.js';
 import { currentLimits } from './settings.js';
 import { PrefetchMode, Download } from './sources/download.js';
@@ -28,13 +29,13 @@ export type * from './report.js';
  * or is not AVIF at all, still gives a report.
  */
 export async function inspect(source: Source, options: InspectOptions = {}): Promise<Report> {
-  const { bytes, bindings, limits } = await prepare(source, options, createGlue, {
+  const { bytes, bindings, limits, step } = await prepare(source, options, createGlue, {
     locate: () =>
       platform.locate(() => new URL('./avifill.inspect.wasm', import.meta.url), inspectCopy),
     signature: 'inspect',
   });
   const { name, mediaType } = labelOf(source);
-  return run(limits, options, () => {
+  return step(() => {
     const json = bindings.inspect(bytes, toAscii(name), toAscii(mediaType), limits.maxMemory);
     return JSON.parse(json) as Report;
   });
@@ -45,7 +46,7 @@ export async function inspect(source: Source, options: InspectOptions = {}): Pro
  * that is damaged or cut off gives the blocks before the fault.
  */
 export async function analyze(source: Source, options: AnalyzeOptions = {}): Promise<Analysis> {
-  const { bytes, bindings, limits } = await prepare(source, options, createAnalyzeGlue, {
+  const { bytes, bindings, limits, step } = await prepare(source, options, createAnalyzeGlue, {
     locate: () =>
       platform.locate(() => new URL('./avifill.analyze.wasm', import.meta.url), analyzeCopy),
     signature: 'analyze',
@@ -54,18 +55,16 @@ export async function analyze(source: Source, options: AnalyzeOptions = {}): Pro
     (index) => index && Math.min(index, 2 ** 32 - 1),
   );
   const { maxPixels, maxFrames, maxMemory } = limits;
-  return run(limits, options, () => {
-    const { rows, ...found } = bindings.analyze(
-      bytes,
-      item,
-      frame,
-      layer,
-      maxPixels,
-      maxFrames,
-      maxMemory,
-    );
-    return { ...found, blocks: readBlocks(new Float32Array(rows.buffer)) };
-  });
+  const analyzer = await step(() =>
+    bindings.analyze(bytes, item, frame, layer, maxPixels, maxFrames, maxMemory),
+  );
+  let result;
+  while (!result) result = await step(() => analyzer.step());
+  const { rows, ...found } = result;
+  const blocks: Analysis['blocks'] = [];
+  const batches = readBlocks(new Float32Array(rows.buffer));
+  for (let batch; (batch = await step(() => batches.next().value));) blocks.push(...batch);
+  return { ...found, blocks };
 }
 
 /** Checks the options, and then reads the file while the module loads. */
@@ -83,27 +82,29 @@ async function prepare<Bindings>(
   ]);
   // An instance for each file: its memory goes with it.
   const { bindings } = await instantiate(module, createBindings);
-  return { bytes, bindings, limits };
+  return { bytes, bindings, limits, step: stepper(limits, options) };
 }
 
-/** The work is one step, which the budgets bound. An abort or a deadline is heard on either side of it. */
-async function run<Result>(
-  limits: Limits,
-  { signal }: InspectOptions,
-  work: () => Result,
-): Promise<Result> {
-  throwIfAborted(signal);
-  const start = Date.now();
-  let result: Result;
-  try {
-    result = work();
-  } catch (error) {
-    throw failure(error);
-  }
-  if (signal ?? limits.maxMilliseconds) await new Promise((resume) => setTimeout(resume));
-  throwIfAborted(signal);
-  checkTime({ spent: Date.now() - start, allowed: limits.maxMilliseconds ?? Infinity });
-  return result;
+/** Gives a function that runs one step of a call, and hears an abort or the deadline on either side of it. */
+function stepper(limits: Limits, { signal }: InspectOptions) {
+  const clock = { spent: 0, allowed: limits.maxMilliseconds ?? Infinity };
+  return async <Result>(work: () => Result): Promise<Result> => {
+    throwIfAborted(signal);
+    const start = Date.now();
+    let result: Result;
+    try {
+      result = work();
+    } catch (error) {
+      throw failure(error);
+    }
+    const end = Date.now();
+    await yieldIfDue();
+    // Where the clock stands still while code runs, the step shows only in the pause.
+    clock.spent += (platform.dropsRequests?.() ? Date.now() : end) - start;
+    throwIfAborted(signal);
+    checkTime(clock);
+    return result;
+  };
 }
 
 function failure(thrown: unknown): AvifError {

@@ -2,6 +2,9 @@
 
 import type { Block, BlockSize } from './types.js';
 
+/** Blocks are given this many at a time, which take a few milliseconds. */
+const BATCH = 4096;
+
 const names = (text: string) => text.split(' ');
 const INTRA_MODES = names('DC V H D45 D135 D113 D157 D203 D67 SMOOTH SMOOTH_V SMOOTH_H PAETH').map(
   (name) => `${name}_PRED`,
@@ -30,7 +33,7 @@ function shared<Value>(make: (key: number) => Value): (key: number) => Value {
   return (key) => made.get(key) ?? made.set(key, make(key)).get(key)!;
 }
 
-export function readBlocks(numbers: Float32Array): Block[] {
+export function* readBlocks(numbers: Float32Array): Generator<Block[], undefined> {
   let at = 0;
   const next = () => numbers[at++]! | 0;
   const sizeOf = shared((key): BlockSize => `${key >> 8}x${key & 255}`);
@@ -89,7 +92,7 @@ export function readBlocks(numbers: Float32Array): Block[] {
       const nextRectangle = () => ({ x: next(), y: next(), width: next(), height: next() });
       block.transforms = Array.from({ length: splitCount }, nextRectangle);
     }
-    blocks.push(block);
+    if (blocks.push(block) === BATCH) yield blocks.splice(0);
   }
-  return blocks;
+  yield blocks;
 }

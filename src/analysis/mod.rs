@@ -2,6 +2,9 @@
 
 mod reader;
 pub mod rows;
+mod steps;
+
+pub use steps::Steps;
 
 use self::reader::FrameReader;
 use crate::budget::{Allowance, Budget, Held};
@@ -38,14 +41,16 @@ pub fn analyze(
     selection: Selection,
     limits: Limits,
     allowance: Allowance,
-) -> Result<Analysis> {
+) -> Steps<Result<Analysis>> {
     let budget = Budget::default();
     budget.set_limits(&limits, allowance);
     budget.set_file_bytes(bytes.len() as u64);
-    settled(select(&Input::whole(bytes), selection, limits, &budget))
+    Steps::new(
+        async move { settled(select(&Input::whole(bytes), selection, limits, &budget).await) },
+    )
 }
 
-fn select(
+async fn select(
     input: &Input,
     selection: Selection,
     limits: Limits,
@@ -62,7 +67,7 @@ fn select(
                 "layer {layer} was asked for, but a sequence shows only finished frames"
             );
         }
-        return of_sequence(sequence, frame.unwrap_or(0), input, limits, budget);
+        return of_sequence(sequence, frame.unwrap_or(0), input, limits, budget).await;
     }
     if let Some(frame @ 1..) = frame {
         bail!(Argument, "frame {frame} was asked for, but this is a still image");
@@ -75,6 +80,7 @@ fn select(
     let item = first_coded(items, named, limits)?;
     let data = Extents::of_item(items, item, input, &mut Quota::new(limits))?;
     of_item(item.info.id, &Coded::new(data, &items.describe(item)?)?, layer, input, limits, budget)
+        .await
 }
 
 /// The item itself, or the coded image at the end of its chain of first inputs.
@@ -95,7 +101,7 @@ fn first_coded<'a>(items: &'a Items, mut item: &'a Item, limits: Limits) -> Resu
     }
 }
 
-fn of_item(
+async fn of_item(
     id: u32,
     coded: &Coded,
     layer: Option<u32>,
@@ -104,12 +110,15 @@ fn of_item(
     budget: &Budget,
 ) -> Attempt<Analysis> {
     let mut reader =
-        FrameReader::new(&coded.configuration, coded.operating_point, input, limits, budget)?;
+        FrameReader::new(&coded.configuration, coded.operating_point, input, limits, budget)
+            .await?;
     let mut count = 0;
-    let outcome = reader.read(&coded.data, &mut |spatial_id| {
-        count += 1;
-        layer.is_some_and(|layer| count > layer) || coded.selected_layer == Some(spatial_id)
-    });
+    let outcome = reader
+        .read(&coded.data, &mut |spatial_id| {
+            count += 1;
+            layer.is_some_and(|layer| count > layer) || coded.selected_layer == Some(spatial_id)
+        })
+        .await;
     if let (Some(layer), Ok(()), 1..) = (layer, &outcome, count)
         && count <= layer
     {
@@ -122,7 +131,7 @@ fn of_item(
     Ok(conclude(id, reader, outcome, &coded.data)?)
 }
 
-fn of_sequence(
+async fn of_sequence(
     sequence: &Sequence,
     frame: u32,
     input: &Input,
@@ -139,11 +148,11 @@ fn of_sequence(
     let format = sequence.description.configuration.map(|it| it.format).unwrap_or_default();
     demand::check_frames(wanted + 1 - first, sequence.size, &format, budget)?;
     let configuration = sequence.description.configuration_obus();
-    let mut reader = FrameReader::new(&configuration, 0, input, limits, budget)?;
+    let mut reader = FrameReader::new(&configuration, 0, input, limits, budget).await?;
     for sample in first..wanted {
-        reader.read(&data(sample), &mut |_| false)?;
+        reader.read(&data(sample), &mut |_| false).await?;
     }
-    let outcome = reader.read(&data(wanted), &mut |_| false);
+    let outcome = reader.read(&data(wanted), &mut |_| false).await;
     Ok(conclude(sequence.id, reader, outcome, &data(wanted))?)
 }
 

@@ -1,5 +1,6 @@
 //! Feeds items or samples to a decoder that records blocks.
 
+use super::steps::end_step;
 use crate::av1::obu;
 use crate::budget::{Budget, Held, cost};
 use crate::error::Result;
@@ -19,6 +20,8 @@ pub struct FrameReader<'a> {
     /// Whether a frame of that item or sample has begun since.
     is_in_frame: bool,
     budget: Budget,
+    /// The work at which a step of many OBUs or of small frames ends.
+    step_end: u64,
     /// The decoder's memory, and that of the blocks so far.
     pictures: Held,
     records: Held,
@@ -34,15 +37,16 @@ impl<'a> FrameReader<'a> {
     const MAX_BLOCKS: usize = 1 << 21;
     /// As in the decoder. A few bytes can code a huge frame.
     const MAX_FRAMES: u32 = 32;
-    /// The luma samples between two checks of the number of blocks.
+    /// The luma samples of one step, and the work of one. Each takes a few milliseconds.
     const STEP_SAMPLES: u32 = 1 << 18;
+    const STEP_WORK: u64 = 1 << 22;
     /// Reading and recording one block.
     const BLOCK_COST: u64 = 2048;
     /// Its record, which a reference frame may keep; and its row and its object in JavaScript.
     const RECORD_BYTES: u64 = 128;
     const RESULT_BYTES: u64 = 640;
 
-    pub fn new(
+    pub async fn new(
         configuration: &Extents,
         operating_point: u8,
         input: &'a Input,
@@ -60,6 +64,7 @@ impl<'a> FrameReader<'a> {
             shown: None,
             is_in_frame: false,
             budget: budget.clone(),
+            step_end: Self::STEP_WORK,
             pictures: Held::default(),
             records: Held::default(),
             paid_blocks: 0,
@@ -67,7 +72,7 @@ impl<'a> FrameReader<'a> {
             most_blocks: 0,
         };
         // The sequence header may be in `av1C` alone. If not, damage there does not matter.
-        let _ = reader.read(configuration, &mut |_| false);
+        let _ = reader.read(configuration, &mut |_| false).await;
         Ok(reader)
     }
 
@@ -76,7 +81,11 @@ impl<'a> FrameReader<'a> {
     }
 
     /// Reads `data` to its end, or until `is_last` accepts the spatial layer of a shown frame.
-    pub fn read(&mut self, data: &Extents, is_last: &mut dyn FnMut(u8) -> bool) -> Result<()> {
+    pub async fn read(
+        &mut self,
+        data: &Extents,
+        is_last: &mut dyn FnMut(u8) -> bool,
+    ) -> Result<()> {
         (self.shown, self.is_in_frame) = (None, false);
         // This ends a frame that was not shown, which a later sample may show.
         self.recorder().take();
@@ -86,6 +95,10 @@ impl<'a> FrameReader<'a> {
             let (kind, offset) = (unit.header.kind, data.offset(position));
             position = unit.whole.end;
             self.budget.spend(2 * cost::ENTRY)?;
+            if self.budget.work() >= self.step_end {
+                self.step_end = self.budget.work() + Self::STEP_WORK;
+                end_step().await;
+            }
             if unit.header.starts_frame(self.decoder.is_in_frame()) {
                 self.recorder().take();
                 (self.is_in_frame, frames) = (true, frames + 1);
@@ -93,7 +106,7 @@ impl<'a> FrameReader<'a> {
             if frames > Self::MAX_FRAMES {
                 bail!(Limit at offset, "one image or sample exceeds the limit of {} AV1 frames", Self::MAX_FRAMES);
             }
-            let outcome = self.read_obu(data, unit.whole, offset);
+            let outcome = self.read_obu(data, unit.whole, offset).await;
             if matches!(kind, obu::FRAME | obu::FRAME_HEADER | obu::TILE_GROUP)
                 && let Some(frame) = self.recorder().frame()
             {
@@ -116,7 +129,7 @@ impl<'a> FrameReader<'a> {
     }
 
     /// Gives the spatial layer of the frame that the OBU shows, if any.
-    fn read_obu(&mut self, data: &Extents, whole: Span, offset: u64) -> Result<Option<u8>> {
+    async fn read_obu(&mut self, data: &Extents, whole: Span, offset: u64) -> Result<Option<u8>> {
         self.decoder.start_obu(usize::try_from(whole.len()).map_err(|_| out_of_memory())?);
         for span in data.in_file(whole) {
             let part = self.input.read_some(span);
@@ -138,7 +151,7 @@ impl<'a> FrameReader<'a> {
             self.pay_for_blocks(offset)?;
             match step {
                 Ok(Step::Done(shown)) => return Ok(shown.map(|it| it.spatial_id())),
-                Ok(Step::Paused) => {}
+                Ok(Step::Paused) => end_step().await,
                 Ok(Step::NeedsBytes | Step::NeedsRows) => {
                     let length = self.input.length().unwrap_or(offset);
                     bail!(Truncated at length, "the file ends after {length} bytes, inside the AV1 data")

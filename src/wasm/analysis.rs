@@ -1,9 +1,9 @@
-//! The one export of the module behind `analyze()`.
+//! The exports of the module behind `analyze()`.
 
 use super::bytes::{copy_in, copy_out};
 use super::record::IntoJs;
 use super::record::shapes::{Array, boolean, number, string};
-use crate::analysis::{self, Selection, rows};
+use crate::analysis::{self, Selection, Steps, rows};
 use crate::budget::Allowance;
 use crate::error::Error;
 use crate::limits::Limits;
@@ -12,8 +12,8 @@ use avifill_av1::analysis::{FrameRecord, Tool as ToolRecord};
 use js_sys::Uint8Array;
 use wasm_bindgen::prelude::*;
 
-/// The blocks of one coded frame of a whole file.
-#[wasm_bindgen(unchecked_return_type = "Frame")]
+/// Starts on the blocks of one coded frame of a whole file.
+#[wasm_bindgen]
 pub fn analyze(
     file: &Uint8Array,
     item: Option<u32>,
@@ -22,7 +22,7 @@ pub fn analyze(
     max_pixels: f64,
     max_frames: f64,
     max_memory: Option<f64>,
-) -> Result<JsValue, JsValue> {
+) -> Result<Analyzer, JsValue> {
     let limits = Limits {
         max_pixels: max_pixels as u64,
         max_frames: max_frames as u32,
@@ -32,9 +32,21 @@ pub fn analyze(
     };
     let allowance = Allowance { work: None, memory: max_memory.map(|bytes| bytes as u64) };
     let selection = Selection { item, frame, layer };
-    let found = analysis::analyze(copy_in(file)?, selection, limits, allowance)?;
-    let rows = copy_out(bytemuck::cast_slice(&rows::write(&found.frame)?))?;
-    Ok((found, rows).into_js())
+    Ok(Analyzer(analysis::analyze(copy_in(file)?, selection, limits, allowance)))
+}
+
+#[wasm_bindgen]
+pub struct Analyzer(Steps<Result<analysis::Analysis, Error>>);
+
+#[wasm_bindgen]
+impl Analyzer {
+    /// Does a bounded amount of work, and gives the frame once that is all done.
+    #[wasm_bindgen(unchecked_return_type = "Frame | undefined")]
+    pub fn step(&mut self) -> Result<JsValue, JsValue> {
+        let Some(found) = self.0.step().transpose()? else { return Ok(JsValue::UNDEFINED) };
+        let rows = copy_out(bytemuck::cast_slice(&rows::write(&found.frame)?))?;
+        Ok((found, rows).into_js())
+    }
 }
 
 fn tiles(frame: &FrameRecord) -> Vec<([u32; 4], usize)> {

@@ -242,15 +242,15 @@ fn faults_are_sorted_by_whose_they_are() {
 
 #[test]
 fn a_file_keeps_its_decoder_for_the_next_frame() {
-    let mut driver = Driver::new(fixture!("plays-twice"), WHOLE, Request::default());
-    let mut work_for = |frame: u32| {
+    // Its only sync sample is the first.
+    let bytes = include_bytes!("../../www/samples/animation.avif");
+    let mut driver = Driver::new(bytes, WHOLE, Request::default());
+    let work_for = |frame: u32| {
         driver.task = Task::new(Request { frame: Some(frame), ..Request::default() });
         assert_eq!(driver.next_picture().unwrap().unwrap().frame.frame, frame);
         driver.task.work()
     };
-    // Its only sync sample is the first of three.
-    let [first, second, third, again, back] = [0, 1, 2, 2, 1].map(&mut work_for);
-    let one_frame = crate::budget::cost::frame(0, false);
-    assert!(second < first + one_frame && third < first + one_frame);
-    assert!(again < one_frame && back > first + one_frame);
+    let [first, far, next, again, back] = [0, 10, 11, 11, 9].map(work_for);
+    assert!(again < next && next < first + first / 8);
+    assert!(far > 2 * first && back > 2 * first);
 }

@@ -12,7 +12,9 @@ const options = { count: COUNT, flags: ['-k', '4'] };
 const colour = encode(options);
 // A canvas premultiplies, so it keeps only opaque and transparent pixels exactly.
 const mask = encode({
-  ...options,
+  count: COUNT,
+  // libaom's inter frames of this pattern are not quite lossless.
+  flags: ['-k', '1'],
   chroma: '400',
   sample: (_, x, y, frame) => ((x + y + frame) % 3 ? 255 : 0),
 });
@@ -27,7 +29,10 @@ const all = Array.from({ length: COUNT }, (_, index) => index);
 const FILES = {
   'a plain sequence': [[track(1, colour, { sync })], undefined, all],
   'one with alpha': [
-    [track(1, colour, { sync }), track(2, mask, { sync, urn: ALPHA, references: { auxl: [1] } })],
+    [
+      track(1, colour, { sync }),
+      track(2, mask, { sync: null, urn: ALPHA, references: { auxl: [1] } }),
+    ],
     mask,
     all,
   ],

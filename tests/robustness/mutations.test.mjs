@@ -4,8 +4,10 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { configure, decode, open } from 'avifill';
 import { inspect } from 'avifill/inspect';
+import { seeded } from '../support/av1.mjs';
 import { useBuild } from '../support/builds.mjs';
-import { mutant, runInPieces, runMutants } from './mutate.mjs';
+import { assertIsPart, randomRegion } from '../support/regions.mjs';
+import { MAX_PIXELS, mutant, runInPieces, runMutants } from './mutate.mjs';
 import { makeSeeds } from './seeds.mjs';
 
 const COUNT = Number(process.env.MUTANTS ?? 4000);
@@ -53,6 +55,18 @@ test('mutants that arrive in pieces end as they do whole', async () => {
   faults.push(...(await runInPieces(seeds, half, COUNT, 'baseline')));
   configure({ wasm: undefined, limits: undefined });
   assert.deepEqual(faults, []);
+});
+
+test('a region of a mutant is its whole picture, cut, or a typed error', async () => {
+  const [random, limits] = [seeded(1), { maxPixels: MAX_PIXELS }];
+  const typed = (error) => assert.ok(error.code && error.code !== 'internal', error);
+  for (let number = 0; number < COUNT / 4; number++) {
+    const { source } = mutant(seeds, number);
+    const whole = await decode(source, { limits, headroom: 1 }).catch(typed);
+    const region = randomRegion(random, whole ?? { width: 16, height: 16 });
+    const part = await decode(source, { limits, headroom: 1, region }).catch(typed);
+    if (whole) assertIsPart(part, whole, region, `case ${number}`);
+  }
 });
 
 test('the inspector has a report for every mutant', async () => {

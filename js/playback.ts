@@ -29,7 +29,7 @@ export function playbackOf(player: Player, progress: Progress): Playback {
     const frameCount =
       player.frameCount ?? (await player.opened.then(() => player.frameCount, ignore));
     // A failure to open the file is that of `done`.
-    if (frameCount === undefined || (controls.isClosed as boolean)) return player.done;
+    if (frameCount === undefined || controls.isClosed) return player.done;
     if (frame >= frameCount) {
       throw new AvifError(
         'argument',

@@ -55,7 +55,7 @@ export class Animation {
     try {
       while (!controls.isClosed) {
         if (controls.seek) await this.showSought();
-        else if (!programme.isTimed || !(await this.showNext())) break;
+        else if (!programme.isTimed || (await this.showNext()) === 'ended') break;
       }
     } finally {
       programme.frames.rest();
@@ -79,8 +79,8 @@ export class Animation {
     if (prepared) await outcome;
   }
 
-  /** Resolves to whether the animation goes on. It gives way to a seek. */
-  private async showNext(): Promise<boolean> {
+  /** It gives way to a seek. */
+  private async showNext(): Promise<'ended' | undefined> {
     const { controls, programme } = this;
     const isFirst = !this.position;
     const next = this.nextPosition();
@@ -90,10 +90,10 @@ export class Animation {
       next &&
       (await this.unless(isOutdated, programme.frames.get(next.frame, this.repetitionCount() > 0)));
     if (!isFirst) await this.untilDue(isOutdated);
-    if (isOutdated() || controls.isClosed) return true;
-    if (!prepared || (!isFirst && this.remaining(prepared, next) < EPSILON_MS)) return false;
+    if (isOutdated() || controls.isClosed) return undefined;
+    if (!prepared || (!isFirst && this.remaining(prepared, next) < EPSILON_MS)) return 'ended';
     await this.show(prepared, next, !isFirst);
-    return true;
+    return undefined;
   }
 
   private show(prepared: Prepared, position: Position, followsOn: boolean): Promise<void> {

@@ -77,6 +77,7 @@ export class Player {
     const { item, frame } = this.options;
     const session = (this.session = start());
     this.ownsSession = !session.info;
+    if (this.ownsSession) session.keepCopy();
     const info = session.info ?? (await session.readInfo(this.options));
     const track = frame === undefined ? undefined : info.tracks.find(({ id }) => id === item);
     this.frameCount = (item === undefined ? info : track)?.frameCount ?? 1;

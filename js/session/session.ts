@@ -102,7 +102,6 @@ export class Session {
     request.needsCompleteDecoder ||= !!request.limits || !!request.describesColor;
     const clock = { spent: 0, allowed: limits.maxMilliseconds ?? Infinity };
     const record: CallRecord = { call, options, request, partialDelay, conversion, clock };
-    if (this.records.size === 0) this.download.forgiveRequests();
     this.records.add(record);
     if (this.closed) call.cancel(closedError());
     return call;
@@ -120,6 +119,11 @@ export class Session {
     this.file = undefined;
     this.download.close();
     this.source.close?.();
+  }
+
+  /** Before the first call: lets a source that can be read only once `rest` too. */
+  keepCopy(): void {
+    if (this.source.oneShot) this.download.copy = [];
   }
 
   /** Frees the file's engine and connections until the next call, which reads it again. */

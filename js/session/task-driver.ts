@@ -9,7 +9,7 @@ import type {
 } from '../engine/messages.js';
 import { ICC } from '../engine/modules.js';
 import { AvifError, ignore, RetryableError } from '../errors.js';
-import type { Need } from '../sources/download.js';
+import { History, type Need } from '../sources/download.js';
 import { checkTime, type Clock } from './clock.js';
 import { newId, type FileHandle } from './file-handle.js';
 import { Jobs } from './jobs.js';
@@ -41,6 +41,7 @@ export class TaskDriver {
   isDecoding = false;
   private readonly id = newId();
   private readonly jobs: Jobs;
+  private readonly history = new History();
   private state: 'new' | 'open' | 'closed' = 'new';
   /** Kept only if it has yet to be painted. */
   private picture: PictureResult | undefined;
@@ -122,7 +123,7 @@ export class TaskDriver {
       throw new AvifError('internal', `bytes ${range} were asked for twice`);
     }
     const isNew = !this.arrival;
-    this.arrival ??= this.file.download.fill(need, this.checkOpen).then(
+    this.arrival ??= this.file.download.fill(need, this.checkOpen, this.history).then(
       () => (this.arrival = undefined),
       (error: unknown) => {
         // What has been decoded is shown before the failure is reported.

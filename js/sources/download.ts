@@ -27,6 +27,13 @@ export interface Need {
   opening: boolean;
 }
 
+/** What one task has caused so far. Other tasks' requests say nothing about its own. */
+export class History {
+  /** Leaves out those for bytes that it had expected before. */
+  requests = 0;
+  expected: Range[] = [];
+}
+
 /** An open reader. */
 interface Connection {
   reader: Reader;
@@ -55,17 +62,15 @@ const MAX_LOOSE_CHUNKS = 1024;
 const FILE_COPIES = 3;
 
 export class Download {
-  /** Of a stream that is being played, so that it can be played again. */
-  readonly copy: Uint8Array<ArrayBuffer>[] | undefined;
+  /** If this is set, it gets all the bytes, in the order that they come. */
+  copy: Uint8Array<ArrayBuffer>[] | undefined;
   private readonly received = new RangeSet();
   private chunks: Chunk[] = [];
   /** How many of `chunks` have been through `joinNeighbours`. */
   private joined = 0;
   private connections: Connection[] = [];
   private loaded = 0;
-  /** Leaves out those for bytes that had been expected before. */
-  private requests = 0;
-  private lastExpected: Range[] = [];
+  private hasRequested = false;
   /** Once set, the bytes so far are of no use or there may be no more. */
   private failure: AvifError | undefined;
 
@@ -74,12 +79,10 @@ export class Download {
     private readonly prefetchMode: PrefetchMode,
     private readonly limits: Limits,
     private readonly onProgress: (loaded: number, total: number | undefined) => void,
-  ) {
-    if (source.oneShot && prefetchMode === PrefetchMode.Progressive) this.copy = [];
-  }
+  ) {}
 
   /** Resolves when `need.first` has arrived, or the file has ended before it. */
-  async fill(need: Need, checkCancelled?: () => void): Promise<void> {
+  async fill(need: Need, checkCancelled?: () => void, history = new History()): Promise<void> {
     const [start, end] = need.first;
     let connection: Connection | undefined;
     for (;;) {
@@ -88,7 +91,7 @@ export class Download {
       const missing = this.received.firstMissing(start);
       if (missing >= Math.min(end, this.source.length ?? Infinity)) break;
       if (connection?.failure) throw connection.failure as Error;
-      if (!connection || connection.closed) connection = this.connectionFor(missing, need);
+      if (!connection || connection.closed) connection = this.connectionFor(missing, need, history);
       connection.waiters++;
       await this.pull(connection);
       connection.waiters--;
@@ -108,11 +111,6 @@ export class Download {
     return joinNeighbours(this.chunks.splice(0));
   }
 
-  /** Earlier calls' requests say nothing about the next call, which starts without slack. */
-  forgiveRequests(): void {
-    this.requests = Math.min(this.requests, 1);
-  }
-
   /** Stops reading ahead. A reader that could not be replaced stays open. */
   stopReadingAhead(): void {
     for (const connection of this.connections) {
@@ -127,13 +125,17 @@ export class Download {
     for (const connection of this.connections) this.closeConnection(connection);
   }
 
-  private connectionFor(missing: number, { expected, opening }: Need): Connection {
+  private connectionFor(
+    missing: number,
+    { expected, opening }: Need,
+    history: History,
+  ): Connection {
     // The slack doubles with each unforeseen request, so no layout of a file can cause many of them.
-    const slack = READ_AHEAD * 2 ** Math.max(this.requests - 2, 0);
+    const slack = READ_AHEAD * 2 ** Math.max(history.requests - 1, 0);
     const cluster = clusterAt(expected, missing, opening ? slack : bridgedHole(expected));
     const gap = this.received.gapAt(missing);
     const start = Math.max(cluster[0], gap[0]);
-    const overshoot = opening || this.requests > 3 ? slack : 0;
+    const overshoot = opening || history.requests > 2 ? slack : 0;
     const goal = Math.min(cluster[1] + overshoot, gap[1], this.source.length ?? Infinity);
 
     const mustWait = !this.source.seekable || (opening && this.prefetchMode === PrefetchMode.Whole);
@@ -149,9 +151,11 @@ export class Download {
       const kept = idle.filter(({ position, end }) => position < end).pop();
       for (const other of idle) if (other !== kept) this.closeConnection(other);
 
-      const end = this.requests === 0 && this.prefetchMode !== PrefetchMode.Part ? Infinity : goal;
-      if (!this.lastExpected.some(([from, to]) => from <= missing && missing < to)) this.requests++;
-      this.lastExpected = opening ? [] : expected;
+      const end = !this.hasRequested && this.prefetchMode !== PrefetchMode.Part ? Infinity : goal;
+      this.hasRequested = true;
+      if (!history.expected.some(([from, to]) => from <= missing && missing < to))
+        history.requests++;
+      history.expected = opening ? [] : expected;
       const reader = this.source.open(start, end, this.connections.length > 0);
       connection = { reader, position: start, end, goal, waiters: 0 };
       this.connections.push(connection);

@@ -47,3 +47,15 @@ test('call after call on an open file, each fetches only its own cells', async (
   }
   opened.close();
 });
+
+test('so do calls that are made at once', async () => {
+  const { url, sent } = server.file(file);
+  const opened = await open(url);
+  const regions = [0, 2, 4].flatMap((column) =>
+    [1, 3, 5].map((row) => ({ x: 64 * column + 8, y: 64 * row + 8, width: 40, height: 40 })),
+  );
+  const parts = await Promise.all(regions.map((region) => opened.decode({ region })));
+  parts.forEach((part, index) => assertIsPart(part, whole, regions[index]));
+  assert.ok(sent() <= FIRST_REQUEST + regions.length * cellBytes, `${sent()} bytes`);
+  opened.close();
+});

@@ -40,6 +40,7 @@ for (const [name, bytes] of Object.entries(FILES)) {
   await browser.resize(1400, 900);
   await visitInspector(browser);
   await browser.evaluate(() => {
+    Reflect.get(window, 'page').skipsVerdict = true;
     const times = { start: performance.now(), report: 0, longest: 0 };
     Object.assign(window, { times });
     new PerformanceObserver((list) => {

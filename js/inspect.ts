@@ -21,6 +21,8 @@ import { isUrl } from './validate.js';
 
 export type * from './analysis/types.js';
 export type * from './report.js';
+export type { Saving } from './verdict/savings.js';
+export { verdict, type BrowserVerdict, type Verdict } from './verdict/verdict.js';
 
 /**
  * Reads a whole file and reports its structure and every rule that it breaks. A file that is broken,

@@ -52,6 +52,12 @@ export interface BrowserNote {
   effect: 'refused' | 'differs';
   message: string;
   offset: number;
+  /** False for Safari: the note rests on its `source`, and no browser was run. */
+  tested: boolean;
+  /** A URL. */
+  source?: string;
+  /** The note is known to hold only for the older version that `browser` names. */
+  older?: true;
 }
 
 /** The bytes that a field touches. Codes, text, raw bytes and numbers above 2^53 are strings. */

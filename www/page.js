@@ -23,3 +23,25 @@ export function showStatus(news) {
 export function kilobytes(bytes) {
   return `${(bytes / 1000).toFixed(bytes < 10000 ? 1 : 0)} kB`;
 }
+
+/**
+ * Keeps the controls' values in the address, and sets them from it. So Back, a reload and a shared link
+ * all start from what the controls show. A browser's own restoring comes too late for that.
+ * @param {(HTMLInputElement | HTMLSelectElement)[]} controls checkboxes and menus, with `autocomplete="off"`
+ */
+export function keepInAddress(controls) {
+  const query = new URLSearchParams(location.search);
+  for (const control of controls) {
+    const value = query.get(control.id);
+    if (control instanceof HTMLInputElement) control.checked = value !== null;
+    else
+      for (const option of Array.from(control.options))
+        if (option.value === value) option.selected = true;
+    control.addEventListener('change', () => {
+      if (control instanceof HTMLSelectElement) query.set(control.id, control.value);
+      else if (control.checked) query.set(control.id, '');
+      else query.delete(control.id);
+      history.replaceState(null, '', `?${query}`);
+    });
+  }
+}

@@ -1,4 +1,4 @@
-import { find, kilobytes, showStatus } from './page.js';
+import { find, keepInAddress, kilobytes, showStatus } from './page.js';
 import { slowFetch } from './slow-fetch.js';
 
 const form = find('form', HTMLFormElement);
@@ -20,8 +20,10 @@ let aborter = new AbortController();
  * @param {string} seconds
  */
 function showNatively(url, seconds) {
-  native.onload = () =>
-    (nativeCaption.textContent = `This browser’s own <img>: after ${seconds} s`);
+  native.onload = () => {
+    native.hidden = false;
+    nativeCaption.textContent = `This browser’s own <img>: after ${seconds} s`;
+  };
   native.onerror = () => (nativeCaption.textContent = 'This browser cannot show the file itself');
   native.src = url;
 }
@@ -33,6 +35,7 @@ async function load() {
   bar.textContent = steps.textContent = '';
   context.clearRect(0, 0, canvas.width, canvas.height);
   native.removeAttribute('src');
+  native.hidden = true;
   nativeCaption.textContent = 'This browser’s own <img>: waiting for the whole file';
   lastLayer.disabled = sample.value !== 'layered';
 
@@ -82,7 +85,9 @@ async function load() {
       step.textContent = `${complete ? 'Finished' : 'Shown'} after ${seconds()} s, with ${share} of the file here`;
     }
   } catch (error) {
-    if (!signal.aborted) showStatus(/** @type {Error} */ (error));
+    if (signal.aborted) return;
+    showStatus(new Error(`Could not show ${url}: ${/** @type {Error} */ (error).message}.`));
+    if (!native.hasAttribute('src')) nativeCaption.textContent = 'The whole file never came';
   } finally {
     if (file) file.close();
   }
@@ -92,6 +97,7 @@ form.addEventListener('submit', (event) => {
   event.preventDefault();
   load();
 });
+keepInAddress([sample, bandwidth, lastLayer]);
 sample.addEventListener('change', load);
 lastLayer.addEventListener('change', load);
 load();

@@ -1,20 +1,23 @@
 #!/usr/bin/env node
-// `avifill inspect` and `avifill decode`.
+// `avifill inspect`, `avifill check` and `avifill decode`.
 
 import { readFileSync } from 'node:fs';
 import { complain, UsageError } from './arguments.js';
+import { CHECK_HELP, checkCommand } from './check-command.js';
 import { DECODE_HELP, decodeCommand } from './decode-command.js';
 import { INSPECT_HELP, inspectCommand } from './inspect-command.js';
 import { printable } from './text.js';
 
 const HELP = {
   main: `Usage: avifill inspect FILE... [--json] [--blocks]
+       avifill check PATH... [--browsers LIST] [--json]
        avifill decode IN OUT.png [options]
        avifill decode IN... FOLDER/ [options]
        avifill --version
 
 Checks and converts AVIF files. Each command has --help.`,
   inspect: INSPECT_HELP,
+  check: CHECK_HELP,
   decode: DECODE_HELP,
 };
 
@@ -31,12 +34,13 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 });
 
 const [name, ...args] = process.argv.slice(2);
-const command = name === 'inspect' || name === 'decode' ? name : 'main';
+const command = name === 'inspect' || name === 'check' || name === 'decode' ? name : 'main';
 const has = (...flags: string[]) => flags.some((flag) => name === flag || args.includes(flag));
 try {
   if (has('--help', '-h')) console.log(HELP[command]);
   else if (has('--version', '-v')) console.log(version());
   else if (command === 'inspect') await inspectCommand(args);
+  else if (command === 'check') await checkCommand(args);
   else if (command === 'decode') await decodeCommand(args);
   else throw new UsageError(name ? `there is no command '${name}'` : 'name a command');
 } catch (error) {

@@ -1,6 +1,7 @@
 // A report for the terminal.
 
-import type { Report } from '../report.js';
+import type { BrowserNote, Report } from '../report.js';
+import type { BrowserVerdict, Verdict } from '../verdict/verdict.js';
 
 /** Spells out control characters, so that no name or message can steer the terminal. */
 export function printable(text: string): string {
@@ -10,16 +11,44 @@ export function printable(text: string): string {
 
 const MAX_LISTED = 20;
 
-export function reportText(file: string, report: Report): string {
-  const { items, tracks, findings, browserNotes, stopped } = report;
+const OUTCOMES: Record<BrowserVerdict['outcome'], string> = {
+  shows: 'shows it',
+  differs: 'shows it differently',
+  refused: 'refuses it',
+  unknown: 'not known',
+};
+
+export const plural = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+export const noteText = ({ message, offset, tested, source = '' }: BrowserNote) =>
+  `${message} (byte ${offset}${tested ? '' : `; not run, see ${source}`})`;
+
+export const failureText = ({ message, frame, offset }: NonNullable<Verdict['failure']>) =>
+  `avifill does not decode ${frame ? `frame ${frame}` : 'it'}: ${message}${offset === undefined ? '' : ` (byte ${offset})`}`;
+
+function verdictLines({ failure, browsers, rules, savings }: Verdict): string[] {
+  const tally = [
+    plural(rules.errors, 'error'),
+    plural(rules.warnings, 'warning'),
+    plural(rules.notes, 'note'),
+  ];
+  return [
+    ...savings.map(({ message }) => `  size: ${message}`),
+    `  picture: ${failure ? failureText(failure) : 'avifill decodes it'}`,
+    ...Object.values(browsers).flatMap(({ browser, outcome, notes }) => [
+      `  ${browser}: ${OUTCOMES[outcome]}`,
+      ...notes.map((note) => `    ${noteText(note)}`),
+    ]),
+    `  rules: ${tally.join(', ')}; --json lists what is not checked`,
+  ];
+}
+
+export function reportText(file: string, report: Report, verdict: Verdict): string {
+  const { items, tracks, findings, stopped } = report;
   const join = (...parts: (string | number | false | undefined)[]) =>
     parts.filter(Boolean).join(', ');
   const sizeOf = ({ width, height }: { width?: number; height?: number }) =>
     width && `${width}x${height}`;
-  const tally = (severity: string) => {
-    const count = findings.filter((finding) => finding.severity === severity).length;
-    return `${count} ${severity}${count === 1 ? '' : 's'}`;
-  };
 
   const lines = [
     `${file}: ${join(`${report.size} bytes`, report.brands.major && `brand ${report.brands.major}`)}`,
@@ -39,8 +68,7 @@ export function reportText(file: string, report: Report): string {
       ({ severity, rule, offset, message, section }) =>
         `  ${severity} ${rule} at byte ${offset}: ${message} (${section})`,
     ),
-    ...browserNotes.map(({ message }) => `  browsers: ${message}`),
-    `  ${join(tally('error'), tally('warning'), tally('note'))}; --json lists what is not checked`,
+    ...verdictLines(verdict),
   ];
   return lines.flatMap((line) => (line ? printable(line) : [])).join('\n');
 }

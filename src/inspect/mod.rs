@@ -31,3 +31,10 @@ pub fn inspect(bytes: Vec<u8>, label: Label) -> String {
     let subject = subject::Subject::read(&input, label);
     report::write(&subject, &rules::check(&subject))
 }
+
+/// Collecting into a set would sort first, and bring kilobytes of code for that.
+fn set_of(values: impl Iterator<Item = u32>) -> alloc::collections::BTreeSet<u32> {
+    let mut set = alloc::collections::BTreeSet::new();
+    set.extend(values);
+    set
+}

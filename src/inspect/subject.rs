@@ -40,7 +40,7 @@ pub struct Subject<'a> {
     /// Whether a `mini` box stands for those tables.
     pub is_mini: bool,
     /// The indexes of the properties that some item marks essential.
-    pub essential_properties: BTreeSet<usize>,
+    pub essential_properties: BTreeSet<u32>,
     /// One for each of `items.list`.
     pub item_facts: Vec<ItemFacts>,
     pub movie: Movie,
@@ -132,9 +132,10 @@ impl<'a> Subject<'a> {
             label,
             foreign,
             brands: brands.unwrap_or_default(),
-            essential_properties: (meta.associations.iter().flat_map(|entry| &entry.list))
-                .filter_map(|it| it.essential.then_some(it.index.into()))
-                .collect(),
+            essential_properties: super::set_of(
+                (meta.associations.iter().flat_map(|entry| &entry.list))
+                    .filter_map(|it| it.essential.then_some(it.index.into())),
+            ),
             meta,
             items,
             duplicate_entry: conflict.err().and_then(|error| error.offset()),
@@ -377,7 +378,7 @@ impl<'a> Entry<'a> {
 
     /// This item and all that it is derived from, each once.
     pub fn ancestry(&self) -> Vec<Entry<'a>> {
-        let mut seen = BTreeSet::from([self.id]);
+        let mut seen = super::set_of([self.id].into_iter());
         let (mut all, mut next) = (alloc::vec![*self], 0);
         while let Some(entry) = all.get(next).copied() {
             all.extend(entry.targets(b"dimg").filter(|input| seen.insert(input.id)));

@@ -40,7 +40,7 @@ const SHARED = [
   'decoder-choice',
 ];
 const TYPESCRIPT = [
-  ...['shared', 'analysis', 'sources', 'platform', 'engine', 'session', 'polyfill'],
+  ...['shared', 'analysis', 'verdict', 'sources', 'platform', 'engine', 'session', 'polyfill'],
   ...['entries', 'script-tag', 'cli'],
 ];
 

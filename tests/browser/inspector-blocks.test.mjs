@@ -1,10 +1,9 @@
-// The inspector page's overlays of blocks, its Blocks tab, and its comparison of two files.
+// The inspector page's overlays of blocks, and its Blocks tab.
 
 /* global page */
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { PNG } from 'pngjs';
-import { encode, flat, fromRgb, seeded } from '../support/av1.mjs';
+import { encode, flat, seeded } from '../support/av1.mjs';
 import { clap, imir, irot } from '../support/boxes.mjs';
 import { auxiliary, avif, exif, grid, image, track } from '../support/files.mjs';
 import { fixture } from '../support/fixtures.mjs';
@@ -20,35 +19,9 @@ const corner = encode({
 });
 const cell = flat([128, 128, 128], { width: 64, height: 64 });
 
-/** Runs in the page. Places are fractions of a square that fills the viewport's height. */
-function installProbes() {
-  const canvas = page.$('#viewport');
-  const place = (across, down) => [0.5 + ((across - 0.5) * canvas.height) / canvas.width, down];
-  page.colourAt = (across, down) => {
-    const [x, y] = place(across, down);
-    return [
-      ...canvas.getContext('2d').getImageData(x * canvas.width, y * canvas.height, 1, 1).data,
-    ];
-  };
-  page.blockAt = async (across, down) => {
-    await page.pointAt(...place(across, down));
-    await page.idle();
-    return page.text('#block');
-  };
-  page.compare = async (bytes, name) => {
-    const transfer = new DataTransfer();
-    transfer.items.add(new File([Uint8Array.from(bytes)], name));
-    page.$('#compare-file').files = transfer.files;
-    page.$('#compare-file').dispatchEvent(new Event('change'));
-    await page.idle();
-    return page.text('#comparison');
-  };
-}
-
 inBrowsers(['chromium', 'firefox'], (browser) => {
   async function show(source, overlay = '') {
     await visitInspector(browser);
-    await browser.evaluate(installProbes);
     await give(browser, source);
     await browser.evaluate(async (name) => {
       // With outlines, the view would make room for what a crop leaves out.
@@ -185,46 +158,5 @@ inBrowsers(['chromium', 'firefox'], (browser) => {
     ]);
     assert.match(damage, /the file ends after.* blocks could be read/);
     assert.deepEqual([top > 0, bottom], [true, 0]);
-  });
-
-  test('a second file is compared by a wipe, the difference, PSNR and size', async () => {
-    const grey = (level) =>
-      avif({
-        items: [
-          image(
-            1,
-            fromRgb(() => level, { width: 64, height: 64 }),
-          ),
-        ],
-      });
-    const png = new PNG({ width: 64, height: 64 });
-    png.data.fill(Buffer.from([110, 110, 110, 255]));
-    await show(grey([100, 100, 100]));
-    const seen = await browser.evaluate(
-      async (png, same) => {
-        const levels = () => [0.2, 0.8].map((across) => page.colourAt(across, 0.5)[0]);
-        const seen = [await page.compare(png, 'lighter.png'), levels()];
-        await page.set('#wipe', 10);
-        seen.push(levels());
-        await page.set('#compare-mode', 'difference');
-        seen.push(
-          levels(),
-          await page.compare(same, 'same.avif'),
-          await page.compare([1], 'x.bin'),
-        );
-        return seen;
-      },
-      [...PNG.sync.write(png)],
-      [...grey([100, 100, 100])],
-    );
-    // 20 log10(255 / 10)
-    assert.match(seen[0], /test\.avif: \d+ bytes.*lighter\.png: \d+ bytes.*28\.13 dB/);
-    assert.deepEqual(seen.slice(1, 4), [
-      [100, 110],
-      [110, 110],
-      [80, 80],
-    ]);
-    assert.match(seen[4], /100% of.*infinite/);
-    assert.match(seen[5], /Could not open x\.bin/);
   });
 });

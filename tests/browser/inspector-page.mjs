@@ -2,6 +2,7 @@
 
 /* global page */
 import { readFileSync } from 'node:fs';
+import { PNG } from 'pngjs';
 
 const HTML = readFileSync(new URL('../../www/index.html', import.meta.url), 'utf8');
 
@@ -10,7 +11,11 @@ function install() {
   const $ = (selector) => document.querySelector(selector);
   const withText = (selector, text) =>
     [...document.querySelectorAll(selector)].find((each) => each.textContent.includes(text));
-  const idle = () => agent.until(() => $('main').ariaBusy === 'false' && !$('[aria-busy=true]'));
+  const isBusy = () => $(`[aria-busy=true]${window.page?.skipsVerdict ? ':not(#verdict)' : ''}`);
+  const idle = () => agent.until(() => $('main').ariaBusy === 'false' && !isBusy());
+  const canvas = $('#viewport');
+  /** From fractions of a square that fills the viewport's height, to fractions of the viewport. */
+  const place = (across, down) => [0.5 + ((across - 0.5) * canvas.height) / canvas.width, down];
   window.page = {
     $,
     idle,
@@ -47,6 +52,41 @@ function install() {
         .textContent.split('\n')
         .map((line) => line.slice(4).trim().split(/ +/).map(Number));
     },
+    colourAt(across, down) {
+      const [x, y] = place(across, down);
+      const context = canvas.getContext('2d');
+      return [...context.getImageData(x * canvas.width, y * canvas.height, 1, 1).data];
+    },
+    async blockAt(across, down) {
+      await page.pointAt(...place(across, down));
+      await idle();
+      return page.text('#block');
+    },
+    async compare(url, name) {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([await (await fetch(url)).blob()], name));
+      $('#compare-file').files = transfer.files;
+      $('#compare-file').dispatchEvent(new Event('change'));
+      await idle();
+      return page.text('#comparison');
+    },
+    /** The status, or else the name of the file that has opened. */
+    async openUrl(url) {
+      $('#url').value = url;
+      $('#url-form').requestSubmit();
+      await idle();
+      return page.text('#status') || page.text('#name');
+    },
+    /** The name and the bytes of what a button saves. */
+    async saved(selector) {
+      const { download, href } = await new Promise((resolve) => {
+        HTMLAnchorElement.prototype.click = function () {
+          resolve(this);
+        };
+        $(selector).click();
+      });
+      return [download, [...new Uint8Array(await (await fetch(href)).arrayBuffer())]];
+    },
   };
   return idle();
 }
@@ -59,4 +99,18 @@ export async function visitInspector(browser) {
 export function give(browser, bytes, name = 'test.avif', how = 'drop') {
   const url = browser.server.route('.avif', (_, response) => response.end(bytes));
   return browser.evaluate((...args) => page.give(...args), url, name, how);
+}
+
+/** Resolves to the comparison's figures. */
+export const compare = (browser, bytes, name) =>
+  browser.evaluate((...args) => page.compare(...args), browser.server.file(bytes).url, name);
+
+/** What `page.saved` gave, as another program reads it. */
+export const pngOf = ([, bytes]) => PNG.sync.read(Buffer.from(bytes));
+
+/** For the rest of a test, waits for the picture but not for the verdict, which decodes every frame. */
+export async function skipVerdicts(browser, context) {
+  const set = (value) => browser.evaluate((value) => void (page.skipsVerdict = value), value);
+  context.after(() => set(false));
+  await set(true);
 }

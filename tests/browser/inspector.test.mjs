@@ -1,14 +1,18 @@
+// The inspector page. The files that this one imports hold more of its tests, and share its browsers.
+
 /* global page */
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
+import { before, test } from 'node:test';
 import { inspect } from 'avifill/inspect';
-import { PNG } from 'pngjs';
 import { encode, flat, obu } from '../support/av1.mjs';
 import { DEPTH, box, bytes, clap, irot, u8 } from '../support/boxes.mjs';
 import { manifest, needsCorpus, readCorpus } from '../support/corpus.mjs';
 import { auxiliary, avif, grid, image, toneMap, track, xmp } from '../support/files.mjs';
 import { QUADRANTS, assertColors, fixture, quadrantsOf } from '../support/fixtures.mjs';
-import { give, visitInspector } from './inspector-page.mjs';
+import { comparing } from './inspector-comparing.mjs';
+import { opening } from './inspector-opening.mjs';
+import { viewing } from './inspector-viewing.mjs';
+import { give, pngOf, skipVerdicts, visitInspector } from './inspector-page.mjs';
 import { inBrowsers } from './pages.mjs';
 
 const ramp = encode({ width: 16, height: 16, sample: (plane, x, y) => [8 * x, 8 * y, 200][plane] });
@@ -18,9 +22,10 @@ const counting = encode({
   sample: (plane, x, y, frame) => 50 * frame,
 });
 
-inBrowsers(['chromium', 'firefox'], (browser) => {
+inBrowsers(['chromium', 'firefox', 'webkit'], (browser) => {
+  before(() => visitInspector(browser));
+
   test('it opens on a sample, and every sample is sound', async () => {
-    await visitInspector(browser);
     const seen = await browser.evaluate(async () => {
       const seen = [[page.text('#name'), page.text('#panel')]];
       for (const { value } of [...page.$('#sample').options].slice(1)) {
@@ -37,7 +42,7 @@ inBrowsers(['chromium', 'firefox'], (browser) => {
     for (const [name, verdict, isShown] of seen.slice(1)) {
       // The cropped sample is there to show a crop that AVIF 1.2 frowns on.
       assert.deepEqual(
-        [name, verdict.startsWith('No errors'), isShown],
+        [name, /^Decodes.*No rule errors/.test(verdict), isShown],
         [name, name !== 'cropped', true],
       );
     }
@@ -55,12 +60,8 @@ inBrowsers(['chromium', 'firefox'], (browser) => {
       page.$('#file').dispatchEvent(new Event('change'));
       await page.idle();
       names.push(page.text('#name'));
-      for (const name of ['green', 'missing']) {
-        page.$('#url').value = `${location.origin}/fixtures/${name}.avif`;
-        page.$('#url-form').requestSubmit();
-        await page.idle();
-        names.push(page.text('#status') || page.text('#name'));
-      }
+      for (const name of ['green', 'missing'])
+        names.push(await page.openUrl(`${location.origin}/fixtures/${name}.avif`));
       return names;
     });
     assert.deepEqual(names, [
@@ -168,7 +169,7 @@ inBrowsers(['chromium', 'firefox'], (browser) => {
             .trim(),
         ]
       );
-      page.$('#verdict button').click();
+      page.withText('#verdict button', 'rule error').click();
       const findings = page.text('#panel');
       page.$('.finding.error button').click();
       const fromFinding = await state();
@@ -236,25 +237,18 @@ inBrowsers(['chromium', 'firefox'], (browser) => {
 
   test('the picture and the report can be saved', async () => {
     await give(browser, fixture('still'), 'mine.avif');
-    const [png, json] = await browser.evaluate(async () => {
-      const links = [];
-      HTMLAnchorElement.prototype.click = function () {
-        links.push(this);
-      };
-      page.$('#export-png').click();
-      await agent.until(() => links.length);
-      page.$('#export-json').click();
-      return Promise.all(
-        links.map(async ({ download, href }) => [
-          download,
-          [...new Uint8Array(await (await fetch(href)).arrayBuffer())],
-        ]),
-      );
-    });
+    const [png, json] = await browser.evaluate(async () => [
+      await page.saved('#export-png'),
+      await page.saved('#export-json'),
+    ]);
     assert.deepEqual([png[0], json[0]], ['mine.png', 'mine.json']);
-    assertColors(quadrantsOf(PNG.sync.read(Buffer.from(png[1]))), QUADRANTS, 0);
+    assertColors(quadrantsOf(pngOf(png)), QUADRANTS, 0);
     assert.deepEqual(JSON.parse(Buffer.from(json[1])), await inspect(fixture('still')));
   });
+
+  opening(browser);
+  comparing(browser);
+  viewing(browser);
 
   test('a cut-off file shows what could be read, and markup in it stays text', async () => {
     const markup = '<img src=x onerror=alert(1)>';
@@ -278,7 +272,8 @@ inBrowsers(['chromium', 'firefox'], (browser) => {
     assert.equal(seen[5], 0);
   });
 
-  test('a 50 MB file and 10,000 frames build only a small page', async () => {
+  test('a 50 MB file and 10,000 frames build only a small page', async (t) => {
+    await skipVerdicts(browser, t);
     const large = avif({
       items: [image(1, ramp, { data: bytes(obu(15, Buffer.alloc(50e6, 1)), ramp.data) })],
     });
@@ -303,24 +298,37 @@ inBrowsers(['chromium', 'firefox'], (browser) => {
     }
   });
 
-  const withResize = browser.skipIn(/firefox/, 'resizing the window needs the DevTools protocol');
+  const withResize = browser.skipIn(
+    /firefox|webkit/,
+    'resizing the window needs the DevTools protocol',
+  );
   test('nothing overflows a phone', withResize, async () => {
-    await browser.resize(360, 740);
+    await browser.resize(320, 740);
     await give(browser, fixture('grid'), `${'long-name'.repeat(9)}.avif`);
-    const widths = await browser.evaluate(() =>
-      [...document.querySelectorAll('[role=tab]')].map(
-        (tab) => (tab.click(), document.documentElement.scrollWidth),
-      ),
+    const edges = await browser.evaluate(() =>
+      [...document.querySelectorAll('[role=tab]')].flatMap((tab) => {
+        tab.click();
+        return [
+          document.documentElement.scrollWidth,
+          ...[tab, page.$('nav :last-child'), page.$('#hex > * > :last-child')].map(
+            (it) => it.getBoundingClientRect().right,
+          ),
+        ];
+      }),
     );
     assert.ok(
-      widths.every((width) => width <= 360),
-      `${widths}`,
+      edges.every((edge) => edge <= 320),
+      `${edges}`,
     );
     await browser.resize(800, 600);
   });
 
-  const { skip } = browser.skipIn(/firefox/, 'slow, and the reports are the same in any browser');
-  test('every corpus file opens, with every tab', { skip: skip || needsCorpus.skip }, async () => {
+  const { skip } = browser.skipIn(
+    /firefox|webkit/,
+    'slow, and the reports are the same in any browser',
+  );
+  test('every corpus file opens, with every tab', { skip: skip || needsCorpus.skip }, async (t) => {
+    await skipVerdicts(browser, t);
     for (const { path, expect } of manifest) {
       await give(browser, readCorpus(path), path);
       const seen = await browser.evaluate(() => {

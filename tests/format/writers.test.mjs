@@ -67,7 +67,9 @@ test('the inspector says which browsers refuse such files, and points at the pro
     const file = avif({ items: [image(1, colour, { properties: [property] })] });
     const { browserNotes } = await inspect(file);
     assert.deepEqual(
-      browserNotes.map(({ message, offset }) => [/^(\w+) .*refuses/.exec(message)[1], offset]),
+      browserNotes
+        .filter(({ tested }) => tested)
+        .map(({ message, offset }) => [/^(\w+) .*refuses/.exec(message)[1], offset]),
       browsers.map((name) => [name, file.indexOf(property.type) - 4]),
     );
   }

@@ -413,7 +413,7 @@ rule(
 );
 
 const withAlpha = (coded, options) => withItems([auxiliary(2, coded, 1, options)]);
-const like = (options) => flat([1], { width: 64, height: 64, ...options });
+const like = (options) => flat([99], { width: 64, height: 64, ...options });
 rule(
   'C-aux-type',
   withAlpha(grey),

@@ -89,6 +89,24 @@ test('Exif, XMP and ICC are summarised', async () => {
   assert.match(lines(report.iccProfiles[0]).Red, /^XYZ 0\.515\d 0\.241\d -0\.001\d?; gamma 2\.4/);
 });
 
+test('Exif codes are put in words, and a summary says what it leaves out', async () => {
+  const short = (tag, value) => bytes(u16(tag, 3), u32(1), u16(value, 0));
+  const entries = [short(0x112, 6), short(0x9209, 0x19), short(0xa001, 1), short(0xa405, 28)];
+  const tiff = bytes('MM\0*', u32(8), u16(entries.length), entries, u32(0));
+  const packet = `<a><b:long>${'é'.repeat(345)}</b:long>${'<b:c>1</b:c>'.repeat(205)}</a>`;
+  const { items } = await inspect(
+    avif({ items: [image(1, coded), exif(2, 1, tiff), xmp(3, 1, packet)] }),
+  );
+  assert.deepEqual(lines(items[1]), {
+    Orientation: 'turn 90° clockwise (6)',
+    Flash: 'fired (25)',
+    'Colour space': 'sRGB (1)',
+    'Focal length in 35 mm': '28 mm',
+  });
+  assert.equal(items[2].summary[0].value, `${'é'.repeat(300)}… (45 more characters)`);
+  assert.equal(items[2].summary.at(-1).value, '6 more entries are not listed');
+});
+
 test('a file cut anywhere shows what came before, and where it stops', async () => {
   const whole = flatten((await inspect(still)).boxes);
   for (let length = 16; length < still.length; length += 3) {

@@ -1,8 +1,5 @@
 // The sound files that the rule tests start from, and the way to state a case.
 
-import assert from 'node:assert/strict';
-import { test } from 'node:test';
-import { inspect } from 'avifill/inspect';
 import { encode } from '../support/av1.mjs';
 import { avif, image, track } from '../support/files.mjs';
 
@@ -28,29 +25,11 @@ export const swapping = (item, other) => ({
 });
 export const only = (...items) => avif({ items });
 
-export const covered = new Set();
+/** What the three files of rules have stated. */
+export const cases = [];
 
 /**
  * `sound` has no error and passes the rule. Each of the other files breaks it; a list gives the
  * severity too, if that is not an error.
  */
-export function rule(name, sound, ...broken) {
-  covered.add(name);
-  test(name, async () => {
-    const { findings } = await inspect(sound);
-    assert.deepEqual(
-      findings.filter((finding) => finding.rule === name || finding.severity === 'error'),
-      [],
-    );
-    for (const [index, each] of broken.entries()) {
-      const [source, severity = 'error'] = [each].flat();
-      const report = await inspect(source);
-      const finding = report.findings.find((one) => one.rule === name && one.severity === severity);
-      assert.ok(
-        finding,
-        `case ${index} should give a ${severity}, but gave ${JSON.stringify(report.findings.map((one) => [one.rule, one.severity, one.message]))}`,
-      );
-      assert.ok(finding.section && finding.offset <= report.size);
-    }
-  });
-}
+export const rule = (name, sound, ...broken) => cases.push({ name, sound, broken });

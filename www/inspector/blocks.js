@@ -5,11 +5,12 @@ import { find } from '../page.js';
 import { blocksReport } from './blocks-report.js';
 import { fill, h, plural, swatches } from './dom.js';
 import { OVERLAYS } from './overlays.js';
-import { addPainter, redraw, watchPoint } from './viewport.js';
+import { addCoat, redraw, watchPoint } from './viewport.js';
 import { startWorker } from './worker-calls.js';
 
 /** @typedef {import('./analysis-worker.js').Functions} Functions */
 /** @typedef {ReturnType<typeof startWorker<Functions>>} AnalysisWorker */
+/** @typedef {Awaited<ReturnType<Functions['load']>>} Found */
 /**
  * What is on screen. `toPicture` leads from its planes.
  * @typedef {{
@@ -29,7 +30,7 @@ const panel = h('div');
 
 /** @type {Scene | undefined} */
 let scene;
-/** @type {{ worker: AnalysisWorker, found?: Awaited<ReturnType<Functions['load']>> } | undefined} */
+/** @type {{ worker: AnalysisWorker, loaded: Promise<Found>, found?: Found } | undefined} */
 let analysis;
 /** The latest drawing, and the view that it was made for. @type {{ key: string, overlay: string, toCanvas: DOMMatrix, bitmap: ImageBitmap } | undefined} */
 let drawing;
@@ -63,7 +64,7 @@ export function showBlocks(next) {
 function refresh() {
   const [found, isWanted] = [analysis?.found, scene && (hasOverlay() || panel.isConnected)];
   clearTimeout(timer);
-  if (isWanted && !analysis) timer = setTimeout(() => void analyse(), SETTLE_MS);
+  if (isWanted && !analysis) timer = setTimeout(() => scene && analyse(scene), SETTLE_MS);
   pane.hidden = !scene || !hasOverlay();
   pane.ariaBusy = String(Boolean(isWanted && (!found || isDrawing)));
   const waiting = () =>
@@ -84,7 +85,7 @@ function refresh() {
   if (hasOverlay()) redraw();
 }
 
-/** @param {Awaited<ReturnType<Functions['load']>>} found */
+/** @param {Found} found */
 function damageOf({ frames, failures }) {
   const damaged = frames.flatMap(({ item, damage, blockCount }) =>
     damage
@@ -94,21 +95,25 @@ function damageOf({ frames, failures }) {
   return [...damaged, ...failures];
 }
 
-async function analyse() {
-  if (!scene) return;
-  const { file, report, parts } = scene;
-  /** @type {NonNullable<typeof analysis>} */
-  const started = (analysis = { worker: startWorker('analysis-worker.js') });
-  started.found = await started.worker
+/** Starts the analysis, unless it has started. @param {Scene} scene */
+function analyse({ file, report, parts }) {
+  if (analysis) return analysis;
+  /** @type {AnalysisWorker} */
+  const worker = startWorker('analysis-worker.js');
+  const loaded = worker
     .call('load', import.meta.resolve('avifill/inspect'), file, parts)
     .catch((/** @type {Error} */ { message }) => ({
       frames: [],
       failures: [`The blocks could not be read: ${message}.`],
       range: /** @type {import('./overlays.js').Range} */ ([0, 0]),
     }));
-  if (analysis !== started) return;
-  fill(panel, blocksReport(report, started.found.frames, damageOf(started.found)));
-  refresh();
+  void loaded.then((found) => {
+    if (analysis?.worker !== worker) return;
+    analysis.found = found;
+    fill(panel, blocksReport(report, found.frames, damageOf(found)));
+    refresh();
+  });
+  return (analysis = { worker, loaded });
 }
 
 /** @type {(worker: AnalysisWorker, key: string, toCanvas: DOMMatrix, size: number[]) => Promise<void>} */
@@ -122,24 +127,43 @@ async function requestDrawing(worker, key, toCanvas, size) {
   redraw();
 }
 
-// Until the drawing for this view arrives, the last one is moved and scaled to stand in for it.
-addPainter((context, fromPicture) => {
-  if (!scene || !analysis?.found || !hasOverlay()) return;
+/** @type {(context: CanvasRenderingContext2D, bitmap: ImageBitmap, place: DOMMatrix) => void} */
+function layOver(context, bitmap, place) {
+  if (scene?.hasPicture && !OVERLAYS[menu.value]?.isLines) {
+    // The picture's own colours would mix with those of the legend.
+    Object.assign(context, { globalCompositeOperation: 'saturation', fillStyle: '#888' });
+    context.fillRect(0, 0, context.canvas.width, context.canvas.height);
+    context.globalCompositeOperation = 'source-over';
+  }
+  context.setTransform(place);
+  context.drawImage(bitmap, 0, 0);
+}
+
+/** @type {import('./viewport.js').Painter} */
+async function save(context, fromPicture) {
+  if (!scene) return;
+  const [{ worker, loaded }, overlay] = [analyse(scene), menu.value];
+  const toCanvas = fromPicture.multiply(scene.toPicture);
+  await loaded;
+  const { width, height } = context.canvas;
+  const { bitmap } = await worker.call('draw', overlay, toCanvas, [width, height], 1);
+  layOver(context, bitmap, new DOMMatrix());
+  bitmap.close();
+}
+
+/**
+ * Until the drawing for this view arrives, the last one is moved and scaled to stand in for it.
+ * @type {import('./viewport.js').Painter}
+ */
+function paint(context, fromPicture) {
+  if (!scene || !analysis?.found) return;
   const toCanvas = fromPicture.multiply(scene.toPicture);
   const size = [context.canvas.width, context.canvas.height];
   const key = `${menu.value} ${toCanvas} ${size}`;
   if (drawing?.key !== key && !isDrawing && size[0] * size[1] > 0)
     void requestDrawing(analysis.worker, key, toCanvas, size);
-  if (drawing?.overlay === menu.value) {
-    if (scene.hasPicture && !OVERLAYS[menu.value].isLines) {
-      // The picture's own colours would mix with those of the legend.
-      Object.assign(context, { globalCompositeOperation: 'saturation', fillStyle: '#888' });
-      context.fillRect(0, 0, size[0], size[1]);
-      context.globalCompositeOperation = 'source-over';
-    }
-    context.setTransform(toCanvas.multiply(drawing.toCanvas.inverse()));
-    context.drawImage(drawing.bitmap, 0, 0);
-  }
+  if (drawing?.overlay === menu.value)
+    layOver(context, drawing.bitmap, toCanvas.multiply(drawing.toCanvas.inverse()));
   if (!pointedBlock) return;
   const { block, matrix } = pointedBlock;
   context.setTransform(toCanvas.multiply(matrix));
@@ -153,7 +177,9 @@ addPainter((context, fromPicture) => {
     Object.assign(context, { strokeStyle, lineWidth: Number(width) * devicePixelRatio });
     context.stroke();
   }
-});
+}
+
+addCoat({ isShown: hasOverlay, paint, save });
 
 /** @param {NonNullable<typeof pointedBlock>} found */
 function describe({ block, tile, item }) {

@@ -105,6 +105,16 @@ export function boxTree({ boxes }) {
     boxes.length === 0 && h('p', {}, 'This file has no boxes.'),
   );
 
+  /** Highlights one row, or none. @param {Element | null} [row] */
+  function highlight(row) {
+    element.querySelector('[aria-current]')?.removeAttribute('aria-current');
+    row?.setAttribute('aria-current', 'true');
+  }
+  element.onclick = ({ target }) => {
+    const row = /** @type {Element} */ (target).closest('summary, .field');
+    if (row) highlight(row);
+  };
+
   /** Opens the tree down to a byte, and gives its row. @param {number} offset */
   function reveal(offset) {
     const { path, box, field } = locate(boxes, offset);
@@ -121,5 +131,5 @@ export function boxTree({ boxes }) {
     }
     return box && field ? content?.fields.rowAt(box.fields.indexOf(field)) : row;
   }
-  return { element, reveal };
+  return { element, reveal, highlight };
 }

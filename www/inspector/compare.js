@@ -1,165 +1,137 @@
-// Compares what is on screen with a second file: a wipe, the difference, PSNR and both sizes.
+// Compares what is on screen with the same view of a second file: a wipe, the difference, PSNR and sizes.
 
-import { AvifError, decode } from 'avifill';
 import { find } from '../page.js';
 import { facts, fill, h, size } from './dom.js';
-import { addPainter, redraw } from './viewport.js';
-import { startWorker } from './worker-calls.js';
+import { closeLevels, drawLevels, pictureWorker } from './pictures.js';
+import { openSecond } from './second-file.js';
+import { addCoat, redraw } from './viewport.js';
 
-/** @typedef {ReturnType<typeof startWorker<import('./compare-worker.js').Functions>>} CompareWorker */
+/** @typedef {import('./second-file.js').Side} Side */
+/** @typedef {Side & { view: import('./views.js').View, options: import('./views.js').Options }} Shown */
 
 /** Differences are multiplied by this, or few would be visible. */
 const GAIN = 8;
-/** A sequence that is playing changes more often than this, and is measured when it pauses. */
+/** A sequence that is playing changes more often than this, and is compared when it pauses. */
 const SETTLE_MS = 150;
 
 const [picker, wipe] = ['#compare-file', '#wipe'].map((id) => find(id, HTMLInputElement));
 const mode = find('#compare-mode', HTMLSelectElement);
-const [pane, results] = ['#compare', '#comparison'].map((id) => find(id, HTMLElement));
+const [pane, results, owner] = ['#compare', '#comparison', '#owner'].map((id) =>
+  find(id, HTMLElement),
+);
 
-/** @type {{ file: File, image: ImageData } | undefined} */
-let first;
-/** @type {{ file: File, bitmap: ImageBitmap } | undefined} */
+/** @type {Shown | undefined} */
+let left;
+/** @type {{ name: string, life: AbortController, counterpart: ReturnType<typeof openSecond> } | undefined} */
 let second;
-/** @type {ImageBitmap | undefined} */
-let difference;
-/** @type {CompareWorker | undefined} */
-let worker;
-/** @type {ReturnType<typeof setTimeout> | undefined} */
-let timer;
-/** @type {File | undefined} the latest that was chosen, which may still be decoding */
-let chosen;
+/** That of `left` with `second`. @type {{ done?: Promise<void>, right?: Side, difference?: ImageBitmap[] }} */
+let comparison = {};
 
-/** AVIF goes through avifill, so that both pictures get the same colour handling. @param {File} file */
-async function readPicture(file) {
-  try {
-    const { data, width, height } = await decode(file);
-    return await createImageBitmap(
-      new ImageData(/** @type {ImageData['data']} */ (data), width, height),
-    );
-  } catch (error) {
-    if (!(error instanceof AvifError) || error.code !== 'not-avif') throw error;
-  }
-  const image = h('img', { src: URL.createObjectURL(file) });
-  try {
-    await image.decode();
-    return await createImageBitmap(image);
-  } catch {
-    throw new Error('this browser does not decode it');
-  } finally {
-    URL.revokeObjectURL(image.src);
-  }
-}
+/** The right side, if there is one. */
+export const comparedPicture = () =>
+  comparison.right && { name: comparison.right.name, image: comparison.right.picture.image };
 
-/** @param {string} text */
-function complain(text) {
-  fill(results, h('p', { className: 'status error' }, text));
-  pane.ariaBusy = 'false';
-}
+export const whenCompared = () => comparison.done;
 
-/** @param {{ file: File, image: ImageData } | undefined} picture what is on screen now */
-export function compareWith(picture) {
-  first = picture;
-  clearTimeout(timer);
-  worker?.stop();
-  difference?.close();
-  worker = difference = undefined;
+/** @param {Shown | undefined} shown what is on screen now */
+export function compareWith(shown) {
+  left = shown;
+  [comparison.right?.picture.levels, comparison.difference].forEach(closeLevels);
+  comparison = {};
+  const isOn = Boolean(left && second);
   find('#compare-controls', HTMLElement).hidden = !second;
-  pane.ariaBusy = String(Boolean(first && second));
-  showResults('…');
-  if (!first || !second) return;
-  timer = setTimeout(() => void measure(), SETTLE_MS);
+  pane.ariaBusy = String(isOn);
+  owner.hidden = !isOn;
+  fill(owner, left && `The histogram, outlines and blocks are those of ${left.name}, on the left.`);
+  fill(results, isOn && h('p', { className: 'status' }, `Comparing with ${second?.name}…`));
+  if (left && second) comparison.done = measure(comparison, left, second);
+}
+
+/** Starts a comparison with a file, or ends the one under way. @param {File} [file] */
+export function compareWithFile(file) {
+  second?.life.abort();
+  const life = new AbortController();
+  second = file && { name: file.name, life, counterpart: openSecond(file, life.signal) };
+  // It is reported when there is something to compare.
+  second?.counterpart.catch(() => {});
+  if (!file) [mode.value, wipe.value, wipe.disabled] = ['wipe', '50', false];
+  compareWith(left);
   redraw();
 }
 
-/** @param {string} psnr */
-function showResults(psnr) {
-  if (!first || !second) return void fill(results);
-  const [{ image }, { bitmap }] = [first, second];
-  /** @type {(file: File, picture: { width: number, height: number }) => string} */
-  const about = (file, { width, height }) =>
-    `${file.name}: ${size(file.size)}, ${((8 * file.size) / (width * height)).toFixed(2)} bits per pixel`;
-  const isScaled = bitmap.width !== image.width || bitmap.height !== image.height;
-  const share = Math.round((100 * second.file.size) / first.file.size);
-  fill(
-    results,
-    facts([
-      ['Left', about(first.file, image)],
-      ['Right', `${about(second.file, bitmap)}; ${share}% of the left's size`],
-      [
-        'Scaled',
-        isScaled && `from ${bitmap.width} × ${bitmap.height} to fit, which lowers the PSNR`,
-      ],
-      ['PSNR', psnr],
-    ]),
-  );
-}
-
-async function measure() {
-  if (!first || !second) return;
-  /** @type {CompareWorker} */
-  const started = (worker = startWorker('compare-worker.js'));
+/** @type {(mine: typeof comparison, shown: Shown, other: NonNullable<typeof second>) => Promise<void>} */
+async function measure(mine, shown, { name, counterpart }) {
+  let verb = 'open';
   try {
+    await new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
+    const decodeLike = await counterpart;
+    if (mine !== comparison) return;
+    verb = 'compare with';
+    const right = await decodeLike(shown.view, shown.options);
+    if (mine !== comparison) return closeLevels(right.picture.levels);
+    mine.right = right;
     const [ours, theirs] = await Promise.all(
-      [first.image, second.bitmap].map((it) => createImageBitmap(it)),
+      [shown, right].map(({ picture }) => createImageBitmap(picture.levels[0])),
     );
-    const found = await started.call('compare', ours, theirs, GAIN);
-    if (started !== worker) return;
-    difference = found.difference;
-    showResults(
-      found.psnr === Infinity
-        ? 'infinite: the pixels are the same'
-        : `${found.psnr.toFixed(2)} dB over RGB`,
-    );
-    pane.ariaBusy = 'false';
-    redraw();
+    const { psnr, difference } = await pictureWorker.call('compare', ours, theirs, GAIN);
+    if (mine !== comparison) return closeLevels(difference);
+    mine.difference = difference;
+    fill(results, figuresOf(shown, right, psnr));
   } catch (error) {
-    if (started === worker)
-      complain(`Could not compare them: ${/** @type {Error} */ (error).message}.`);
+    if (mine !== comparison) return;
+    const text = `Could not ${verb} ${name}: ${/** @type {Error} */ (error).message}.`;
+    fill(results, h('p', { className: 'status error' }, text));
   }
-  started.stop();
-}
-
-/** @param {File | undefined} file */
-async function choose(file) {
-  chosen = file;
-  second?.bitmap.close();
-  second = undefined;
-  compareWith(first);
+  pane.ariaBusy = 'false';
   redraw();
-  if (!file) return;
-  pane.ariaBusy = 'true';
-  const bitmap = await readPicture(file).catch((/** @type {Error} */ error) => error);
-  if (file !== chosen) return;
-  if (bitmap instanceof Error) return complain(`Could not open ${file.name}: ${bitmap.message}.`);
-  second = { file, bitmap };
-  compareWith(first);
 }
 
-addPainter((context, fromPicture) => {
-  if (!first || !second) return;
-  const { width, height } = first.image;
-  if (mode.value === 'difference') {
-    context.setTransform(fromPicture);
-    return difference && context.drawImage(difference, 0, 0);
-  }
+/** @type {(shown: Shown, right: Side, psnr: number) => HTMLElement} */
+function figuresOf(shown, right, psnr) {
+  const costs = [shown.cost(), right.cost()];
+  const [ofLeft, ofRight] = [shown, right].map(({ name }, index) => {
+    const { bytes, pixels, part } = costs[index];
+    return `${name}${part && `, ${part}`}: ${size(bytes)}, ${((8 * bytes) / pixels).toFixed(2)} bits per pixel`;
+  });
+  const [ours, { width, height }] = [shown.picture.image, right.picture.image];
+  const isScaled = width !== ours.width || height !== ours.height;
+  const share = Math.round((100 * costs[1].bytes) / costs[0].bytes);
+  const over = shown.view.plane ? `${shown.view.label}, in 8 bits` : 'RGB';
+  return facts([
+    ['Left', ofLeft],
+    ['Right', `${ofRight}; ${share}% of the left's size`],
+    ['Scaled', isScaled && `from ${width} × ${height} to fit, which lowers the PSNR`],
+    [
+      'PSNR',
+      psnr === Infinity
+        ? 'infinite: the pixels are the same'
+        : `${psnr.toFixed(2)} dB over ${over}`,
+    ],
+  ]);
+}
+
+/** @type {import('./viewport.js').Painter} */
+function paint(context, fromPicture, [first, last]) {
+  const { right, difference } = comparison;
+  if (!left || !right) return;
+  const { image } = left.picture;
+  if (mode.value === 'difference')
+    return difference && drawLevels(context, difference, fromPicture, image);
   // The wipe crosses the part of the picture that is in view.
-  const { canvas } = context;
-  const [left, right] = [
-    Math.max(fromPicture.e, 0),
-    Math.min(fromPicture.e + fromPicture.a * width, canvas.width),
-  ];
-  const edge = Math.round(left + ((right - left) * wipe.valueAsNumber) / 100);
+  const { width, height } = context.canvas;
+  const column = first + ((last - first) * wipe.valueAsNumber) / 100;
+  const edge = Math.round(fromPicture.e + fromPicture.a * column);
   context.beginPath();
-  context.rect(edge, 0, canvas.width, canvas.height);
+  context.rect(edge, 0, width, height);
   context.clip();
-  context.clearRect(edge, 0, canvas.width, canvas.height);
-  context.setTransform(fromPicture);
-  context.drawImage(second.bitmap, 0, 0, width, height);
+  context.clearRect(edge, 0, width, height);
+  drawLevels(context, right.picture.levels, fromPicture, image);
   context.resetTransform();
   context.fillStyle = '#fff';
-  context.fillRect(edge, 0, 2 * devicePixelRatio, canvas.height);
-});
+  context.fillRect(edge, 0, 2 * devicePixelRatio, height);
+}
+
+addCoat({ isShown: () => comparison.right !== undefined, paint, save: paint });
 
 mode.append(
   h('option', { value: 'wipe' }, 'Wipe'),
@@ -173,9 +145,9 @@ wipe.oninput = redraw;
 find('#compare-choose', HTMLElement).onclick = () => picker.click();
 find('#compare-close', HTMLElement).onclick = () => {
   find('#compare-choose', HTMLElement).focus();
-  void choose(undefined);
+  compareWithFile(undefined);
 };
 picker.onchange = () => {
-  if (picker.files?.[0]) void choose(picker.files[0]);
+  if (picker.files?.[0]) compareWithFile(picker.files[0]);
   picker.value = '';
 };

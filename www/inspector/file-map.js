@@ -55,13 +55,42 @@ export function showMap({ size: fileSize, boxes, items, tracks, iccProfiles }) {
   parts = [...kinds].map(([kind, lists]) => [kind, lists.flat()]);
   parts = parts.filter(([, ranges]) => ranges.length > 0);
   [total, marked] = [Math.max(fileSize, 1), { offset: 0, size: 0 }];
-  /** @type {[string, string][]} */
-  const entries = parts.map(([kind, ranges]) => [
-    COLOURS[kind],
-    `${kind}: ${size(ranges.reduce((sum, range) => sum + range.size, 0))}`,
-  ]);
-  fill(find('#legend', HTMLElement), swatches(entries));
+  fill(find('#legend', HTMLElement), swatches(legendOf(fileSize)));
   draw();
+}
+
+/** @type {(ranges: ByteRange[], fileSize: number) => number} how many of the file's bytes they hold */
+function covered(ranges, fileSize) {
+  let [bytes, reached] = [0, 0];
+  for (const { offset, size } of ranges.toSorted((a, b) => a.offset - b.offset)) {
+    const end = Math.min(offset + size, fileSize);
+    bytes += Math.max(0, end - Math.max(offset, reached));
+    reached = Math.max(reached, end);
+  }
+  return bytes;
+}
+
+/**
+ * A byte may serve twice, as those of a profile inside a box do. It counts for the colour that it has.
+ * @type {(fileSize: number) => [colour: string, label: string][]}
+ */
+function legendOf(fileSize) {
+  const fromEach = [...parts.keys(), parts.length].map((index) =>
+    covered(
+      parts.slice(index).flatMap(([, ranges]) => ranges),
+      fileSize,
+    ),
+  );
+  /** @type {[string, string, number][]} */
+  const shares = parts.map(([kind], index) => [
+    COLOURS[kind],
+    kind,
+    fromEach[index] - fromEach[index + 1],
+  ]);
+  shares.push(['var(--line)', 'Other', fileSize - fromEach[0]]);
+  return shares
+    .filter(([, , bytes]) => bytes > 0)
+    .map(([colour, kind, bytes]) => [colour, `${kind}: ${size(bytes)}`]);
 }
 
 function draw() {

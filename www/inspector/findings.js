@@ -1,6 +1,6 @@
 // What is wrong with the file, what browsers make of it, and what was not checked.
 
-import { count, h, plural, sentence } from './dom.js';
+import { count, h, sentence } from './dom.js';
 import { byteLink } from './selection.js';
 
 /** @typedef {import('avifill/inspect').Report} Report */
@@ -27,16 +27,29 @@ export function findingRow({ severity, message, rule, section, offset, since, oc
   );
 }
 
-/** @param {Report} report */
-export function browserNotes({ browserNotes: notes }) {
-  if (notes.length === 0) return [];
-  return [
-    h('h2', {}, 'In browsers'),
-    ...notes.map(({ message, offset }) =>
-      h('div', { className: 'finding note' }, `${message}. `, byteLink(offset)),
+/** @param {import('avifill/inspect').BrowserNote} note */
+function noteRow({ effect, older, message, offset, tested, source }) {
+  const tone = older ? 'note' : effect === 'refused' ? 'error' : 'warning';
+  const link = source && h('a', { href: source, target: '_blank', rel: 'noreferrer' }, 'source');
+  return h(
+    'div',
+    { className: `browser-note ${tone}` },
+    `${message}.`,
+    h(
+      'small',
+      {},
+      h('b', {}, effect),
+      !tested && ' · not run',
+      link ? [' · ', link] : [],
+      ' · ',
+      byteLink(offset),
     ),
-  ];
+  );
 }
+
+/** @param {Report} report */
+export const browserNotes = ({ browserNotes: notes }) =>
+  notes.length === 0 ? [] : [h('h2', {}, 'In browsers'), ...notes.map(noteRow)];
 
 /** @param {Report} report */
 export function findingsPanel(report) {
@@ -55,17 +68,4 @@ export function findingsPanel(report) {
       report.notChecked.map((text) => h('li', {}, text)),
     ),
   );
-}
-
-/** @type {(report: Report, onclick: () => void) => HTMLElement[]} */
-export function verdict({ findings }, onclick) {
-  return ['error', 'warning', 'note'].flatMap((severity) => {
-    const total = findings.filter((finding) => finding.severity === severity).length;
-    if (total === 0 && severity !== 'error') return [];
-    return h(
-      'button',
-      { className: `badge ${total ? severity : 'good'}`, onclick },
-      total ? plural(total, severity) : 'No errors',
-    );
-  });
 }

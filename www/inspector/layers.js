@@ -7,8 +7,6 @@ import { select } from './selection.js';
 
 const container = find('#layers', HTMLElement);
 
-export const clearLayers = () => void fill(container);
-
 /** @param {import('./viewer.js').Viewer} viewer */
 export async function showLayers(viewer) {
   const { file, report, signal } = viewer;
@@ -45,21 +43,17 @@ export async function showLayers(viewer) {
     );
   });
   fill(container, h('h2', {}, 'Layers'), h('div', { className: 'layers' }, buttons));
+  signal.addEventListener('abort', () => fill(container));
 
   for (const [layer, canvas] of canvases.entries()) {
     // A layer that fails has no thumbnail; choosing it shows why.
-    const picture = await file.decode({ layer, signal }).catch(() => undefined);
+    const picture = await file
+      .decode({ layer, signal, resize: { width: 320, height: 320 } })
+      .catch(() => undefined);
     if (!picture) return;
     const { width, height, data } = picture;
-    const shrink = Math.min(1, 320 / Math.max(width, height));
-    const [resizeWidth, resizeHeight] = [width, height].map((length) => Math.ceil(length * shrink));
-    const bitmap = await createImageBitmap(new ImageData(data, width, height), {
-      resizeWidth,
-      resizeHeight,
-      resizeQuality: 'high',
-    });
-    Object.assign(canvas, { width: resizeWidth, height: resizeHeight })
-      .getContext('bitmaprenderer')
-      ?.transferFromImageBitmap(bitmap);
+    Object.assign(canvas, { width, height })
+      .getContext('2d')
+      ?.putImageData(new ImageData(data, width, height), 0, 0);
   }
 }

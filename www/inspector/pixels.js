@@ -1,8 +1,7 @@
 // From what the decoder gives to what the page draws.
 
-import { find } from '../page.js';
-
 /** @typedef {import('avifill').Planes} Planes */
+/** RGBA with straight alpha. @typedef {{ width: number, height: number, data: ImageData['data'] }} Pixels */
 
 /**
  * The size of one plane, and how many luma samples each of its own covers.
@@ -27,16 +26,19 @@ export function planeImage(planes, name) {
   return image;
 }
 
+/** @param {number} light */
+const toSrgb = (light) =>
+  255 * (light < 0.0031308 ? 12.92 * light : 1.055 * light ** (1 / 2.4) - 0.055);
+/** @param {number} level from 0 to 1 */
+const toLight = (level) => (level < 0.04045 ? level / 12.92 : ((level + 0.055) / 1.055) ** 2.4);
+
 /**
  * A page cannot light an HDR display, so this shows one's whole range with its peak as white.
  * @type {(picture: import('avifill').Picture<Float32Array>, headroom: number) => ImageData}
  */
 export function exposedImage({ width, height, data }, headroom) {
   const STEPS = 8191;
-  const srgb = Uint8ClampedArray.from({ length: STEPS + 1 }, (_, step) => {
-    const light = step / STEPS;
-    return 255 * (light < 0.0031308 ? 12.92 * light : 1.055 * light ** (1 / 2.4) - 0.055);
-  });
+  const srgb = Uint8ClampedArray.from({ length: STEPS + 1 }, (_, step) => toSrgb(step / STEPS));
   const [image, scale] = [new ImageData(width, height), STEPS / 2 ** headroom];
   const levels = image.data;
   for (let index = 0; index < data.length; index++) {
@@ -48,25 +50,16 @@ export function exposedImage({ width, height, data }, headroom) {
   return image;
 }
 
-/** @param {ImageData | undefined} image */
-export function drawHistogram(image) {
-  const canvas = find('#histogram', HTMLCanvasElement);
-  const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext('2d'));
-  context.clearRect(0, 0, canvas.width, canvas.height);
-  if (!image) return;
-  const [{ data }, counts] = [image, [0, 1, 2].map(() => new Uint32Array(256))];
-  // An odd stride through 200,000 pixels or so keeps playback smooth, and avoids hitting one column.
-  const stride = 4 * (Math.floor(data.length / 800_000) | 1);
-  for (let at = 0; at < data.length; at += stride) {
-    for (let channel = 0; data[at + 3] > 0 && channel < 3; channel++)
-      counts[channel][data[at + channel]]++;
-  }
-  const peak = Math.max(1, ...counts.flatMap((levels) => [...levels]));
-  context.globalCompositeOperation = 'lighter';
-  counts.forEach((levels, channel) => {
-    context.fillStyle = ['#d42b2b', '#1faa3c', '#2450e6'][channel];
-    levels.forEach((total, level) =>
-      context.fillRect(level, canvas.height, 1, -Math.sqrt(total / peak) * canvas.height),
-    );
-  });
+/** Likewise for a picture that has no HDR, in place. @type {(image: Pixels, headroom: number) => void} */
+export function dim({ data }, headroom) {
+  const dimmed = Uint8ClampedArray.from({ length: 256 }, (_, level) =>
+    toSrgb(toLight(level / 255) / 2 ** headroom),
+  );
+  for (let index = 0; index < data.length; index++)
+    if (index % 4 !== 3) data[index] = dimmed[data[index]];
 }
+
+/** The RGBA of a pixel. @type {(image: Pixels, x: number, y: number) => number[]} */
+export const pixelAt = ({ width, data }, x, y) => [
+  ...data.subarray(4 * (y * width + x)).subarray(0, 4),
+];

@@ -2,33 +2,52 @@
 
 import { find } from '../page.js';
 
-/** @typedef {(name: string, read: (signal: AbortSignal) => Promise<File> | File) => void} Opener */
+/** @typedef {(name: string, read: (signal: AbortSignal) => Promise<File> | File, sample?: string) => void} Opener */
+
+const samples = find('#sample', HTMLSelectElement);
+
+/** Sets the menu to the sample that is on screen, if one is. @param {string} [sample] */
+export const showSample = (sample = '') => void (samples.value = sample);
+
+/** A failed `fetch` does not say why. @type {(url: URL, signal: AbortSignal) => Promise<string>} */
+async function whyUnfetched(url, signal) {
+  if (!/^https?:$/.test(url.protocol))
+    return url.protocol === 'data:'
+      ? 'the URL is not well formed'
+      : `a page cannot read this ${url.protocol} URL: save the file and drop it here`;
+  if (url.username || url.password) return 'a page cannot fetch a URL that holds a password';
+  // This needs no leave from the server, so it fails only if something other than CORS is in the way.
+  const probe = await fetch(url, { method: 'HEAD', mode: 'no-cors', signal }).catch(() => {});
+  if (probe?.type === 'opaque')
+    return 'its server does not let other sites read it (CORS): save the file and drop it here';
+  return location.protocol === 'https:' && url.protocol === 'http:'
+    ? 'a secure page cannot fetch from http:'
+    : 'its server could not be reached';
+}
 
 /** @type {(url: URL, name: string, signal: AbortSignal) => Promise<File>} */
 async function download(url, name, signal) {
-  const response = await fetch(url, { signal }).catch(() => {
-    throw new Error(
-      'the URL could not be fetched. Its server may not allow other sites to read it (CORS): save the file and drop it here',
-    );
+  const response = await fetch(url, { signal }).catch(async () => {
+    throw new Error(await whyUnfetched(url, signal));
   });
   if (!response.ok) throw new Error(`the server answered HTTP ${response.status}`);
-  const blob = await response.blob();
+  const blob = await response.blob().catch(() => {
+    throw new Error('the download broke off');
+  });
   return new File([blob], name, { type: blob.type });
 }
 
 /** @param {Opener} open */
 export function offerSources(open) {
-  const [picker, samples, field] = [
-    find('#file', HTMLInputElement),
-    find('#sample', HTMLSelectElement),
-    find('#url', HTMLInputElement),
-  ];
-  /** @param {string} text */
-  const openUrl = (text) => {
+  const [picker, field] = ['#file', '#url'].map((id) => find(id, HTMLInputElement));
+  /** @type {(text: string, sample?: string) => void} */
+  const openUrl = (text, sample) => {
     const url = new URL(text, document.baseURI);
     const name = url.protocol === 'data:' ? 'data URL' : url.pathname.split('/').at(-1) || url.host;
-    open(name, (signal) => download(url, name, signal));
+    open(name, (signal) => download(url, name, signal), sample);
   };
+  /** @param {string} sample */
+  const openSample = (sample) => openUrl(`samples/${sample}.avif`, sample);
   /** @param {DataTransfer | null} data */
   const openTransfer = (data) => {
     const [file, text] = [data?.files[0], data?.getData('text/plain').trim() ?? ''];
@@ -42,7 +61,7 @@ export function offerSources(open) {
     if (file) open(file.name, () => file);
     picker.value = '';
   };
-  samples.onchange = () => samples.value && openUrl(`samples/${samples.value}.avif`);
+  samples.onchange = () => samples.value && openSample(samples.value);
   find('#url-form', HTMLFormElement).onsubmit = (event) => {
     event.preventDefault();
     openUrl(field.value);
@@ -60,5 +79,5 @@ export function offerSources(open) {
     document.body.classList.remove('dropping');
     openTransfer(event.dataTransfer);
   };
-  openUrl('samples/layered.avif');
+  openSample('layered');
 }

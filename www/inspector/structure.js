@@ -47,7 +47,7 @@ const commonFacts = ({ offset, properties, av1, color }, references) => [
   ['Colour', color && colourInWords(color)],
 ];
 
-/** @type {(report: Report, show: (view: string) => void) => HTMLElement} */
+/** @type {(report: Report, show: (item: number) => void) => HTMLElement} */
 export function itemsPanel(report, show) {
   const items = paged(report.items, (item) =>
     card(
@@ -79,7 +79,7 @@ export function itemsPanel(report, show) {
           [
             'Picture',
             item.role !== 'metadata' &&
-              h('button', { className: 'link', onclick: () => show(`item ${item.id}`) }, 'show it'),
+              h('button', { className: 'link', onclick: () => show(item.id) }, 'show it'),
           ],
         ]),
         fieldList(item).element,

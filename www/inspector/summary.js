@@ -98,9 +98,9 @@ function hdrInWords({ gainMap, hdr: { contentLight, masteringDisplay } }) {
  * A file that will not open has no `info`, and is described from its report alone.
  * @param {Report} report
  * @param {AvifInfo | undefined} info
- * @param {Node} decodeTime
+ * @param {Record<'verdict' | 'savings' | 'decodeTime', Node>} later filled in once the file is decoded
  */
-export function summaryPanel(report, info, decodeTime) {
+export function summaryPanel(report, info, { verdict, savings, decodeTime }) {
   const { chain, coded } = mainOf(report, info);
   const [{ width, height }, color] = [info ?? chain[0] ?? {}, info?.color ?? coded?.color];
   const [format, av1] = [info ?? coded?.av1, coded?.av1];
@@ -121,6 +121,9 @@ export function summaryPanel(report, info, decodeTime) {
   return h(
     'div',
     {},
+    h('h2', {}, 'Will it show?'),
+    verdict,
+    browserNotes(report),
     errors.length > 0 && [
       h('h2', {}, errors.length > 3 ? `The first 3 of ${errors.length} errors` : 'What is wrong'),
       ...errors.slice(0, 3).map(findingRow),
@@ -155,6 +158,6 @@ export function summaryPanel(report, info, decodeTime) {
       ],
       ['Decode time', info && decodeTime],
     ]),
-    browserNotes(report),
+    savings,
   );
 }

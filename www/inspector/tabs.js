@@ -33,11 +33,9 @@ export function showTab(name) {
   Object.assign(fill(panel, built[name]), { ariaLabel: name, scrollTop: 0 });
 }
 
-/** Marks a row of the panel, and scrolls the panel alone to it. @param {HTMLElement | undefined} row */
-export function pointAt(row) {
-  panel.querySelector('[aria-current]')?.removeAttribute('aria-current');
+/** Scrolls the panel, and not the page, to one of its rows. @param {HTMLElement | undefined} row */
+export function scrollPanelTo(row) {
   if (!row) return;
-  row.ariaCurrent = 'true';
   panel.scrollTop +=
     row.getBoundingClientRect().top - panel.getBoundingClientRect().top - panel.clientHeight / 3;
 }

@@ -4,13 +4,10 @@ import { find } from '../page.js';
 import { contextOf, count, fill, h, size, themeColour } from './dom.js';
 import { mainOf } from './geometry.js';
 import { select } from './selection.js';
-import { showFailure } from './viewer.js';
 
 /** @typedef {import('avifill/inspect').TrackReport['samples']} Samples */
 
 const container = find('#timeline', HTMLElement);
-
-export const clearTimeline = () => void fill(container);
 
 /** @type {(canvas: HTMLCanvasElement, samples: Samples, current: number) => void} */
 function draw(canvas, samples, current) {
@@ -98,7 +95,7 @@ export function showTimeline(viewer) {
         }
         due = Math.max(due, performance.now() - 100) + Math.max(frame.duration, 10);
         moveTo(frame.frame);
-        await viewer.present(frame, { ...options, frame: frame.frame }, view.plane);
+        await viewer.present(frame, { ...options, frame: frame.frame }, view);
       }
     }
   }
@@ -116,7 +113,7 @@ export function showTimeline(viewer) {
     if (playing) return setPlaying(undefined);
     play().catch((error) => {
       setPlaying(undefined);
-      if (!signal.aborted) showFailure(error);
+      if (!signal.aborted) void viewer.fail(error);
     });
   };
   slider.oninput = () => seek(slider.valueAsNumber);
@@ -130,5 +127,9 @@ export function showTimeline(viewer) {
   );
   const observer = new ResizeObserver(() => moveTo());
   observer.observe(canvas);
-  signal.addEventListener('abort', () => observer.disconnect());
+  signal.addEventListener('abort', () => {
+    observer.disconnect();
+    setPlaying(undefined);
+    fill(container);
+  });
 }

@@ -3,16 +3,19 @@
 import { find } from '../page.js';
 import { hasOverlay, showBlocks } from './blocks.js';
 import { partsOf } from './coded-parts.js';
-import { compareWith } from './compare.js';
-import { fill, h, sentence } from './dom.js';
-import { lineageOf, mainOf, outlinesOf, toPicture, toPlanes } from './geometry.js';
-import { drawHistogram, exposedImage, layoutOf, planeImage } from './pixels.js';
-import { onPoint, showBitmap } from './viewport.js';
+import { compareWith, comparedPicture, whenCompared } from './compare.js';
+import { fill, h } from './dom.js';
+import { mainOf, outlinesOf, toPicture, toPlanes } from './geometry.js';
+import { drawHistogram } from './histogram.js';
+import { closeLevels, pictureWorker } from './pictures.js';
+import { offerPixels } from './readout.js';
+import { chainOf, costOf, optionsFor, takesHeadroom, viewOfItem, viewsOf } from './views.js';
+import { drawCoated, showBitmaps } from './viewport.js';
 
-/** @typedef {import('avifill').AvifFile} AvifFile */
-/** @typedef {import('avifill/inspect').Report} Report */
 /** @typedef {import('./geometry.js').Point} Point */
-/** @typedef {{ plane?: 'y' | 'u' | 'v' | 'alpha', item?: number, isTrack?: boolean, label: string }} View */
+/** @typedef {import('./views.js').View} View */
+/** @typedef {import('./views.js').Options} Options */
+/** @typedef {{ width: number, height: number }} Size */
 
 const [menu, outlines, headroom] = [
   find('#view', HTMLSelectElement),
@@ -20,30 +23,7 @@ const [menu, outlines, headroom] = [
   find('#headroom', HTMLInputElement),
 ];
 const overlay = find('#overlay', HTMLSelectElement);
-const [pane, failure, readout] = ['#picture-pane', '#failure', '#readout'].map((id) =>
-  find(id, HTMLElement),
-);
-
-/** @param {import('avifill').AvifInfo} info */
-function viewsOf({ chroma, hasAlpha, items, tracks }) {
-  /** @type {Map<string, View>} */
-  const views = new Map([['picture', { label: 'Picture' }]]);
-  for (const plane of /** @type {const} */ (['y', 'u', 'v'])) {
-    if (plane === 'y' || chroma !== '400')
-      views.set(plane, { plane, label: `${plane.toUpperCase()} plane` });
-  }
-  if (hasAlpha) views.set('alpha', { plane: 'alpha', label: 'Alpha' });
-  const named = (/** @type {string} */ role) => sentence(role.replace('gainMap', 'gain map'));
-  for (const { id, role } of items
-    .filter(({ role }) => !['primary', 'alpha', 'input', 'metadata'].includes(role))
-    .slice(0, 64)) {
-    views.set(`item ${id}`, { item: id, label: `${named(role)} (item ${id})` });
-  }
-  for (const { id, role } of tracks.filter(({ role }) => role !== 'primary' && role !== 'alpha')) {
-    views.set(`track ${id}`, { item: id, isTrack: true, label: `${named(role)} (track ${id})` });
-  }
-  return views;
-}
+const [pane, failure] = ['#picture-pane', '#failure'].map((id) => find(id, HTMLElement));
 
 /** @param {unknown} error shown in place of the picture; nothing clears the pane */
 export function showFailure(error) {
@@ -51,37 +31,37 @@ export function showFailure(error) {
     hidden: !error,
     textContent: error instanceof Error ? `No picture: ${error.message}.` : '',
   });
-  showBitmap(undefined, []);
+  showBitmaps([], []);
   compareWith(undefined);
   drawHistogram(undefined);
-  onPoint(() => {});
-  fill(readout);
+  offerPixels(undefined);
   find('#export-png', HTMLButtonElement).disabled = true;
 }
 
-export function resetViewer() {
+function clear() {
   showFailure(undefined);
   showBlocks(undefined);
   fill(menu);
   overlay.onchange = menu.onchange = outlines.onchange = headroom.oninput = null;
+  [outlines.checked, outlines.disabled, pane.ariaBusy] = [false, true, 'false'];
   find('#headroom-control', HTMLElement).hidden = true;
 }
 
 export class Viewer {
-  /** @type {ImageData | undefined} what is on screen */
-  image;
-  /** @type {{ frame?: number, layer?: number }} */
+  /** @type {import('./pictures.js').Picture | undefined} what is on screen */
+  picture;
+  /** @type {import('./views.js').Moment} */
   #moment = {};
-  /** @type {Promise<import('avifill').Planes | undefined> | undefined} fetched when first pointed at */
-  #planes;
   /** @type {Promise<void> | undefined} */
   #work;
   #isStale = false;
+  /** The latest picture on its way to the screen. Any that it overtakes is dropped. @type {Promise<unknown> | undefined} */
+  #coming;
 
   /**
    * @param {File} source
-   * @param {AvifFile} file
-   * @param {Report} report
+   * @param {import('avifill').AvifFile} file
+   * @param {import('avifill/inspect').Report} report
    * @param {AbortSignal} signal ends when another file is opened
    */
   constructor(source, file, report, signal) {
@@ -101,44 +81,28 @@ export class Viewer {
     outlines.disabled = outlinesOf(report, mainOf(report, file.info).chain).length === 0;
     outlines.checked = !outlines.disabled;
     menu.onchange = headroom.oninput = () => void this.update();
-    overlay.onchange = () => void (this.image || this.update());
-    outlines.onchange = () => void (this.image && this.paint(this.image));
+    overlay.onchange = () => void (this.picture || this.update());
+    outlines.onchange = () => this.picture && this.#draw(this.picture, this.view);
+    signal.addEventListener('abort', clear);
   }
 
+  /** @returns {View} */
   get view() {
     return this.views.get(menu.value) ?? { label: '' };
   }
 
-  get #chain() {
-    const { item, isTrack } = this.view;
-    if (isTrack) return this.report.tracks.filter(({ id }) => id === item);
-    return (item === undefined ? mainOf(this.report, this.file.info) : lineageOf(this.report, item))
-      .chain;
-  }
-
-  /** The options that pick the image; `format` and `headroom` are those that `present` expects. */
+  /** The options that decode what the controls ask for. */
   get options() {
-    const { item, isTrack, plane } = this.view;
-    const stops = plane ? 0 : headroom.valueAsNumber;
-    const moment =
-      item === undefined
-        ? this.#moment
-        : { item, frame: isTrack ? (this.#moment.frame ?? 0) : undefined };
-    return {
-      ...moment,
-      signal: this.signal,
-      headroom: stops,
-      format: /** @type {import('avifill').Format} */ (
-        plane ? 'planes' : stops > 0 ? 'rgbaFloat' : 'rgba8'
-      ),
-    };
+    return { ...optionsFor(this.view, this.#moment, headroom.valueAsNumber), signal: this.signal };
   }
 
-  /** @param {string} key a view, or any `item N` */
-  choose(key) {
+  /** @param {number} id of any item */
+  choose(id) {
+    const key = `item ${id}`;
     if (!this.views.has(key)) {
-      this.views.set(key, { item: Number(key.split(' ')[1]), label: sentence(key) });
-      menu.append(h('option', { value: key }, sentence(key)));
+      const view = viewOfItem(this.file.info, id);
+      this.views.set(key, view);
+      menu.append(h('option', { value: key }, view.label));
     }
     menu.value = key;
     pane.scrollIntoView({ block: 'nearest' });
@@ -147,14 +111,15 @@ export class Viewer {
 
   /**
    * Decodes for the controls as they stand. Changes made meanwhile cost one more decode, not one each.
-   * @param {{ frame?: number, layer?: number }} [moment]
+   * @param {import('./views.js').Moment} [moment]
    */
   update(moment = this.#moment) {
     [this.#moment, this.#isStale] = [moment, true];
     const stops = headroom.valueAsNumber;
+    const meaning = stops > 0 ? `${stops.toFixed(1)} stops, peak as white` : 'none: an SDR display';
     fill(
       find('#headroom-value', HTMLElement),
-      stops > 0 ? `${stops.toFixed(1)} stops, peak as white` : 'none: an SDR display',
+      takesHeadroom(this.view) ? meaning : 'does not apply to this view',
     );
     return (this.#work ??= this.#catchUp().finally(() => (this.#work = undefined)));
   }
@@ -163,28 +128,26 @@ export class Viewer {
     pane.ariaBusy = 'true';
     while (this.#isStale && !this.signal.aborted) {
       this.#isStale = false;
-      const [{ options }, { plane }] = [this, this.view];
+      const { options, view } = this;
       try {
-        await this.present(await this.file.decode(options), options, plane);
+        await this.present(await this.file.decode(options), options, view);
       } catch (error) {
-        if (!this.signal.aborted) await this.#fail(error);
+        if (!this.signal.aborted) await this.fail(error);
       }
     }
-    pane.ariaBusy = 'false';
+    if (!this.signal.aborted) pane.ariaBusy = 'false';
   }
 
   /** A picture that does not decode may still have blocks, which get an empty one to lie on. @param {unknown} error */
-  async #fail(error) {
-    this.image = undefined;
+  async fail(error) {
+    this.picture = this.#coming = undefined;
     showFailure(error);
-    const geometry = this.#chain[this.view.plane ? this.#chain.length - 1 : 0]?.geometry;
+    const { view, options } = this;
+    const geometry = this.#chain(view).at(view.plane ? -1 : 0)?.geometry;
     if (!geometry) return showBlocks(undefined);
-    const [, , across, down] = this.view.plane
-      ? [0, 0, geometry.width, geometry.height]
-      : geometry.crop;
-    const [width, height] =
-      geometry.transpose && !this.view.plane ? [down, across] : [across, down];
-    this.#showBlocks({ width, height });
+    const [, , across, down] = view.plane ? [0, 0, geometry.width, geometry.height] : geometry.crop;
+    const [width, height] = geometry.transpose && !view.plane ? [down, across] : [across, down];
+    this.#showBlocks({ width, height }, options, view);
     if (!hasOverlay() || /** @type {{ code?: string }} */ (error).code === 'limit') return;
     const blank = await createImageBitmap(new ImageData(1, 1), {
       resizeWidth: width,
@@ -192,105 +155,97 @@ export class Viewer {
     }).catch(() => undefined);
     if (!blank || this.signal.aborted) return;
     failure.hidden = true;
-    fill(readout, 'There is no picture,\nonly its blocks.');
-    showBitmap(blank, []);
-  }
-
-  /** @param {{ width: number, height: number }} image */
-  #showBlocks(image) {
-    const { source: file, report, options, view } = this;
-    const place = this.#mapping(image).fromPlanes;
-    const [[x, y], right, below] = [place([0, 0]), place([1, 0]), place([0, 1])];
-    const toPicture = new DOMMatrix([right[0] - x, right[1] - y, below[0] - x, below[1] - y, x, y]);
-    const parts = partsOf(report, this.#chain, { ...options, isAlpha: view.plane === 'alpha' });
-    const hasPicture = this.image !== undefined;
-    showBlocks(parts.length > 0 ? { file, report, parts, toPicture, hasPicture } : undefined);
+    offerPixels(undefined, 'There is no picture,\nonly its blocks.');
+    showBitmaps([blank], []);
   }
 
   /**
    * @param {import('avifill').Decoded<import('avifill').Format>} decoded
-   * @param {Viewer['options']} options that it was decoded with
-   * @param {View['plane']} plane
+   * @param {Options} options that it was decoded with
+   * @param {View} view
    */
-  async present(decoded, options, plane) {
+  async present(decoded, options, view) {
     if (options.frame !== undefined && !this.#isStale) this.#moment = { frame: options.frame };
-    if ('y' in decoded) {
-      this.#planes = Promise.resolve(decoded);
-      return this.paint(planeImage(decoded, plane ?? 'y'));
-    }
-    this.#planes = undefined;
-    const { width, height, data } = decoded;
-    return this.paint(
-      data instanceof Float32Array
-        ? exposedImage({ ...decoded, data }, options.headroom)
-        : new ImageData(/** @type {ImageData['data']} */ (data), width, height),
-    );
-  }
+    const coming = pictureWorker.call('fromDecoded', decoded, view.plane, options.headroom);
+    this.#coming = coming;
+    const picture = await coming;
+    if (this.signal.aborted || this.#coming !== coming) return closeLevels(picture.levels);
 
-  /** @param {ImageData} image */
-  async paint(image) {
-    const bitmap = await createImageBitmap(image);
-    if (this.signal.aborted) return bitmap.close();
-    const place = this.#mapping(image).fromPlanes;
-    const shapes = outlines.checked ? outlinesOf(this.report, this.#chain) : [];
-    this.image = image;
+    const [{ source, file, report }, { image }] = [this, picture];
+    this.picture = picture;
     failure.hidden = true;
-    showBitmap(
-      bitmap,
-      shapes.map(({ from, to, kind }) => ({ from: place(from), to: place(to), kind })),
-    );
-    this.#showBlocks(image);
-    compareWith({ file: this.source, image });
+    const cost = () => costOf(report, file.info, view, options);
+    compareWith({ name: source.name, picture, view, options, cost });
+    this.#showBlocks(image, options, view);
+    this.#draw(picture, view);
     drawHistogram(image);
-    onPoint((point) => void this.#describe(image, point));
-    fill(readout, 'Point at the picture\nto read a pixel.');
+    /** @type {Promise<import('avifill').Planes | undefined> | undefined} decoded when first pointed at */
+    let planes = picture.planes && Promise.resolve(picture.planes);
+    offerPixels({
+      name: source.name,
+      image,
+      planes: () =>
+        (planes ??= file.decode({ ...options, format: 'planes' }).catch(() => undefined)),
+      inPlanes: this.#mapping(image, view).inPlanes,
+      other: comparedPicture,
+    });
     find('#export-png', HTMLButtonElement).disabled = false;
   }
 
+  /** What the controls ask for, once it is on screen, with all that is drawn over it. */
+  async png() {
+    await this.#work;
+    await this.#coming;
+    await whenCompared();
+    if (!this.picture) throw new Error('there is no picture');
+    const { image } = this.picture;
+    return pictureWorker.call('png', { ...image, data: image.data.slice() }, await drawCoated());
+  }
+
+  /** @param {View} view */
+  #chain(view) {
+    return chainOf(this.report, this.file.info, view);
+  }
+
+  /** @type {(picture: import('./pictures.js').Picture, view: View) => void} */
+  #draw({ image, levels }, view) {
+    const place = this.#mapping(image, view).fromPlanes;
+    const shapes = outlines.checked ? outlinesOf(this.report, this.#chain(view)) : [];
+    showBitmaps(
+      levels,
+      shapes.map(({ from, to, kind }) => ({ from: place(from), to: place(to), kind })),
+    );
+  }
+
+  /** @type {(image: Size, options: Options, view: View) => void} */
+  #showBlocks(image, options, view) {
+    const { source: file, report } = this;
+    const place = this.#mapping(image, view).fromPlanes;
+    const [[x, y], right, below] = [place([0, 0]), place([1, 0]), place([0, 1])];
+    const toPicture = new DOMMatrix([right[0] - x, right[1] - y, below[0] - x, below[1] - y, x, y]);
+    const isAlpha = view.plane === 'alpha';
+    const parts = partsOf(report, this.#chain(view), { ...options, isAlpha });
+    const hasPicture = this.picture !== undefined;
+    showBlocks(parts.length > 0 ? { file, report, parts, toPicture, hasPicture } : undefined);
+  }
+
   /**
-   * Between the image on screen and the planes at their full size.
-   * @param {{ width: number, height: number }} image
-   * @returns {{ fromPlanes: (point: Point) => Point, toPlanes: (point: Point) => Point, size: Point }}
+   * From the planes at their full size to the image on screen, and from that to shares of the planes.
+   * @type {(image: Size, view: View) => { fromPlanes: (point: Point) => Point, inPlanes: (point: Point) => Point }}
    */
-  #mapping(image) {
-    const chain = this.#chain;
+  #mapping(image, view) {
+    const chain = this.#chain(view);
     const { width, height } = chain.at(-1)?.geometry ?? image;
-    const [across, down] = [image.width / width, image.height / height];
-    return this.view.plane
+    /** @type {(point: Point, size: Size) => Point} */
+    const shares = ([x, y], size) => [x / size.width, y / size.height];
+    return view.plane
       ? {
-          fromPlanes: ([x, y]) => [x * across, y * down],
-          toPlanes: ([x, y]) => [x / across, y / down],
-          size: [width, height],
+          fromPlanes: ([x, y]) => [(x * image.width) / width, (y * image.height) / height],
+          inPlanes: (point) => shares(point, image),
         }
       : {
           fromPlanes: (point) => toPicture(chain, point),
-          toPlanes: (point) => toPlanes(chain, point),
-          size: [width, height],
+          inPlanes: (point) => shares(toPlanes(chain, point), { width, height }),
         };
-  }
-
-  /** @type {(image: ImageData, point: Point) => Promise<void>} */
-  async #describe(image, point) {
-    const [x, y] = point.map(Math.floor);
-    if (x < 0 || y < 0 || x >= image.width || y >= image.height) return;
-    const rgba = [...image.data.subarray(4 * (y * image.width + x)).subarray(0, 4)];
-    const line = (/** @type {unknown[]} */ values) =>
-      values.map((value) => String(value).padStart(5)).join('');
-    const head = `x, y${line([x, y])}\nRGBA${line(rgba)}\nYUV `;
-    fill(readout, `${head}    …`);
-
-    const planes = await (this.#planes ??= this.file
-      .decode({ ...this.options, format: 'planes' })
-      .catch(() => undefined));
-    if (!planes || !readout.textContent?.startsWith(head)) return;
-    const { toPlanes, size } = this.#mapping(image);
-    const [column, row] = toPlanes([x + 0.5, y + 0.5]).map(
-      (value, axis) => (value * [planes.width, planes.height][axis]) / size[axis],
-    );
-    const samples = /** @type {const} */ (['y', 'u', 'v']).map((name) => {
-      const { width, stepX, stepY } = layoutOf(planes, name);
-      return planes[name]?.[Math.floor(row / stepY) * width + Math.floor(column / stepX)] ?? '';
-    });
-    fill(readout, head + line(samples));
   }
 }

@@ -2,43 +2,65 @@
 
 import { find } from '../page.js';
 import { contextOf } from './dom.js';
+import { drawLevels } from './pictures.js';
+import { wheelFactor } from '../wheel.js';
 
 /** @typedef {import('./geometry.js').Point} Point */
 /** @typedef {import('./geometry.js').Outline} Outline */
 
-const STROKES = { cell: '#ffe14d', frame: '#9a94b3', crop: '#3de0ff' };
-const canvas = find('#viewport', HTMLCanvasElement);
+/**
+ * Draws over the picture. It gets a context with no transform, the matrix from the picture to it, and
+ * the columns of the picture that are in view.
+ * @typedef {(context: CanvasRenderingContext2D, fromPicture: DOMMatrix, inView: number[]) => unknown} Painter
+ */
+/** `save` draws the same for a file, and may take its time. @typedef {{ isShown: () => boolean, paint: Painter, save: Painter }} Coat */
 
-/** @type {ImageBitmap | undefined} */
+const STROKES = { cell: '#ffe14d', frame: '#9a94b3', crop: '#3de0ff' };
+/** The marker's least side, in screen pixels. */
+const MARKER_SIDE = 5;
+const canvas = find('#viewport', HTMLCanvasElement);
+const marker = find('#marker', HTMLElement);
+
+/** The picture, and then ever smaller copies of it. @type {ImageBitmap[]} */
+let levels = [];
+/** The first of those. @type {ImageBitmap | undefined} */
 let bitmap;
 /** @type {Outline[]} */
 let outlines = [];
+/** The pixel that is being read. @type {Point | undefined} */
+let marked;
 /** The point of the picture in the middle of the canvas, and screen pixels for each of its own. */
 let [centreX, centreY, scale] = [0, 0, 1];
 let isFitted = true;
-/** @type {(point: Point) => void} */
-let readPixel = () => {};
-/** @type {(typeof readPixel)[]} */
+/** @type {((point: Point) => void)[]} */
 const watchers = [];
-/** Each gets a context with no transform, and the matrix from the picture to it. @type {((context: CanvasRenderingContext2D, fromPicture: DOMMatrix) => void)[]} */
-const painters = [];
+/** @type {Coat[]} */
+const coats = [];
 
-/** @param {typeof readPixel} listener called with the pixel under the pointer, or in the middle */
-export const onPoint = (listener) => void (readPixel = listener);
-/** Likewise, but for every picture. @param {typeof readPixel} listener */
+/** @param {(point: Point) => void} listener called with the place under the pointer, or in the middle */
 export const watchPoint = (listener) => void watchers.push(listener);
 /** @param {Point} point */
-const pointed = (point) => [readPixel, ...watchers].forEach((listener) => listener(point));
+const pointed = (point) => watchers.forEach((listener) => listener(point));
 
-/** Draws over the picture, and over the painters that were added after it. @param {(typeof painters)[0]} painter */
-export const addPainter = (painter) => void painters.unshift(painter);
+/** It goes over the picture, and over the coats that are added after it. @param {Coat} coat */
+export const addCoat = (coat) => void coats.unshift(coat);
 
-/** @type {(picture: ImageBitmap | undefined, shapes: Outline[]) => void} */
-export function showBitmap(picture, shapes) {
-  if (picture?.width !== bitmap?.width || picture?.height !== bitmap?.height) isFitted = true;
-  if (picture !== bitmap) bitmap?.close();
-  [bitmap, outlines] = [picture, shapes];
+/** The viewport comes to own the bitmaps. @type {(picture: ImageBitmap[], shapes: Outline[]) => void} */
+export function showBitmaps(picture, shapes) {
+  if (picture[0]?.width !== bitmap?.width || picture[0]?.height !== bitmap?.height) isFitted = true;
+  if (picture !== levels) levels.forEach((level) => level.close());
+  [levels, bitmap, outlines] = [picture, picture[0], shapes];
   redraw();
+}
+
+/** @param {Point | undefined} pixel */
+export function mark(pixel) {
+  marked = pixel;
+  marker.hidden = !pixel;
+  if (!pixel) return;
+  const [x, y] = onScreen([pixel[0] + 0.5, pixel[1] + 0.5]);
+  const side = Math.max(scale, MARKER_SIDE);
+  marker.style.cssText = `left: ${x - side / 2}px; top: ${y - side / 2}px; width: ${side}px; height: ${side}px`;
 }
 
 /** @type {(picture: ImageBitmap, width: number, height: number) => void} */
@@ -58,42 +80,75 @@ function fit(picture, width, height) {
   );
 }
 
+/** @type {(point: Point) => Point} */
+const onScreen = ([x, y]) => [
+  canvas.clientWidth / 2 + (x - centreX) * scale,
+  canvas.clientHeight / 2 + (y - centreY) * scale,
+];
+
+/** @param {ImageBitmap} picture */
+function columnsInView({ width }) {
+  const half = canvas.clientWidth / 2 / scale;
+  return [Math.max(0, centreX - half), Math.min(width, centreX + half)];
+}
+
 export function redraw() {
   const { context, width, height } = contextOf(canvas);
   find('#zoom', HTMLElement).textContent = '';
   if (!bitmap) return;
   if (isFitted) fit(bitmap, width, height);
   find('#zoom', HTMLElement).textContent = `${Math.round(100 * scale)}%`;
-  /** @type {(point: Point) => Point} */
-  const onScreen = ([x, y]) => [
-    width / 2 + (x - centreX) * scale,
-    height / 2 + (y - centreY) * scale,
-  ];
-  Object.assign(context, {
-    imageSmoothingEnabled: scale < 2,
-    imageSmoothingQuality: 'high',
-    lineWidth: 1.5,
-  });
-  context.drawImage(bitmap, ...onScreen([0, 0]), bitmap.width * scale, bitmap.height * scale);
   const fromPicture = context
     .getTransform()
     .translate(...onScreen([0, 0]))
     .scale(scale);
-  for (const paint of painters) {
+  context.imageSmoothingEnabled = scale < 2;
+  for (const paint of [paintPicture, ...shownCoats().map((coat) => coat.paint)]) {
     context.save();
     context.beginPath();
     context.rect(...onScreen([0, 0]), bitmap.width * scale, bitmap.height * scale);
     context.clip();
     context.resetTransform();
-    paint(context, fromPicture);
+    paint(context, fromPicture, columnsInView(bitmap));
     context.restore();
   }
+  drawOutlines(context, onScreen);
+  mark(marked);
+}
+
+const shownCoats = () => coats.filter((coat) => coat.isShown());
+
+/** @type {Painter} */
+const paintPicture = (context, fromPicture) =>
+  bitmap && drawLevels(context, levels, fromPicture, bitmap);
+
+/** @type {(context: CanvasRenderingContext2D, place: (point: Point) => Point) => void} */
+function drawOutlines(context, place) {
+  context.lineWidth = 1.5;
   for (const { from, to, kind } of outlines) {
-    const [[x1, y1], [x2, y2]] = [onScreen(from), onScreen(to)];
+    const [[x1, y1], [x2, y2]] = [place(from), place(to)];
     context.strokeStyle = STROKES[kind];
     context.setLineDash(kind === 'frame' ? [6, 4] : []);
     context.strokeRect(x1, y1, x2 - x1, y2 - y1);
   }
+}
+
+/** The picture at its own size, without and with all that is drawn over it. Nothing if nothing is. */
+export async function drawCoated() {
+  if (!bitmap || shownCoats().length + outlines.length === 0) return undefined;
+  const [{ width, height }, inView] = [bitmap, columnsInView(bitmap)];
+  const page = Object.assign(document.createElement('canvas'), { width, height });
+  const context = page.getContext('2d', { willReadFrequently: true });
+  if (!context) throw new Error('it is too large for this browser');
+  context.drawImage(bitmap, 0, 0);
+  const bare = context.getImageData(0, 0, width, height).data;
+  for (const { save } of shownCoats()) {
+    context.save();
+    await save(context, new DOMMatrix(), inView);
+    context.restore();
+  }
+  drawOutlines(context, (point) => point);
+  return { bare, coated: context.getImageData(0, 0, width, height).data };
 }
 
 /** @type {(event: MouseEvent) => Point} */
@@ -150,8 +205,9 @@ canvas.addEventListener('pointermove', (event) => {
   zoom(distance(event) / distance(before), under(other));
 });
 canvas.addEventListener('wheel', (event) => {
+  if (!bitmap || event.deltaY === 0) return;
   event.preventDefault();
-  zoom(event.deltaY < 0 ? 1.2 : 1 / 1.2, under(event));
+  zoom(wheelFactor(event), under(event));
 });
 canvas.addEventListener('keydown', (event) => {
   const distance = event.shiftKey ? scale : 40;

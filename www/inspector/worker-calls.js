@@ -2,8 +2,17 @@
 
 /** @typedef {Record<string, (...args: any[]) => any>} Functions */
 
-/** Bitmaps are handed over, since they can be large. @param {unknown[]} values */
-const bitmapsIn = (values) => values.filter((value) => value instanceof ImageBitmap);
+/**
+ * Bitmaps and typed arrays are handed over, since they can be large. The sender loses them.
+ * @param {any} value
+ * @returns {Transferable[]}
+ */
+function largePartsOf(value) {
+  if (value instanceof ImageBitmap) return [value];
+  if (ArrayBuffer.isView(value)) return [/** @type {ArrayBuffer} */ (value.buffer)];
+  const isPlain = Array.isArray(value) || value?.constructor === Object;
+  return isPlain ? [...new Set(Object.values(value).flatMap(largePartsOf))] : [];
+}
 
 /**
  * Starts a worker that offers `Offered` through `serve`. Calls that are open when it stops never end.
@@ -15,8 +24,11 @@ export function startWorker(script) {
   /** @type {Map<number, { resolve(value: any): void, reject(error: Error): void }>} */
   const open = new Map();
   let lastId = 0;
+  /** @type {Error | undefined} */
+  let breakdown;
   worker.onerror = () => {
-    for (const { reject } of open.values()) reject(new Error(`${script} could not be run`));
+    breakdown = new Error(`${script} could not be run`);
+    for (const { reject } of open.values()) reject(breakdown);
   };
   worker.onmessage = ({ data: { id, result, failure } }) => {
     if (failure) open.get(id)?.reject(new Error(failure));
@@ -27,8 +39,9 @@ export function startWorker(script) {
     /** @type {<Name extends keyof Offered>(name: Name, ...args: Parameters<Offered[Name]>) => Promise<Awaited<ReturnType<Offered[Name]>>>} */
     call: (name, ...args) =>
       new Promise((resolve, reject) => {
+        if (breakdown) throw breakdown;
         open.set(++lastId, { resolve, reject });
-        worker.postMessage({ id: lastId, name, args }, bitmapsIn(args));
+        worker.postMessage({ id: lastId, name, args }, largePartsOf(args));
       }),
     stop: () => worker.terminate(),
   };
@@ -39,7 +52,7 @@ export function serve(functions) {
   onmessage = async ({ data: { id, name, args } }) => {
     try {
       const result = await functions[name](...args);
-      postMessage({ id, result }, { transfer: bitmapsIn(Object.values(result ?? {})) });
+      postMessage({ id, result }, { transfer: largePartsOf(result) });
     } catch (error) {
       postMessage({ id, failure: error instanceof Error ? error.message : String(error) });
     }

@@ -41,7 +41,7 @@ fn is_optional_property(file: &Subject, offset: u64) -> bool {
         .filter(|it| (it.body.start..it.body.end).contains(&offset));
     ipco.is_some_and(|ipco| {
         let index = ipco.children.partition_point(|property| property.offset <= offset);
-        !file.essential_properties.contains(&index)
+        !file.essential_properties.contains(&(index as u32))
     })
 }
 

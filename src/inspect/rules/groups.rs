@@ -2,12 +2,13 @@
 
 use crate::boxes::meta::Group;
 use crate::inspect::findings::Findings;
+use crate::inspect::set_of;
 use crate::inspect::subject::Subject;
 use alloc::collections::BTreeSet;
 
 pub fn check(file: &Subject, f: &mut Findings) {
     let Some(grpl) = file.tree.root.find(&[b"meta", b"grpl"]) else { return };
-    let tracks: BTreeSet<u32> = file.tracks().map(|(track, _)| track.header.id).collect();
+    let tracks = set_of(file.tracks().map(|(track, _)| track.header.id));
     let is_item = |id: &u32| file.items.find(*id).is_some();
     if let Some(id) = tracks.iter().find(|id| is_item(id)) {
         report!(

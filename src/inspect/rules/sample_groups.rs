@@ -4,9 +4,9 @@ use crate::av1::frame_header::FrameType;
 use crate::boxes::movie::Track;
 use crate::inspect::findings::Findings;
 use crate::inspect::sample_groups::{Entry, Membership};
+use crate::inspect::set_of;
 use crate::inspect::subject::{Subject, TrackFacts, is_av1};
 use crate::inspect::units::{Content, Unit};
-use alloc::collections::BTreeSet;
 
 /// The `metadata_type` of ITU-T T.35 messages.
 const T35: u32 = 4;
@@ -51,7 +51,7 @@ fn check_references(track: &Track, facts: &TrackFacts, f: &mut Findings) {
             if let Entry::References { id, direct } = entry { Some((id, direct)) } else { None }
         })
     };
-    let known: BTreeSet<u32> = entries().map(|entry| *entry.0).filter(|&id| id != 0).collect();
+    let known = set_of(entries().map(|entry| *entry.0).filter(|&id| id != 0));
     for missing in entries().flat_map(|entry| entry.1).filter(|id| !known.contains(id)) {
         report!(
             f,

@@ -41,6 +41,42 @@ const GPS_NAMES: &[(u32, &str)] = &[
     (6, "GPS altitude"),
 ];
 
+/// What must be done to the stored picture to show it, for orientations 1 to 8.
+const ORIENTATIONS: [&str; 8] = [
+    "upright",
+    "mirror left and right",
+    "turn by 180°",
+    "mirror top and bottom",
+    "mirror left and right, then turn 90° anticlockwise",
+    "turn 90° clockwise",
+    "mirror left and right, then turn 90° clockwise",
+    "turn 90° anticlockwise",
+];
+
+/// A code with its meaning, or a measure with its unit.
+fn in_words(tag: u32, value: String) -> String {
+    let code = value.parse::<usize>().ok();
+    let meaning = match (tag, code) {
+        (ORIENTATION, Some(code @ 1..=8)) => ORIENTATIONS[code - 1],
+        (0x9209, Some(code)) if code & 0x20 != 0 => "there is none",
+        (0x9209, Some(code)) => ["did not fire", "fired"][code & 1],
+        (0xa001, Some(1)) => "sRGB",
+        (0xa001, Some(2)) => "Adobe RGB",
+        (0xa001, Some(0xffff)) => "uncalibrated",
+        (0x829a, _) => return value + " s",
+        (0x829d, _) => return format!("f/{value}"),
+        (0x9204, _) => return value + " EV",
+        (0x920a | 0xa405, _) => return value + " mm",
+        (6, _) => return value + " m",
+        (2 | 4, _) => {
+            let parts = value.split(' ').zip(["° ", "′ ", "″"]);
+            return parts.flat_map(|(number, unit)| [number, unit]).collect();
+        }
+        _ => return value,
+    };
+    format!("{meaning} ({value})")
+}
+
 pub struct Tiff<'a> {
     bytes: &'a [u8],
     is_little_endian: bool,
@@ -115,7 +151,8 @@ impl<'a> Tiff<'a> {
         {
             for (tag, entry) in tags {
                 if let Some((_, name)) = names.iter().find(|known| known.0 == *tag) {
-                    summary.add(name, &self.value(*entry).unwrap_or_default());
+                    let value = self.value(*entry).filter(|it| !it.is_empty());
+                    summary.add(name, &value.map_or(String::new(), |it| in_words(*tag, it)));
                 }
             }
         }

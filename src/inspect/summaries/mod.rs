@@ -5,10 +5,13 @@ pub mod icc;
 pub mod xmp;
 
 use crate::inspect::json::Json;
-use alloc::{string::String, vec::Vec};
+use alloc::{format, string::String, vec::Vec};
 
 #[derive(Default)]
-pub struct Summary(Vec<(String, String)>);
+pub struct Summary {
+    lines: Vec<(String, String)>,
+    omitted: usize,
+}
 
 impl Summary {
     const MAX_LINES: usize = 200;
@@ -16,14 +19,29 @@ impl Summary {
 
     fn add(&mut self, name: &str, value: &str) {
         let value = value.trim_matches(|c: char| c.is_whitespace() || c == '\0');
-        let shorten = |text: &str| text.chars().take(Self::LONGEST_VALUE).collect();
-        if !value.is_empty() && self.0.len() < Self::MAX_LINES {
-            self.0.push((shorten(name), shorten(value)));
+        if value.is_empty() {
+            return;
+        }
+        if self.lines.len() == Self::MAX_LINES {
+            self.omitted += 1;
+        } else {
+            self.lines.push((Self::shorten(name), Self::shorten(value)));
+        }
+    }
+
+    fn shorten(text: &str) -> String {
+        match text.char_indices().nth(Self::LONGEST_VALUE) {
+            Some((end, _)) => {
+                format!("{}… ({} more characters)", &text[..end], text[end..].chars().count())
+            }
+            None => text.into(),
         }
     }
 
     pub fn write(&self, json: &mut Json) {
-        json.key("summary").objects(&self.0, |json, (name, value)| {
+        let rest = (self.omitted > 0)
+            .then(|| ("…".into(), format!("{} more entries are not listed", self.omitted)));
+        json.key("summary").objects(self.lines.iter().chain(&rest), |json, (name, value)| {
             json.field("name", name).field("value", value);
         });
     }
@@ -32,11 +50,7 @@ impl Summary {
 /// Up to four decimals, without trailing zeros.
 fn decimal(value: f64) -> String {
     let scaled = (value.abs() * 10_000.0 + 0.5) as u64;
-    let text = alloc::format!(
-        "{}{}.{:04}",
-        if value < 0.0 { "-" } else { "" },
-        scaled / 10_000,
-        scaled % 10_000
-    );
+    let text =
+        format!("{}{}.{:04}", if value < 0.0 { "-" } else { "" }, scaled / 10_000, scaled % 10_000);
     text.trim_end_matches('0').trim_end_matches('.').into()
 }

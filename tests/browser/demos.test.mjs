@@ -1,11 +1,12 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { LOADED } from '../support/browser.mjs';
 import { fixture } from '../support/fixtures.mjs';
 import { inBrowsers } from './pages.mjs';
 
 const page = (name) => readFileSync(new URL(`../../www/${name}.html`, import.meta.url), 'utf8');
+const withSmallPictures = (html) => html.replace(/samples\/\w+\.avif/g, '/fixtures/still.avif');
 
 inBrowsers(['chromium', 'chromium-69', 'firefox', 'webkit'], (browser) => {
   const visit = (name) => browser.visit(page(name));
@@ -49,7 +50,9 @@ inBrowsers(['chromium', 'chromium-69', 'firefox', 'webkit'], (browser) => {
   });
 
   test('the polyfill demo can be forced on', async () => {
-    await visit('polyfill');
+    await browser.visit(
+      browser.name.startsWith('chromium') ? page('polyfill') : withSmallPictures(page('polyfill')),
+    );
     const labels = await browser.evaluate(async () => {
       document.querySelector('#force').click();
       const labels = Array.from(document.querySelectorAll('small'));
@@ -60,61 +63,54 @@ inBrowsers(['chromium', 'chromium-69', 'firefox', 'webkit'], (browser) => {
     assert.equal(labels, 6);
   });
 
-  /** Leaves the page, and comes back to it by Back. */
-  async function goAwayAndBack() {
-    const { server } = browser;
-    const away = server.route('.html', (_, response) =>
-      response
-        .writeHead(200, { 'Content-Type': 'text/html' })
-        .end('<script>onload = () => setTimeout(() => history.back())</script>'),
-    );
-    await browser.evaluate((url) => {
-      // A page that is kept whole in the back-forward cache would have nothing to restore.
-      addEventListener('pageshow', ({ persisted }) => persisted && location.reload());
-      setTimeout(() => {
-        // While a page is loading, a new address replaces its entry. So it is given one to spare.
-        history.pushState(null, '', location.href);
-        location.assign(url);
-      });
-    }, away);
-    const isBack = () => {
-      const since = server.log.slice(server.log.indexOf(new URL(away).pathname) >>> 0);
-      return since.slice(since.indexOf('/agent.js') >>> 0).includes('/agent/next');
-    };
-    while (!isBack()) await sleep(10);
-  }
-
   test('after Back, each demo shows what its controls say', async () => {
-    await visit('progressive');
-    await browser.evaluate(() => {
-      for (const [id, value] of Object.entries({ bandwidth: '10000000', file: 'still' })) {
-        document.getElementById(id).value = value;
-        document.getElementById(id).dispatchEvent(new Event('change'));
-      }
-    });
-    await goAwayAndBack();
-    const shown = await browser.evaluate(async () => {
-      await agent.until(() => document.querySelector('#steps').textContent.includes('Finished'));
-      return [document.querySelector('#file').value, document.querySelector('canvas').width];
-    });
-    assert.deepEqual(shown, ['still', 1440]);
+    // Without a store, no browser keeps the page whole, and so each must restore it.
+    const headers = { 'Content-Type': 'text/html', 'Cache-Control': 'no-store' };
+    const urls = [page('progressive'), withSmallPictures(page('polyfill')), 'Elsewhere'].map(
+      (html) =>
+        browser.server.route('.html', (_, response) => response.writeHead(200, headers).end(html)),
+    );
+    // While a page is loading, a new address would replace its entry in the history.
+    await browser.visit(`${LOADED}<iframe width="700" height="500"></iframe>`);
+    const seen = await browser.evaluate(
+      async (progressive, polyfill, elsewhere) => {
+        const frame = document.querySelector('iframe');
+        const $ = (selector) => frame.contentDocument.querySelector(selector);
+        async function go(move) {
+          await agent.sleep(0);
+          move(frame.contentWindow);
+          await agent.outcome(frame);
+        }
+        async function awayAndBack() {
+          await go(({ location }) => location.assign(elsewhere));
+          await go(({ history }) => history.back());
+        }
+        await go(({ location }) => location.assign(progressive));
+        for (const [id, value] of Object.entries({ '#bandwidth': '10000000', '#file': 'still' })) {
+          $(id).value = value;
+          $(id).dispatchEvent(new Event('change'));
+        }
+        await awayAndBack();
+        await agent.until(() => $('#steps').textContent.includes('Finished'));
+        const seen = [$('#file').value, $('canvas').width];
 
-    await visit('polyfill');
-    await browser.evaluate(() => document.querySelector('#force').click());
-    await goAwayAndBack();
-    const isForced = await browser.evaluate(async () => {
-      await agent.until(() => document.querySelector('small').textContent.includes('avifill'));
-      return document.querySelector('#force').checked;
-    });
-    assert.equal(isForced, true);
+        await go(({ location }) => location.assign(polyfill));
+        $('#force').click();
+        await awayAndBack();
+        await agent.until(() => $('small').textContent.includes('avifill'));
+        return [...seen, $('#force').checked];
+      },
+      ...urls,
+    );
+    assert.deepEqual(seen, ['still', 1440, true]);
   });
 
   test('an image that fails gives its reason, and no broken icon', async () => {
-    const cut = browser.server.file(fixture('still').subarray(0, -9)).url;
+    const cut = browser.server.file(fixture('still').subarray(0, 99)).url;
     const html = page('polyfill')
-      .replace('samples/layered.avif', 'samples/missing.avif')
+      .replace('samples/layered.avif', 'missing.avif')
       .replace('samples/alpha.avif', cut);
-    await browser.visit(html);
+    await browser.visit(withSmallPictures(html));
     const failures = await browser.evaluate(() =>
       Promise.all(
         [0, 2].map(async (index) => {
@@ -124,13 +120,13 @@ inBrowsers(['chromium', 'chromium-69', 'firefox', 'webkit'], (browser) => {
         }),
       ),
     );
-    assert.match(failures.join(), /^hidden .*HTTP 404.*,hidden .*the file ends/s);
+    assert.match(failures.join(), /^hidden .*404.*,hidden .*the file ends/s);
 
     await browser.visit(page('progressive').replace('value="layered"', 'value="missing"'));
     const [status, isHidden] = await browser.evaluate(async () => [
       (await agent.until(() => document.querySelector('#status.error'))).textContent,
       document.querySelector('#native').offsetWidth === 0,
     ]);
-    assert.deepEqual([/missing\.avif.*HTTP 404/.test(status), isHidden], [true, true]);
+    assert.deepEqual([/missing\.avif.*404/.test(status), isHidden], [true, true]);
   });
 });

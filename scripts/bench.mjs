@@ -14,6 +14,9 @@ const BENCHMARKS = [
   'old-webkit',
   'scaling',
   'inspector',
+  'servers',
+  'regions',
+  'player',
 ];
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : BENCHMARKS;

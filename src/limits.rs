@@ -54,17 +54,16 @@ impl Limits {
     }
 }
 
-/// What is left for one picture. Limits on single images do not stop a small file from using
-/// a great many of them.
+/// What the limits leave for the images and the items behind one picture.
 #[derive(Clone)]
-pub struct Budget {
+pub struct Quota {
     pub limits: Limits,
     pixels: u64,
     bytes: u64,
     extents: u64,
 }
 
-impl Budget {
+impl Quota {
     /// Colour and alpha, each as cells and as a grid, with room for a gain map.
     const IMAGES: u64 = 6;
     const EXTENTS: u64 = 1 << 20;
@@ -72,6 +71,11 @@ impl Budget {
     pub fn new(limits: Limits) -> Self {
         let pixels = limits.max_pixels.saturating_mul(Self::IMAGES);
         Self { limits, pixels, bytes: limits.max_bytes, extents: Self::EXTENTS }
+    }
+
+    /// For a plan of which only a part will be run. Its images are counted once that is known.
+    pub fn without_totals(limits: Limits) -> Self {
+        Self::new(Limits { max_pixels: u64::MAX, max_bytes: u64::MAX, ..limits })
     }
 
     pub fn spend_pixels(&mut self, width: u32, height: u32, offset: u64) -> Result<()> {
@@ -84,6 +88,10 @@ impl Budget {
 
     pub fn pixels_left(&self) -> u64 {
         self.pixels
+    }
+
+    pub fn extents_spent(&self) -> u64 {
+        Self::EXTENTS - self.extents
     }
 
     pub fn spend_bytes(&mut self, count: u64, offset: u64) -> Result<()> {

@@ -8,6 +8,7 @@ use super::primaries::to_connection_space;
 use super::table::UnitTable;
 use super::transfer::{SRGB, to_linear};
 use crate::boxes::cicp::Cicp;
+use crate::budget::Budget;
 use crate::error::require;
 use crate::features::RARE_PROFILES;
 use crate::image::Image;
@@ -52,6 +53,8 @@ impl Curves {
         }
     }
 
+    #[inline(never)]
+    #[cfg_attr(target_arch = "wasm32", optimize(speed))]
     pub fn to_linear(&self, pixels: &mut [Pixel]) {
         match self {
             Self::Srgb => unreachable!("the curves are tabulated first"),
@@ -114,6 +117,7 @@ impl IccLuts {
 pub struct Profiles<'a> {
     pub input: &'a Input,
     pub luts: &'a IccLuts,
+    pub budget: &'a Budget,
 }
 
 impl Profiles<'_> {

@@ -1,10 +1,12 @@
 //! A file: the bytes so far, and the metadata once it has been read.
 
+use super::cursor::IdleDecoders;
+use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::input::{Attempt, Input};
 use crate::limits::Limits;
 use crate::model::items::Items;
-use crate::model::plan::Context;
+use crate::model::plan::{Context, Purpose};
 use crate::model::structure::{Scanner, Structure};
 use alloc::vec::Vec;
 
@@ -14,6 +16,7 @@ pub struct File {
     scanner: Scanner,
     structure: Option<Structure>,
     failure: Option<Error>,
+    idle_decoders: IdleDecoders,
 }
 
 /// A file whose metadata has been read.
@@ -22,6 +25,8 @@ pub struct Opened<'a> {
     pub structure: &'a Structure,
     pub input: &'a Input,
     pub limits: Limits,
+    pub budget: &'a Budget,
+    pub idle_decoders: &'a IdleDecoders,
 }
 
 impl<'a> Opened<'a> {
@@ -29,8 +34,9 @@ impl<'a> Opened<'a> {
         self.structure.items.as_ref().map_err(Error::clone)
     }
 
-    pub fn context(&self, headroom: Option<f32>) -> Result<Context<'a>> {
-        Ok(Context { items: self.items()?, input: self.input, limits: self.limits, headroom })
+    pub fn context(&self, headroom: Option<f32>, purpose: Purpose) -> Result<Context<'a>> {
+        let Self { input, limits, budget, .. } = *self;
+        Ok(Context { items: self.items()?, input, limits, budget, headroom, purpose })
     }
 }
 
@@ -42,6 +48,7 @@ impl File {
             scanner: Scanner::default(),
             structure: None,
             failure: None,
+            idle_decoders: Default::default(),
         }
     }
 
@@ -63,18 +70,33 @@ impl File {
         self.input.set_length(length);
     }
 
+    pub(super) fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
     pub(super) fn input(&self) -> &Input {
         &self.input
     }
 
-    pub(super) fn open(&mut self) -> Attempt<Opened<'_>> {
+    /// A call may have `limits` of its own.
+    pub(super) fn open<'a>(
+        &'a mut self,
+        limits: Option<&Limits>,
+        budget: &'a Budget,
+    ) -> Attempt<Opened<'a>> {
         if let Some(error) = &self.failure {
             return Err(error.clone().into());
         }
         let structure = match &mut self.structure {
             Some(structure) => structure,
-            slot => slot.insert(self.scanner.scan(&self.input, &self.limits)?),
+            slot => slot.insert(self.scanner.scan(&self.input, &self.limits, budget)?),
         };
-        Ok(Opened { structure, input: &self.input, limits: self.limits })
+        Ok(Opened {
+            structure,
+            input: &self.input,
+            limits: *limits.unwrap_or(&self.limits),
+            budget,
+            idle_decoders: &self.idle_decoders,
+        })
     }
 }

@@ -2,13 +2,15 @@
 
 use super::info::Info;
 use super::metadata::Metadata;
-use super::picture::{FrameInfo, Picture, Planes, Region};
+use super::picture::{FrameInfo, Picture, Planes, Region, SourceColor};
 use super::request::Request;
+use crate::budget::{Budget, cost};
 use crate::color::profile::Profiles;
-use crate::image::Image;
-use crate::input::{Attempt, Span};
+use crate::error::Result;
+use crate::image::{Image, plane::Plane};
+use crate::input::{Attempt, Input, Span};
 use crate::render::raster::Raster;
-use alloc::{boxed::Box, vec, vec::Vec};
+use alloc::{borrow::Cow, boxed::Box, vec, vec::Vec};
 
 pub enum Step {
     /// Supply these bytes, or the file's length, and step again.
@@ -42,6 +44,37 @@ impl Step {
     /// Work was done, and none of the rest can be shared.
     pub(super) const BUSY: Self = Self::Busy { available_jobs: 0 };
 
+    /// Charges for giving this step, and lists the planes that must be made first.
+    pub(super) fn charge(&self, request: &Request, budget: &Budget) -> Result<Vec<Plane>> {
+        let (mut planes, mut pixels) = (Vec::new(), 0);
+        match self {
+            Self::Region(region) | Self::Picture(Picture { last_region: Some(region), .. }) => {
+                region.image().inspect(|image| image.list_planes(&mut planes));
+                budget.set_result_bytes(request.result_bytes(region.picture_size));
+                pixels = u64::from(region.size().0) * u64::from(region.size().1);
+            }
+            Self::Planes(result) => {
+                planes.extend(result.planes.iter().flatten().cloned());
+                let bytes = planes.iter().map(|it| it.row_bytes() as u64 * u64::from(it.height));
+                budget.set_result_bytes(bytes.sum());
+            }
+            Self::IccProfile(_) => budget.spend(cost::ICC_TABLES)?,
+            _ => {}
+        }
+        budget.spend(cost::PIXEL * pixels).map(|()| planes)
+    }
+
+    /// Reads a picture's ICC profile, or drops its colour description, as the request wants.
+    pub(super) fn describe_color(&mut self, request: &Request, input: &Input) {
+        if let Self::Picture(Picture { color, .. }) = self {
+            color.take_if(|_| !request.describes_color);
+            if let Some(SourceColor { icc_span: Some(span), icc, .. }) = color.as_deref_mut() {
+                // Properties arrive with the rest of the metadata.
+                *icc = input.read(*span).ok().map(Cow::into_owned);
+            }
+        }
+    }
+
     /// All of `image` in the requested format.
     pub(super) fn showing(
         image: Image,
@@ -50,6 +83,10 @@ impl Step {
         profiles: &Profiles,
     ) -> Attempt<Self> {
         if request.format.is_none() {
+            let image = match request.has_region() {
+                true => image.window(&image.view.scaled(image.size, image.luma.size()).source())?,
+                false => image,
+            };
             return Ok(Self::Planes(Planes::new(&image, frame)));
         }
         let raster = Raster::new(image.clone(), request.target(), profiles)?;

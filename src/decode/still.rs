@@ -8,10 +8,11 @@ use super::size_hint::SizeHint;
 use super::{FrameInfo, Partial, Picture, Request, Step, TaskKind};
 use crate::color::profile::Profiles;
 use crate::error::{Error, require};
-use crate::features::{DERIVED_IMAGES, LAYERS, PREVIEWS};
+use crate::features::{BUDGETS, DERIVED_IMAGES, LAYERS, PREVIEWS};
 use crate::image::Image;
 use crate::input::{Attempt, Blocked, Input, Span};
 use crate::model::choice::Choice;
+use crate::model::demand;
 use crate::model::plan::Context;
 use alloc::vec::Vec;
 
@@ -51,6 +52,7 @@ impl Still {
     /// A partial picture is worth showing if it adds this share of the pixels.
     const MIN_GAIN: f64 = 1.0 / 64.0;
 
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     pub fn new(context: Context, request: Request, choice: &mut Choice) -> Attempt<Self> {
         let main = choice.plan(context)?;
         let display_size = main.root().expected.size;
@@ -62,8 +64,15 @@ impl Still {
             require(PREVIEWS)?;
         }
         let (plan, size_hint) = SizeHint::apply(context, &request, choice, main);
-        let has_previews =
-            PREVIEWS && request.refines() && size_hint != SizeHint::Thumbnail && !plan.is_layered();
+        if BUDGETS && size_hint != SizeHint::SmallLayer && request.layer.is_none() {
+            context.budget.set_result_bytes(request.result_bytes(plan.root().expected.size));
+            demand::check_plan(&plan, context.budget)?;
+        }
+        let has_previews = PREVIEWS
+            && request.refines()
+            && !request.has_region()
+            && size_hint != SizeHint::Thumbnail
+            && !plan.is_layered();
 
         // Colour and alpha may have layers that no property tells of. A grid is not searched for
         // them, since cells that go layer by layer cannot be shared among workers.
@@ -79,7 +88,7 @@ impl Still {
         };
         let mut still = Self {
             request,
-            main: Composition::new(plan, goal, request.layer.is_none()),
+            main: Composition::new(plan, goal, request.layer.is_none(), context.budget),
             state,
             size_hint,
             display_size,
@@ -91,6 +100,7 @@ impl Still {
         Ok(still)
     }
 
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     fn start_layer(&mut self) {
         let Request { format, is_in_one_piece, .. } = self.request;
         // A picture that meets a size hint may have to be scaled, which takes the whole image.
@@ -192,11 +202,17 @@ impl Still {
             self.state = State::GivingRegions;
             return Ok(Some(region));
         }
-        // While helpers reconstruct the rows below, those above are converted.
-        if self.main.has_helpers()
+        // While helpers reconstruct the rows below, those above are converted. So are those of a
+        // part of the picture, which needs none of the rows below it.
+        let may_end_early = self.request.framing().is_some() && self.main.goal() == ALL_LAYERS;
+        if (self.main.has_helpers() || may_end_early)
             && let Some(region) = self.next_region(true, profiles)?
         {
             return Ok(Some(region));
+        }
+        if may_end_early && self.regions.as_ref().is_some_and(|it| it.coverage() == 1.0) {
+            self.state = State::ShowingFinal;
+            return Ok(None);
         }
         let holds_layer = matches!(self.state, State::DecodingPastLayer);
         self.state = match self.main.advance(profiles.input) {
@@ -254,6 +270,7 @@ impl Still {
         })
     }
 
+    #[cfg_attr(target_arch = "wasm32", optimize(size))]
     fn next_region(&mut self, splits: bool, profiles: &Profiles) -> Attempt<Option<Step>> {
         let Some(regions) = &mut self.regions else { return Ok(None) };
         let region = regions.next(&mut self.main, splits, self.request.target(), profiles)?;
@@ -319,7 +336,7 @@ impl Still {
 
     fn frame_info(&self) -> FrameInfo {
         let is_complete = matches!(self.state, State::ShowingFinal);
-        let layer = self.main.layer_count() - 1;
+        let layer = self.main.layer_count().max(1) - 1;
         FrameInfo { is_complete, layer, coverage: 1.0, ..FrameInfo::default() }
     }
 

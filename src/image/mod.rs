@@ -12,10 +12,12 @@ pub use color_info::ColorInfo;
 use crate::boxes::cicp::Cicp;
 use crate::boxes::derivation::ToneMap;
 use crate::boxes::format::Chroma;
+use crate::budget::{Budget, Held};
 use crate::error::{Result, require};
 use crate::features::{HIGH_BIT_DEPTH, RESAMPLING};
-use alloc::rc::Rc;
+use alloc::{rc::Rc, vec::Vec};
 use plane::Plane;
+use scale::Placement;
 use view::{Area, Transform, View};
 
 /// The index of alpha among the planes; 0 to 2 are Y, U and V.
@@ -80,6 +82,20 @@ impl Image {
         Chroma::new(self.chroma.is_none(), self.subsampling)
     }
 
+    /// The memory of the planes, if they are tightly packed.
+    pub fn bytes(&self) -> u64 {
+        let planes = (0..=ALPHA).filter_map(|index| self.plane(index));
+        planes.map(|plane| plane.row_bytes() as u64 * u64::from(plane.height)).sum()
+    }
+
+    /// The same image, with `bytes` counted against the budget for as long as its planes live.
+    pub fn charged(&self, bytes: u64, budget: &Budget) -> Result<Self> {
+        let mut held = Held::default();
+        budget.hold(&mut held, bytes)?;
+        let held = Rc::new(held);
+        self.map_planes(&mut |_, plane| Ok(plane.holding(&held)))
+    }
+
     pub fn max_sample(&self) -> u32 {
         (1 << self.depth) - 1
     }
@@ -89,6 +105,14 @@ impl Image {
             0 => Some(&self.luma),
             ALPHA => self.alpha.as_ref(),
             _ => self.chroma.as_ref().map(|planes| &planes[index - 1]),
+        }
+    }
+
+    /// Appends every plane that converting the image reads.
+    pub fn list_planes(&self, list: &mut Vec<Plane>) {
+        list.extend((0..=ALPHA).filter_map(|index| self.plane(index).cloned()));
+        if let Some(map) = &self.gain_map {
+            map.image.list_planes(list);
         }
     }
 
@@ -112,10 +136,17 @@ impl Image {
         Ok(Self { luma, chroma, alpha, ..self.clone() })
     }
 
-    /// The same image, with planes that hold only `window`. That starts with a whole chroma sample.
+    /// Where the sample of a plane is that belongs to a pixel.
+    fn plane_position(&self, index: usize, (x, y): (u32, u32)) -> (u32, u32) {
+        let (across, down) = self.plane_size(index, (x + 1, y + 1));
+        (across - 1, down - 1)
+    }
+
+    /// The same image, with planes that hold only `window`. Chroma starts with the sample under
+    /// its first pixel.
     pub fn window(&self, [x, y]: &Area) -> Result<Self> {
         self.map_planes(&mut |index, plane| {
-            let corner = self.plane_size(index, (x.start, y.start));
+            let corner = self.plane_position(index, (x.start, y.start));
             Ok(plane.part(corner, self.plane_size(index, (x.end - x.start, y.end - y.start))))
         })
     }
@@ -138,6 +169,20 @@ impl Image {
             return Ok(self);
         }
         self.map_planes(&mut |index, plane| scale::resize(plane, self.plane_size(index, size)))
+    }
+
+    /// This part of one image, scaled to lie over a part of another. Both start with a whole
+    /// chroma sample.
+    pub fn moved(self, from: Placement, to: Placement, size: (u32, u32)) -> Result<Self> {
+        let image = self.at_full_size()?;
+        let moved = image.map_planes(&mut |index, plane| {
+            let [from, to] = [from, to].map(|Placement { corner, whole }| Placement {
+                corner: image.plane_position(index, corner),
+                whole: image.plane_size(index, whole),
+            });
+            scale::resize_part(plane, from, to, image.plane_size(index, size))
+        })?;
+        Ok(moved.standing_for(size))
     }
 
     pub fn at_full_size(self) -> Result<Self> {

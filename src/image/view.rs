@@ -17,6 +17,25 @@ pub enum Transform {
     FlipLeftRight,
 }
 
+impl Transform {
+    /// The crop that leaves `area` of an image.
+    pub fn crop_to(area: &Area, size: (u32, u32)) -> Self {
+        // The offset is that of the middle, in halves of a pixel.
+        let offset =
+            |axis: &Range<u32>, whole: u32| ((axis.start + axis.end) as i32 - whole as i32, 2);
+        let length = |axis: &Range<u32>| (axis.len() as _, 1);
+        let [x, y] = area;
+        Self::Crop(Aperture {
+            length: [length(x), length(y)],
+            offset: [offset(x, size.0), offset(y, size.1)],
+        })
+    }
+}
+
+pub fn size_of([x, y]: &Area) -> (u32, u32) {
+    (x.end - x.start, y.end - y.start)
+}
+
 /// What is kept of one axis of the source.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Axis {
@@ -56,6 +75,20 @@ impl View {
         (self.along(0).length, self.along(1).length)
     }
 
+    /// What is shown of the source.
+    pub fn source(self) -> Area {
+        self.axes.map(|axis| axis.start..axis.start + axis.length)
+    }
+
+    /// Shows only `area` of the output.
+    pub fn cut(mut self, area: &Area) -> Self {
+        for (index, range) in area.iter().enumerate() {
+            let (axis, length) = (self.along(index), range.end - range.start);
+            *axis = Axis { start: axis.source(range.start, length), length, ..*axis };
+        }
+        self
+    }
+
     pub fn then(mut self, transforms: &[Transform]) -> Self {
         for transform in transforms {
             match *transform {
@@ -69,11 +102,8 @@ impl View {
                 }
                 // An invalid crop is ignored.
                 Transform::Crop(aperture) => {
-                    for (index, &(start, length)) in
-                        crop(&aperture, self.size()).iter().flatten().enumerate()
-                    {
-                        let axis = self.along(index);
-                        *axis = Axis { start: axis.source(start, length), length, ..*axis };
+                    if let Some(sides) = crop(&aperture, self.size()) {
+                        self = self.cut(&sides.map(|(start, length)| start..start + length));
                     }
                 }
             }
@@ -109,7 +139,8 @@ impl View {
 
     pub fn apply(self, plane: &Plane) -> Result<Plane> {
         let [columns, rows] = self.axes;
-        Plane::from_rows(self.size(), plane.is_wide, &mut |y, samples| {
+        let cost = if self.is_transposed { 32 } else { 3 };
+        plane.derive(self.size(), plane.is_wide, cost, move |plane, y, samples| {
             if self.is_transposed {
                 for (x, sample) in (0..).zip(samples.chunks_mut(1)) {
                     plane.read(columns.source(y, 1), rows.source(x, 1), sample);
@@ -152,7 +183,7 @@ mod tests {
         let source = Plane::from_rows((3, 2), false, &mut |y, row| {
             row.copy_from_slice(&[0, 1, 2].map(|x| 3 * y as u16 + x));
         });
-        let plane = View::whole((3, 2)).then(transforms).apply(&source.unwrap()).unwrap();
+        let plane = View::whole((3, 2)).then(transforms).apply(&source.unwrap()).unwrap().made();
         (0..plane.height).map(|y| plane.row(y).to_vec()).collect()
     }
 

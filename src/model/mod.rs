@@ -2,11 +2,14 @@
 
 pub mod choice;
 pub mod coded;
+pub mod demand;
 pub mod description;
 pub mod extents;
+pub mod framing;
 pub mod items;
 pub mod metadata;
 pub mod mini;
+mod narrowing;
 pub mod plan;
 pub mod roles;
 pub mod samples;

@@ -1,9 +1,11 @@
 //! The options of a file and of a task, read by name from JavaScript's objects.
 
+use crate::budget::Allowance;
 use crate::color::{self, PixelFormat};
 use crate::decode;
-use crate::features::RESIZE;
+use crate::features::{COMPLETE, RESIZE};
 use crate::limits;
+use crate::model::framing::Framing;
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen(typescript_custom_section)]
@@ -13,6 +15,9 @@ export interface Limits {
     maxBytes: number;
     maxDepth: number;
     maxFrames: number;
+    /** These two count only in a request. */
+    maxMemory?: number | undefined;
+    maxWork?: number | undefined;
 }
 
 export interface Size {
@@ -29,6 +34,13 @@ export interface Request {
     layer?: number | undefined;
     sizeHint?: Size | undefined;
     resize?: Size | undefined;
+    /** The small decoder ignores all that follow. */
+    region?: { start: Size; end: Size } | undefined;
+    covers?: boolean | undefined;
+    describesColor?: boolean | undefined;
+    limits?: Limits | undefined;
+    splitsFrames?: boolean | undefined;
+    resultCopies?: number | undefined;
 }"#;
 
 // Numbers come as `f64`, so that one too large for its Rust type saturates and does not wrap.
@@ -44,12 +56,23 @@ extern "C" {
     fn max_depth(this: &Limits) -> f64;
     #[wasm_bindgen(method, getter, js_name = maxFrames)]
     fn max_frames(this: &Limits) -> f64;
+    #[wasm_bindgen(method, getter, js_name = maxMemory)]
+    fn max_memory(this: &Limits) -> Option<f64>;
+    #[wasm_bindgen(method, getter, js_name = maxWork)]
+    fn max_work(this: &Limits) -> Option<f64>;
 
     type Size;
     #[wasm_bindgen(method, getter)]
     fn width(this: &Size) -> f64;
     #[wasm_bindgen(method, getter)]
     fn height(this: &Size) -> f64;
+
+    /// Each corner, as the size of what lies before it.
+    type Corners;
+    #[wasm_bindgen(method, getter)]
+    fn start(this: &Corners) -> Size;
+    #[wasm_bindgen(method, getter)]
+    fn end(this: &Corners) -> Size;
 
     #[wasm_bindgen(typescript_type = "Request")]
     pub type Request;
@@ -69,6 +92,18 @@ extern "C" {
     fn size_hint(this: &Request) -> Option<Size>;
     #[wasm_bindgen(method, getter)]
     fn resize(this: &Request) -> Option<Size>;
+    #[wasm_bindgen(method, getter)]
+    fn region(this: &Request) -> Option<Corners>;
+    #[wasm_bindgen(method, getter)]
+    fn covers(this: &Request) -> bool;
+    #[wasm_bindgen(method, getter, js_name = describesColor)]
+    fn describes_color(this: &Request) -> bool;
+    #[wasm_bindgen(method, getter)]
+    pub fn limits(this: &Request) -> Option<Limits>;
+    #[wasm_bindgen(method, getter, js_name = splitsFrames)]
+    fn splits_frames(this: &Request) -> bool;
+    #[wasm_bindgen(method, getter, js_name = resultCopies)]
+    fn result_copies(this: &Request) -> u8;
 }
 
 /// See [`decode::TaskKind`].
@@ -116,6 +151,11 @@ pub enum ColorSpace {
 }
 
 impl Limits {
+    pub fn allowance(&self) -> Allowance {
+        let whole = |number: f64| number as u64;
+        Allowance { work: self.max_work().map(whole), memory: self.max_memory().map(whole) }
+    }
+
     pub fn read(&self) -> limits::Limits {
         limits::Limits {
             max_pixels: self.max_pixels() as u64,
@@ -128,9 +168,9 @@ impl Limits {
 
 impl Request {
     pub fn read(&self, kind: TaskKind) -> decode::Request {
-        let whole = |number: f64| libm::ceil(number) as u32;
+        let whole = |number: f64| number as u32;
         let sides = |size: Size| (whole(size.width()), whole(size.height()));
-        decode::Request {
+        let mut request = decode::Request {
             kind: match kind {
                 TaskKind::Info => decode::TaskKind::Info,
                 TaskKind::Metadata => decode::TaskKind::Metadata,
@@ -157,7 +197,17 @@ impl Request {
             layer: self.layer().map(whole),
             size_hint: self.size_hint().map(sides),
             resize: self.resize().map(|size| if RESIZE { sides(size) } else { (0, 0) }),
-            is_in_one_piece: false,
+            ..decode::Request::default()
+        };
+        if COMPLETE {
+            let region = self.region().map(|it| [sides(it.start()), sides(it.end())]);
+            let proportions = request.resize.filter(|_| self.covers());
+            let is_framed = region.is_some() || proportions.is_some();
+            request.framing = is_framed.then_some(Framing { region, proportions });
+            request.describes_color = self.describes_color();
+            request.splits_frames = self.splits_frames();
+            request.result_copies = self.result_copies().max(1);
         }
+        request
     }
 }

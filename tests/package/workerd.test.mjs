@@ -11,7 +11,8 @@ import { ensurePackageTools } from '../../scripts/package-tools.mjs';
 import { ROOT } from '../../scripts/setup.mjs';
 import { until } from '../support/async.mjs';
 import { blank } from '../support/blank.mjs';
-import { avif, image } from '../support/files.mjs';
+import { powers } from '../support/costly.mjs';
+import { avif, image, sampleTransform } from '../support/files.mjs';
 import { fixture } from '../support/fixtures.mjs';
 
 const tools = await ensurePackageTools('workerd');
@@ -23,7 +24,8 @@ const WORKER = `
   import wasm from './avifill.simd.wasm';
   import inspectWasm from './avifill.inspect.wasm';
   import analyzeWasm from './avifill.analyze.wasm';
-  configure({ wasm, concurrency: 1 });
+  import jpegWasm from './avifill.jpeg.wasm';
+  configure({ wasm, jpegWasm, concurrency: 1 });
 
   const { instantiate } = WebAssembly;
   const heaps = [];
@@ -37,7 +39,9 @@ const WORKER = `
 
   const ROUTES = {
     decode: async (bytes) => (await decode(bytes)).width,
+    jpeg: async (bytes) => (await decode(bytes, { format: 'jpeg' })).data.type,
     timeout: async (bytes) => (await decode(bytes, { signal: AbortSignal.timeout(20) })).width,
+    limit: async (bytes) => (await decode(bytes, { limits: { maxMilliseconds: 20 } })).width,
     // The request ends, and nothing tells the call that is under way.
     async abandon(bytes) {
       decode(bytes);
@@ -72,15 +76,17 @@ const { outputFiles } = await build({
 });
 const modules = [
   { type: 'ESModule', path: join(ROOT, 'worker.js'), contents: outputFiles[0].text },
-  ...['simd', 'inspect', 'analyze'].map((name) => ({
+  ...['simd', 'jpeg', 'inspect', 'analyze'].map((name) => ({
     type: 'CompiledWasm',
     path: join(ROOT, `avifill.${name}.wasm`),
     contents: readFileSync(join(ROOT, `dist/avifill.${name}.wasm`)),
   })),
 ];
 
-/** This takes far longer than any deadline below. */
-const SLOW = avif({ items: [image(1, blank(8192, 4096, { hidden: 30 }))] });
+/** This takes seconds. */
+const SLOW = avif({
+  items: [sampleTransform(1, [512, 512], [2], 64, powers(127)), image(2, blank(512, 512))],
+});
 
 for (const compatibilityDate of ['2025-07-01', '2026-04-01']) {
   describe(`workerd as of ${compatibilityDate}`, () => {
@@ -108,8 +114,13 @@ for (const compatibilityDate of ['2025-07-01', '2026-04-01']) {
 
     for (const [route, outcome] of [
       ['timeout', /^TimeoutError/],
+      ['limit', /^AvifError: .*maxMilliseconds/],
       ['abandon', /^abandoned$/],
     ]) {
+      test('it writes a JPEG with the module that it is given', async () => {
+        assert.equal(await ask('jpeg', fixture('still')), 'image/jpeg');
+      });
+
       test(`a slow call ends by '${route}', and blocks no later request`, async () => {
         assert.match(await ask(route, SLOW), outcome);
         const later = [1, 2, 3].map(() => ask('decode', fixture('grid')));

@@ -9,14 +9,12 @@ import { readBlocks } from './analysis/rows.js';
 import type { Analysis, AnalyzeOptions } from './analysis/types.js';
 import { asAvifError, instantiate, type GlueFactory } from './engine/instance.js';
 import { loadModule, type ModuleSpec } from './engine/load.js';
-import { abortReason, AvifError, describe, throwIfAborted } from './errors.js';
+import { AvifError, describe, throwIfAborted } from './errors.js';
 import { validateOptions, WASM_RULE } from './options.js';
 import type { InspectOptions, Report } from './report.js';
-import { selectSource } from './session/select-source.js';
+import { readWhole } from './session/read-whole.js';
 import { checkTime } from './session/clock.js';
 import { currentLimits } from './settings.js';
-import { PrefetchMode, Download } from './sources/download.js';
-import type { Chunk } from './sources/source.js';
 import type { Limits, Source } from './types.js';
 import { isUrl } from './validate.js';
 
@@ -125,33 +123,4 @@ function labelOf(source: Source): { name: string; mediaType: string } {
   const mediaType = headers ? headers.get('content-type') : type;
   const path = isUrl(source) && !/^(https?|data|blob):/i.test(String(source)) && String(source);
   return { name: name ?? (path ? path.replace(/.*[\\/]/, '') : ''), mediaType: mediaType ?? '' };
-}
-
-async function readWhole(
-  source: Source,
-  options: InspectOptions,
-  limits: Limits,
-): Promise<Uint8Array> {
-  const { signal, onProgress } = options;
-  const byteSource = selectSource(source, options);
-  const download = new Download(byteSource, PrefetchMode.Whole, limits, onProgress ?? (() => {}));
-  let abort = () => {};
-  try {
-    await new Promise((resolve, reject) => {
-      // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- the caller's own reason
-      abort = () => reject(abortReason(signal!));
-      if (signal?.aborted) return abort();
-      signal?.addEventListener('abort', abort);
-      download
-        .fill({ first: [0, Infinity], expected: [[0, Infinity]], opening: false })
-        .then(resolve, reject);
-    });
-    // Neighbours come joined, so all of a file is one chunk.
-    const [whole] = download.take() as [Chunk?];
-    return whole?.bytes ?? new Uint8Array(0);
-  } finally {
-    signal?.removeEventListener('abort', abort);
-    download.close();
-    byteSource.close?.();
-  }
 }

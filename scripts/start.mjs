@@ -1,8 +1,10 @@
 // `npm start`: serves the demos to this machine as soon as the inspector is built, and builds the
 // rest meanwhile. PORT chooses the port.
 
+import { existsSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { ensureNodeModules } from './setup.mjs';
+import { join } from 'node:path';
+import { ensureNodeModules, ROOT } from './setup.mjs';
 import { sendSiteFileWhenBuilt } from './static-files.mjs';
 import { findWasmBindgen } from './wasm/bindgen-command.mjs';
 import { orExit } from './wasm/run.mjs';
@@ -17,13 +19,20 @@ const { buildInspectorFirst } = await import('./build-steps.mjs');
 const { whenBuilt, finished } = await orExit(buildInspectorFirst());
 const built = orExit(finished);
 
-const server = createServer((request, response) => {
-  void sendSiteFileWhenBuilt(
-    whenBuilt,
-    (request.url ?? '/').replace(/\?.*/, ''),
-    request,
-    response,
-  );
+/** @type {Promise<unknown> | undefined} */
+let making;
+/** The zoom demo's picture takes some seconds, so it is made when it is first asked for. */
+function ensureLargePicture() {
+  if (existsSync(join(ROOT, 'www/samples/large.avif')) && !making) return;
+  return (making ??= import('./make-large-picture.mjs').catch((error) =>
+    console.error(`could not make the zoom demo's picture: ${error.message}`),
+  ));
+}
+
+const server = createServer(async (request, response) => {
+  const path = (request.url ?? '/').replace(/\?.*/, '');
+  if (path === '/samples/large.avif') await ensureLargePicture();
+  await sendSiteFileWhenBuilt(whenBuilt, path, request, response);
 });
 server.on('listening', () => {
   const { port } = /** @type {import('node:net').AddressInfo} */ (server.address());

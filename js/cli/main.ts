@@ -11,7 +11,7 @@ import { printable } from './text.js';
 const HELP = {
   main: `Usage: avifill inspect FILE... [--json] [--blocks]
        avifill check PATH... [--browsers LIST] [--json]
-       avifill decode IN OUT.png [options]
+       avifill decode IN OUT.png|OUT.jpg [options]
        avifill decode IN... FOLDER/ [options]
        avifill --version
 

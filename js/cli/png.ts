@@ -1,22 +1,19 @@
-// What the command line's PNGs have beyond `format: 'png'`: 16 bits a channel, and animation.
+// A sequence as an animated PNG.
 
-import { bigEndian, chunk, compress, compressedPng, header } from '../engine/png.js';
+import { bigEndian, chunk, compress, header } from '../engine/png.js';
 import type { Bytes, Scanlines } from '../engine/png.js';
-import type { FrameInfo, Picture } from '../types.js';
+import type { ColorSpace, FrameInfo, Picture } from '../types.js';
 
 type Pixels = Picture<Uint8ClampedArray | Uint16Array>;
 
 const MAX_16_BITS = 0xffff;
 const MAX_PLAYS = 2 ** 31 - 1;
 
-export function stillPng(picture: Pixels): Promise<Blob> {
-  return compressedPng(scanlinesOf(picture, picture.hasAlpha), 'srgb');
-}
-
 /** PNG 11.3.6. Only the compressed frames are kept. */
 export async function animatedPng(
   frames: AsyncIterable<Pixels & FrameInfo>,
   { hasAlpha, repetitionCount }: { hasAlpha: boolean; repetitionCount: number },
+  colorSpace: ColorSpace = 'srgb',
 ): Promise<Blob> {
   const body: Bytes[] = [];
   let first: Scanlines | undefined;
@@ -37,7 +34,7 @@ export async function animatedPng(
   if (!first) throw new Error('the sequence has no frames');
   const plays = repetitionCount < MAX_PLAYS ? repetitionCount + 1 : 0;
   const animation = chunk('acTL', [count, plays].map(bigEndian));
-  return new Blob([...header(first, 'srgb'), ...animation, ...body, ...chunk('IEND', [])]);
+  return new Blob([...header(first, colorSpace), ...animation, ...body, ...chunk('IEND', [])]);
 }
 
 /** The nearest fraction of a second that has 16 bits above and 16 below, as one word. */

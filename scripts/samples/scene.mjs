@@ -12,14 +12,14 @@ function smoothstep(from, to, value) {
 }
 
 /** @type {(x: number, y: number) => number} From 0 to 1. */
-function hash(x, y) {
+export function hash(x, y) {
   let bits = Math.imul(x, 374761393) + Math.imul(y, 668265263);
   bits = Math.imul(bits ^ (bits >>> 13), 1274126177);
   return ((bits ^ (bits >>> 16)) >>> 0) / 2 ** 32;
 }
 
 /** @type {(x: number, y: number) => number} */
-function noise(x, y) {
+export function noise(x, y) {
   const [column, row] = [Math.floor(x), Math.floor(y)];
   const [s, t] = [smoothstep(0, 1, x - column), smoothstep(0, 1, y - row)];
   const top = hash(column, row) * (1 - s) + hash(column + 1, row) * s;

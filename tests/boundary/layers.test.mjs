@@ -41,7 +41,17 @@ const SHARED = [
   'decoder-choice',
 ];
 const TYPESCRIPT = [
-  ...['shared', 'analysis', 'verdict', 'sources', 'platform', 'engine', 'session', 'formats', 'polyfill'],
+  ...[
+    'shared',
+    'analysis',
+    'verdict',
+    'sources',
+    'platform',
+    'engine',
+    'session',
+    'formats',
+    'polyfill',
+  ],
   ...['entries', 'script-tag', 'cli'],
 ];
 

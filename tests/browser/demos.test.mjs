@@ -4,6 +4,7 @@ import { test } from 'node:test';
 import { LOADED } from '../support/browser.mjs';
 import { fixture } from '../support/fixtures.mjs';
 import { inBrowsers } from './pages.mjs';
+import { zooming } from './zoom-demo.mjs';
 
 const page = (name) => readFileSync(new URL(`../../www/${name}.html`, import.meta.url), 'utf8');
 const withSmallPictures = (html) => html.replace(/samples\/\w+\.avif/g, '/fixtures/still.avif');
@@ -62,6 +63,8 @@ inBrowsers(['chromium', 'chromium-69', 'firefox', 'webkit'], (browser) => {
     });
     assert.equal(labels, 6);
   });
+
+  zooming(browser, page('zoom'));
 
   test('after Back, each demo shows what its controls say', async () => {
     // Without a store, no browser keeps the page whole, and so each must restore it.

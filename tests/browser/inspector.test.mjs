@@ -226,13 +226,18 @@ inBrowsers(['chromium', 'firefox', 'webkit'], (browser) => {
     const seen = await browser.evaluate(async () => {
       await page.set('#timeline input', 2);
       const sought = [page.text('#timeline output'), (await page.pointAt(0.5, 0.5))[1][0]];
+      await page.set('#view', 'y');
+      await page.set('#speed', 2);
       page.$('#play').click();
-      await agent.until(() => page.text('#timeline output').startsWith('Frame 1'));
+      // It goes on from frame 2, and comes round.
+      await agent.until(() => page.$('#timeline input').value < 2);
       page.$('#play').click();
-      return [...sought, page.text('#play')];
+      await page.idle();
+      const isInStep = page.colourAt(0.5, 0.5)[0] === 50 * page.$('#timeline input').value;
+      return [...sought, page.text('#play'), isInStep];
     });
     assert.match(seen[0], /^Frame 2, \d+ bytes, key$/);
-    assert.deepEqual(seen.slice(1), [100, 'Play']);
+    assert.deepEqual(seen.slice(1), [100, 'Play', true]);
   });
 
   test('the picture and the report can be saved', async () => {

@@ -1,5 +1,6 @@
 // A sequence's frame sizes and key frames, with seeking and playback.
 
+import { render } from 'avifill';
 import { find } from '../page.js';
 import { contextOf, count, fill, h, size, themeColour } from './dom.js';
 import { mainOf } from './geometry.js';
@@ -7,6 +8,7 @@ import { select } from './selection.js';
 
 /** @typedef {import('avifill/inspect').TrackReport['samples']} Samples */
 
+const SPEEDS = [0.25, 0.5, 1, 2, 4];
 const container = find('#timeline', HTMLElement);
 
 /** @type {(canvas: HTMLCanvasElement, samples: Samples, current: number) => void} */
@@ -58,9 +60,17 @@ export function showTimeline(viewer) {
     value: '0',
     ariaLabel: 'Frame',
   });
-  const [button, label] = [h('button', { id: 'play' }, 'Play'), h('output')];
-  /** @type {object | undefined} identifies the playback under way */
-  let playing;
+  // A gallery has no timing to play by.
+  const hidden = file.info.gallery === true;
+  const [button, label] = [h('button', { id: 'play', hidden }, 'Play'), h('output')];
+  const speed = h(
+    'select',
+    { id: 'speed', ariaLabel: 'Speed', hidden },
+    SPEEDS.map((it) => h('option', { value: String(it), selected: it === 1 }, `${it}×`)),
+  );
+  /** @type {import('avifill').Playback | undefined} */
+  let playback;
+  let isPlaying = false;
 
   function moveTo(frame = slider.valueAsNumber) {
     const sample = sampleOf(frame);
@@ -73,49 +83,61 @@ export function showTimeline(viewer) {
     draw(canvas, samples, sample ? frame : -1);
   }
 
-  /** @param {object | undefined} playback */
-  function setPlaying(playback) {
-    playing = playback;
-    fill(button, playback ? 'Pause' : 'Play');
+  /** @param {number} frame */
+  function show(frame) {
+    moveTo(frame);
+    void viewer.update({ frame });
+  }
+
+  /** `render` paints neither planes nor HDR, so it keeps the time on one pixel, and the viewer follows. */
+  function startPlayback() {
+    const started = render(file, h('canvas'), {
+      region: { x: 0, y: 0, width: 1, height: 1 },
+      repetitionCount: Infinity,
+      speed: Number(speed.value),
+      onFrame: ({ frame }) => isPlaying && show(frame),
+    });
+    started.pause();
+    started.done.catch(fail);
+    return started;
+  }
+
+  /** @param {unknown} error */
+  function fail(error) {
+    pause();
+    playback?.close();
+    playback = undefined;
+    if (!signal.aborted) void viewer.fail(error);
   }
 
   async function play() {
-    const playback = {};
-    setPlaying(playback);
-    let due = performance.now();
-    for (let start = slider.valueAsNumber % last; playing === playback;) {
-      const [options, { view }] = [{ ...viewer.options, frame: start }, viewer];
-      start = 0;
-      for await (const frame of file.frames(options)) {
-        await new Promise((resolve) => setTimeout(resolve, due - performance.now()));
-        if (playing !== playback) return;
-        if (viewer.view !== view || viewer.options.headroom !== options.headroom) {
-          start = frame.frame;
-          break;
-        }
-        due = Math.max(due, performance.now() - 100) + Math.max(frame.duration, 10);
-        moveTo(frame.frame);
-        await viewer.present(frame, { ...options, frame: frame.frame }, view);
-      }
-    }
+    const mine = (playback ??= startPlayback());
+    fill(button, 'Pause');
+    await mine.seek(slider.valueAsNumber % last);
+    if (button.textContent !== 'Pause') return;
+    isPlaying = true;
+    show(mine.frame);
+    mine.play();
+  }
+
+  function pause() {
+    isPlaying = false;
+    playback?.pause();
+    fill(button, 'Play');
   }
 
   /** @param {number} frame */
   function seek(frame) {
-    setPlaying(undefined);
-    moveTo(frame);
+    pause();
     const sample = sampleOf(frame);
     if (sample) select({ offset: sample.offset, size: sample.size });
-    void viewer.update({ frame });
+    show(frame);
   }
 
-  button.onclick = () => {
-    if (playing) return setPlaying(undefined);
-    play().catch((error) => {
-      setPlaying(undefined);
-      if (!signal.aborted) void viewer.fail(error);
-    });
-  };
+  button.onclick = () => (button.textContent === 'Pause' ? pause() : play().catch(fail));
+  // A frame is saved once the viewer has caught up, which it may never do while playing.
+  find('#export-png', HTMLElement).addEventListener('click', pause, { signal });
+  speed.onchange = () => playback && (playback.speed = Number(speed.value));
   slider.oninput = () => seek(slider.valueAsNumber);
   canvas.onclick = ({ offsetX }) =>
     seek(Math.min(last, Math.floor((offsetX / canvas.clientWidth) * (last + 1))));
@@ -123,13 +145,14 @@ export function showTimeline(viewer) {
     container,
     h('h2', {}, 'Frame sizes and key frames'),
     canvas,
-    h('div', { className: 'slider' }, button, slider, label),
+    h('div', { className: 'slider' }, button, speed, slider, label),
   );
   const observer = new ResizeObserver(() => moveTo());
   observer.observe(canvas);
   signal.addEventListener('abort', () => {
     observer.disconnect();
-    setPlaying(undefined);
+    pause();
+    playback?.close();
     fill(container);
   });
 }

@@ -55,8 +55,6 @@ export class Viewer {
   /** @type {Promise<void> | undefined} */
   #work;
   #isStale = false;
-  /** The latest picture on its way to the screen. Any that it overtakes is dropped. @type {Promise<unknown> | undefined} */
-  #coming;
 
   /**
    * @param {File} source
@@ -130,7 +128,7 @@ export class Viewer {
       this.#isStale = false;
       const { options, view } = this;
       try {
-        await this.present(await this.file.decode(options), options, view);
+        await this.#present(await this.file.decode(options), options, view);
       } catch (error) {
         if (!this.signal.aborted) await this.fail(error);
       }
@@ -140,7 +138,7 @@ export class Viewer {
 
   /** A picture that does not decode may still have blocks, which get an empty one to lie on. @param {unknown} error */
   async fail(error) {
-    this.picture = this.#coming = undefined;
+    this.picture = undefined;
     showFailure(error);
     const { view, options } = this;
     const geometry = this.#chain(view).at(view.plane ? -1 : 0)?.geometry;
@@ -164,12 +162,9 @@ export class Viewer {
    * @param {Options} options that it was decoded with
    * @param {View} view
    */
-  async present(decoded, options, view) {
-    if (options.frame !== undefined && !this.#isStale) this.#moment = { frame: options.frame };
-    const coming = pictureWorker.call('fromDecoded', decoded, view.plane, options.headroom);
-    this.#coming = coming;
-    const picture = await coming;
-    if (this.signal.aborted || this.#coming !== coming) return closeLevels(picture.levels);
+  async #present(decoded, options, view) {
+    const picture = await pictureWorker.call('fromDecoded', decoded, view.plane, options.headroom);
+    if (this.signal.aborted) return closeLevels(picture.levels);
 
     const [{ source, file, report }, { image }] = [this, picture];
     this.picture = picture;
@@ -195,7 +190,6 @@ export class Viewer {
   /** What the controls ask for, once it is on screen, with all that is drawn over it. */
   async png() {
     await this.#work;
-    await this.#coming;
     await whenCompared();
     if (!this.picture) throw new Error('there is no picture');
     const { image } = this.picture;

@@ -61,8 +61,8 @@ async function notesOn(file, { name }, effect) {
 
 /** The report cannot see inside a tile. For such damage, the verdict must not promise a picture. */
 async function isNotPromised(file, { name }) {
-  const opened = open(file);
-  const { browsers } = await verdict(await inspect(file), opened);
+  const [report, opened] = [await inspect(file), open(file)];
+  const { browsers } = await verdict(report, opened);
   (await opened.catch(() => {}))?.close();
   return browsers[name].outcome === 'unknown';
 }

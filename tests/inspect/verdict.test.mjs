@@ -15,8 +15,8 @@ import { only, sequence, still, withItems } from './rule-cases.mjs';
 
 const made = (wanted) => browserCases.find(({ name }) => name === wanted).file;
 async function judge(source) {
-  const file = open(source);
-  const found = await verdict(await inspect(source), file);
+  const [report, file] = [await inspect(source), open(source)];
+  const found = await verdict(report, file);
   (await file.catch(() => {}))?.close();
   return found;
 }

@@ -277,7 +277,8 @@ inBrowsers(['chromium', 'firefox', 'webkit'], (browser) => {
     assert.equal(seen[5], 0);
   });
 
-  test('a 50 MB file and 10,000 frames build only a small page', async (t) => {
+  const inTwo = browser.skipIn(/webkit/, 'slow, and the page is built alike in any browser');
+  test('a 50 MB file and 10,000 frames build only a small page', inTwo, async (t) => {
     await skipVerdicts(browser, t);
     const large = avif({
       items: [image(1, ramp, { data: bytes(obu(15, Buffer.alloc(50e6, 1)), ramp.data) })],

@@ -1,12 +1,15 @@
-// Runs `inspect` off the main thread. Import maps do not reach workers, so the page sends its URL.
+// Runs `inspect` off the main thread.
 
-/** @param {MessageEvent<{ library: string, file: File }>} event */
-onmessage = async ({ data: { library, file } }) => {
-  try {
+import { serve } from './worker-calls.js';
+
+/** @typedef {typeof functions} Functions */
+
+const functions = {
+  /** Import maps do not reach workers, so the page sends the library's URL. @type {(library: string, file: File) => Promise<import('avifill/inspect').Report>} */
+  async inspect(library, file) {
     /** @type {typeof import('avifill/inspect')} */
     const { inspect } = await import(library);
-    postMessage({ report: await inspect(file) });
-  } catch (error) {
-    postMessage({ failure: error instanceof Error ? error.message : String(error) });
-  }
+    return inspect(file);
+  },
 };
+serve(functions);

@@ -1,14 +1,28 @@
 // A file's report, made off the main thread.
 
+import { startWorker } from './worker-calls.js';
+
+/**
+ * The last worker that finished its file. It has the inspector compiled, so it takes the next one.
+ * @type {ReturnType<typeof startWorker<import('./report-worker.js').Functions>> | undefined}
+ */
+let idle;
+
 /** @type {(file: File, signal: AbortSignal) => Promise<import('avifill/inspect').Report>} */
-export function reportOn(file, signal) {
-  const worker = new Worker(new URL('report-worker.js', import.meta.url), { type: 'module' });
-  return new Promise((resolve, reject) => {
-    signal.throwIfAborted();
-    signal.addEventListener('abort', () => reject(signal.reason));
-    worker.onerror = () => reject(new Error('the inspector could not be loaded'));
-    worker.onmessage = ({ data }) =>
-      data.report ? resolve(data.report) : reject(new Error(data.failure));
-    worker.postMessage({ library: import.meta.resolve('avifill/inspect'), file });
-  }).finally(() => worker.terminate());
+export async function reportOn(file, signal) {
+  signal.throwIfAborted();
+  /** @type {NonNullable<typeof idle>} */
+  const worker = idle ?? startWorker('report-worker.js');
+  idle = undefined;
+  try {
+    const report = await new Promise((resolve, reject) => {
+      signal.addEventListener('abort', () => reject(signal.reason));
+      worker.call('inspect', import.meta.resolve('avifill/inspect'), file).then(resolve, reject);
+    });
+    if ((idle ??= worker) !== worker) worker.stop();
+    return report;
+  } catch (error) {
+    worker.stop();
+    throw error;
+  }
 }

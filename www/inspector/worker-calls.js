@@ -4,14 +4,16 @@
 
 /**
  * Bitmaps and typed arrays are handed over, since they can be large. The sender loses them.
+ * They are looked for in the fields of fields, and no deeper, since a report has a million.
  * @param {any} value
  * @returns {Transferable[]}
  */
-function largePartsOf(value) {
+function largePartsOf(value, depth = 2) {
   if (value instanceof ImageBitmap) return [value];
   if (ArrayBuffer.isView(value)) return [/** @type {ArrayBuffer} */ (value.buffer)];
   const isPlain = Array.isArray(value) || value?.constructor === Object;
-  return isPlain ? [...new Set(Object.values(value).flatMap(largePartsOf))] : [];
+  if (!isPlain || depth === 0) return [];
+  return [...new Set(Object.values(value).flatMap((part) => largePartsOf(part, depth - 1)))];
 }
 
 /**

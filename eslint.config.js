@@ -30,6 +30,7 @@ export default defineConfig(
       // The DOM's types promise what old browsers lack, so feature tests look needless.
       '@typescript-eslint/no-unnecessary-condition': 'off',
       '@typescript-eslint/no-confusing-void-expression': 'off',
+      '@typescript-eslint/prefer-literal-enum-member': ['error', { allowBitwiseExpressions: true }],
       'no-restricted-syntax': [
         'error',
         {

@@ -11,6 +11,8 @@ const BENCHMARKS = [
   'first-visit',
   'progressive',
   'polyfill',
+  'needs-no-help',
+  'churn',
   'old-webkit',
   'scaling',
   'inspector',

@@ -14,6 +14,8 @@ const BUDGETS = {
   ),
   // Every visitor loads this script.
   'avifill.polyfill.js': 12_000,
+  // And this one, if an image needs help. What only the API needs must stay out of it.
+  'avifill.show.js': 33_000,
 };
 
 const folder = process.argv[2] ?? join(ROOT, 'dist');

@@ -11,6 +11,7 @@ import { ensureDebianPackages, ROOT } from './setup.mjs';
 
 // The tests' file builder has no types, hence the dynamic import.
 const { layeredFile, sequenceFile } = await import(join(ROOT, 'tests/support/simple-files.mjs'));
+const { encode } = await import(join(ROOT, 'tests/support/av1.mjs'));
 
 /** @typedef {import('./samples/raster.mjs').Raster} Raster */
 
@@ -90,15 +91,18 @@ const FILES = {
   // The same picture as a cell of the grid, so that gzip need not store it twice.
   'js/polyfill/probes/still.avif': () => avifenc([flat(64, 64)], `${SRGB} -y 420`),
   'js/polyfill/probes/grid.avif': () => avifenc([flat(128, 64)], `${SRGB} -y 420 --grid 2x1`),
-  // With no still image in it, only a browser that plays sequences can show it.
+  // With no still image in it, only a browser that plays sequences can show it. It is transparent.
   'js/polyfill/probes/sequence.avif': () => {
-    const file = sequenceFile({ width: 16, height: 16 }, frames(16, [RED, RED], [100, 100]), {
+    const grey = [128, 128, 128];
+    const clear = encode({ chroma: '400', sample: () => 0 });
+    const file = sequenceFile({ width: 16, height: 16 }, frames(16, [grey, grey], [100, 100]), {
       plays: 1,
       poster: false,
+      alpha: { ...clear, samples: [clear.data, clear.data] },
     });
     // Every visitor downloads this, so the compressor's name is left blank.
-    const name = file.indexOf('AOM Coding') - 1;
-    return file.fill(0, name, name + 32);
+    for (let name; (name = file.indexOf('AOM Coding')) > 0;) file.fill(0, name - 1, name + 31);
+    return file;
   },
 };
 

@@ -5,9 +5,9 @@ import { settings } from '../settings.js';
 import type { Decoder } from './decoder.js';
 import type { Code } from './instance.js';
 import { loadModule, loadUncompiled, type ModuleSpec } from './load.js';
-import type { Reply } from './messages.js';
+import { buffersOf, type Reply } from './messages.js';
 import { DECODERS, noteCompleteDecoder, settledDecoderSize, type DecoderSize } from './modules.js';
-import { buffersOf, serve, type Request } from './serve.js';
+import { serve, type Request } from './serve.js';
 
 interface Pending {
   resolve: (value: never) => void;

@@ -5,6 +5,7 @@ import type { AvifErrorCode } from '../errors.js';
 import type { AvifInfo } from '../info.js';
 import type { FrameInfo, Picture, Planes } from '../types.js';
 import type { ImageChunk } from './png.js';
+import { classOf } from '../validate.js';
 
 export type TaskKind = core.TaskKind;
 
@@ -65,4 +66,12 @@ export interface Reply {
   value?: unknown;
   /** The code `internal` means that the instance is beyond use. */
   error?: [code: AvifErrorCode, message: string, offset?: number | undefined];
+}
+
+/** The memory of every array and bitmap in a message. */
+export function buffersOf(value: unknown): Transferable[] {
+  if (ArrayBuffer.isView(value)) return [value.buffer as ArrayBuffer];
+  if (classOf(value) === 'ImageBitmap') return [value as ImageBitmap];
+  const fields = typeof value === 'object' && value ? Object.values(value) : [];
+  return fields.reduce<Transferable[]>((found, field) => found.concat(buffersOf(field)), []);
 }

@@ -2,10 +2,9 @@
 // worker and on the calling thread.
 
 import { describe } from '../errors.js';
-import { classOf } from '../validate.js';
 import { createDecoder, type Decoder } from './decoder.js';
 import { asAvifError } from './instance.js';
-import type { Reply } from './messages.js';
+import { buffersOf, type Reply } from './messages.js';
 
 export type Request = [method: keyof Decoder, ...args: unknown[]];
 
@@ -34,12 +33,4 @@ export function serve(
   return (request) => {
     queue = queue.then(() => answer(request));
   };
-}
-
-/** The memory of every array and bitmap in a message. */
-export function buffersOf(value: unknown): Transferable[] {
-  if (ArrayBuffer.isView(value)) return [value.buffer as ArrayBuffer];
-  if (classOf(value) === 'ImageBitmap') return [value as ImageBitmap];
-  const fields = typeof value === 'object' && value ? Object.values(value) : [];
-  return fields.reduce<Transferable[]>((found, field) => found.concat(buffersOf(field)), []);
 }

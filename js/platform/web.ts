@@ -36,7 +36,9 @@ async function nextTurn(): Promise<void> {
 
 /** Before version 8, Vite's dev server moves a dependency's scripts and leaves its other files. */
 function locate(beside: () => URL): string {
-  return beside().href.replace('/node_modules/.vite/deps/', '/node_modules/avifill/dist/');
+  // `fetch` refuses a URL with a password, which a script inherits from its page's address.
+  const { href } = Object.assign(beside(), { username: '', password: '' });
+  return href.replace('/node_modules/.vite/deps/', '/node_modules/avifill/dist/');
 }
 
 /** Without a document there is no page to keep responsive: this is a worker or a server. */

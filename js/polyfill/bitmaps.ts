@@ -1,7 +1,7 @@
 // `createImageBitmap` of an AVIF blob that the browser refuses.
 
 import { ignore } from '../errors.js';
-import type { Prepare } from './decoded-image.js';
+import type { Prepare } from './editor.js';
 import { brandsOf, isFeatureTest, readHead } from './sniff.js';
 import type { NativeCall, Wrap } from './wrap.js';
 
@@ -15,7 +15,7 @@ export function coverBitmaps(wrap: Wrap, prepare: Prepare): void {
       if (!/avi[fs]/.test(brandsOf(head).join()) || isFeatureTest(head.text)) throw error;
 
       const converted = await prepare(head.bytes)
-        .then((editor) => editor.withPng(args))
+        .then((editor) => editor?.withPng(args))
         .catch(ignore);
       if (!converted) throw error;
       // The browser applies the crop and the options, as it would have to the file.

@@ -9,11 +9,33 @@ const POLL_MS = 20;
 export const isWebKit = () => /Apple/.test((navigator as { vendor: string }).vendor);
 
 /** Images of our own that are loading. Their failure is an answer, and needs no decoding. */
-export const testImages = new Set<EventTarget>();
+export const testImages = new Set<HTMLImageElement>();
+
+/** An image that the polyfill leaves to the browser. */
+export function makeImage(page: Document): HTMLImageElement {
+  return natively(() => page.createElement('img'));
+}
+
+/**
+ * Chromium has an image whose file is not from `src` listen for changes of the viewport, which keeps it
+ * alive. Only a removal ends that. No observer sees this move, as `top` has no parent.
+ */
+export function removeAgain(top: Element): void {
+  natively(() => top.ownerDocument.createDocumentFragment().appendChild(top).remove());
+}
+
+/** Makes an image of ours stop loading, and give up its picture without waiting for the collector. */
+export function discardImage(image: HTMLImageElement): void {
+  image.removeAttribute('src');
+  removeAgain(image);
+}
 
 /** Resolves to whether the browser itself can show an image. */
-export function loadsNatively(url: string): Promise<boolean> {
-  const image = natively(() => new Image());
+export function loadsNatively(
+  url: string,
+  page = document,
+  image = makeImage(page),
+): Promise<boolean> {
   testImages.add(image);
   return new Promise((resolve) => {
     image.onload = image.onerror = (event) => {
@@ -24,17 +46,26 @@ export function loadsNatively(url: string): Promise<boolean> {
   });
 }
 
-/** An absolute URL without its fragment; empty if there is none. */
-export function resolveUrl(url: string, base: string): string {
+/**
+ * An absolute URL, or an empty string if there is none. It has no fragment, and no password:
+ * `fetch` refuses those, and the browser sends the one that it has used before.
+ */
+export function resolveUrl(url: string, base?: string): string {
   try {
-    return /^\s*(#|$)/.test(url) ? '' : new URL(url, base).href.replace(/#.*/, '');
+    return /^\s*(#|$)/.test(url)
+      ? ''
+      : new URL(url, base).href.replace(/#.*|^(https?:..)[^/]*@/g, '$1');
   } catch {
     return '';
   }
 }
 
+export function isOwnFile(url: string): boolean {
+  return url.startsWith(`${location.origin}/`);
+}
+
 export function isSameOrigin(url: string): boolean {
-  return url.startsWith(`${location.origin}/`) || /^(blob|data):/.test(url);
+  return isOwnFile(url) || /^(blob|data):/.test(url);
 }
 
 /** Nothing for a node of a template, of a parsed document or of a frame that is gone. */
@@ -75,6 +106,19 @@ export function distanceFromView(element: Element): number {
   return Math.max(0, top - (innerHeight - 1), -bottom, left - (innerWidth - 1), -right);
 }
 
+/** Keeps a failure in one frame, sheet or element from stopping the work on the others. */
+export function attempt(action: () => void): void {
+  try {
+    action();
+  } catch {
+    // It is of another origin, or gone, or has replaced a member that we use.
+  }
+}
+
+export function nextTask(delay?: number): Promise<void> {
+  return new Promise((resume) => setTimeout(resume, delay));
+}
+
 /** Calls `action` once, `delay` ms after the first of any number of calls. */
 export function batched(delay: number, action: () => void): () => void {
   let scheduled = false;
@@ -90,6 +134,6 @@ export function batched(delay: number, action: () => void): () => void {
 
 /** Resolves when `condition` holds. It is first asked after one interval. */
 export async function until(condition: () => boolean, interval = POLL_MS): Promise<void> {
-  do await new Promise((resume) => setTimeout(resume, interval));
+  do await nextTask(interval);
   while (!condition());
 }

@@ -1,98 +1,118 @@
-// The polyfill has two parts. This folder finds the images that need help, and changes nothing in
-// the page. lazy/ decodes them and edits the page; it is the `Editor`, and the script-tag build
-// loads it only when there is such an image. This file is all that they know of each other.
+// The polyfill has two parts. This folder is on every page: it listens, and changes nothing. lazy/ is
+// the `Editor`, which decodes images and edits the page. The script-tag build loads it only when some
+// image needs it. This file is all that they know of each other.
 
+import type { Root } from './dom.js';
+import type { Scope, Support } from './native-support.js';
 import type { Wrap } from './wrap.js';
 
-/** The state of the first part that the second needs, since it may be in another bundle. */
-export interface Core {
+export interface ImageRequest {
+  url: string;
+  scope: Scope;
+  init: RequestInit;
+  /** The browser has just tried the file, so whatever its cache holds is current. */
+  tried: boolean;
+  /** It looks like a counting pixel, whose server must not be asked twice. */
+  mayCount?: boolean;
+  /** The window that wants it, whose content security policy applies. */
+  view: Window;
+}
+
+/** The first request for a file. */
+export interface Opening {
+  /**
+   * The unread response if the file is one to take over, and a function to call before reading it.
+   * Rejects if the page's author should be told why it is not.
+   */
+  found: Promise<[Response, () => void] | undefined>;
+  /** Makes any other request. */
+  get: (init: RequestInit) => Promise<Response>;
+  abort(): void;
+}
+
+/** What the first part knows of a page and its frames, and does for the second. */
+export interface Page {
   natively: <Result>(action: () => Result) => Result;
+  support: Support;
+  allRoots(): Root[];
+  shadowRootOf(host: Element): ShadowRoot | undefined;
+  isExempt: (element: Element) => boolean;
+  loadsNatively: (url: string, page: Document) => Promise<boolean>;
+  delayLoad: (image: HTMLImageElement) => void;
+  /** The files that the browser has requested, other than for a script. */
+  requested: Set<string>;
+  events: Events;
+  files: Files;
 }
 
-/** Where a file's pictures go. */
-export interface Screen {
-  /** Whether the download is waiting for the server. */
-  awaitBytes(waiting: boolean): void;
-  show(picture: string, complete: boolean, animated: boolean): void;
-  /** Where the pictures show. Those of a style rule may also show on other elements. */
-  readonly consumers: Set<{ element: Element; inStyleRule?: boolean }>;
+/** What has passed between the page's scripts and its images. */
+export interface Events {
+  /** The images that a script listens to, or has asked to decode. */
+  awaited: WeakSet<Element>;
+  /** The images that have been in a document. */
+  placed: WeakSet<Element>;
+  /** The images whose event came before we were installed. */
+  missed: WeakSet<Element>;
+  /** For an image, a file that has been found to be none of ours. */
+  cleared: WeakMap<Element, string>;
+  /** Filters an element's events wherever it goes, in the document or out of it. */
+  attach(element: Element): void;
+  /** Gives the page an error that was kept from it. */
+  sendError(target: Element): void;
 }
 
-/** An element or a style rule that names images. */
-export interface Place {
-  owner: Element | CSSStyleRule;
-  /** An element that shows them. */
-  element: Element;
-  base: string;
+export interface Files {
+  /** By URL, the files that were opened before the editor came. */
+  early: Map<string, Opening>;
+  open(request: ImageRequest): Opening;
+  /** Whether the page's policy allows a file that the browser has tried, or is about to. */
+  isAllowed(request: ImageRequest): boolean | Promise<boolean>;
+  /** For a file that the browser is fetching in vain: whether we should fetch it too. */
+  isWorthFetching(request: ImageRequest): boolean | Promise<boolean>;
+  /** Tells the page's author why a file does not show. */
+  warn(url: string, error: unknown): void;
 }
 
-/** A file that a place names. */
-export interface Reference {
-  /** The picture to show for it. */
-  shown?: string | undefined;
-}
-
-export interface Player {
-  done: Promise<void>;
-  /** Stops decoding, and frees the picture. */
+/** Looks after a page's images. The usher does, until the editor comes. */
+export interface Keeper {
+  /** Takes a `load` or an `error`, and returns whether the page should see it. */
+  allows(element: Element, type: string): boolean;
+  /** Looks at an image whose events we may have missed. */
+  examine(image: HTMLImageElement): void;
+  /** Starts on an image that the browser is loading, or is about to, if it is sure to fail. */
+  anticipate(image: HTMLImageElement): void;
+  /** Whether an image is yet to load or fail, although the browser may call it complete. */
+  isPending(image: HTMLImageElement): boolean;
+  decode(image: HTMLImageElement, decodeNatively: () => Promise<void>): Promise<void>;
+  /** The elements that have neither shown their file nor given up. */
+  unsettled(): Element[];
+  isBusy(): boolean;
   close(): void;
 }
 
-export interface Editor {
-  /** Loads the decoder for a file's first bytes. Resolves when most of it is here, or it fails. */
-  preloadFor(head: Uint8Array): Promise<void>;
-  /** `response` answers the first request for the file, and `get` makes any others. */
-  play(
-    url: string,
-    response: Response | undefined,
-    get: (init: RequestInit) => Promise<Response>,
-    screen: Screen,
-  ): Player;
+export interface Editor extends Keeper {
+  /** Makes a window's scripts see their own markup, and watches its styles. */
+  cover(view: Window, wrap: Wrap): void;
+  /** Follows an image's attributes, in the document or out of it. */
+  attach(image: HTMLImageElement): void;
+  /** Call when an element is new or has changed. */
+  examineElement(element: Element): void;
+  /** Call when other style rules may have come to apply. */
+  examineStyles(): void;
+  /** Call when elements may have moved, come into view or left. */
+  onChange(): void;
+  /** Loads the decoder for a file's first bytes. */
+  preloadFor(head: Uint8Array): void;
   /** The arguments of `createImageBitmap`, with a PNG of a still or a first frame in the file's place. */
   withPng(args: unknown[]): Promise<unknown[]>;
-
-  /** A transparent picture with the proportions that an image's attributes promise. */
-  blankFor(image: HTMLImageElement): string;
-  /** Puts `picture` wherever the image's candidates name `url`. */
-  replaceCandidates(image: HTMLImageElement, url: string, picture: string): void;
-  /** Call when the page has set an attribute, which may undo an edit. False if it keeps doing so. */
-  editAgain(image: HTMLImageElement, name: string, picture: string | undefined): boolean;
-  /** Lets the browser choose the image's AVIF sources, which it has passed over. */
-  enableSources(image: HTMLImageElement): void;
-  /** Puts pictures where a place names these files, and takes any others away. */
-  rewrite(place: Place, files: Map<string, Reference>): void;
-  /** Undoes our edits of one attribute of an image and its sources. */
-  restore(image: HTMLImageElement, name: string): void;
-
-  /** Makes a window's scripts see their own markup. */
-  hideEdits(view: Window, wrap: Wrap): void;
   /** An observer's records, less those of our edits. */
-  pageRecords(records: MutationRecord[], observer: MutationObserver): MutationRecord[];
+  pageRecords: (records: MutationRecord[], observer: MutationObserver) => MutationRecord[];
 }
 
-export type CreateEditor = (core: Core) => Editor;
+export type CreateEditor = (page: Page) => Editor;
 
 /** Loads lazy/. Given a file's first bytes, it may start to fetch their decoder meanwhile. */
 export type LoadEditor = (head?: Uint8Array) => Promise<CreateEditor>;
 
-/** Set once lazy/ has loaded. Until then, there is no edit to hide or to undo. */
-export let editor: Editor | undefined;
-
-export function setEditor(loaded: Editor): void {
-  editor = loaded;
-}
-
-export function pageRecords(records: MutationRecord[], observer: MutationObserver) {
-  return editor ? editor.pageRecords(records, observer) : records;
-}
-
-/** A callback for an observer of `view` that hears only of the page's own changes. */
-export function forPageChanges(view: Window, callback: MutationCallback): MutationCallback {
-  const filter: MutationCallback = (records, observer) => {
-    if (pageRecords(records, observer).length > 0) callback.call(observer, records, observer);
-  };
-  // Chromium gives the nodes in the records the classes of the callback's window. With a function
-  // of ours, a frame's new elements would not be instances of its own `Element`.
-  const { call } = (view as typeof window).Function as { call: (...args: unknown[]) => void };
-  return call.bind(filter, null);
-}
+/** Loads the editor, and the decoder too if given a file's first bytes. It never rejects. */
+export type Prepare = (head?: Uint8Array) => Promise<Editor | undefined>;

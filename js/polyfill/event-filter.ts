@@ -1,22 +1,32 @@
 // Stands between elements and the page's handlers of `load` and `error`.
 
+import { isComplete } from './dom.js';
+import type { Events } from './editor.js';
+import { urlOf } from './suspects.js';
+import { natively } from './wrap.js';
+
 const TYPES = ['load', 'error'] as const;
 
 /** @local */
-export class EventFilter {
+export class EventFilter implements Events {
   private removed = false;
   /** One event can pass several of our listeners, and we send some ourselves. */
   private readonly handled = new WeakSet<Event>();
   private readonly attached = new WeakSet<Element>();
+  readonly awaited = new WeakSet<Element>();
+  readonly placed = new WeakSet<Element>();
+  readonly missed = new WeakSet<Element>(
+    Array.from(document.images).filter((image) => isComplete(image) && urlOf(image)),
+  );
+  readonly cleared = new WeakMap<Element, string>();
 
   /** `allows` returns whether the page should see an event. */
   constructor(private readonly allows: (target: Element, event: Event) => boolean) {}
 
   listen(root: EventTarget): void {
-    for (const type of TYPES) root.addEventListener(type, this.onEvent, true);
+    for (const type of TYPES) natively(() => root.addEventListener(type, this.onEvent, true));
   }
 
-  /** Filters an image's events wherever it goes, in the document or out of it. */
   attach(image: Element): void {
     if (this.attached.has(image)) return;
     this.attached.add(image);
@@ -31,7 +41,6 @@ export class EventFilter {
     }
   }
 
-  /** Gives the page an error that was kept from it. */
   sendError(target: Element): void {
     const event = new Event('error');
     this.handled.add(event);

@@ -2,38 +2,57 @@
 // outside the document reach no listener of ours. So we wrap the functions that make them. We also
 // wrap the ways to ask about an image, as one that waits for us must seem to be loading.
 
-import { imagesIn, isConnected, isImage } from './dom.js';
-import { forPageChanges } from './editor.js';
-import type { Images } from './images.js';
-import { forgetRules, noteRule } from './stylesheets.js';
+import { attempt, imagesIn, isConnected, isImage } from './dom.js';
+import type { EventFilter } from './event-filter.js';
+import type { Keeper } from './editor.js';
+import { forPageChanges } from './observers.js';
 import { URL_ATTRIBUTES } from './urls.js';
 import type { Watcher } from './watcher.js';
 import type { NativeCall, Wrap } from './wrap.js';
 
+/** What the hooks report to. @local */
+export interface Hooked {
+  currentKeeper: () => Keeper;
+  onImage: (image: HTMLImageElement) => void;
+  onWindow: (view: Window | null) => void;
+  onFrame: (frame: HTMLIFrameElement) => void;
+  onNewRules: (css: string) => void;
+}
+
 export function addHooks(
   view: Window,
   wrap: Wrap,
-  images: Images,
+  filter: EventFilter,
   watcher: Watcher,
-  cover: (view: Window | null) => void,
-  coverFrame: (frame: HTMLIFrameElement) => void,
+  { currentKeeper, onImage, onWindow, onFrame, onNewRules }: Hooked,
 ): void {
-  const { filter } = images;
+  /** Images that a script has just made, while a look at them is queued. */
+  let fresh: HTMLImageElement[] | undefined;
+  const lookAtFresh = () => {
+    const images = fresh!;
+    fresh = undefined;
+    for (const image of images) attempt(() => currentKeeper().anticipate(image));
+  };
   const after =
     <Self, Result>(action: (self: Self, result: Result) => void) =>
     (call: NativeCall<Result>, self: Self) => {
       const result = call();
-      action(self, result);
+      attempt(() => action(self, result));
       return result;
     };
 
   const making = (call: NativeCall<Element | undefined>, self: Node) => {
-    images.beforeNewImages();
+    // Browsers start to load an image in a microtask, and ours must come before it.
+    if (!fresh) void Promise.resolve((fresh = [])).then(lookAtFresh);
     const made = call();
     const node = made || (self as Element);
-    if (isImage(node)) images.attach(node);
     if (URL_ATTRIBUTES.has(node.localName)) filter.attach(node);
-    if (node.firstChild) for (const image of imagesIn(node)) images.attach(image);
+    if (isImage(node) || node.firstChild) {
+      for (const image of isImage(node) ? [node] : imagesIn(node)) {
+        fresh.push(image);
+        onImage(image);
+      }
+    }
     return made;
   };
   // These may put nodes beside the element. In a document, its observer finds them.
@@ -54,22 +73,15 @@ export function addHooks(
   });
   wrap('Element', 'attachShadow', 'value', onShadowRoot);
 
-  const onNewRules = after(({ cssRules }: CSSStyleSheet, index) => {
-    // After an append, all the rules that were there are still where they were.
-    if (index !== cssRules.length - 1) forgetRules(cssRules);
-    watcher.visitRoots();
+  wrap('CSSStyleSheet', 'insertRule replace replaceSync', 'value', (call, _, [css]) => {
+    onNewRules(css as string);
+    return call();
   });
-  const onStyle = (rule: CSSRule | null) => rule && noteRule(rule) && watcher.visitRoots();
-  const onProperty = (style: CSSStyleDeclaration) => onStyle(style.parentRule);
-  wrap('CSSStyleSheet', 'insertRule replace replaceSync', 'value', onNewRules);
-  wrap('CSSGroupingRule', 'insertRule', 'value', onNewRules);
-  wrap('CSSStyleRule', 'style', 'get', after(onStyle));
-  wrap('CSSStyleDeclaration', 'setProperty', 'value', after(onProperty));
 
   // Writing to a document may remove all its listeners.
-  const onWrite = (page: Document) => cover(page.defaultView);
+  const onWrite = (page: Document) => onWindow(page.defaultView);
   wrap('Document', 'open write writeln', 'value', after(onWrite));
-  wrap('HTMLIFrameElement', 'contentWindow contentDocument', 'get', after(coverFrame));
+  wrap('HTMLIFrameElement', 'contentWindow contentDocument', 'get', after(onFrame));
 
   // An observer that is made now must not hear of the edits that come later.
   wrap('', 'MutationObserver', 'value', (call, self, [callback]) =>
@@ -78,8 +90,18 @@ export function addHooks(
 
   type Image = HTMLImageElement;
   const image = 'HTMLImageElement';
-  wrap(image, 'complete', 'get', (call, self: Image) => !images.isPending(self) && call());
-  wrap(image, 'decode', 'value', (call: NativeCall<Promise<void>>, self: Image) =>
-    images.decode(self, call),
+  wrap('EventTarget', 'addEventListener', 'value', (call, self, [type]) => {
+    if (type === 'load' && isImage(self)) filter.awaited.add(self);
+    return call();
+  });
+  wrap(image, 'complete', 'get', (call, self: Image) => !currentKeeper().isPending(self) && call());
+  wrap(
+    image,
+    'decode',
+    'value',
+    (call: NativeCall<Promise<void>>, self: Image) => (
+      filter.awaited.add(self),
+      currentKeeper().decode(self, call)
+    ),
   );
 }

@@ -1,6 +1,6 @@
 // What the browser can do by itself, and so which of a page's images deserve a look.
 
-import { isSameOrigin, loadsNatively } from './dom.js';
+import { isSameOrigin, isWebKit, loadsNatively, makeImage } from './dom.js';
 import grid from './probes/grid.avif';
 import sequence from './probes/sequence.avif';
 import still from './probes/still.avif';
@@ -13,7 +13,6 @@ export interface NativeSupport {
   sequence: boolean;
 }
 
-/** @local */
 interface PageTerms {
   /** Where the page's policy forbids these, every probe fails, whatever the browser can do. */
   dataUrls: boolean;
@@ -30,15 +29,33 @@ export type Forced = Scope | false;
 
 const ONE_PIXEL = 'R0lGODlhAQABAIAAAAAAAAAAACwAAAAAAQABAAACAkQBADs=';
 
-const probe = (base64: string, type = 'avif') =>
-  typeof document === 'undefined'
-    ? Promise.resolve(false)
-    : loadsNatively(`data:image/${type};base64,${base64}`);
+/** Some browsers add this much noise to what a script reads from a canvas. */
+const NOISE = 3;
+
+const probe = (base64: string, type = 'avif', image?: HTMLImageElement) =>
+  loadsNatively(`data:image/${type};base64,${base64}`, document, image);
+
+/** Safari loads a sequence with alpha but plays it wrongly (WebKit bug 275906). The probe is transparent. */
+async function playsSequences(): Promise<boolean> {
+  const image = makeImage(document);
+  const loads = await probe(btoa(sequence), 'avif', image);
+  const context = loads && isWebKit() && document.createElement('canvas').getContext('2d');
+  if (!context) return loads;
+  context.drawImage(image, 0, 0);
+  return context.getImageData(0, 0, 1, 1).data[3]! <= NOISE;
+}
 
 /** What the browser can do by itself, whether or not the polyfill is installed. */
 export async function nativeSupport(): Promise<NativeSupport> {
-  const found = await Promise.all([still, grid, sequence].map((file) => probe(btoa(file))));
-  return { still: found[0]!, grid: found[1]!, sequence: found[2]! };
+  const found =
+    typeof document === 'undefined'
+      ? [false, false, false]
+      : await Promise.all([
+          probe(btoa(still)),
+          probe(btoa(grid)),
+          playsSequences().catch(() => false),
+        ]);
+  return { still: found[0], grid: found[1], sequence: found[2] } as NativeSupport;
 }
 
 export async function findSupport(forced: Forced): Promise<Support> {

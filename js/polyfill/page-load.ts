@@ -2,7 +2,7 @@
 // would not do: `readyState` would be early, and some handlers would run twice. Instead the browser
 // is given something to wait for: a frame whose document is left open.
 
-import { until } from './dom.js';
+import { makeImage, until } from './dom.js';
 import { natively } from './wrap.js';
 
 /** A file that never arrives must not keep the page's scripts from starting. */
@@ -10,7 +10,7 @@ const MAX_DELAY_MS = 8000;
 
 const delayed = new WeakSet<Document>();
 
-export function delayLoad(page: Document, isWaiting: () => boolean): void {
+export function holdLoad(page: Document, isWaiting: () => boolean): void {
   if (page.readyState === 'complete' || delayed.has(page)) return;
   const host = page.createElement('avifill-loading');
   // A closed shadow root keeps the frame out of `window.frames`.
@@ -26,7 +26,7 @@ export function delayLoad(page: Document, isWaiting: () => boolean): void {
     delayed.delete(page);
     // Firefox would send `load` while the frame is half removed, and count it in `window.frames`.
     // An image keeps it waiting a moment longer.
-    natively(() => page.createElement('img')).src = 'data:,';
+    makeImage(page).src = 'data:,';
     host.remove();
   });
 }

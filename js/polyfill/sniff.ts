@@ -4,18 +4,8 @@
 import { describe, ignore } from '../errors.js';
 import { ACCEPT } from '../sources/accept.js';
 import { isSameOrigin, isWebKit } from './dom.js';
-import { endsInAvif, looksLikeAvif, type Scope } from './native-support.js';
-
-/** @local */
-export interface ImageRequest {
-  url: string;
-  scope: Scope;
-  init: RequestInit;
-  /** The browser has just tried the file, so whatever its cache holds is current. */
-  tried: boolean;
-  /** The window that wants it, whose content security policy applies. */
-  view: Window;
-}
+import type { ImageRequest } from './editor.js';
+import { endsInAvif, looksLikeAvif } from './native-support.js';
 
 /** The start of a response, read from a clone of it. @local */
 export interface Head {
@@ -53,7 +43,7 @@ export async function fetchIfAvif(
     if (response && (response.ok || cache !== 'force-cache' || !looksLikeAvif(url))) break;
   }
   if (!response) {
-    if (scope !== 'any') return undefined;
+    if (scope !== 'any' || request.mayCount) return undefined;
     const hint = url.startsWith('blob:')
       ? '; a blob: URL must not be revoked before its image has loaded'
       : isSameOrigin(url)
@@ -77,10 +67,10 @@ export async function fetchIfAvif(
 }
 
 /** The ways to ask for a file, each tried if the one before it fails. */
-function cacheModesFor({ url, scope, tried }: ImageRequest): RequestCache[] {
+function cacheModesFor({ url, scope, tried, mayCount }: ImageRequest): RequestCache[] {
   // An image that works may be a CAPTCHA or a counter, whose server must not be asked twice.
   // On a miss, WebKitGTK goes to the server all the same, so WebKit is trusted with `.avif` alone.
-  if (scope === 'cached' && url.startsWith('http')) {
+  if ((scope === 'cached' || mayCount) && url.startsWith('http')) {
     return isWebKit() && !endsInAvif(url) ? [] : ['only-if-cached'];
   }
   const modes: RequestCache[] = [tried ? 'force-cache' : 'default'];

@@ -1,4 +1,4 @@
-// Where a page names images other than in an `<img>`: in CSS, and in an attribute of a few elements.
+// The elements other than `<img>` that name an image in an attribute.
 
 import { resolveUrl } from './dom.js';
 import { looksLikeAvif } from './native-support.js';
@@ -13,7 +13,6 @@ export const URL_ATTRIBUTES = new Map([
 ]);
 /** The browser can use this in place of an AVIF icon. */
 const OTHER_ICON = '[rel~=icon]:not([href*=avif]):not([type*=avif])';
-const CSS_URL = /url\(\s*(?:"((?:\\.|[^"\\])*)"|'((?:\\.|[^'\\])*)'|((?:\\.|[^)\\\s])*))\s*\)/gi;
 
 /** The image that an element's attribute names, or else an empty string. */
 export function fileOf(element: Element): string {
@@ -33,16 +32,4 @@ function showsAsImage(element: Element, url: string): boolean {
   )
     return false;
   return /video|image/.test(localName) || looksLikeAvif(url + type);
-}
-
-/** Replaces each `url()`. `replace` also gets the URL made absolute, and as it is spelt. */
-export function replaceCssUrls(
-  css: string,
-  base: string,
-  replace: (url: string, whole: string, spelling: string) => string,
-): string {
-  return css.replace(CSS_URL, (whole, double?: string, single?: string, bare?: string) => {
-    const spelling = double || single || bare || '';
-    return replace(resolveUrl(spelling.replace(/\\(.)/g, '$1'), base), whole, spelling);
-  });
 }

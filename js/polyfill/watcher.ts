@@ -1,7 +1,16 @@
 // Walks documents and their shadow roots, now and whenever they change.
 
-import { batched, findAll, imagesIn, isConnected, SLICE_MS, windowOf, type Root } from './dom.js';
-import { forPageChanges } from './editor.js';
+import {
+  attempt,
+  batched,
+  findAll,
+  imagesIn,
+  isConnected,
+  SLICE_MS,
+  windowOf,
+  type Root,
+} from './dom.js';
+import { forPageChanges } from './observers.js';
 import { natively } from './wrap.js';
 
 /** @local */
@@ -21,15 +30,21 @@ export const ROOT_DELAY_MS = 50;
 export class Watcher {
   /** By host. Nothing else leads to a closed root. */
   readonly shadowRoots = new WeakMap<Element, ShadowRoot>();
+  /** Observing costs a large page dear, so until there is a need we only know of the documents. */
+  isObserving = false;
   /** The roots of one document share an observer. */
-  private readonly roots = new Map<Root, MutationObserver>();
+  private readonly roots = new Map<Root, MutationObserver | undefined>();
   private readonly unvisited = new Set<Element>();
 
   constructor(private readonly visitor: Visitor) {}
 
   watch(root: Root): void {
     const view = windowOf(root);
-    if (!view || this.roots.has(root)) return;
+    if (!view || this.roots.get(root)) return;
+    if (!this.isObserving) {
+      if (root === view.document) this.roots.set(root, undefined);
+      return;
+    }
     const observer =
       this.roots.get(view.document) ||
       natively(
@@ -53,15 +68,23 @@ export class Watcher {
   /** Call when other style rules may have come to apply. */
   readonly visitRoots = batched(ROOT_DELAY_MS, () => {
     for (const [root] of this.roots) {
-      if (isConnected(root)) this.visitor.root(root);
+      if (isConnected(root)) attempt(() => this.visitor.root(root));
       else this.roots.delete(root);
     }
   });
 
+  allRoots(): Root[] {
+    return [...this.roots.keys()];
+  }
+
+  shadowRootOf(host: Element): ShadowRoot | undefined {
+    return host.shadowRoot || this.shadowRoots.get(host);
+  }
+
   /** The images in every root. */
   images(): HTMLImageElement[] {
     const found: HTMLImageElement[] = [];
-    return found.concat(...[...this.roots].map(([root]) => imagesIn(root)));
+    return found.concat(...this.allRoots().map(imagesIn));
   }
 
   get busy(): boolean {
@@ -70,7 +93,7 @@ export class Watcher {
 
   /** Forgets every root. Watching one again walks it afresh. */
   reset(): void {
-    for (const [, observer] of this.roots) observer.disconnect();
+    for (const [, observer] of this.roots) observer?.disconnect();
     this.roots.clear();
     this.unvisited.clear();
   }
@@ -94,7 +117,7 @@ export class Watcher {
   }
 
   private enqueue(element: Element): void {
-    this.visitor.arrival(element);
+    attempt(() => this.visitor.arrival(element));
     this.unvisited.add(element);
     this.visitElements();
   }
@@ -104,9 +127,11 @@ export class Watcher {
     for (const element of this.unvisited) {
       if (Date.now() > deadline) return this.visitElements();
       this.unvisited.delete(element);
-      this.visitor.element(element);
-      const root = element.shadowRoot || this.shadowRoots.get(element);
-      if (root) this.watch(root);
+      attempt(() => {
+        this.visitor.element(element);
+        const root = this.shadowRootOf(element);
+        if (root) this.watch(root);
+      });
     }
   });
 }

@@ -1,7 +1,7 @@
 // Which windows and elements are ours to look after. A window has one polyfill at a time: its own,
 // or else that of the page whose frame it is.
 
-import { windowOf } from './dom.js';
+import { attempt, windowOf } from './dom.js';
 import { wrapperFor, type Wrap } from './wrap.js';
 
 /** On a window, the function that removes the wrappers of whichever polyfill covers it. */
@@ -25,13 +25,12 @@ export function claim(view: Marked): Wrap | undefined {
 
 /** Removes the wrappers from a window. `evict` removes those of another polyfill too. */
 export function release(view: Marked, evict?: boolean): void {
-  try {
+  // The frame may have gone to another origin, and our wrappers with its document.
+  attempt(() => {
     if (!evict && isTaken(view)) return;
     view[UNWRAP]?.();
     Reflect.deleteProperty(view, UNWRAP);
-  } catch {
-    // The frame has gone to another origin, and our wrappers with its document.
-  }
+  });
 }
 
 export function isExempt(element: Element): boolean {

@@ -8,19 +8,20 @@ export type NativeCall<Result> = (self?: unknown, args?: unknown[]) => Result;
 
 /**
  * Wraps members of a class's prototype, or of the window if `className` is empty. `names` are
- * separated by spaces. Whatever this browser lacks is left out.
+ * separated by spaces. Whatever this browser lacks is left out, unless there is a `standIn` for it.
  */
 export type Wrap = (
   className: string,
   names: string,
   part: Part,
   around: (call: NativeCall<never>, self: never, args: unknown[]) => unknown,
+  standIn?: AnyFunction,
 ) => void;
 
 let bypassed = false;
 
 /** Runs `action` with every wrapper out of the way, so that it sees what the browser does. */
-export function natively<Result>(action: () => Result): Result {
+export let natively = <Result>(action: () => Result): Result => {
   const before = bypassed;
   bypassed = true;
   try {
@@ -28,6 +29,11 @@ export function natively<Result>(action: () => Result): Result {
   } finally {
     bypassed = before;
   }
+};
+
+/** lazy/ may be in another bundle, with a copy of this file that has wrapped nothing. */
+export function useNativelyOf(first: typeof natively): void {
+  natively = first;
 }
 
 /** Returns a function that wraps things in one window, and one that unwraps them all. */
@@ -35,7 +41,7 @@ export function wrapperFor(view: Window): [wrap: Wrap, unwrap: () => void] {
   const removers: (() => void)[] = [];
   let active = true;
 
-  const wrap: Wrap = (className, names, part, around) => {
+  const wrap: Wrap = (className, names, part, around, standIn) => {
     const classes = view as unknown as Record<string, { prototype: object } | undefined>;
     const owner = className ? classes[className]?.prototype : view;
     if (!owner) return;
@@ -44,8 +50,10 @@ export function wrapperFor(view: Window): [wrap: Wrap, unwrap: () => void] {
         (Object.getOwnPropertyDescriptor(owner, name) as Record<Part, AnyFunction> | undefined)?.[
           part
         ];
-      const define = (value: unknown) => Reflect.defineProperty(owner, name, { [part]: value });
-      const original = current();
+      const define = (value: unknown) =>
+        Reflect.defineProperty(owner, name, { [part]: value, configurable: true });
+      const own = current();
+      const original = own || standIn;
       if (!original) continue;
       const run = (call: NativeCall<unknown>, self: unknown, args: unknown[]) =>
         active && !bypassed ? around(call as never, self as never, args) : call();
@@ -58,7 +66,9 @@ export function wrapperFor(view: Window): [wrap: Wrap, unwrap: () => void] {
       });
       define(proxy);
       // If another script has wrapped our wrapper, it stays, and does nothing.
-      removers.push(() => current() === proxy && define(original));
+      removers.push(
+        () => current() === proxy && (own ? define(own) : Reflect.deleteProperty(owner, name)),
+      );
     }
   };
 

@@ -1,37 +1,46 @@
 // dist/avifill.polyfill.js. Most browsers need no decoder, so everything that decodes is in
-// dist/avifill.api.js, which is fetched at the first need, as the WebAssembly is.
+// later scripts, which are fetched at the first need: show.ts for an image, and api.ts for a call.
 
 import { hasSimd, needsCompleteDecoder } from '../decoder-choice.js';
 import { AvifError, ignore } from '../errors.js';
 import { validateConfiguration } from '../options.js';
-import { isSameOrigin } from '../polyfill/dom.js';
+import { isSameOrigin, resolveUrl } from '../polyfill/dom.js';
 import type { CreateEditor } from '../polyfill/editor.js';
 import { installWith, settled, type InstallOptions } from '../polyfill/install.js';
 import { nativeSupport } from '../polyfill/native-support.js';
 import { trustedUrl } from '../trusted-types.js';
 import type { Configuration, Playback } from '../types.js';
-import type { Api, ApiScript, EarlyRequest } from './api.js';
+import type { Api } from './api.js';
+import type { EarlyRequest, LaterScript, Showing } from './handover.js';
 
 const script = (document.currentScript ||
   document.querySelector('script[src*="avifill.polyfill"]')) as HTMLScriptElement;
 const configuration: Configuration = {};
-let api: Api | undefined;
-let loading: Promise<Api> | undefined;
+const modules = {};
+const loading: { show?: Promise<Showing> | undefined; api?: Promise<Showing> | undefined } = {};
+/** The functions of the later scripts that have come. */
+let api: (Showing & Partial<Api>) | undefined;
 let early: EarlyRequest | undefined;
 let worker: Worker | undefined;
 let uninstall: () => void = ignore;
 
 const beside = (ending: string): string =>
-  new URL(`avifill.${ending}`, script.src || document.baseURI).href;
+  resolveUrl(`avifill.${ending}`, script.src || document.baseURI);
 
 /** The other script makes sense of the attributes, and warns of faulty ones. */
 const setting = (name: 'wasm' | 'simd' | 'workers' | 'workerUrl'): unknown =>
   (name in configuration ? configuration : script.dataset)[name];
 
-/** The usual worker starts while avifill.api.js is on its way. That takes it over, or starts another. */
+/** The usual worker starts while a later script is on its way. That takes it over, or starts another. */
 function startWorker(): void {
   const url = beside('worker.js');
-  if (worker || setting('workerUrl') || Number(setting('workers')) === 0 || !isSameOrigin(url))
+  if (
+    api ||
+    worker ||
+    setting('workerUrl') ||
+    Number(setting('workers')) === 0 ||
+    !isSameOrigin(url)
+  )
     return;
   try {
     worker = new Worker(trustedUrl(url));
@@ -44,29 +53,35 @@ function startWorker(): void {
   }
 }
 
-function loadApi(): Promise<Api> {
-  return (loading ||= new Promise((resolve, reject) => {
-    const element: ApiScript = document.createElement('script');
-    element.connect = (loaded) => {
-      api = loaded;
-      return [AvifError, trustedUrl, script.dataset, configuration, early, worker];
+function load(name: 'show' | 'api'): Promise<Showing> {
+  return (loading[name] ||= new Promise<Showing>((resolve, reject) => {
+    const element: LaterScript = document.createElement('script');
+    element.modules = modules;
+    element.connect = (functions) => {
+      const isFirst = !api;
+      resolve((api = Object.assign(api || {}, functions)));
+      if (isFirst)
+        return [AvifError, trustedUrl, script.dataset, configuration, early, worker, loadApi];
     };
-    element.src = trustedUrl(beside('api.js'));
+    element.src = trustedUrl(beside(`${name}.js`));
     element.crossOrigin = script.crossOrigin;
     // New browsers hide the attribute, and old ones lack the property.
     element.setAttribute('nonce', script.nonce || script.getAttribute('nonce') || '');
     element.onload = element.onerror = () => {
       element.remove();
-      if (api) return resolve(api);
-      loading = undefined;
       reject(new AvifError('load', `could not load ${element.src}`));
     };
     document.documentElement.appendChild(element);
     startWorker();
+  }).catch((error: unknown) => {
+    loading[name] = undefined;
+    throw error;
   }));
 }
 
-/** With a file's first bytes, starts to fetch its decoder too. avifill.api.js takes the request over. */
+const loadApi = () => load('api');
+
+/** With a file's first bytes, starts to fetch its decoder too. The later script takes the request over. */
 async function loadEditor(head?: Uint8Array): Promise<CreateEditor> {
   if (!api && head && !early && !setting('wasm')) {
     const size = needsCompleteDecoder(head) ? '' : 'small.';
@@ -74,14 +89,14 @@ async function loadEditor(head?: Uint8Array): Promise<CreateEditor> {
     const url = beside(`${size}${build}.wasm`);
     early = [url, fetch(url, { credentials: 'same-origin' }).catch(ignore)];
   }
-  // An image gets no second chance, so a server may fail once.
-  return (await loadApi().catch(loadApi)).createEditor;
+  // An image gets no second chance, so a server may fail once. Either script will do.
+  return (api || (await (loading.api || load('show')).catch(loadApi))).createEditor;
 }
 
 const whenLoaded =
   (name: 'decode' | 'open' | 'preload' | 'render') =>
   (...args: unknown[]): Promise<unknown> =>
-    loadApi().then((api) => (api[name] as (...args: unknown[]) => unknown)(...args));
+    loadApi().then((api) => ((api as Api)[name] as (...args: unknown[]) => unknown)(...args));
 
 const avifill = {
   AvifError,
@@ -90,7 +105,7 @@ const avifill = {
   preload: whenLoaded('preload'),
 
   render(...args: Parameters<Api['render']>): Playback {
-    if (api) return api.render(...args);
+    if (api?.render) return api.render(...args);
     const started = whenLoaded('render')(...args) as Promise<Playback>;
     const later = (method: 'play' | 'pause' | 'close') => () =>
       void started.then((playback) => playback[method](), ignore);

@@ -22,7 +22,15 @@ export async function classicScript(options, shortensNames) {
     builtins: true,
     undeclared: true,
   };
-  const { code = '' } = await minify(outputFiles[0].text, {
+  return minified(outputFiles[0].text, properties);
+}
+
+/**
+ * @param {string} script
+ * @param {import('terser').MangleOptions['properties']} [properties] those to shorten
+ */
+export async function minified(script, properties = false) {
+  const { code = '' } = await minify(script, {
     ecma: 2017,
     // Safari 11.0 cannot parse `!await x` either.
     format: { safari10: true, ascii_only: true },

@@ -8,6 +8,7 @@ import { run } from '../wasm/run.mjs';
 import { classicScript } from './classic-script.mjs';
 import { INLINE_COPIES, NO_COPIES, NODE_COPIES } from './embedded.mjs';
 import { ENTRIES, writeEntries } from './entries.mjs';
+import { scriptPair } from './script-pair.mjs';
 
 const DIST = join(ROOT, 'dist');
 const TYPED = [...ENTRIES, 'inline'];
@@ -24,6 +25,25 @@ export const AVIF_AS_TEXT = {
     onLoad({ filter: /\.avif$/ }, ({ path }) => ({
       contents: `export default ${JSON.stringify(readFileSync(path, 'latin1'))}`,
     })),
+};
+
+/**
+ * Keeps out of avifill.show.js what only avifill.api.js needs.
+ * @type {import('esbuild').Plugin}
+ */
+const ONLY_FOR_SHOWING = {
+  name: 'only-for-showing',
+  setup({ onResolve }) {
+    // A file that both scripts use goes whole into both, and this one has the rules for every call.
+    onResolve({ filter: /^\.\/options\.js$/ }, ({ importer }) =>
+      importer === join(ROOT, 'js/configure.ts')
+        ? { path: join(ROOT, 'js/options.ts'), suffix: '?own-copy' }
+        : undefined,
+    );
+    onResolve({ filter: /^\.\/serve\.js$/ }, () => ({
+      path: join(ROOT, 'js/script-tag/serve-later.ts'),
+    }));
+  },
 };
 
 /** @type {BuildOptions} */
@@ -115,11 +135,19 @@ export async function buildPageScripts() {
     buildClassicScript('js/engine/web-worker.ts', 'avifill.worker.js'),
     // Every visitor loads this one, so its property names are shortened too.
     buildClassicScript('js/script-tag/polyfill.ts', 'avifill.polyfill.js', {}, true),
-    buildClassicScript('js/script-tag/api.ts', 'avifill.api.js', {
-      define: { 'import.meta.url': 'scriptUrl' },
-      inject: ['js/script-tag/url.ts'],
-    }),
+    buildLaterScripts(),
   ]);
+}
+
+async function buildLaterScripts() {
+  const scripts = await scriptPair({
+    ...WEB,
+    entryPoints: { 'avifill.show': 'js/script-tag/show.ts', 'avifill.api': 'js/script-tag/api.ts' },
+    define: { 'import.meta.url': 'scriptUrl' },
+    inject: ['js/script-tag/url.ts'],
+    plugins: [ONLY_FOR_SHOWING, AVIF_AS_TEXT, NO_COPIES],
+  });
+  for (const [path, code] of scripts) writeFileSync(path, code);
 }
 
 function removeOldOutput() {

@@ -41,12 +41,33 @@ inBrowsers(['chromium-no-avif', 'chromium-78'], (browser) => {
   test("the decoder and the worker do not wait for the script's second half", async (t) => {
     let release;
     const released = new Promise((resolve) => (release = resolve));
-    intercept(t, '/dist/avifill.api.js', (_, serve) => released.then(serve));
+    intercept(t, '/dist/avifill.show.js', (_, serve) => released.then(serve));
     await browser.visit(SCRIPT + image('still'));
     await until(() => [/wasm/, /worker/].every((file) => requestsFor(browser, file)[0]));
     release();
     assert.deepEqual((await settledImage(browser)).colors, QUADRANTS);
     assert.deepEqual(requestsFor(browser, /wasm/), [SMALL]);
+  });
+
+  test('showing an image loads no API, and a later call uses the same decoder', async () => {
+    await browser.visit(SCRIPT.replace('>', ' data-workers="1">') + image('endless'));
+    await settledImage(browser);
+    assert.deepEqual(requestsFor(browser, /avifill\.(show|api)/), ['/dist/avifill.show.js']);
+    const seen = await browser.evaluate(async () => [
+      (await avifill.decode('/fixtures/still.avif')).width,
+      await avifill.decode('/missing.avif').catch((error) => error instanceof avifill.AvifError),
+    ]);
+    assert.deepEqual([seen, requestsFor(browser, /wasm/)], [[64, true], [COMPLETE]]);
+  });
+
+  test('after a call of the API, showing an image loads no other script', async () => {
+    await browser.visit(`${SCRIPT}<img ${LOGGED}>`);
+    await browser.evaluate(async () => {
+      await avifill.preload();
+      document.images[0].src = '/fixtures/still.avif';
+    });
+    assert.deepEqual((await settledImage(browser)).colors, QUADRANTS);
+    assert.deepEqual(requestsFor(browser, /avifill\.(show|api)/), ['/dist/avifill.api.js']);
   });
 
   test('the worker that starts early is the one that decodes', async () => {
@@ -113,7 +134,7 @@ inBrowsers(['chromium-no-avif', 'chromium-78'], (browser) => {
     assert.deepEqual(requestsFor(browser, /wasm/), [COMPLETE, SMALL]);
   });
 
-  for (const script of ['api', 'worker']) {
+  for (const script of ['show', 'worker']) {
     test(`an image shows through a worker although the ${script} script fails once`, async (t) => {
       let requests = 0;
       intercept(t, `/dist/avifill.${script}.js`, (response, serve) =>

@@ -113,7 +113,7 @@ inBrowsers(['chromium-no-avif', 'chromium-69', 'firefox'], (browser) => {
       var nonces = [];
       const { appendChild } = Node.prototype;
       Node.prototype.appendChild = function (node) {
-        if (/avifill.api/.test(node.src)) nonces.push(node.getAttribute('nonce'));
+        if (/avifill.show/.test(node.src)) nonces.push(node.getAttribute('nonce'));
         return appendChild.call(this, node);
       };
     </script>`;

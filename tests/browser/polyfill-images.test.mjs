@@ -421,7 +421,7 @@ inBrowsers(BROWSERS, (browser) => {
     const url = browser.server.route('.jpg', async (request, response) => {
       if (!isImageRequest(request)) fetched = true;
       else if (fetched) await allowed;
-      response.writeHead(404, { 'Cache-Control': 'no-store' }).end();
+      response.writeHead(200, { 'Cache-Control': 'no-store' }).end('This is no picture at all.');
     });
     await browser.visit(`<script>
         const nativeFetch = fetch;
@@ -459,7 +459,7 @@ inBrowsers(BROWSERS, (browser) => {
 
   test('a broken image of another kind gives its error, and costs no decoder', async () => {
     assert.deepEqual(await show(`<img src="/missing.jpg" ${LOGGED}>`), BROKEN);
-    assert.deepEqual([await warnings(), requestsFor(browser, /wasm|api/)], [[], []]);
+    assert.deepEqual([await warnings(), requestsFor(browser, /wasm|show|api/)], [[], []]);
   });
 
   test('a file that failed before a late install gives no second error', async () => {

@@ -2,6 +2,7 @@
 
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { LOADED } from '../support/browser.mjs';
 import { assertColors, fixture, QUADRANTS } from '../support/fixtures.mjs';
 import { FAIL_SEQUENCE_PROBE } from '../support/hide-avif.mjs';
 import { dam } from '../support/server.mjs';
@@ -74,6 +75,26 @@ inBrowsers(['chromium', 'webkit', 'firefox'], (browser) => {
     assert.deepEqual([still, events], ['', ['load']]);
   });
 
+  const inWebKit = browser.skipIn(/chromium|firefox/, 'only WebKit is asked');
+  test(
+    'a browser that loses the alpha of a sequence counts as unable to play one',
+    inWebKit,
+    async () => {
+      const onBlack = `<script>CanvasRenderingContext2D.prototype.drawImage = function () { this.fillRect(0, 0, 16, 16) }</script>`;
+      for (const [quirk, sequence] of [
+        ['', true],
+        [onBlack, false],
+      ]) {
+        await browser.visit(quirk + SCRIPT);
+        assert.deepEqual(await browser.evaluate(() => avifill.nativeSupport()), {
+          still: true,
+          grid: true,
+          sequence,
+        });
+      }
+    },
+  );
+
   test("force: 'sequences' plays every sequence, cached or not, and leaves stills alone", async () => {
     const quirk = ({ headers }) => ({ headers: { ...headers, 'Cache-Control': 'no-store' } });
     const { url } = browser.server.file(fixture('endless'), { quirk, name: '' });
@@ -113,6 +134,32 @@ inBrowsers(['chromium', 'webkit', 'firefox'], (browser) => {
         );
         const { events, size } = await settledImage(browser);
         assert.deepEqual([events, size[0]], [[event], width], src);
+      }
+    },
+  );
+
+  test(
+    'a grid is rescued as the first image in CSS, in a poster or in a script',
+    inFirefox,
+    async () => {
+      const grid = '/fixtures/grid.avif';
+      for (const html of [
+        `<p style="background: url(${grid})">Text</p>`,
+        `<style>@media all { p::before { content: url(${grid}) } }</style><p>`,
+        `<video poster="${grid}"></video>`,
+        `<script>addEventListener('DOMContentLoaded', () => avifill.settled().then(() => {
+        Object.assign(new Image(), { src: '${grid}', onload() { document.body.appendChild(this) } });
+      }))</script>`,
+      ]) {
+        // From the second page on, Firefox has the file in its memory, and records no request.
+        await browser.visit(LOADED + SCRIPT + html);
+        await browser.evaluate(() =>
+          agent.until(
+            () =>
+              document.querySelector('[style*="blob:"],[poster^="blob:"],[srcset^="blob:"]') ||
+              document.querySelector('p')?.offsetHeight >= 192,
+          ),
+        );
       }
     },
   );

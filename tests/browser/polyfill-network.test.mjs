@@ -51,7 +51,7 @@ inBrowsers(['chromium-no-avif', 'chromium-78'], (browser) => {
       `<p style="background: url(${url()})">Text</p>`,
     ]) {
       await browser.visit(SCRIPT + html);
-      await until(() => [/api/, /worker/, /wasm/].every((file) => requestsFor(browser, file)[0]));
+      await until(() => [/show/, /worker/, /wasm/].every((file) => requestsFor(browser, file)[0]));
     }
     for (const gate of [never, held]) gate.allow();
   });

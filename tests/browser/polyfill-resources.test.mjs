@@ -2,7 +2,12 @@
 
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { until } from '../support/async.mjs';
+import { LOADED } from '../support/browser.mjs';
 import { assertColors, fixture, QUADRANTS } from '../support/fixtures.mjs';
+import { isImageRequest } from '../support/hide-avif.mjs';
+import { dam } from '../support/server.mjs';
+import { churn, liveNodes } from './churn.mjs';
 import { inBrowsers, LOGGED, requestsFor, SCRIPT, settledImage } from './pages.mjs';
 
 /** Keeps count of blob URLs and workers, and of the files under way. */
@@ -55,6 +60,44 @@ inBrowsers(['chromium-69', 'chromium-no-avif'], (browser) => {
       return agent.quadrants(first);
     });
     assert.deepEqual(kept, QUADRANTS);
+  });
+
+  test('images that leave at any moment are freed, with their pictures and the workers', async () => {
+    await browser.visit(`${LOADED}${METERS}${SCRIPT}<img src="/fixtures/green.avif" ${LOGGED}>`);
+    await settledImage(browser);
+    const before = await liveNodes(browser);
+    const urls = ['still', 'endless', 'layered'].map((name) => `/fixtures/${name}.avif`);
+    await browser.evaluate(churn, urls, 90);
+    await browser.evaluate(async () => {
+      // These never were in the document.
+      const made = [1, 2, 3, 4, 5, 6].map((n) =>
+        Object.assign(new Image(), { src: `/fixtures/still.avif?${n}` }),
+      );
+      await Promise.all(made.map((image) => image.decode()));
+      await agent.until(() => meters.blobs.size === 1 && meters.workers === 0);
+    });
+    await until(async () => (await liveNodes(browser)) <= before + 3);
+  });
+
+  test('the download of an image that leaves stops, and starts again if it returns', async () => {
+    const held = dam(2000);
+    const quirk = (answer, { request }) => ({
+      ...(!isImageRequest(request) && held.quirk(answer)),
+      headers: { ...answer.headers, 'Cache-Control': 'no-store' },
+    });
+    const { url, exchanges } = browser.server.file(fixture('layered'), { quirk });
+    const ours = () => exchanges.filter(({ request }) => !isImageRequest(request));
+    await browser.visit(`${SCRIPT}<img src="${url}" ${LOGGED}>`);
+    await browser.evaluate(() =>
+      agent.until(() => agent.actualSrc(document.images[0]).startsWith('data:')),
+    );
+    await until(() => ours()[0]);
+    await browser.evaluate(() => (window.image = document.images[0]).remove());
+    await until(() => ours().every(({ response }) => response.destroyed));
+    held.allow();
+    await browser.evaluate(() => void document.body.appendChild(window.image));
+    const { events, size } = await settledImage(browser);
+    assert.deepEqual([events, size], [['load'], [640, 400]]);
   });
 
   test('elements that show the same file share one picture', async () => {

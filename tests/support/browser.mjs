@@ -151,10 +151,14 @@ export async function openBrowser(name, { patienceMs = PATIENCE_MS } = {}) {
     /**
      * Goes to a new page, and resolves when it has been parsed. The server's log starts afresh.
      * @param {string} html
-     * @param {{ headers?: Record<string, string>, path?: string }} [options]
+     * @param {{ headers?: Record<string, string>, path?: string, login?: string }} [options]
+     *   `login` is a `user:password` for the address
      */
-    async visit(html, { headers, path } = {}) {
-      const url = publish(html, pageId + 1, headers, path);
+    async visit(html, { headers, path, login } = {}) {
+      const url = publish(html, pageId + 1, headers, path).replace(
+        '//',
+        login ? `//${login}@` : '//',
+      );
       // This fails if the page hangs, where waiting for its poll would never end.
       await evaluate(() => true);
       await new Promise((resolve) => {

@@ -1,7 +1,7 @@
 // The two kinds of file that avifenc 0.11 cannot write: layers with `a1lx`, and sequences with a
 // repetition count. Both hold what `encodeLayers` makes: 8-bit 4:2:0, full-range BT.601, sRGB.
 
-import { a1lx, box, bytes, fullBox, hdlr, nclx, u32, u8 } from './boxes.mjs';
+import { a1lx, ALPHA, box, bytes, fullBox, hdlr, nclx, u32, u8 } from './boxes.mjs';
 import { avif, image, track } from './files.mjs';
 
 const ENDLESS = 0xffffffff;
@@ -32,29 +32,35 @@ export function layeredFile(size, layers, { metaLast = false } = {}) {
 
 /**
  * A sequence of key frames, each `{ data, duration }` in milliseconds. It repeats for ever unless
- * `plays` is given. `poster` makes the first frame the primary image too.
+ * `plays` is given. `poster` makes the first frame the primary image too. `alpha` is what `encode`
+ * gives for a grey sequence of as many frames.
  */
-export function sequenceFile(size, frames, { plays, poster = true } = {}) {
+export function sequenceFile(size, frames, { plays, poster = true, alpha } = {}) {
   const durations = frames.map(({ duration }) => duration);
   const pass = durations.reduce((sum, duration) => sum + duration, 0);
-  const sequence = track(1, coded(size), {
-    samples: frames.map(({ data }) => data),
+  const timing = {
     durations,
     duration: plays ? pass * plays : ENDLESS,
     edits: [[pass, 0]],
     repeats: plays !== 1,
-    colr: nclx(1, 13, 6),
     sync: null,
-  });
+  };
+  const samples = frames.map(({ data }) => data);
+  const sequence = track(1, coded(size), { ...timing, samples, colr: nclx(1, 13, 6) });
+  const masks = alpha
+    ? [track(2, alpha, { ...timing, urn: ALPHA, references: { auxl: [1] } })]
+    : [];
   const first = image(1, coded(size), { data: undefined, extents: [sequence.chunks[0]] });
   return avif({
     items: poster ? [first] : undefined,
-    tracks: [sequence],
+    tracks: [sequence, ...masks],
     indexed: false,
     edit(root) {
       // Firefox insists on a `meta`, even an empty one.
       if (!poster) root.replace('moov', fullBox('meta', 0, 0, hdlr('pict')), root.find('moov'));
-      root.replace('mdhd', fullBox('mdhd', 0, 0, u32(0, 0, 1000, pass, 0x55c40000)));
+      for (const trak of root.find('moov').parts.filter(({ type }) => type === 'trak')) {
+        trak.replace('mdhd', fullBox('mdhd', 0, 0, u32(0, 0, 1000, pass, 0x55c40000)));
+      }
     },
   });
 }

@@ -1,6 +1,6 @@
 // What the polyfill asks of a canvas: whether an image has come out red, and a lighter copy of one.
 
-import { natively } from './core.js';
+import { natively } from '../wrap.js';
 
 /** The largest canvas on iOS. */
 const MAX_CANVAS_PIXELS = 2 ** 24;

@@ -2,7 +2,7 @@
 // page wrote. own-markup.ts answers the page's questions from this record.
 
 import { trustedUrl } from '../../trusted-types.js';
-import { natively } from './core.js';
+import { natively } from '../wrap.js';
 
 type Value = string | null;
 
@@ -24,6 +24,10 @@ export const edits = new WeakMap<Node, Map<string, Edit>>();
 export const filesOfPictures = new Map<string, string>();
 /** For a style declaration or an SVG `href`: how it spells each file's URL. */
 export const spellings = new WeakMap<object, Map<string, string>>();
+/** Ends a URL that we have written in full, because the page's address has changed since the page wrote it. */
+export const PINNED = '#avifill';
+/** Stands for all custom properties in `spellings`. */
+export const CUSTOM_PROPERTIES = {};
 const changes = new Set<Change>();
 
 /** An attribute as the browser has it. */
@@ -42,12 +46,16 @@ export function ownAttribute(element: Element, name: string): Value {
   return value && ownText(value, style);
 }
 
-/** Puts the files' URLs in place of our pictures', spelt as `owner` had them or else in full. */
-export function ownText(text: string, owner?: object): string {
-  return text.replace(/(blob:|data:image\/png)[^"')\s]+/g, (picture) => {
-    const file = filesOfPictures.get(picture);
-    return file ? (spellings.get(owner!)?.get(file) ?? file) : picture;
-  });
+/** Puts the files' URLs in place of our pictures', spelt as the first of `owners` had them or else in full. */
+export function ownText(text: string, ...owners: (object | undefined)[]): string {
+  return text.replace(
+    /(blob:|data:image\/png)[^"')\s]+|(http[^"\s]+)#avifill/g,
+    (picture, _, pinned?: string) => {
+      const file = pinned ?? filesOfPictures.get(picture);
+      if (!file) return picture;
+      return owners.map((owner) => spellings.get(owner!)?.get(file)).find(Boolean) ?? file;
+    },
+  );
 }
 
 /** `write` must change that one attribute, once. */

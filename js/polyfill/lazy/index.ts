@@ -1,39 +1,64 @@
-import { preloadFor, startEngine } from '../../session/preloading.js';
+import { startEngine } from '../../session/preloading.js';
+import { attempt, imagesIn, isImage } from '../dom.js';
 import type { CreateEditor } from '../editor.js';
+import { useNativelyOf } from '../wrap.js';
 import { withPng } from './conversions.js';
-import { connect } from './core.js';
 import { hideFromEditing } from './editing.js';
 import { pageRecords } from './edits.js';
+import { Images } from './images.js';
 import { hideInImages } from './own-image.js';
 import { hideInMarkup } from './own-markup.js';
 import { hideInStyles } from './own-styles.js';
-import { play } from './pictures.js';
-import { blankFor, enableSources, editAgain, replaceCandidates, restore } from './rewrite.js';
-import { rewrite } from './slots.js';
+import { referencesOf } from './references.js';
+import { Registry } from './registry.js';
 
-export const createEditor: CreateEditor = (core) => {
-  connect(core);
+export const createEditor: CreateEditor = (page) => {
+  useNativelyOf(page.natively);
   startEngine();
+  const registry = new Registry(page.files);
+  const images = new Images(page, registry);
+  const references = referencesOf(page, registry);
+  const forEachImage = (action: (image: HTMLImageElement) => void) => {
+    for (const root of page.allRoots()) {
+      for (const image of imagesIn(root)) attempt(() => action(image));
+    }
+  };
+  forEachImage((image) => images.attach(image));
+
   return {
-    preloadFor,
-    play,
+    allows: (element, type) =>
+      isImage(element) ? images.allows(element, type) : references.allows(element, type),
+    attach: (image) => images.attach(image),
+    examine: (image) => images.examine(image),
+    anticipate: (image) => images.anticipate(image),
+    isPending: (image) => images.isPending(image),
+    decode: (image, decodeNatively) => images.decode(image, decodeNatively),
+    unsettled: () => Array.from(images.unsettled, ({ element }) => element),
+    isBusy: () => registry.busy || references.isExamining(),
+    examineElement: references.examineElement,
+    examineStyles: references.examinePage,
+    preloadFor: (head) => registry.preloadFor(head),
     withPng,
-    blankFor,
-    replaceCandidates,
-    enableSources,
-    editAgain,
-    rewrite,
-    restore,
     pageRecords,
-    hideEdits(view, wrap) {
-      try {
-        hideInImages(wrap);
-        hideInMarkup(wrap);
-        hideInStyles(wrap);
-        hideFromEditing(view);
-      } catch {
-        // A frame has gone to another origin since it was covered, and has nothing of ours in it.
-      }
+
+    onChange() {
+      registry.schedule();
+      registry.sweep();
+    },
+
+    cover(view, wrap) {
+      hideInImages(wrap);
+      hideInMarkup(wrap);
+      hideInStyles(view, wrap);
+      hideFromEditing(view);
+      references.watchStyles(view, wrap);
+    },
+
+    close() {
+      images.stop();
+      references.close();
+      registry.close();
+      forEachImage((image) => images.release(image));
     },
   };
 };

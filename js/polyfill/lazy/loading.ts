@@ -1,7 +1,8 @@
 // Has the browser load a picture before the page gets it, so that showing it cannot flicker.
 
 import { atLatest } from '../../session/pacing.js';
-import { natively } from './core.js';
+import { discardImage } from '../dom.js';
+import { natively } from '../wrap.js';
 
 /** The browser keeps a picture ready for as long as an image of ours has it. */
 export interface Loaded {
@@ -48,7 +49,7 @@ export async function decodeAhead({ image }: Loaded): Promise<void> {
 
 /** Waiting for the garbage collector would keep megabytes behind each small element. */
 export function letGo(loaded: Loaded | undefined): void {
-  loaded?.image.removeAttribute('src');
+  if (loaded) discardImage(loaded.image);
 }
 
 /** It says PNG, which is how our pictures are told from the page's. Browsers go by the bytes. */

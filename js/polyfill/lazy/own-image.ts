@@ -1,9 +1,9 @@
 // What an `<img>` says of itself while it shows a blank or a picture of ours.
 
 import { resolveUrl } from '../dom.js';
-import { holdersOf } from '../srcset.js';
+import { holdersOf } from './srcset.js';
 import type { NativeCall, Wrap } from '../wrap.js';
-import { natively } from './core.js';
+import { natively } from '../wrap.js';
 import { edits } from './edits.js';
 
 /** For each image, the file that we last showed in it, and through which picture. */

@@ -3,7 +3,7 @@
 
 import { findAll } from '../dom.js';
 import type { NativeCall, Wrap } from '../wrap.js';
-import { natively } from './core.js';
+import { natively } from '../wrap.js';
 import { actualAttribute, edits, ownAttribute, pageRecords, writeAttribute } from './edits.js';
 
 /** Every element that we might have edited. */

@@ -3,7 +3,8 @@
 import { ignore } from '../../errors.js';
 import type { DecodeOptions, Playback } from '../../types.js';
 import { until } from '../dom.js';
-import type { Editor, Player } from '../editor.js';
+import type { Opening } from '../editor.js';
+import type { Screen } from './consumer.js';
 import { forget, keep, type Kept } from './budget.js';
 import { lightCopyOf } from './canvas.js';
 import { convertSvg } from './conversions.js';
@@ -16,12 +17,22 @@ const OUT_OF_SIGHT_POLL_MS = 250;
 /** A light copy of a smaller picture would save too little. */
 const MIN_KEPT_BYTES = 32 << 10;
 
-export const play: Editor['play'] = (url, response, get, screen): Player => {
+export interface Player {
+  done: Promise<void>;
+  /** Stops decoding, and frees the picture. */
+  close(): void;
+}
+
+/** For the `data:` URL of an SVG file with AVIF files inside. */
+export function playSvg(url: string, screen: Screen): Player {
   const stage = new Stage(url, screen);
-  if (!response) {
-    const done = convertSvg(url).then((svg) => stage.showUrl(svg, true, false));
-    return { done, close: () => stage.close() };
-  }
+  const done = convertSvg(url).then((svg) => stage.showUrl(svg, true, false));
+  return { done, close: () => stage.close() };
+}
+
+/** `response` answers the first request for the file, and `get` makes any others. */
+export function play(url: string, response: Response, get: Opening['get'], screen: Screen): Player {
+  const stage = new Stage(url, screen);
   const pictures = new Pictures(url, stage, response.clone());
   const unused = [response];
   const done = pictures.play({
@@ -30,7 +41,7 @@ export const play: Editor['play'] = (url, response, get, screen): Player => {
     onProgress: (loaded, total) => screen.awaitBytes(loaded !== total),
   });
   return { done, close: () => pictures.close() };
-};
+}
 
 class Pictures implements Kept {
   bytes = 0;

@@ -1,9 +1,10 @@
 // The edits that put a picture in an `<img>`. It gets it through `srcset` alone: `src` stays
 // as the page wrote it, and the browser goes on applying `sizes`, densities and media queries.
 
-import { windowOf } from '../dom.js';
-import type { Editor } from '../editor.js';
-import { candidatesOf, holdersOf, usableAvifSources, type Candidate } from '../srcset.js';
+import { removeAgain, resolveUrl, windowOf } from '../dom.js';
+import { usableAvifSources } from '../picture.js';
+import { candidatesOf, holdersOf, urlsOf, type Candidate } from './srcset.js';
+import { mayMean } from './css-urls.js';
 import { editAttribute, ownAttribute, restoreAttribute } from './edits.js';
 import { blanks, shownFiles } from './own-image.js';
 import { sourceSize } from './sizes.js';
@@ -18,6 +19,7 @@ export const BLANK_START = `data:image/svg+xml,${encodeURIComponent("<svg xmlns=
 
 const reverts = new WeakMap<Element, number[]>();
 
+/** A transparent picture with the proportions that an image's attributes promise. */
 export function blankFor(image: HTMLImageElement): string {
   const [width, height] = ['width', 'height'].map((name) =>
     parseInt(image.getAttribute(name) ?? ''),
@@ -30,16 +32,19 @@ export function blankFor(image: HTMLImageElement): string {
   return blank;
 }
 
+/** Puts `picture` wherever the image's candidates name `url`. */
 export function replaceCandidates(image: HTMLImageElement, url: string, picture: string): void {
   const density = ([, descriptors]: Candidate) => parseFloat(descriptors) || 1;
   shownFiles.set(image, [url, picture]);
+  // If the page's address has changed since the browser chose the file, no candidate resolves to it.
+  const hasMoved = !urlsOf(image).includes(url);
+  const isOurs = ([spelling]: Candidate) =>
+    hasMoved ? mayMean(spelling, url) : resolveUrl(spelling, image.baseURI) === url;
   let found = false;
   for (const holder of holdersOf(image)) {
     const candidates = candidatesOf(holder, ownAttribute(holder, 'srcset') ?? '');
-    const ours = candidates
-      .filter(([file]) => file === url)
-      .sort((a, b) => density(a) - density(b));
-    if (holder === image && !found && ours.length === 0) candidates.push((ours[0] = [url, '']));
+    const ours = candidates.filter(isOurs).sort((a, b) => density(a) - density(b));
+    if (holder === image && !found && ours.length === 0) candidates.unshift((ours[0] = [url, '']));
     if (ours.length === 0) continue;
     found = true;
     // Browsers prefer a denser candidate if they have it already, as they do ours. So a file that is
@@ -49,13 +54,17 @@ export function replaceCandidates(image: HTMLImageElement, url: string, picture:
       density(one) >= devicePixelRatio * (one[1].includes('w') ? width() : 1);
     const enough = ours.length > 1 && ours.find(isEnough);
     const srcset = candidates
-      .filter((one) => one[0] !== url || !enough || density(one) <= density(enough))
-      .map(([file, rest]) => (file === url ? picture : file.replace(/ /g, '%20')) + rest);
+      .filter((one) => !ours.includes(one) || !enough || density(one) <= density(enough))
+      .map(
+        (one) =>
+          (ours.includes(one) ? picture : one[0].trim().replace(/[\t- ]/g, encodeURI)) + one[1],
+      );
     editAttribute(holder, 'srcset', srcset.join(', '));
   }
 }
 
-export const editAgain: Editor['editAgain'] = (image, name, picture) => {
+/** Call when the page has set an attribute, which may undo an edit. False if it keeps doing so. */
+export function editAgain(image: HTMLImageElement, name: string, picture?: string): boolean {
   if (name !== 'type' && name !== 'srcset') return true;
   const now = Date.now();
   const recent = (reverts.get(image) ?? []).filter((time) => now - time < 1000);
@@ -64,12 +73,20 @@ export const editAgain: Editor['editAgain'] = (image, name, picture) => {
   if (name === 'type') enableSources(image);
   if (picture) replaceCandidates(image, shownFiles.get(image)![0], picture);
   return true;
-};
+}
 
+/** Lets the browser choose the image's AVIF sources, which it has passed over. */
 export function enableSources(image: HTMLImageElement): void {
   for (const source of usableAvifSources(image)) editAttribute(source, 'type', ENABLED_TYPE);
 }
 
+/** Lets the browser collect an image that we have edited outside the document. */
+export function letGoOf(image: HTMLImageElement): void {
+  const top = image.getRootNode?.({ composed: true });
+  if (top?.nodeType === Node.ELEMENT_NODE && shownFiles.has(image)) removeAgain(top as Element);
+}
+
+/** Undoes our edits of one attribute of an image and its sources. */
 export function restore(image: HTMLImageElement, name: string): void {
   for (const holder of holdersOf(image)) restoreAttribute(holder, name);
 }

@@ -2,74 +2,95 @@
 // cascade stays as it is.
 
 import { isWebKit, resolveUrl } from '../dom.js';
-import type { Editor, Place, Reference } from '../editor.js';
-import { replaceCssUrls, URL_ATTRIBUTES } from '../urls.js';
-import { natively } from './core.js';
+import { URL_ATTRIBUTES } from '../urls.js';
+import { natively } from '../wrap.js';
+import { mayMean, replaceCssUrls, resolveSpelling } from './css-urls.js';
 import {
   actualAttribute,
+  CUSTOM_PROPERTIES,
   edit,
   editAttribute,
   ownAttribute,
   ownText,
+  PINNED,
   restoreAttribute,
   spellings,
 } from './edits.js';
-import { noteStylePicture } from './own-styles.js';
+import { noteStylePicture, SHORTHANDS } from './own-styles.js';
 import { ENABLED_TYPE } from './rewrite.js';
 
-type Files = Map<string, Reference>;
+/** What names images. */
+export type Owner = Element | CSSStyleRule;
 
-/** With a `var()` in one of these, its longhands read as empty. */
-const SHORTHANDS = ['background', 'border-image', 'list-style', 'mask', '-webkit-mask'];
+/** A file that is named, and the picture to show for it. */
+interface Shown {
+  url: string;
+  picture?: string | undefined;
+}
+
 /** These choose how to show a file by its declared type, before they fetch it. */
 const TYPED_ELEMENTS = /^(object|embed|link)$/;
 
-/** The elements and rules that hold a picture. */
-const rewritten = new WeakSet();
 const contents = new WeakMap<Element, Animation | undefined>();
 
-export const rewrite: Editor['rewrite'] = (place, files) => {
-  const { owner, element } = place;
-  if ([...files.values()].some(({ shown }) => shown)) rewritten.add(owner);
-  else if (!rewritten.delete(owner)) return;
-
-  const style = natively(() => (owner as Partial<CSSStyleRule>).style);
-  if (style) {
-    const unsplit = SHORTHANDS.filter((name) => style.getPropertyValue(name).includes('var('));
-    for (const name of [...Array.from(style), ...unsplit])
-      rewriteProperty(place, style, name, files);
-  }
-  const name = owner === element && URL_ATTRIBUTES.get(element.localName);
-  if (name) rewriteAttribute(element, element.hasAttribute(name) ? name : 'xlink:href', files);
-};
-
-function rewriteProperty(
-  { owner, element, base }: Place,
-  style: CSSStyleDeclaration,
-  name: string,
-  files: Files,
-): void {
-  const actual = style.getPropertyValue(name);
-  const value = replaceCssUrls(ownText(actual, style), base, (url, whole, spelling) => {
-    const picture = pictureFor(files, url, spelling, style);
-    return picture ? whole.slice(0, 4) + whole.slice(4).replace(spelling, picture) : whole;
-  });
-  if (value === actual) return;
-
-  noteStylePicture();
-  const write = () =>
-    natively(() => style.setProperty(name, value, style.getPropertyPriority(name)));
-  if (owner === element) return edit(element, 'style', write);
-  // Chromium misses an edit of an imported sheet while one of its parent is still pending.
-  if (style.parentRule?.parentStyleSheet?.ownerRule)
-    getComputedStyle(element).getPropertyValue(name);
-  write();
+export function isElement(owner: Owner): owner is Element {
+  return 'nodeType' in owner;
 }
 
-function rewriteAttribute(element: Element, name: string, files: Files): void {
-  const own = ownAttribute(element, name) ?? '';
+export function styleOf(owner: Owner): CSSStyleDeclaration | undefined {
+  return natively(() => (owner as Partial<CSSStyleRule>).style);
+}
+
+/** Puts pictures where a style spells these URLs, and takes any others away. `user` shows the style. */
+export function rewriteStyle(owner: Owner, user: Element, files: Map<string, Shown>): void {
+  const style = styleOf(owner)!;
+  natively(() => {
+    const unsplit = SHORTHANDS.filter((name) => style.getPropertyValue(name).includes('var('));
+    for (const name of [...Array.from(style), ...unsplit]) {
+      const actual = style.getPropertyValue(name);
+      const isCustom = name.startsWith('--');
+      const value = replaceCssUrls(actual, (written, whole) => {
+        const [spelling, file] = [ownText(written, style), ownText(written)];
+        const hasMoved = () =>
+          isElement(owner) && !isCustom && resolveSpelling(spelling, owner.baseURI) !== file;
+        const readers = isCustom ? [style, CUSTOM_PROPERTIES] : [style];
+        const wanted =
+          (spelling && pictureFor(files.get(spelling), spelling, readers)) ||
+          (written !== spelling && hasMoved() ? file + PINNED : spelling);
+        return whole.slice(0, 4) + whole.slice(4).replace(written, () => wanted);
+      });
+      if (value === actual) continue;
+
+      noteStylePicture();
+      const write = () => style.setProperty(name, value, style.getPropertyPriority(name));
+      // Chromium misses an edit of an imported sheet while one of its parent is still pending.
+      if (style.parentRule?.parentStyleSheet?.ownerRule)
+        getComputedStyle(user).getPropertyValue(name);
+      if (isElement(owner)) edit(owner, 'style', write);
+      else write();
+    }
+  });
+}
+
+function attributeOf(element: Element): string {
+  const usual = URL_ATTRIBUTES.get(element.localName)!;
+  return element.hasAttribute(usual) ? usual : 'xlink:href';
+}
+
+/** A `poster` or the like, as the browser has it. */
+export function actualValueOf(element: Element): string {
+  return actualAttribute(element, attributeOf(element)) ?? '';
+}
+
+/** Puts a picture in a `poster` or the like, or takes it away. */
+export function rewriteAttribute(element: Element, file: Shown): void {
+  const name = attributeOf(element);
   const reader = element.localName === 'image' ? (element as SVGImageElement).href : element;
-  const picture = pictureFor(files, resolveUrl(own, element.baseURI), own, reader);
+  const own = ownAttribute(element, name) ?? '';
+  const isEdited = own !== actualValueOf(element);
+  const hasMoved = resolveUrl(own, element.baseURI) !== file.url;
+  // The page may have named another file since we last looked.
+  const picture = isEdited || mayMean(own, file.url) ? pictureFor(file, own, [reader]) : undefined;
   const set = (name: string, value: string | undefined) =>
     value ? editAttribute(element, name, value) : restoreAttribute(element, name);
   if (TYPED_ELEMENTS.test(element.localName)) set('type', picture && ENABLED_TYPE);
@@ -80,7 +101,7 @@ function rewriteAttribute(element: Element, name: string, files: Files): void {
   if (name === 'poster' && picture && isWebKit() && picture !== actualAttribute(element, name)) {
     editAttribute(element, name, '');
   }
-  set(name, picture);
+  set(name, picture ?? (isEdited && hasMoved ? file.url + PINNED : undefined));
 }
 
 /**
@@ -95,15 +116,15 @@ function showAsContent(element: Element, picture: string | undefined): void {
   contents.set(element, element.animate?.({ content: [content, content] }, { fill: 'forwards' }));
 }
 
-/** `reader` is the object through which the page reads the URL back. */
+/** `readers` are the objects through which the page reads the URL back. */
 function pictureFor(
-  files: Files,
-  url: string,
+  file: Shown | undefined,
   spelling: string,
-  reader: object,
+  readers: object[],
 ): string | undefined {
-  const picture = files.get(url)?.shown;
-  const spelt = spellings.get(reader) ?? new Map<string, string>();
-  if (picture) spellings.set(reader, spelt.set(url, spelling));
-  return picture;
+  for (const reader of file?.picture ? readers : []) {
+    const spelt = spellings.get(reader) ?? new Map<string, string>();
+    spellings.set(reader, spelt.set(file!.url, spelling));
+  }
+  return file?.picture;
 }

@@ -1,7 +1,7 @@
 // Puts one file's pictures on its screen, one after another, and frees each when its time is over.
 
 import { distanceFromView, isWebKit } from '../dom.js';
-import type { Screen } from '../editor.js';
+import type { Screen } from './consumer.js';
 import { filesOfPictures } from './edits.js';
 import { decodeAhead, letGo, loadFile, loadUrl, type Loaded } from './loading.js';
 
@@ -79,7 +79,10 @@ export class Stage {
     letGo(this.held);
     clearTimeout(this.holdTimer);
     this.held = loaded;
-    this.holdTimer = setTimeout(() => letGo(loaded), HOLD_MS);
+    this.holdTimer = setTimeout(() => {
+      letGo(loaded);
+      this.held = undefined;
+    }, HOLD_MS);
   }
 }
 

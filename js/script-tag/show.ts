@@ -1,0 +1,5 @@
+// dist/avifill.show.js: what showing a page's images needs, and no more.
+
+import { handOver } from './handover.js';
+
+handOver();

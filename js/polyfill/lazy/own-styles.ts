@@ -30,20 +30,18 @@ export function wrapImageProperties(
   for (const name of [...IMAGE_PROPERTIES, ...SHORTHANDS]) {
     if (!CSS.supports(name, 'inherit')) continue;
     const camel = name.replace(/^-/, '').replace(/-./g, (start) => start[1]!.toUpperCase());
-    const standIns = {
-      get: function (this: CSSStyleDeclaration) {
-        return natively(() => this.getPropertyValue(name));
-      },
-      set: function (this: CSSStyleDeclaration, value: unknown) {
-        natively(() => this.setProperty(name, value === null ? '' : (value as string)));
-      },
-    };
+    function get(this: CSSStyleDeclaration): string {
+      return natively(() => this.getPropertyValue(name));
+    }
+    function set(this: CSSStyleDeclaration, value: unknown): void {
+      natively(() => this.setProperty(name, value === null ? '' : (value as string)));
+    }
     wrap(
       className,
       camel === name ? name : `${name} ${camel}`,
       part,
       (call, style, args) => around(call, style, [name, ...args]),
-      standIns[part],
+      part === 'get' ? get : set,
     );
   }
 }

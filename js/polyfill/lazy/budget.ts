@@ -2,6 +2,9 @@
 // it had ever shown would soon end a phone's tab. Those farthest from the screen give way to light
 // copies, and are decoded again when they come back.
 
+import { countAlso } from '../../session/frame-cache.js';
+import { settings } from '../../settings.js';
+
 /** A finished picture that can be made again. */
 export interface Kept {
   /** The size of the exact picture's file. */
@@ -14,7 +17,7 @@ export interface Kept {
   restore(): Promise<void>;
 }
 
-/** Pictures on the screen count, but stay exact even if they alone exceed this. */
+/** The polyfill's share of `cacheBytes`. Pictures on the screen count, but stay exact even if they alone exceed this. */
 const BUDGET_BYTES = 32 << 20;
 /** No event tells of every way in which an element can come into view. */
 const POLL_MS = 250;
@@ -29,6 +32,7 @@ let isWatching = false;
 /** Resolves when there is room again, so that decoding cannot run ahead of making room. */
 export function keep(picture: Kept): Promise<void> {
   exact.add(picture);
+  countAlso(keptBytes);
   if (!isWatching && excess() > 0) void watch();
   return trimInTurn();
 }
@@ -38,8 +42,12 @@ export function forget(picture: Kept): void {
   light.delete(picture);
 }
 
+function keptBytes(): number {
+  return [...exact].reduce((sum, { bytes }) => sum + bytes, 0);
+}
+
 function excess(): number {
-  return [...exact].reduce((sum, { bytes }) => sum + bytes, -BUDGET_BYTES);
+  return keptBytes() - Math.min(BUDGET_BYTES, settings.cacheBytes ?? Infinity);
 }
 
 function trimInTurn(): Promise<void> {

@@ -1,5 +1,5 @@
 import { retireEngines } from './engine/pool.js';
-import { checkLimits, validateConfiguration, warnOfUnknown, WASM_RULE } from './options.js';
+import { checkLimits, validateConfiguration, warnOfUnknown, WASM_RULE } from './configuration.js';
 import { trimFrameCache } from './session/frame-cache.js';
 import { admit } from './session/queue.js';
 import { settings } from './settings.js';

@@ -1,15 +1,6 @@
-import { currentLimits } from './settings.js';
-import type { ColorSpace, Configuration, DecodeOptions, OutputFormat } from './types.js';
-import {
-  hasMethod,
-  integerFrom,
-  isBytes,
-  isUrl,
-  ofType,
-  oneOf,
-  validate,
-  type Rule,
-} from './validate.js';
+import { checkLimits, warnOfUnknown } from './configuration.js';
+import type { ColorSpace, DecodeOptions, OutputFormat } from './types.js';
+import { hasMethod, integerFrom, ofType, oneOf, validate, type Rule } from './validate.js';
 
 /** The options of a call in any format. */
 export type CallOptions = DecodeOptions<OutputFormat>;
@@ -25,11 +16,6 @@ const FORMATS: readonly OutputFormat[] = [
   'jpeg',
 ];
 const COLOR_SPACES: readonly ColorSpace[] = ['srgb', 'display-p3', 'source'];
-
-export const WASM_RULE: Rule = [
-  (value) => isUrl(value) || isBytes(value) || value instanceof WebAssembly.Module,
-  'a URL, bytes or a WebAssembly.Module',
-];
 
 /** `rules` are for the options that only this call has, or has otherwise. */
 export function validateOptions(options: CallOptions, rules?: Record<string, Rule>): void {
@@ -61,43 +47,6 @@ export function validateOptions(options: CallOptions, rules?: Record<string, Rul
     height: side,
     fit: oneOf(['inside', 'cover']),
   });
-}
-
-export function validateConfiguration(configuration: Configuration): void {
-  const limit = integerFrom(1);
-  validate('configuration', configuration, {
-    wasm: WASM_RULE,
-    iccWasm: WASM_RULE,
-    simd: ofType('boolean'),
-    workers: integerFrom(0),
-    workerUrl: [isUrl, 'a URL'],
-    concurrency: limit,
-  });
-  validate('limits', configuration.limits, {
-    maxPixels: limit,
-    maxBytes: limit,
-    maxDepth: limit,
-    maxFrames: limit,
-  });
-}
-
-/** The script tag leaves this to the script that it loads later, to save its own bytes. */
-export function checkLimits(limits: object | undefined): void {
-  const names = Object.keys(currentLimits());
-  for (const name of names) validate('limits', limits, { [name]: integerFrom(1) });
-  warnOfUnknown('limits', limits, names);
-}
-
-const warnings: Record<string, boolean> = {};
-
-/** Another field may be misspelt, or be meant for a later release. It gets one warning. */
-export function warnOfUnknown(name: string, fields: object | undefined, known: string[]): void {
-  for (const key of Object.keys(fields ?? {})) {
-    const warning = `avifill ignores the unknown ${name}.${key}`;
-    if (known.includes(key) || warnings[warning]) continue;
-    warnings[warning] = true;
-    console.warn('%s', warning);
-  }
 }
 
 /** Whether the options single out a part of the file, so that the rest need not be fetched. */

@@ -1,7 +1,9 @@
 // A sequence as an animated PNG.
 
-import { bigEndian, chunk, compress, header } from '../engine/png.js';
-import type { Bytes, Scanlines } from '../engine/png.js';
+import { bigEndian, chunk } from '../engine/png-chunks.js';
+import { compress, header } from '../engine/png.js';
+import type { Bytes } from '../engine/png-chunks.js';
+import type { Scanlines } from '../engine/png.js';
 import type { ColorSpace, FrameInfo, Picture } from '../types.js';
 
 type Pixels = Picture<Uint8ClampedArray | Uint16Array>;

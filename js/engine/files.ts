@@ -4,7 +4,8 @@
 import type * as core from '#bindings/decoder';
 import type { Chunk } from '../sources/source.js';
 import type { Limits } from '../types.js';
-import { copyOf, type Instance } from './instance.js';
+import { copyOf } from './bytes.js';
+import type { Instance } from './instance.js';
 
 export type DecoderInstance = Instance<typeof core>;
 

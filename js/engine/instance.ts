@@ -60,17 +60,3 @@ export function asAvifError(thrown: unknown): AvifError | undefined {
 export function asksForCompleteDecoder(thrown: unknown): boolean {
   return (Object(thrown) as CoreError).code === 'small-decoder';
 }
-
-export function allocate(length: number): Uint8Array<ArrayBuffer> {
-  try {
-    return new Uint8Array(length);
-  } catch {
-    throw new AvifError('limit', `there is no memory for ${length} bytes`);
-  }
-}
-
-export function copyOf(bytes: Uint8Array): Uint8Array<ArrayBuffer> {
-  const copy = allocate(bytes.length);
-  copy.set(bytes);
-  return copy;
-}

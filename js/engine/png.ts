@@ -7,7 +7,8 @@
 import type { ColorSpace } from '../types.js';
 import { BYTE_BY_BYTE, type Checksums } from './checksums.js';
 import { displayP3Profile } from './display-p3.js';
-import { allocate } from './instance.js';
+import { allocate } from './bytes.js';
+import { ascii, bigEndian, chunk, CHUNK_HEAD_BYTES, type Bytes } from './png-chunks.js';
 
 /** Rows of samples as a PNG holds them: each starts with a byte for its filter type. */
 export interface Scanlines {
@@ -20,20 +21,11 @@ export interface Scanlines {
   bytes: Bytes;
 }
 
-export type Bytes = Uint8Array<ArrayBuffer>;
-
 /** Rows are filtered this much at a time, so that the thread is never kept for long. */
 const BAND_BYTES = 1 << 19;
 /** The most that a stored block holds (RFC 1951, 3.2.4). */
 const BLOCK_BYTES = 0xffff;
 const PAETH = 4;
-/** A chunk's length and type. */
-export const CHUNK_HEAD_BYTES = 8;
-
-export const ascii = (text: string): Bytes =>
-  Uint8Array.from(text, (letter) => letter.charCodeAt(0));
-export const bigEndian = (word: number): Bytes =>
-  Uint8Array.of(word >> 24, word >> 16, word >> 8, word);
 
 /** Where a file has its one `IDAT` chunk's contents, and that chunk's CRC. */
 export interface ImageChunk {
@@ -88,18 +80,6 @@ export function header(
         ? []
         : chunk('sRGB', [Uint8Array.of(0)])),
   ];
-}
-
-/** PNG 5.3. */
-export function chunk(type: string, body: Iterable<Bytes>, sums = BYTE_BY_BYTE): Bytes[] {
-  const parts = [ascii(type)];
-  let [length, crc] = [0, sums.crc32(parts[0]!, 0)];
-  for (const part of body) {
-    parts.push(part);
-    length += part.length;
-    crc = sums.crc32(part, crc);
-  }
-  return [bigEndian(length), ...parts, bigEndian(crc)];
 }
 
 /** The rows as a zlib stream, which is as small as the platform can make it. */

@@ -3,7 +3,7 @@
 import type { Picture, Region } from '#bindings/decoder';
 import { AvifError, describe } from '../errors.js';
 import type { Checksums } from './checksums.js';
-import { allocate, copyOf } from './instance.js';
+import { allocate, copyOf } from './bytes.js';
 import type { PixelRegion, Pixels, Surface, TaskRequest } from './messages.js';
 import { compressedPng, storedPng, type Scanlines } from './png.js';
 

@@ -1,6 +1,6 @@
 // From IEEE 754 binary32 to binary16.
 
-import { allocate } from '../engine/instance.js';
+import { allocate } from '../engine/bytes.js';
 import type { PictureResult } from '../engine/messages.js';
 
 const VALUES_PER_STEP = 1 << 20;

@@ -1,8 +1,9 @@
 // What a PNG can have beyond the engine's: 16 bits a channel, and the file's own colour description.
 
-import { allocate } from '../engine/instance.js';
+import { allocate } from '../engine/bytes.js';
 import type { PictureResult } from '../engine/messages.js';
-import { ascii, bigEndian, chunk, compressedPng, storedZlib, type Bytes } from '../engine/png.js';
+import { ascii, bigEndian, chunk, type Bytes } from '../engine/png-chunks.js';
+import { compressedPng, storedZlib } from '../engine/png.js';
 import { rgbProfileOf } from './source-color.js';
 
 /** The signature and the `IHDR` chunk. */

@@ -1,5 +1,5 @@
 import type { SourceColor } from '#bindings/decoder';
-import type { Bytes } from '../engine/png.js';
+import type { Bytes } from '../engine/png-chunks.js';
 
 /** Where a profile's header names the kind of its colour space (ICC.1 7.2.6). */
 const SPACE_OFFSET = 16;

@@ -3,7 +3,7 @@
 
 import { hasSimd, needsCompleteDecoder } from '../decoder-choice.js';
 import { AvifError, ignore } from '../errors.js';
-import { validateConfiguration } from '../options.js';
+import { validateConfiguration } from '../configuration.js';
 import { isSameOrigin, resolveUrl } from '../polyfill/dom.js';
 import type { CreateEditor } from '../polyfill/editor.js';
 import { installWith, settled, type InstallOptions } from '../polyfill/install.js';

@@ -1,6 +1,6 @@
 import { needsCompleteDecoder } from '../decoder-choice.js';
 import type { Engine } from '../engine/engine.js';
-import { copyOf } from '../engine/instance.js';
+import { copyOf } from '../engine/bytes.js';
 import { settledDecoderSize } from '../engine/modules.js';
 import { leaseEngine, type Lease } from '../engine/pool.js';
 import { ignore } from '../errors.js';

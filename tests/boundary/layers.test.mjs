@@ -37,6 +37,7 @@ const SHARED = [
   'report',
   'validate',
   'options',
+  'configuration',
   'settings',
   'decoder-choice',
 ];

@@ -1,14 +1,8 @@
 // Joins frames into an animated PNG (PNG 11.3.6), without reading or summing their pixels again.
 
 import { BYTE_BY_BYTE, crcDifferenceAfter } from '../../engine/checksums.js';
-import {
-  ascii,
-  bigEndian,
-  chunk,
-  CHUNK_HEAD_BYTES,
-  storedPng,
-  type Bytes,
-} from '../../engine/png.js';
+import { ascii, bigEndian, chunk, CHUNK_HEAD_BYTES, type Bytes } from '../../engine/png-chunks.js';
+import { storedPng } from '../../engine/png.js';
 import { paintsRed } from './canvas.js';
 import { loadFile } from './loading.js';
 import type { Png } from './play.js';

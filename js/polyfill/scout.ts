@@ -46,8 +46,9 @@ export class Scout {
   /** Finds what no request tells of: a file inside a style, or one that the browser had in its memory. */
   examineSheets(root: Root): void {
     for (const element of findAll(root, '[style*=avif],[style*="blob:"]')) {
-      this.examineText(element.getAttribute('style')!);
-      this.examineBox(element);
+      // Without AVIF, waiting for the request to end would hold up the decoder.
+      if (!this.support.still || this.support.forced) this.usher.callForHelp();
+      else this.examineBox(element);
     }
     for (const sheet of Array.from(root.styleSheets || [])) {
       // It throws if it comes from another origin without CORS, or has not loaded yet.

@@ -44,7 +44,7 @@ async function shares(actions) {
   /** @type {number[][]} */
   const turns = [];
   while (turns.length < ROUNDS) {
-    // Each goes first in turn. Reversing the order would let only the outer ones run twice in a row.
+    // Each goes first in turn.
     const first = turns.length % actions.length;
     const times = await race([...actions.slice(first), ...actions.slice(0, first)], 1);
     turns.push(actions.map((_, index) => times.at(index - first) ?? NaN));
@@ -56,18 +56,21 @@ async function shares(actions) {
 
 if (!process.argv[2]) throw new Error('name the dist/ folder of the build to compare with');
 console.log(`Time to RGBA as a share of the other build's, median of ${ROUNDS}, on ${machine()}.`);
-console.log('A small decoder hands the files that it lacks to the complete one.\n');
+console.log(
+  'Each decoder is set beside its own kind. A small one hands the files that it lacks to the complete one.\n',
+);
 const rows = PHOTOGRAPHS.map(() => /** @type {number[]} */ ([]));
 const sequence = [];
 for (const build of ['simd', 'baseline']) {
   const [theirs, ours] = [resolve(process.argv[2]), join(ROOT, 'dist')];
   const [other, complete] = [load(theirs, build), load(ours, build)];
-  let small = load(ours, `small.${build}`);
   for (const [index, path] of PHOTOGRAPHS.entries()) {
     const file = readCorpus(path);
-    const decoders = [other, complete, small].map((api) => () => api.decode(file));
-    rows[index].push(...(await shares(decoders)));
-    small = load(ours, `small.${build}`);
+    // New ones for each file, since one that has met a file that it lacks stays complete.
+    const small = [theirs, ours].map((dist) => load(dist, `small.${build}`));
+    for (const pair of [[other, complete], small]) {
+      rows[index].push(...(await shares(pair.map((api) => () => api.decode(file)))));
+    }
   }
   const file = readCorpus(SEQUENCE);
   const decoders = [other, complete].map((api) => () => decodeFrames(api, file));

@@ -37,7 +37,8 @@ async function nextTurn(): Promise<void> {
 /** Before version 8, Vite's dev server moves a dependency's scripts and leaves its other files. */
 function locate(beside: () => URL): string {
   // `fetch` refuses a URL with a password, which a script inherits from its page's address.
-  const { href } = Object.assign(beside(), { username: '', password: '' });
+  // Next's server has a read-only stand-in for `URL`, so the text is edited.
+  const href = beside().href.replace(/^(https?:\/\/)[^/]*@/, '$1');
   return href.replace('/node_modules/.vite/deps/', '/node_modules/avifill/dist/');
 }
 

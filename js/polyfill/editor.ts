@@ -73,7 +73,7 @@ export interface Files {
   warn(url: string, error: unknown): void;
 }
 
-/** Looks after a page's images. The usher does, until the editor comes. */
+/** Looks after a page's images. The image detector does, until the editor comes. */
 export interface Keeper {
   /** Takes a `load` or an `error`, and returns whether the page should see it. */
   allows(element: Element, type: string): boolean;

@@ -24,9 +24,9 @@ import { holdLoad } from './page-load.js';
 import { imageOf } from './picture.js';
 import { listenForRefusals } from './policy.js';
 import { observeRequests } from './requests.js';
-import { Scout } from './scout.js';
+import { ReferenceDetector } from './reference-detector.js';
 import { URL_ATTRIBUTES } from './urls.js';
-import { Usher } from './usher.js';
+import { ImageDetector } from './image-detector.js';
 import { Watcher } from './watcher.js';
 import { claim, isExempt, isTaken, release } from './windows.js';
 import { natively, type Wrap } from './wrap.js';
@@ -51,7 +51,7 @@ export function start(
   let editor: Editor | undefined;
   let editorLoads = 0;
   /** It comes with the probes' answer, and goes when the editor comes. */
-  let scout: Scout | undefined;
+  let referenceDetector: ReferenceDetector | undefined;
   /** Empty while the browser needs no help. */
   const covered = new Map<Window, Wrap>();
   const timed = new WeakSet<Document>();
@@ -59,8 +59,8 @@ export function start(
   const probed = findSupport(forced);
   const events = new EventFilter(allows);
   const files = createOpener(prepare, customFetch);
-  const usher = new Usher(probed, prepare, delayLoad, events, files);
-  let keeper: Keeper = usher;
+  const imageDetector = new ImageDetector(probed, prepare, delayLoad, events, files);
+  let keeper: Keeper = imageDetector;
 
   const watcher: Watcher = new Watcher({
     arrival(element) {
@@ -80,9 +80,10 @@ export function start(
     },
     root(root) {
       editor?.examineStyles();
-      scout?.examineElements(root);
+      referenceDetector?.examineElements(root);
       // A page that may need no help is spared this until it has loaded.
-      if (watcher.isObserving || document.readyState === 'complete') scout?.examineSheets(root);
+      if (watcher.isObserving || document.readyState === 'complete')
+        referenceDetector?.examineSheets(root);
     },
     change: () => editor?.onChange(),
   });
@@ -113,7 +114,7 @@ export function start(
       view.addEventListener(type, onWindowEvent, true);
     }
     watcher.watch(page);
-    if ((scout || editor) && !timed.has(page)) {
+    if ((referenceDetector || editor) && !timed.has(page)) {
       timed.add(page);
       observeRequests(view, (request) => onRequest(request, page));
     }
@@ -166,11 +167,11 @@ export function start(
         events,
         files,
       });
-      scout = undefined;
+      referenceDetector = undefined;
       hideRecordsWith(editor.pageRecords);
       for (const [view, wrap] of covered) attempt(() => editor!.cover(view, wrap));
     }
-    usher.handOver(editor);
+    imageDetector.handOver(editor);
     if (head) editor?.preloadFor(head);
     return editor;
   }
@@ -199,7 +200,7 @@ export function start(
     if (!active || /^(fetch|xml|script|beacon)/.test(request.initiatorType)) return;
     requested.add(resolveUrl(request.name, page.baseURI));
     if (request.initiatorType === 'css') {
-      scout?.onRequest(request, page);
+      referenceDetector?.onRequest(request, page);
       editor?.examineStyles();
     }
     // It may be that of a poster.
@@ -208,7 +209,7 @@ export function start(
 
   function onNewRules(css: string): void {
     // Before the probes have answered, it is not known whether they matter.
-    if (!editor) void probed.then(() => scout?.examineText(css));
+    if (!editor) void probed.then(() => referenceDetector?.examineText(css));
   }
 
   function allows(target: Element, { type }: Event): boolean {
@@ -253,7 +254,7 @@ export function start(
 
   void probed.then((found) => {
     if (!active) return;
-    scout = new Scout(usher, found);
+    referenceDetector = new ReferenceDetector(imageDetector, found);
     watcher.isObserving ||= !found.still || !!forced;
     // Only the listeners stay, for the odd file that this browser refuses.
     if (needsNoHelp(found) && !watcher.isObserving) {

@@ -31,11 +31,12 @@ const MESSAGE =
 
 test("a development build prints a panic's message and place", async (t) => {
   const cargo = await prepareCargo();
-  const linked = await cargo.compile(forDevelopment(BUILDS.icc), 'avifill', true);
+  // The smallest module, optimised as usual so that it shares the inspector's standard library.
+  const linked = await cargo.compile(forDevelopment(BUILDS.jpeg), 'avifill', false);
   const { module, glue } = await bind(linked, 'panics');
   const { bindings } = await instantiate(module, (await importText(wrapGlue(glue))).default);
   assert.match(
-    printedBy(t, () => bindings.buildIccLut(growingArray())),
+    printedBy(t, () => new bindings.JpegWriter(1, 1, 85, 0, growingArray())),
     MESSAGE,
   );
 });

@@ -38,7 +38,7 @@ test('a few test files need only their own tools', () => {
     packages: ['libavif-bin'],
     oldBrowsers: [],
   });
-  const { packages, oldBrowsers } = toolsFor(['tests/browser/demos.test.mjs']);
+  const { packages, oldBrowsers } = toolsFor(['tests/browser/polyfill-resources.test.mjs']);
   assert.match(packages.join(), /chromium/);
   assert.doesNotMatch(packages.join(), /firefox|webkit/);
   assert.match(oldBrowsers.join(), /chromium-69/);

@@ -24,17 +24,21 @@ export function paintsRed(paint: (context: CanvasRenderingContext2D) => void): b
 
 let isHonest: boolean | undefined;
 
+function readsBackHonestly(): boolean {
+  // As a statement of its own, webpack 5.114 minifies this assignment to a syntax error.
+  return (isHonest ??= paintsRed((context) => {
+    context.fillStyle = 'red';
+    context.fillRect(0, 0, 1, 1);
+  }));
+}
+
 /** A compressed file of the same size in pixels, if the browser can make one. */
 export async function lightCopyOf(
   image: HTMLImageElement,
   hasAlpha: boolean,
 ): Promise<Blob | null> {
   const { width, height } = image;
-  isHonest ??= paintsRed((context) => {
-    context.fillStyle = 'red';
-    context.fillRect(0, 0, 1, 1);
-  });
-  if (!isHonest || width * height > MAX_CANVAS_PIXELS) return null;
+  if (!readsBackHonestly() || width * height > MAX_CANVAS_PIXELS) return null;
   const context = contextOf(width, height);
   const { canvas } = context;
   try {

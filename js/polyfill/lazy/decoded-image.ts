@@ -2,7 +2,7 @@ import type { AvifError } from '../../errors.js';
 import { attempt, distanceFromView } from '../dom.js';
 import type { Files, ImageRequest, Opening } from '../editor.js';
 import { embedsAvif } from '../native-support.js';
-import { STALL_MS } from '../usher.js';
+import { STALL_MS } from '../image-detector.js';
 import type { Consumer, Pictures, Screen } from './consumer.js';
 import { play, playSvg, type Player } from './pictures.js';
 

@@ -5,7 +5,7 @@ import { ignore } from '../../errors.js';
 import { preloadFor } from '../../session/preloading.js';
 import { attempt, batched, isConnected } from '../dom.js';
 import type { Files, ImageRequest } from '../editor.js';
-import { MAX_BEFORE_DECODER } from '../usher.js';
+import { MAX_BEFORE_DECODER } from '../image-detector.js';
 import type { Consumer } from './consumer.js';
 import { DecodedImage } from './decoded-image.js';
 

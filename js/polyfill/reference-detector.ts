@@ -3,7 +3,7 @@
 import { attempt, findAll, loadsNatively, resolveUrl, type Root } from './dom.js';
 import { scopeFor, willFail, type Support } from './native-support.js';
 import { fileOf } from './urls.js';
-import { Attempt, type Usher } from './usher.js';
+import { Attempt, type ImageDetector } from './image-detector.js';
 import { isExempt } from './windows.js';
 
 /** CSS asks for these too. */
@@ -15,14 +15,14 @@ const UNANNOUNCED =
 type AnyRule = Partial<CSSImportRule & CSSStyleRule>;
 
 /** @local */
-export class Scout {
+export class ReferenceDetector {
   private readonly checked = new Set<string>();
   private readonly readLists = new WeakSet<CSSRuleList>();
   /** Those of the rules that mention AVIF. */
   private readonly selectors = new Set<string>();
 
   constructor(
-    private readonly usher: Usher,
+    private readonly imageDetector: ImageDetector,
     private readonly support: Support,
   ) {}
 
@@ -31,7 +31,7 @@ export class Scout {
     const url = resolveUrl(request.name, page.baseURI);
     if (NO_PHOTOGRAPH.test(url) || request.responseStatus >= 400) return;
     // Only lazy/ can tell which element wanted it.
-    if (page.querySelector('[data-avifill=off]')) this.usher.callForHelp();
+    if (page.querySelector('[data-avifill=off]')) this.imageDetector.callForHelp();
     else this.check(url, page.documentElement, Attempt.Failed);
   }
 
@@ -47,7 +47,7 @@ export class Scout {
   examineSheets(root: Root): void {
     for (const element of findAll(root, '[style*=avif],[style*="blob:"]')) {
       // Without AVIF, waiting for the request to end would hold up the decoder.
-      if (!this.support.still || this.support.forced) this.usher.callForHelp();
+      if (!this.support.still || this.support.forced) this.imageDetector.callForHelp();
       else this.examineBox(element);
     }
     for (const sheet of Array.from(root.styleSheets || [])) {
@@ -62,7 +62,7 @@ export class Scout {
 
   examineText(css: string): void {
     if ((!this.support.still || this.support.forced) && UNANNOUNCED.test(css))
-      this.usher.callForHelp();
+      this.imageDetector.callForHelp();
   }
 
   private examineRules(rules: CSSRuleList): void {
@@ -96,7 +96,8 @@ export class Scout {
   private check(url: string, element: Element, usual: Attempt): void {
     if (this.checked.has(url) || !scopeFor(this.support, url, false)) return;
     this.checked.add(url);
-    const report = (progress: Attempt) => this.usher.suspect(element, url, progress, false, url);
+    const report = (progress: Attempt) =>
+      this.imageDetector.suspect(element, url, progress, false, url);
     if (willFail(this.support, url)) report(usual);
     else {
       void loadsNatively(url, element.ownerDocument).then((loaded) =>

@@ -45,7 +45,7 @@ interface Suspect {
 }
 
 /** @local */
-export class Usher implements Keeper {
+export class ImageDetector implements Keeper {
   /** By element, or by URL for the files of styles. */
   private readonly suspects = new Map<Element | string, Suspect>();
   private support: Support | undefined;

@@ -19,8 +19,10 @@ pub mod cost {
     pub const ICC_TABLES: u64 = 1 << 29;
     /// Reading one byte of AV1 data.
     pub const CODED_BYTE: u64 = 64;
-    /// Finding one OBU, or following one extent or reference.
+    /// Following one extent or reference.
     pub const ENTRY: u64 = 512;
+    /// Finding one OBU. No real image has many, so a file of nothing else is stopped early.
+    pub const OBU: u64 = 4096;
 
     /// Decoding one frame.
     pub fn frame(samples: u64, is_deep: bool) -> u64 {

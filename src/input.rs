@@ -2,7 +2,7 @@
 
 use crate::error::Error;
 use crate::limits::{out_of_memory, with_capacity};
-use alloc::{borrow::Cow, vec::Vec};
+use alloc::{borrow::Cow, boxed::Box, vec::Vec};
 
 /// A range of file positions, the end excluded.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -39,14 +39,20 @@ pub fn merge(spans: &mut Vec<Span>) {
     });
 }
 
-/// Why there is no result yet.
+/// Why there is no result yet. Each `?` copies one of these, so boxes keep the code small.
 #[derive(Debug)]
 pub enum Blocked {
     /// These bytes have not arrived.
-    Need(Span),
+    Need(Box<Span>),
     /// The ICC profile in these bytes must go through the ICC module, which builds its lookup tables.
-    IccLut(Span),
+    IccLut(Box<Span>),
     Failed(Error),
+}
+
+impl Blocked {
+    pub fn need(span: Span) -> Self {
+        Self::Need(Box::new(span))
+    }
 }
 
 impl From<Error> for Blocked {
@@ -176,7 +182,7 @@ impl Input {
         }
         let mut gaps = Vec::new();
         self.gaps(span, &mut gaps);
-        gaps.first().map_or(Ok(()), |&gap| Err(Blocked::Need(gap)))
+        gaps.first().map_or(Ok(()), |&gap| Err(Blocked::need(gap)))
     }
 
     pub fn read(&self, span: Span) -> Attempt<Cow<'_, [u8]>> {
@@ -216,7 +222,7 @@ impl Input {
             Some(length) => Ok(Span { start, end: length.max(start) }),
             None => {
                 let received = self.pieces.last().map_or(0, Piece::end);
-                Err(Blocked::Need(Span { start: start.max(received), end: Span::END_OF_FILE }))
+                Err(Blocked::need(Span { start: start.max(received), end: Span::END_OF_FILE }))
             }
         }
     }
@@ -234,7 +240,7 @@ mod tests {
         input.supply(0, vec![0, 1]).unwrap();
         assert!(matches!(
             input.read(Span::at(1, 5)),
-            Err(Blocked::Need(Span { start: 2, end: 4 }))
+            Err(Blocked::Need(span)) if *span == Span { start: 2, end: 4 }
         ));
         input.supply(1, vec![1, 2, 3, 4, 5, 6]).unwrap();
         assert_eq!(*input.read(Span::at(0, 7)).unwrap(), [0, 1, 2, 3, 4, 5, 6]);

@@ -13,6 +13,8 @@ pub const HIGH_BIT_DEPTH: bool = COMPLETE;
 pub const INTER_FRAMES: bool = COMPLETE;
 pub const SUPER_RESOLUTION: bool = COMPLETE;
 pub const FILM_GRAIN: bool = COMPLETE;
+/// Leaving out the tiles and stripes that the caller has no use for.
+pub const SKIPPING: bool = COMPLETE;
 /// Further copies of hot code, each for one common case. They change no sample.
 pub const FAST_PATHS: bool = COMPLETE;
 

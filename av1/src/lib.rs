@@ -52,4 +52,4 @@ mod tables;
 pub use failure::Failure;
 pub use picture::Frame;
 pub use share::{Rows, Share};
-pub use stream::{Claim, Decoder, Settings, Step};
+pub use stream::{Claim, Decoder, Settings, Step, Wanted};

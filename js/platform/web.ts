@@ -45,7 +45,9 @@ function locate(beside: () => URL): string {
 /** Without a document there is no page to keep responsive: this is a worker or a server. */
 function defaultWorkers(): number {
   if (typeof document === 'undefined') return 0;
-  return Math.min(navigator.hardwareConcurrency || 2, MAX_WORKERS);
+  const cores = navigator.hardwareConcurrency || 2;
+  // WebKit says 4 for any number below 8, and Apple's phones have only two fast cores.
+  return cores < 8 && /Apple/.test(navigator.vendor) ? 2 : Math.min(cores, MAX_WORKERS);
 }
 
 function workerBeside(): string {

@@ -12,6 +12,7 @@ import { PrefetchMode } from '../sources/download.js';
 /** Each takes a few milliseconds. After this many, the hot functions have been optimised. */
 const WARM_UP_DECODES = 16;
 let warmUpDecodes = 0;
+let hasMetFile = false;
 
 /** All but the last 100 kB or so of each decoder. Gzipped, those take about a slow round trip. */
 const MOST_BYTES: Record<DecoderSize, number> = { small: 222_000, complete: 505_000 };
@@ -20,7 +21,9 @@ const MOST_BYTES: Record<DecoderSize, number> = { small: 222_000, complete: 505_
 export function preloadFor(head: Uint8Array): Promise<void> {
   const size = needsCompleteDecoder(head) ? 'complete' : 'small';
   const loaded = loadDecoder(size);
-  loaded.then(warmUp).catch(ignore);
+  // Later files would only have to share the processor with it.
+  if (!hasMetFile) loaded.then(warmUp).catch(ignore);
+  hasMetFile = true;
   return afterBytesOf(loaded, MOST_BYTES[size]);
 }
 

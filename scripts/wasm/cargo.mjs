@@ -93,6 +93,8 @@ export async function prepareCargo() {
       ...panicFlags(build, toolchain),
       // Optimised for size, a function would still take in almost anything marked `#[inline]`.
       '-Cllvm-args=-inlinehint-threshold=50',
+      // At "z", even a function that is marked `optimize(speed)` would test its loops at the top.
+      '-Cllvm-args=-enable-loop-header-duplication',
     ];
     const args = [
       ...command,

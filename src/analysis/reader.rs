@@ -94,7 +94,7 @@ impl<'a> FrameReader<'a> {
             let unit = settled(data.obu(self.input, position))?;
             let (kind, offset) = (unit.header.kind, data.offset(position));
             position = unit.whole.end;
-            self.budget.spend(2 * cost::ENTRY)?;
+            self.budget.spend(cost::OBU)?;
             if self.budget.work() >= self.step_end {
                 self.step_end = self.budget.work() + Self::STEP_WORK;
                 end_step().await;

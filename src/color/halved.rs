@@ -36,7 +36,9 @@ fn run<S: Sample>(k: &Coefficients, rows: &Halved<S>, x: usize, pixels: &mut [u3
     if first < last {
         kernels::pairs_to_rgba(k, rows, first / 2, &mut pixels[first - x..last - x]);
     }
-    for column in (x..first).chain(last..end) {
+    let mut column = if x < first { x } else { last };
+    while column < end {
         pixels[column - x] = scalar::one_to_rgba(k, rows, column);
+        column = if column + 1 == first { last } else { column + 1 };
     }
 }

@@ -108,7 +108,7 @@ impl IccLuts {
         match self.0.iter().find(|entry| entry.0 == profile) {
             Some(entry) => Ok(entry.1.clone()),
             None if self.0.len() == Self::MAX_PROFILES => Ok(None),
-            None => Err(Blocked::IccLut(profile)),
+            None => Err(Blocked::IccLut(profile.into())),
         }
     }
 }
@@ -120,14 +120,16 @@ pub struct Profiles<'a> {
     pub budget: &'a Budget,
 }
 
+pub fn is_for_grey(icc: Option<Span>, input: &Input) -> Attempt<bool> {
+    let Some(span) = icc else { return Ok(false) };
+    Ok(input.read(span)?.get(16..20) == Some(b"GRAY"))
+}
+
 impl Profiles<'_> {
     /// Whether a grey profile is on an image that is coded in colour. Tools write that when they
     /// convert a grey JPEG. The profile applies if all of the image turns out to be grey.
     pub fn depends_on_samples(&self, image: &Image) -> Attempt<bool> {
-        let Some(span) = image.color.icc.filter(|_| image.chroma.is_some()) else {
-            return Ok(false);
-        };
-        Ok(self.input.read(span)?.get(16..20) == Some(b"GRAY"))
+        is_for_grey(image.color.icc.filter(|_| image.chroma.is_some()), self.input)
     }
 
     /// An ICC profile beats the code points, unless it is unusable.

@@ -7,7 +7,7 @@ use crate::boxes::hdr::{Ambient, ContentVolume, HdrMetadata, ReferenceViewing};
 use crate::boxes::property::{Property, Value};
 use crate::budget::Budget;
 use crate::error::{Result, require};
-use crate::features::{BUDGETS, DERIVED_IMAGES, HDR, SEQUENCES};
+use crate::features::{BUDGETS, DERIVED_IMAGES, HDR};
 use crate::image::ColorInfo;
 use crate::input::Attempt;
 use crate::model::choice::Choice;
@@ -115,13 +115,9 @@ pub struct StereoPair {
 #[cfg_attr(target_arch = "wasm32", optimize(size))]
 pub(super) fn describe(file: Opened) -> Attempt<Info> {
     let (structure, mut info) = (file.structure, Info::default());
-    match (structure.prefers_tracks(), &structure.tracks) {
-        (true, Ok(tracks)) => {
-            require(SEQUENCES)?;
-            info.add_sequence(file, tracks)?
-        }
-        (true, Err(error)) => return Err(error.clone().into()),
-        (false, _) => info.add_still(file)?,
+    match structure.prefers_tracks() {
+        true => info.add_sequence(file, structure.tracks()?)?,
+        false => info.add_still(file)?,
     }
     if info.hdr.metadata.content.is_some() || info.hdr.metadata.mastering.is_some() {
         require(HDR)?;
@@ -130,7 +126,7 @@ pub(super) fn describe(file: Opened) -> Attempt<Info> {
         check_listing(items, file.budget)?;
         info.list_items(&Roles::new(items));
     }
-    if let (Ok(tracks), true) = (&structure.tracks, SEQUENCES) {
+    if let Some(tracks) = structure.readable_tracks() {
         info.list_tracks(tracks);
     }
     Ok(info)

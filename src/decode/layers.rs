@@ -8,7 +8,7 @@ use crate::image::Image;
 use crate::input::{Attempt, Input, Span};
 use crate::model::coded::Coded;
 use alloc::boxed::Box;
-use avifill_av1::Rows;
+use avifill_av1::{Rows, Wanted};
 use core::ops::Range;
 
 #[derive(Default)]
@@ -71,13 +71,16 @@ impl Layers {
         let stream = match &mut self.stream {
             Some(stream) => stream,
             slot => {
-                let stream = Stream::new(
+                let mut stream = Stream::new(
                     coded.configuration.clone(),
                     coded.operating_point,
                     coded.max_pixels,
                     input,
                     budget,
                 )?;
+                if let (Some(Some(area)), Some(size)) = (coded.wanted.first(), coded.size) {
+                    stream.wanted = Some(Wanted { size, area: area.clone() });
+                }
                 slot.insert(Box::new(stream))
             }
         };

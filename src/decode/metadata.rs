@@ -27,8 +27,8 @@ pub struct Metadata {
 pub fn read(file: Opened, item: Option<u32>) -> Attempt<Metadata> {
     let structure = file.structure;
     let (mut subjects, mut track_items) = (Vec::new(), None);
-    let icc = if let (true, Ok(tracks)) =
-        (item.is_none() && structure.prefers_tracks(), &structure.tracks)
+    let icc = if let (true, Some(tracks)) =
+        (item.is_none() && structure.prefers_tracks(), structure.readable_tracks())
     {
         track_items = tracks.master().items.as_ref();
         subjects.extend(file.items().ok().and_then(|items| items.meta.primary));

@@ -3,7 +3,7 @@
 use crate::av1::obu;
 use crate::budget::{Budget, Held, cost};
 use crate::error::{Error, Result};
-use crate::features::BUDGETS;
+use crate::features::{BUDGETS, FRAMING};
 use crate::image::Image;
 use crate::image::plane::{Plane, Store};
 use crate::input::{Attempt, Blocked, Input, Span};
@@ -11,12 +11,13 @@ use crate::limits::out_of_memory;
 use crate::model::coded::Preamble;
 use crate::model::extents::Extents;
 use alloc::rc::Rc;
-use avifill_av1::{Claim, Decoder, Failure, Frame, Settings, Step};
+use avifill_av1::{Claim, Decoder, Failure, Frame, Settings, Step, Wanted};
 
 pub struct Stream {
     pub decoder: Decoder,
     operating_point: u8,
     pub max_pixels: u32,
+    pub wanted: Option<Wanted>,
     configuration: Extents,
     preamble: Preamble,
     /// Why the decoder gave up on the open OBU.
@@ -109,6 +110,7 @@ impl Stream {
             decoder,
             operating_point,
             max_pixels,
+            wanted: None,
             configuration,
             preamble,
             failure: None,
@@ -215,7 +217,7 @@ impl Stream {
         progress.awaited = progress.position + 1;
         let unit = data.obu(input, progress.position)?;
         progress.awaited = unit.whole.end;
-        self.budget.spend(cost::ENTRY)?;
+        self.budget.spend(cost::OBU)?;
         let (kind, offset) = (unit.header.kind, data.offset(unit.whole.start));
         let starts_frame = unit.header.starts_frame(self.decoder.is_in_frame());
         let is_wanted = match kind {
@@ -238,6 +240,10 @@ impl Stream {
         progress.frames += u32::from(starts_frame);
         if progress.frames > Self::MAX_FRAMES {
             bail!(Limit at offset, "one image or sample exceeds the limit of {} AV1 frames", Self::MAX_FRAMES);
+        }
+        // No other frame can be predicted from one that ends the data.
+        if FRAMING && unit.whole.end == data.len() {
+            self.decoder.want_only(self.wanted.take());
         }
         self.decoder.start_obu(usize::try_from(unit.whole.len()).map_err(|_| out_of_memory())?);
         progress.open_obu = Some(unit.whole.start);
@@ -345,5 +351,5 @@ fn wait_for(missing: Span, obu_size: u64, input: &Input) -> Blocked {
         Some(length) if missing.start >= length => missing,
         length => Span { end: end.min(length.unwrap_or(end)), ..missing },
     };
-    input.require(wanted).err().unwrap_or(Blocked::Need(wanted))
+    input.require(wanted).err().unwrap_or_else(|| Blocked::need(wanted))
 }

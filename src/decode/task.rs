@@ -7,13 +7,12 @@ use super::{JobResult, Need, Partial, Region, Request, Step, TaskKind, info, met
 use crate::budget::{Allowance, Budget, Held, heap_size};
 use crate::color::PixelFormat;
 use crate::color::profile::{IccLuts, Profiles};
-use crate::error::{Error, Result, require};
+use crate::error::{Result, require};
 use crate::features::{BUDGETS, DEEP_OUTPUT, METADATA, PREVIEWS, RARE_PROFILES, RESIZE, SEQUENCES};
 use crate::image::plane::Plane;
 use crate::input::{Attempt, Blocked, Span, merge};
 use crate::limits::Limits;
 use crate::model::choice::Choice;
-use crate::model::sequence::Tracks;
 use alloc::{boxed::Box, vec, vec::Vec};
 
 pub struct Task {
@@ -161,7 +160,7 @@ impl Task {
         let file = match file.open(self.costs.first().and_then(|it| it.limits.as_ref()), &budget) {
             Ok(file) => file,
             Err(Blocked::Need(span) | Blocked::IccLut(span)) => {
-                return Ok(Step::Need(Need::opening(span)));
+                return Ok(Step::Need(Need::opening(*span)));
             }
             Err(Blocked::Failed(error)) => return Err(error),
         };
@@ -171,10 +170,10 @@ impl Task {
         }
         match outcome {
             Ok(step) => Ok(step),
-            Err(Blocked::Need(span)) => Ok(Step::Need(self.need(file, span))),
+            Err(Blocked::Need(span)) => Ok(Step::Need(self.need(file, *span))),
             Err(Blocked::IccLut(span)) => {
-                self.awaited_profile = Some(span);
-                let profile = file.input.read(span).unwrap_or_default().into_owned();
+                self.awaited_profile = Some(*span);
+                let profile = file.input.read(*span).unwrap_or_default().into_owned();
                 Ok(Step::IccProfile(profile))
             }
             Err(Blocked::Failed(error)) => {
@@ -227,7 +226,7 @@ impl Task {
                 }
                 Ok(step)
             }
-            State::Animation(animation) if SEQUENCES => animation.step(tracks(file)?, profiles),
+            State::Animation(animation) if SEQUENCES => animation.step(file.structure.tracks()?, profiles),
             State::Ended(Err(error)) => Err(error.clone().into()),
             _ => Ok(Step::Done),
         }
@@ -253,7 +252,7 @@ impl Task {
                     "layer {layer} was asked for, but a sequence shows only finished frames"
                 );
             }
-            return Ok(State::Animation(Animation::new(tracks(file)?, sequence, request, file)?));
+            return Ok(State::Animation(Animation::new(file.structure.tracks()?, sequence, request, file)?));
         }
         if let Some(frame @ 1..) = request.frame {
             bail!(Argument, "frame {frame} was asked for, but this is a still image");
@@ -279,9 +278,9 @@ impl Task {
     #[cfg_attr(target_arch = "wasm32", optimize(size))]
     fn need(&self, file: Opened, first: Span) -> Need {
         let mut expected = vec![first];
-        match (&self.state, &file.structure.tracks) {
+        match (&self.state, file.structure.readable_tracks()) {
             (State::Still(still), _) => still.expected_bytes(file.input, &mut expected),
-            (State::Animation(animation), Ok(tracks)) if SEQUENCES => {
+            (State::Animation(animation), Some(tracks)) => {
                 animation.expected_bytes(tracks, file.input, &mut expected)
             }
             _ => return Need::opening(first),
@@ -317,9 +316,4 @@ impl Task {
             still.main.finish_job(result, self.attempt);
         }
     }
-}
-
-fn tracks<'a>(file: Opened<'a>) -> Result<&'a Tracks> {
-    require(SEQUENCES)?;
-    file.structure.tracks.as_ref().map_err(Error::clone)
 }

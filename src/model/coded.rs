@@ -7,7 +7,8 @@ use crate::av1::sequence_header::SequenceHeader;
 use crate::boxes::hdr::HdrMetadata;
 use crate::boxes::property::ANY_LAYER;
 use crate::error::{Result, require};
-use crate::features::LAYERS;
+use crate::features::{FRAMING, LAYERS};
+use crate::image::view::Area;
 use crate::input::{Attempt, Blocked, Input, Span};
 use crate::reader::Reader;
 use alloc::vec::Vec;
@@ -28,6 +29,8 @@ pub struct Coded {
     pub layer_ends: Vec<u64>,
     /// The largest frame that may be decoded.
     pub max_pixels: u32,
+    /// The only samples that will be used, if not all will.
+    pub wanted: [Option<Area>; FRAMING as usize],
 }
 
 impl Coded {
@@ -66,6 +69,7 @@ impl Coded {
                 || description.layer_sizes.is_some_and(|sizes| sizes[0] != 0),
             layer_ends,
             max_pixels: 0,
+            wanted: Default::default(),
         })
     }
 

@@ -2,7 +2,8 @@
 //!
 //! A crop at the end is always enough for that. To save work, each grid also loses the rows and
 //! columns of cells that the area does not need. What is left is an ordinary plan of a smaller
-//! grid, so nothing that runs plans has to know about areas.
+//! grid, so nothing that runs plans has to know about areas. A single frame is told which of its
+//! samples are wanted.
 
 use super::plan::{DecodePlan, Operation, Step};
 use crate::boxes::derivation::Grid;
@@ -143,9 +144,10 @@ impl DecodePlan {
     }
 
     /// Leaves a grid only the cells under `needed`, and gives the area that the step still covers.
-    fn keep_cells(&mut self, index: usize, [x, y]: &Area) -> Area {
+    fn keep_cells(&mut self, index: usize, needed @ [x, y]: &Area) -> Area {
         let size = self.stored_size(&self.steps[index]);
         let Operation::Grid(grid) = self.steps[index].operation else {
+            self.want_only(index, needed);
             return [0..size.0, 0..size.1];
         };
         let all = take(&mut self.steps[index].inputs);
@@ -168,6 +170,16 @@ impl DecodePlan {
         step.operation = Operation::Grid(Grid { rows, columns, size: size_of(&window) });
         (step.inputs, step.expected.size) = (kept, size_of(&window));
         window
+    }
+
+    /// Lets the decoder leave the rest of a coded image undone, unless something else may read it.
+    fn want_only(&mut self, index: usize, needed: &Area) {
+        let uses = self.steps.iter().flat_map(|step| step.inputs.iter().chain(&step.alpha));
+        if let Operation::Decode(coded) = self.steps[index].operation
+            && uses.filter(|&&used| used == index).count() < 2
+        {
+            self.coded[coded].wanted.fill(Some(needed.clone()));
+        }
     }
 
     /// A step that only does `operation` to the result of another.

@@ -9,6 +9,7 @@ use crate::boxes::derivation::{Grid, Overlay, SampleTransform, ToneMap};
 use crate::boxes::format::Format;
 use crate::budget::{Budget, cost};
 use crate::color::gain_map::weight;
+use crate::color::profile::is_for_grey;
 use crate::error::{Result, require};
 use crate::features::{BUDGETS, DERIVED_IMAGES, FRAMING};
 use crate::image::ColorInfo;
@@ -141,7 +142,11 @@ impl DecodePlan {
             Purpose::WholePicture => {}
             Purpose::Part { framing, is_early_layer } => {
                 let area = framing.area(plan.root().expected.size)?;
-                plan.narrow(&area, !(is_early_layer && plan.is_layered()));
+                // A grey profile on an image that is coded in colour applies only if all of it is grey.
+                let ExpectedFormat { color, format, .. } = plan.root().expected;
+                let needs_all = (is_early_layer && plan.is_layered())
+                    || (!format.monochrome && is_for_grey(color.icc, context.input)?);
+                plan.narrow(&area, !needs_all);
                 quota = plan.count(context.limits)?;
             }
             Purpose::Description if plan.grid().is_none() => quota = plan.count(context.limits)?,

@@ -2,7 +2,7 @@
 
 use crate::boxes::file_type::FileType;
 use crate::error::{Result, require};
-use crate::features::COMPACT_HEADER;
+use crate::features::{COMPACT_HEADER, ERROR_MESSAGES};
 
 /// How many bytes [`check_start`] wants.
 pub const START: u64 = 16;
@@ -13,6 +13,7 @@ pub fn check_start(start: &[u8]) -> Result<()> {
     if kind.starts_with(b"ftyp") {
         return Ok(());
     }
+    require(ERROR_MESSAGES)?;
     if start.first() == Some(&0) && b"ftyp".starts_with(kind) {
         let length = start.len() as u64;
         bail!(Truncated at length, "the file ends after {length} bytes, inside its first box header");
@@ -51,10 +52,12 @@ pub fn check_brands(brands: &FileType) -> Result<()> {
     if is_mini {
         require(COMPACT_HEADER)?;
     }
-    let is_heic = |brand: &[u8; 4]| brands.has(brand) || (is_mini && codec == *brand);
-    let what = if names_avif(brands) {
+    if names_avif(brands) {
         return Ok(());
-    } else if [b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx"].into_iter().any(is_heic) {
+    }
+    require(ERROR_MESSAGES)?;
+    let is_heic = |brand: &[u8; 4]| brands.has(brand) || (is_mini && codec == *brand);
+    let what = if [b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx"].into_iter().any(is_heic) {
         "a HEIC (HEVC) image"
     } else if is_mini || any(&[b"mif1", b"msf1", b"miaf"]) {
         return Ok(());

@@ -21,12 +21,22 @@ use alloc::vec::Vec;
 pub struct Structure {
     pub brands: FileType,
     pub items: Result<Items>,
-    pub tracks: Result<Tracks>,
+    /// The small decoder has no tracks, and no error to keep in their place.
+    tracks: [Result<Tracks>; SEQUENCES as usize],
     /// The most memory that all this takes.
     pub memory: u64,
 }
 
 impl Structure {
+    pub fn tracks(&self) -> Result<&Tracks> {
+        let tracks = self.tracks.first().ok_or_else(Error::needs_complete_decoder)?;
+        tracks.as_ref().map_err(Error::clone)
+    }
+
+    pub fn readable_tracks(&self) -> Option<&Tracks> {
+        self.tracks.first()?.as_ref().ok()
+    }
+
     /// The track that a caller's options are about, unless they are about an item.
     pub fn sequence_for(
         &self,
@@ -34,30 +44,29 @@ impl Structure {
         frame: Option<u32>,
         layer: Option<u32>,
     ) -> Result<Option<&Sequence>> {
-        let (items, tracks) = (self.items.as_ref().ok(), self.tracks.as_ref());
-        let readable = tracks.ok().filter(|_| SEQUENCES);
+        let (items, readable) = (self.items.as_ref().ok(), self.readable_tracks());
         let has_primary = items.is_some_and(|it| it.meta.primary.is_some());
         Ok(match item {
             Some(id) if frame.is_none() && items.is_some_and(|it| it.find(id).is_some()) => None,
             Some(id) => readable.and_then(|tracks| tracks.find(id)),
             None if frame.is_none() && layer.is_some() && has_primary => None,
-            None if self.prefers_tracks() => Some(tracks.map_err(Error::clone)?.master()),
+            None if self.prefers_tracks() => Some(self.tracks()?.master()),
             None => readable.filter(|_| frame.is_some()).map(Tracks::master),
         })
     }
 
     /// Whether the file is first of all a sequence. Like libavif, we go by the major brand.
     pub fn prefers_tracks(&self) -> bool {
-        match (&self.tracks, &self.items) {
-            (Ok(_), _) if !SEQUENCES => true,
-            (Ok(tracks), Ok(items)) => {
+        // `msf1` is the promise that there is a track (HEIF 10.3.1.1).
+        let promised = self.brands.major != b"avif" && self.brands.has(b"msf1");
+        match (self.tracks.first(), &self.items) {
+            (None, _) => promised,
+            (Some(Ok(tracks)), Ok(items)) => {
                 self.brands.major != b"avif"
                     || items.ranks_a_track_first(|id| tracks.find(id).is_some())
             }
-            (Ok(_), Err(_)) => true,
-            (Err(error), items) => {
-                // `msf1` is the promise that there is a track (HEIF 10.3.1.1).
-                let promised = self.brands.major != b"avif" && self.brands.has(b"msf1");
+            (Some(Ok(_)), Err(_)) => true,
+            (Some(Err(error)), items) => {
                 promised && (items.is_err() || error.code() != Code::Unsupported)
             }
         }
@@ -100,7 +109,7 @@ impl Scanner {
                 Err(blocked) => return Err(blocked),
             }
         }
-        let Self { position, brands, meta, movie, fragments, passed_media, mut memory } =
+        let Self { position, brands, meta, mut movie, fragments, passed_media, mut memory } =
             core::mem::take(self);
         let absent = |kind: &str| -> Error {
             obstacle.clone().unwrap_or_else(|| match passed_media {
@@ -108,17 +117,17 @@ impl Scanner {
                 false => error!(Truncated at position, "the file ends before its '{kind}' box"),
             })
         };
-        let movie = movie.unwrap_or_else(|| Err(absent("moov")));
+        let tracks = core::array::from_fn(|_| {
+            let movie = movie.take().unwrap_or_else(|| Err(absent("moov")))?;
+            let with_timelines = memory + Timeline::memory_for(&movie, &fragments);
+            budget.check(0, with_timelines)?;
+            memory = with_timelines;
+            Tracks::new(movie, &fragments, limits)
+        });
         Ok(Structure {
             brands: brands.unwrap_or_default(),
             items: meta.unwrap_or_else(|| Err(absent("meta"))).and_then(Items::new),
-            tracks: movie.and_then(|movie| {
-                require(SEQUENCES)?;
-                let with_timelines = memory + Timeline::memory_for(&movie, &fragments);
-                budget.check(0, with_timelines)?;
-                memory = with_timelines;
-                Tracks::new(movie, &fragments, limits)
-            }),
+            tracks,
             memory,
         })
     }

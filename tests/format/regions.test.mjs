@@ -6,7 +6,7 @@ import { decode, open } from 'avifill';
 import { collect } from '../support/async.mjs';
 import { encode, seeded } from '../support/av1.mjs';
 import { blank } from '../support/blank.mjs';
-import { ALPHA, auxC, clap, imir, irot } from '../support/boxes.mjs';
+import { ALPHA, auxC, clap, icc, imir, irot } from '../support/boxes.mjs';
 import { assertFails, withEachBuild } from '../support/builds.mjs';
 import { ids, twins } from '../support/costly.mjs';
 import {
@@ -20,6 +20,7 @@ import {
   track,
 } from '../support/files.mjs';
 import { fixture } from '../support/fixtures.mjs';
+import { gamma, profile } from '../support/icc.mjs';
 import { photograph } from '../support/photographs.mjs';
 import { assertIsPart, randomRegion, tile } from '../support/regions.mjs';
 
@@ -161,6 +162,46 @@ test('the rows of a frame below the region are not needed', async () => {
   ];
   assertIsPart(await decode(half, { region }), await decode(file), region);
   await assertFails(decode(half, { region: { ...region, y: 900 } }), 'truncated', /./);
+});
+
+// These sides leave the last restoration unit half as large again as the others.
+for (const [name, options] of Object.entries({
+  'every filter': { flags: ['-s', '5', '-a', 'enable-restoration=1', '-a', 'enable-cdef=1'] },
+  '10 bits and grain': { depth: 10, flags: ['-s', '8', '-a', 'film-grain-test=1'] },
+})) {
+  const tiles = ['--tilecolslog2', '3', '--tilerowslog2', '2'];
+  const flags = [...options.flags, ...tiles];
+  const coded = photograph({ ...options, width: 1400, height: 630, flags });
+  const file = avif({ items: [image(1, coded)] });
+
+  withEachBuild(() =>
+    test(`regions of a frame in many tiles, with ${name}`, async () => {
+      const [all, random] = [await decode(file), seeded(2)];
+      for (let count = 0; count < 40; count++) {
+        const region = { ...randomRegion(random, all), width: 70, height: 70 };
+        assertIsPart(await decode(file, { region }), all, region);
+      }
+    }),
+  );
+}
+
+test('the tiles of a frame that a region does not need are not read', async () => {
+  const flags = ['-s', '9', '--tilecolslog2', '2'];
+  const file = avif({ items: [image(1, photograph({ width: 2048, height: 64, flags }))] });
+  const region = { x: 0, y: 0, width: 100, height: 64 };
+  // Zeros make the last tile run past its end.
+  const damaged = Buffer.from(file).fill(0, file.length - Math.floor(file.length / 6));
+  await assertFails(decode(damaged), 'malformed', /damaged/);
+  assertIsPart(await decode(damaged, { region }), await decode(file), region);
+});
+
+test('a grey profile is judged by the whole picture, not by the region', async () => {
+  const sample = (plane, x) => (plane > 0 && x > 30 ? 220 : 128);
+  const partlyGrey = encode({ ...size, chroma: '444', sample });
+  const properties = [icc(profile({ kTRC: gamma(1) }, { space: 'GRAY' }))];
+  const file = avif({ items: tile(partlyGrey, [12, 16])(1, { properties }) });
+  const region = { x: 1, y: 1, width: 5, height: 5 };
+  assertIsPart(await decode(file, { region }), await decode(file), region);
 });
 
 test("'cover' is the middle, in the box's proportions, and is never enlarged", async () => {

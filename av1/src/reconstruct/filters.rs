@@ -45,9 +45,9 @@ impl FrameState {
     /// Runs CDEF and restoration as far as the row that has just been deblocked allows.
     ///
     /// If nothing is gained by finishing a tile early, CDEF and restoration wait for the last tile
-    /// of the row and save the work of seams.
+    /// of the row and save the work of seams. Stripes before `first_stripe` are not wanted.
     #[inline(never)]
-    pub fn filter_row(&mut self, waits_for_last_tile: bool) {
+    pub fn filter_row(&mut self, waits_for_last_tile: bool, first_stripe: usize) {
         let (f, work) = (&self.f, &mut *self.work);
         let (tile, samples) = (&f.ts[0].tiling, self.upscaled.as_ref().unwrap());
         let (left, right) = (tile.col_start as usize, tile.col_end as usize);
@@ -68,7 +68,7 @@ impl FrameState {
         }
         // Stripes lag 8 rows behind superblocks, so the last row may finish one more.
         let is_last = bottom >= f.bh as usize;
-        for stripe in top / 16..bottom / 16 + usize::from(is_last) {
+        for stripe in first_stripe.max(top / 16)..bottom / 16 + usize::from(is_last) {
             // SAFETY: deblocking the next row changes at most the last 6 rows of this one, and the
             // window lags as it must.
             unsafe { work.stripes.filter(&parameters, stripe, window.clone()) };

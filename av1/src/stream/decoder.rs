@@ -11,6 +11,7 @@ use super::frame::OpenFrame;
 use super::headers::{Context, Headers};
 use super::references::References;
 use super::tile_group::{Data, Step, TileGroup};
+use super::wanted::Wanted;
 use crate::analysis::Recorder;
 use crate::failure::{Failure, Result};
 use crate::features::INTER_FRAMES;
@@ -74,6 +75,15 @@ impl Decoder {
     #[inline]
     pub fn start_obu(&mut self, len: usize) {
         self.obu_len = len;
+    }
+
+    /// Lets the samples of the stream's first frame be anything outside `wanted`, where damage may then
+    /// go unnoticed. Later frames come out wrong. Once a frame has begun, this does nothing.
+    #[inline]
+    pub fn want_only(&mut self, wanted: Option<Wanted>) {
+        if self.frames == 0 {
+            self.frame.wanted.fill(wanted);
+        }
     }
 
     /// Takes the OBU's next bytes.
@@ -177,6 +187,7 @@ impl Decoder {
             && !is_damaged
             && state.is_open()
             && can_be_shared(state.header())
+            && !self.frame.skips_tiles()
     }
 
     fn try_step(
@@ -261,6 +272,9 @@ impl Decoder {
         let sequence = self.sequence.as_ref().ok_or(Failure::Malformed)?;
         self.frame.abandon();
         self.frames = self.frames.saturating_add(1);
+        for wanted in &mut self.frame.wanted {
+            wanted.take_if(|it| self.frames > 1 || !it.suits(header));
+        }
         if let Some(helper) = &mut self.frame.helper {
             if self.frames > 1 || !can_be_shared(header) {
                 return Err(Failure::Malformed);

@@ -12,8 +12,9 @@ use avifill_rav1d::src::internal::{Bxy, Rav1dTileStateTiling};
 use super::cdfs::Cdfs;
 use super::checkpoint::Checkpoint;
 use super::references::References;
+use super::wanted::Wanted;
 use crate::failure::{Failure, Result};
-use crate::features::{HIGH_BIT_DEPTH, INTER_FRAMES, SUPER_RESOLUTION};
+use crate::features::{HIGH_BIT_DEPTH, INTER_FRAMES, SKIPPING, SUPER_RESOLUTION};
 use crate::modes::{self, motion_field::MotionField};
 use crate::picture::{Frame, Samples};
 use crate::reconstruct::grain::Output;
@@ -37,6 +38,7 @@ pub struct OpenFrame {
     pub is_damaged: bool,
     /// Whether any frame so far has been abandoned with some of its tiles.
     pub has_dropped_tiles: bool,
+    pub wanted: [Option<Wanted>; SKIPPING as usize],
     cdfs: Cdfs,
     motion_field: MotionField,
 }
@@ -54,8 +56,8 @@ impl OpenFrame {
         if (!HIGH_BIT_DEPTH && sequence.hbd != 0) || (!SUPER_RESOLUTION && coded != upscaled) {
             return Err(Failure::NeedsCompleteDecoder);
         }
-        let state = &mut self.state;
-        state.f.set_headers(sequence, header);
+        self.state.f.set_headers(sequence, header);
+        let (skips_tiles, state) = (self.skips_tiles(), &mut self.state);
         state.tile = 0;
         if header.frame_type.is_inter_or_switch() && references.lend_pictures(state).is_err() {
             self.is_damaged = true;
@@ -70,8 +72,9 @@ impl OpenFrame {
             )
         };
         let mut current = allocate(coded)?;
-        // Only a damaged block copy can read samples that have not been decoded.
-        if header.allow_intrabc {
+        // Samples that have not been decoded are read only by a damaged block copy, and by the filters
+        // beside a skipped tile.
+        if header.allow_intrabc || skips_tiles {
             Rc::get_mut(&mut current).unwrap().clear();
         }
         let is_upscaled = SUPER_RESOLUTION && coded != upscaled;
@@ -130,6 +133,17 @@ impl OpenFrame {
         self.output.iter().for_each(|output| output.add_grain(at_least));
     }
 
+    /// The part of the open frame that is wanted, if the rest can be skipped.
+    #[inline]
+    pub fn wanted(&self) -> Option<&Wanted> {
+        self.wanted.first()?.as_ref()
+    }
+
+    #[inline]
+    pub fn skips_tiles(&self) -> bool {
+        self.wanted().is_some() && self.state.header().tile_count() > 1
+    }
+
     pub fn reader(&mut self) -> &mut SymbolReader {
         &mut self.state.f.ts[0].context.get_mut().msac.reader
     }
@@ -178,7 +192,7 @@ impl OpenFrame {
 
     /// Moves on, and at the end of a row runs the filters. The flag is as they take it.
     pub fn end_superblock(&mut self, waits_for_last_tile: bool) {
-        let state = &mut self.state;
+        let (first_stripe, state) = (self.wanted().map_or(0, Wanted::first_stripe), &mut self.state);
         let Rav1dTileStateTiling { col_start, col_end, .. } = *state.tiling();
         let start = state.t.b.x;
         state.t.b.x += state.f.sb_step;
@@ -193,7 +207,7 @@ impl OpenFrame {
         match &mut self.helper {
             _ if !MAKES_SAMPLES => {}
             Some(helper) => helper.write_row(state),
-            None => state.filter_row(waits_for_last_tile),
+            None => state.filter_row(waits_for_last_tile, first_stripe),
         }
         state.t.b = Bxy { x: col_start, y: state.t.b.y + state.f.sb_step };
         state.deblocked = col_start as usize;

@@ -8,7 +8,9 @@ mod frame;
 mod headers;
 mod references;
 mod tile_group;
+mod wanted;
 
 pub use claim::Claim;
 pub use decoder::{Decoder, Settings};
 pub use tile_group::Step;
+pub use wanted::Wanted;

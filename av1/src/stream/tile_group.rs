@@ -11,6 +11,7 @@ use avifill_rav1d::include::dav1d::headers::Rav1dFrameHeader;
 
 use super::frame::OpenFrame;
 use crate::failure::{Failure, Result};
+use crate::features::SKIPPING;
 use crate::picture::Frame;
 use crate::reconstruct::state::FrameState;
 use crate::reconstruct::workspace::MAKES_SAMPLES;
@@ -59,6 +60,8 @@ struct Tile {
     too_few: usize,
     /// A row has come from a helper, and so the rest must too.
     is_left_to_helper: bool,
+    /// Nothing in it is wanted. The filters still pass over it, since they go along whole rows.
+    is_skipped: bool,
 }
 
 impl TileGroup {
@@ -109,6 +112,7 @@ impl TileGroup {
                     None if tile.is_left_to_helper || frame.inbox.awaits_row(&frame.state) => {
                         return Ok(Some(Step::NeedsRows));
                     }
+                    None if SKIPPING && tile.is_skipped => 1,
                     None if tile.decode_superblock(frame, data)? => 1,
                     None => break,
                 };
@@ -186,7 +190,8 @@ impl TileGroup {
         // SAFETY: the reader is given its data anew before each use.
         let reader = unsafe { SymbolReader::new(bytes, header.disable_cdf_update == 0) };
         let superblocks_left = frame.start_tile(reader, end - start);
-        Ok(Some(Tile { bytes: start..end, superblocks_left, too_few: 0, is_left_to_helper: false }))
+        let is_skipped = frame.wanted().is_some_and(|it| !it.needs_tile(&frame.state));
+        Ok(Some(Tile { bytes: start..end, superblocks_left, too_few: 0, is_left_to_helper: false, is_skipped }))
     }
 }
 

@@ -101,16 +101,15 @@ pub fn each_to_rgba(k: &Coefficients, [y, u, v]: [&[i16]; 3], out: &mut [u32]) {
 }
 
 /// What [`widen`], [`blend`], [`upsample`] and [`to_rgba`] make of one pixel.
+#[inline(never)]
+#[cfg_attr(target_arch = "wasm32", optimize(speed))]
 pub fn one_to_rgba<S: Sample>(k: &Coefficients, rows: &Halved<S>, x: usize) -> u32 {
-    let (depth, own) = (rows.depth(), x / 2);
-    let other = (own + x % 2 * 2).saturating_sub(1).min(rows.chroma[0][0].len() - 1);
-    let [u, v] = rows.chroma.map(|[near, far]| {
-        let at = |x: usize| 3 * near[x].into() + far[x].into();
-        ((3 * at(own) + at(other)) << (12 - depth) ^ 0x8000) as i16
-    });
-    let mut pixel = [0];
-    each_to_rgba(k, [&[(rows.luma[x].into() << (15 - depth)) as i16], &[u], &[v]], &mut pixel);
-    pixel[0]
+    let (depth, own, [[u_near, u_far], [v_near, v_far]]) = (rows.depth(), x / 2, rows.chroma);
+    let other = (own + x % 2 * 2).saturating_sub(1).min(u_near.len() - 1);
+    let chroma = [u_near, u_far, v_near, v_far];
+    let uv = ((3 * blend_both(chroma, own) + blend_both(chroma, other)) << (12 - depth)) ^ 0x8000_8000;
+    let y = (rows.luma[x].into() << (15 - depth)) as i16;
+    pack(sums(k, (&y, (&(uv as i16), &((uv >> 16) as i16))), POINT))
 }
 
 /// The same for pairs of pixels, from the pair at chroma column `start` on. Each has a chroma

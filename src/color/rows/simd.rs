@@ -187,52 +187,52 @@ pub fn pairs_to_rgba<S: Sample>(k: &Coefficients, rows: &Halved<S>, start: usize
         let pixels = out.iter_mut().zip(2 * start..);
         return pixels.for_each(|(pixel, x)| *pixel = scalar::one_to_rgba(k, rows, x));
     }
-    // With these lengths, the compiler sees that no load below needs a check.
-    let [u_near, u_far, v_near, v_far] = [
-        &u_near[start - 1..][..count + 2],
-        &u_far[start - 1..][..count + 2],
-        &v_near[start - 1..][..count + 2],
-        &v_far[start - 1..][..count + 2],
-    ];
-    let luma = &rows.luma[2 * start..].as_chunks::<2>().0[..count];
-    let out = &mut out.as_chunks_mut::<2>().0[..count];
     let (three_times, zero) = (kept_splat(3), kept_splat((8 << depth) as i16));
-    let (factors, mut done) = (Factors::new(k, POINT), 0);
-    // With no other way out of the loop, engines keep what does not change outside it.
+    let factors = Factors::new(k, POINT);
+    let (mut first, mut groups) = (0, count / 8);
     loop {
-        // The last group overlaps the one before it.
-        let x = done.min(count - 8);
-        let upsample = #[inline(always)]
-        |near: &[S], far: &[S]| {
-            let (near, far) = (&near[x..][..10], &far[x..][..10]);
-            let blend = #[inline(always)]
-            |x: usize| {
-                i16x8_add(i16x8_mul(load_eight(&near[x..]), three_times), load_eight(&far[x..]))
+        // With these lengths the loop below has no checks, and so no other way out. Engines then keep
+        // what does not change outside it.
+        let (x, out) = (start + first, &mut out[2 * first..].as_chunks_mut::<16>().0[..groups]);
+        let luma = &rows.luma[2 * x..].as_chunks::<16>().0[..groups];
+        let (u_near, u_far) = (with_neighbours(u_near, x, groups), with_neighbours(u_far, x, groups));
+        let (v_near, v_far) = (with_neighbours(v_near, x, groups), with_neighbours(v_far, x, groups));
+        for group in 0..groups {
+            let upsample = #[inline(always)]
+            |near: [&[[S; 8]]; 3], far: [&[[S; 8]]; 3]| {
+                let blend = #[inline(always)]
+                |side: usize| {
+                    let near = i16x8_mul(load_eight(&near[side][group]), three_times);
+                    i16x8_add(near, load_eight(&far[side][group]))
+                };
+                let own = i16x8_sub(i16x8_mul(blend(1), three_times), zero);
+                let beside = #[inline(always)]
+                |side: usize| i16x8_shl(i16x8_add(own, blend(side)), 12 - depth);
+                interleave(beside(0), beside(2))
             };
-            let own = i16x8_sub(i16x8_mul(blend(1), three_times), zero);
-            let beside = #[inline(always)]
-            |x: usize| i16x8_shl(i16x8_add(own, blend(x)), 12 - depth);
-            interleave(beside(0), beside(2))
-        };
-        let (u, v) = (upsample(u_near, u_far), upsample(v_near, v_far));
-        let (luma, out) = (luma[x..][..8].as_flattened(), out[x..][..8].as_flattened_mut());
-        let out = out.as_chunks_mut::<8>().0;
-        let mut convert = #[inline(always)]
-        |half: usize| {
-            let y = i16x8_shl(load_eight(&luma[8 * half..]), 15 - depth);
-            store_pixels(
-                &mut out[half],
-                factors.rgb_of::<POINT>(y, u[half], v[half]),
-                factors.opaque,
-            );
-        };
-        convert(0);
-        convert(1);
-        done += 8;
-        if done >= count {
+            let (u, v) = (upsample(u_near, u_far), upsample(v_near, v_far));
+            let mut convert = #[inline(always)]
+            |half: usize| {
+                let y = i16x8_shl(load_eight(&luma[group][8 * half..]), 15 - depth);
+                let rgb = factors.rgb_of::<POINT>(y, u[half], v[half]);
+                store_pixels(&mut out[group].as_chunks_mut().0[half], rgb, factors.opaque);
+            };
+            convert(0);
+            convert(1);
+        }
+        if first + 8 * groups == count {
             break;
         }
+        // The last group overlaps the one before it.
+        (first, groups) = (count - 8, 1);
     }
+}
+
+/// Groups of eight samples from `x` on: their left neighbours, themselves, and their right ones.
+#[inline(always)]
+fn with_neighbours<S>(row: &[S], x: usize, groups: usize) -> [&[[S; 8]]; 3] {
+    let row = &row[x - 1..];
+    [&row.as_chunks().0[..groups], &row[1..].as_chunks().0[..groups], &row[2..].as_chunks().0[..groups]]
 }
 
 type CurveIndexes = Indexes<f32, { UnitTable::SIZE }>;

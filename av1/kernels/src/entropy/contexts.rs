@@ -110,7 +110,11 @@ impl<'a> Neighbours<'a> {
             2 * (word & (EACH << 7)).count_ones() as i32 - (word & (EACH << 6)).count_ones() as i32
         };
         let ([a, b], [c, d]) = (self.0[0].read(), self.0[1].read());
-        let sum = balance(a) + balance(b) + balance(c) + balance(d);
+        let mut sum = balance(a) + balance(c);
+        // Only a side of 64 samples has a second word.
+        if b | d != 0 {
+            sum += balance(b) + balance(d);
+        }
         usize::from(sum != 0) + usize::from(sum > 0)
     }
 

@@ -19,6 +19,9 @@ pub struct SymbolReader {
     adapts: bool,
     /// Where a small alphabet's shares end. Indexing them is cheaper than selecting among registers.
     bounds: [u32; 5],
+    /// Likewise for a large one, where vectors have found them all at once.
+    #[cfg(target_feature = "simd128")]
+    large_bounds: [u16; 17],
 }
 
 /// All that changes with each symbol.
@@ -143,6 +146,8 @@ impl SymbolReader {
             },
             adapts,
             bounds: [0; 5],
+            #[cfg(target_feature = "simd128")]
+            large_bounds: [0; 17],
         };
         reader.resume(data);
         reader.interval.refill(&mut reader.input);
@@ -273,20 +278,29 @@ impl SymbolReader {
     /// One of the symbols `0..=last`, where `last` is 1 to 15.
     ///
     /// The CDF is padded to 4, 8 or 16 entries.
-    #[inline(never)]
+    #[inline(always)]
     pub fn symbol(&mut self, cdf: &mut [u16], last: usize) -> usize {
+        // Most callers have one size of alphabet, so for them nothing is left of this choice.
+        match last {
+            ..4 => self.up_to_four(cdf, last),
+            4..8 => self.large::<8>(cdf.first_chunk_mut().unwrap(), last),
+            _ => self.large::<16>(cdf.first_chunk_mut().unwrap(), last),
+        }
+    }
+
+    #[inline(never)]
+    fn up_to_four(&mut self, cdf: &mut [u16], last: usize) -> usize {
         match last {
             ..=1 => self.flag(cdf.first_chunk_mut().unwrap()).into(),
             2 => self.small::<3>(cdf.first_chunk_mut().unwrap()),
-            3 => self.small::<4>(cdf.first_chunk_mut().unwrap()),
-            4..8 => self.large::<8>(cdf.first_chunk_mut().unwrap(), last),
-            _ => self.large::<16>(cdf.first_chunk_mut().unwrap(), last % 16),
+            _ => self.small::<4>(cdf.first_chunk_mut().unwrap()),
         }
     }
 
     #[cfg(not(target_feature = "simd128"))]
-    #[inline(always)]
+    #[inline(never)]
     fn large<const N: usize>(&mut self, cdf: &mut [u16; N], last: usize) -> usize {
+        let last = last % N;
         let (mut symbol, mut lower, mut upper) = (0, self.bound(cdf[0], last), self.range());
         // The counter is below 64, so its bound is 0 and ends the search.
         while self.value() < lower {
@@ -311,8 +325,9 @@ impl SymbolReader {
     }
 
     #[cfg(target_feature = "simd128")]
-    #[inline(always)]
+    #[inline(never)]
     fn large<const N: usize>(&mut self, cdf: &mut [u16; N], last: usize) -> usize {
+        use crate::lanes::Lanes;
         use core::arch::wasm32::*;
 
         /// The least share of a symbol, times how many follow it.
@@ -335,20 +350,22 @@ impl SymbolReader {
         // The top bit of the range is always set. Leaving it out keeps the product in 16 bits.
         let low_range = u16x8_splat((self.range() >> 8) as u16 & 127);
         let value = u16x8_splat(self.value() as u16);
+        let (last, certain) = (last % N, Lanes::splat_from(&i16::MIN).0);
         let count = cdf[last];
         let rate = 5 + u32::from(count >> 4);
-        let mut bounds = [self.range() as u16; 17];
+        self.large_bounds[0] = self.range() as u16;
         let mut reached = 0;
         for i in (0..N).step_by(8) {
             let old = load(&cdf[i..]);
-            let product = u16x8_shr(i16x8_mul(u16x8_shr(old, 6), low_range), 1);
-            let rest = i16x8_add(v128_and(old, u16x8_splat(!63)), load(&FLOORS[15 - last + i..]));
+            let coarse = u16x8_shr(old, 6);
+            let product = u16x8_shr(i16x8_mul(coarse, low_range), 1);
+            let rest = i16x8_add(i16x8_mul(coarse, Lanes::splat_from(&64).0), load(&FLOORS[15 - last + i..]));
             let bound = i16x8_add(product, rest);
-            store(&mut bounds[1 + i..], bound);
+            store(&mut self.large_bounds[1 + i..], bound);
             let is_reached = u16x8_ge(value, bound);
             reached |= u32::from(u16x8_bitmask(is_reached)) << i;
             if self.adapts {
-                let raised = i16x8_add(old, u16x8_shr(i16x8_sub(u16x8_splat(32768), old), rate));
+                let raised = i16x8_add(old, u16x8_shr(i16x8_sub(certain, old), rate));
                 let lowered = i16x8_sub(old, u16x8_shr(old, rate));
                 store(&mut cdf[i..], v128_bitselect(lowered, raised, is_reached));
             }
@@ -358,7 +375,7 @@ impl SymbolReader {
         }
         // The counter is below 64, so its bound is 0 and is always reached.
         let symbol = reached.trailing_zeros() as usize % 16;
-        self.renormalize(bounds[symbol + 1].into(), bounds[symbol].into());
+        self.renormalize(self.large_bounds[symbol + 1].into(), self.large_bounds[symbol].into());
         symbol
     }
 }

@@ -198,8 +198,8 @@ impl Pairs {
     }
 
     #[inline(always)]
-    pub fn splat_from(pair: &i32) -> Self {
-        Self::splat(*pair as i16, (*pair >> 16) as i16)
+    pub fn splat_from(pair: &[i16; 2]) -> Self {
+        Self::splat(pair[0], pair[1])
     }
 
     #[inline(always)]

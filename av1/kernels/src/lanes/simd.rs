@@ -277,11 +277,13 @@ impl Pairs {
         Self(pairs, pairs)
     }
 
-    /// Like [`Lanes::splat_from`], for a pair whose first value is in the low half.
+    /// Like [`Lanes::splat_from`], for a pair.
     #[inline(always)]
-    pub fn splat_from(pair: &i32) -> Self {
-        // SAFETY: a reference can be read.
-        let pair = i32x4_splat(unsafe { core::ptr::read_volatile(pair) });
+    pub fn splat_from(pair: &[i16; 2]) -> Self {
+        #[repr(C, packed(2))]
+        struct Word(i32);
+        // SAFETY: a reference can be read, and both types are four plain bytes, aligned to two.
+        let pair = i32x4_splat(unsafe { pair.as_ptr().cast::<Word>().read_volatile() }.0);
         Self(pair, pair)
     }
 

@@ -5,10 +5,10 @@
 //! Every function is a [`Kernel`] or a part of one, and has its contract. The distance between
 //! inputs is always 1.
 
+use super::HAS_ALL_KERNELS;
 use super::arithmetic::Arithmetic;
 use super::dct::Kernel;
 use super::points::{Points, each};
-use crate::features::FAST_PATHS;
 use crate::lanes::unroll;
 
 /// The quickest kernel that covers `used` inputs, and how many it reads.
@@ -18,7 +18,7 @@ pub fn choose<A: Arithmetic>(log2_len: u8, used: usize) -> (Kernel<A>, usize) {
         2 => (adst4::<A>, 4),
         3 if A::SPECIALISED && used <= 4 => (adst8::<A, 4>, 4),
         3 => (adst8::<A, 8>, 8),
-        _ if A::SPECIALISED && FAST_PATHS && used <= 8 => (adst16::<A, 8>, 8),
+        _ if A::SPECIALISED && HAS_ALL_KERNELS && used <= 8 => (adst16::<A, 8>, 8),
         _ => (adst16::<A, 16>, 16),
     }
 }

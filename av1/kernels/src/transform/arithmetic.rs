@@ -32,20 +32,27 @@ pub const fn cos128(angle: usize) -> i16 {
 pub const TO_SINE: usize = 192;
 pub const TO_MINUS_SINE: usize = 64;
 
-/// By angle: its cosine in the low half and minus its sine in the high half.
-pub static ROTATIONS: [i32; 256] = {
-    let (mut pairs, mut angle) = ([0; 256], 0);
-    while angle < 256 {
-        pairs[angle] = (cos128(angle + TO_MINUS_SINE) as i32) << 16 | cos128(angle) as u16 as i32;
-        angle += 1;
+/// Four angles that are a quarter turn apart, and the first again. So each cosine is followed by minus
+/// its sine.
+static ROTATIONS: [[i16; 5]; 64] = {
+    let (mut rows, mut index) = ([[0; 5]; 64], 0);
+    while index < 5 * 64 {
+        rows[index / 5][index % 5] = cos128(index / 5 + index % 5 * TO_MINUS_SINE);
+        index += 1;
     }
-    pairs
+    rows
 };
 
-/// By angle: its cosine with 15 fractional bits. No butterfly has an angle of 0.
-static COSINES: [i16; 256] = {
-    let (mut cosines, mut angle) = ([0; 256], 1);
-    while angle < 256 {
+/// An angle's cosine, and minus its sine.
+#[inline(always)]
+pub fn rotation(angle: usize) -> &'static [i16; 2] {
+    ROTATIONS[angle % 64][angle / 64 % 4..].first_chunk().unwrap()
+}
+
+/// By angle up to a half turn: its cosine with 15 fractional bits. No butterfly has an angle of 0.
+static COSINES: [i16; 129] = {
+    let (mut cosines, mut angle) = ([0; 129], 1);
+    while angle <= 128 {
         cosines[angle] = cos128(angle) * 8;
         angle += 1;
     }
@@ -72,8 +79,8 @@ pub trait Arithmetic: Copy {
     fn round_shift(self, bits: u32) -> Self;
     /// Round2(self * factor, 12), for a factor below 4096.
     fn scale(self, factor: i16) -> Self;
-    /// Round2(a * cos128(angle) - b * sin128(angle), 12), given the angle's entry of `ROTATIONS`.
-    fn project(a: Self, b: Self, rotation: &i32) -> Self;
+    /// Round2(a * cos128(angle) - b * sin128(angle), 12), given the angle's [`rotation`].
+    fn project(a: Self, b: Self, rotation: &[i16; 2]) -> Self;
     /// Round2 by 12 bits of a weighted sum.
     fn combine(values: [Self; 4], weights: [i16; 4]) -> Self;
     fn transpose(tile: [Self; LANES]) -> [Self; LANES];
@@ -148,11 +155,11 @@ impl Arithmetic for Unclamped {
 
     #[inline(always)]
     fn scale_by_cosine(self, angle: usize) -> Self {
-        Self(self.0.scale(Lanes::splat_from(&COSINES[angle % 256])))
+        Self(self.0.scale(Lanes::splat_from(&COSINES[(angle % 256).min(256 - angle % 256)])))
     }
 
     #[inline(always)]
-    fn project(a: Self, b: Self, rotation: &i32) -> Self {
+    fn project(a: Self, b: Self, rotation: &[i16; 2]) -> Self {
         Self(Pairs::new(a.0, b.0).dot(Pairs::splat_from(rotation)).round_shift(12).narrow())
     }
 
@@ -249,8 +256,8 @@ impl Arithmetic for Clamped {
     }
 
     #[inline(always)]
-    fn project(a: Self, b: Self, rotation: &i32) -> Self {
-        Self::weigh([a, b], [*rotation as i16, (rotation >> 16) as i16])
+    fn project(a: Self, b: Self, rotation: &[i16; 2]) -> Self {
+        Self::weigh([a, b], *rotation)
     }
 
     #[inline(always)]

@@ -10,8 +10,8 @@
 //! also require the lower half of `output` to be initialised.
 
 use super::arithmetic::{Arithmetic, cos128};
+use super::HAS_ALL_KERNELS;
 use super::points::{Points, each};
-use crate::features::FAST_PATHS;
 use crate::lanes::unroll;
 
 pub const SQRT_HALF: i16 = cos128(32);
@@ -23,21 +23,18 @@ pub const SQRT_HALF: i16 = cos128(32);
 /// As many inputs are initialised as `choose` said, and the outputs have room for every point.
 pub type Kernel<A> = unsafe fn(*const A, usize, *mut A, <A as Arithmetic>::Limit);
 
-/// Few 64-point transforms have over 16 inputs. The specialised kernel for those is 2 kB, which the
-/// small decoder does without. It also does without that kernel's even half, for 32 points.
-const HAS_DENSE_64: bool = FAST_PATHS;
-
-/// Whether specialised arithmetic has a kernel for a transform of any kind.
+/// Whether specialised arithmetic has a kernel for a transform of any kind. Few 64-point transforms
+/// have over 16 inputs.
 #[inline(always)]
 pub fn is_specialised(len: usize, used: usize) -> bool {
-    HAS_DENSE_64 || len < 64 || used <= 16
+    HAS_ALL_KERNELS || len < 64 || used <= 16
 }
 
 /// The quickest kernel that covers `used` inputs, and how many it reads.
 #[inline(always)]
 pub fn choose<A: Arithmetic>(log2_len: u8, used: usize) -> (Kernel<A>, usize) {
     let len = 1 << log2_len;
-    let is_half_empty = used <= len / if HAS_DENSE_64 || len < 32 { 2 } else { 4 };
+    let is_half_empty = used <= len / if HAS_ALL_KERNELS || len < 32 { 2 } else { 4 };
     let sparsity = usize::from(is_half_empty) + usize::from(used <= len / 4);
     let kernels: &[[Kernel<A>; 3]; 5] = const {
         &if A::SPECIALISED {
@@ -47,10 +44,10 @@ pub fn choose<A: Arithmetic>(log2_len: u8, used: usize) -> (Kernel<A>, usize) {
                 [dct16::<A, 0>, dct16::<A, 1>, dct16::<A, 2>],
                 [
                     dct32::<A, 0>,
-                    if HAS_DENSE_64 { dct32::<A, 1> } else { dct32::<A, 0> },
+                    if HAS_ALL_KERNELS { dct32::<A, 1> } else { dct32::<A, 0> },
                     dct32::<A, 2>,
                 ],
-                if HAS_DENSE_64 {
+                if HAS_ALL_KERNELS {
                     [dct64::<A, 1>, dct64::<A, 1>, dct64::<A, 2>]
                 } else {
                     [dct64::<A, 2>; 3]
@@ -98,7 +95,7 @@ unsafe fn join<A: Arithmetic, const HALF: usize>(
     limit: A::Limit,
 ) {
     // The longer transforms do not fit in registers, so a loop costs them little.
-    if A::COMPACT || (HALF >= 16 && !FAST_PATHS) {
+    if A::COMPACT || (HALF >= 16 && !HAS_ALL_KERNELS) {
         return join_in_a_loop(t.values(), output, limit);
     }
     unroll!(pair in 0..HALF / 2 => unroll!(k in 0..2 => {

@@ -28,6 +28,10 @@ use crate::lanes::{LANES, Lanes, Sample, across, across_fours, unroll};
 use crate::surface::{Rows, Scratch, for_depth};
 use crate::{Size, Surface};
 
+/// The small decoder with vectors saves 3 kB by having no kernels of their own for some rarer cases.
+/// With a single lane, those cases would be far too slow.
+const HAS_ALL_KERNELS: bool = FAST_PATHS || LANES == 1;
+
 /// The distance between columns of coefficients.
 pub(crate) const COLUMN: usize = 64;
 const POSITIONS: usize = 32 * COLUMN;

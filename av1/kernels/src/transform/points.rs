@@ -1,6 +1,6 @@
 //! The butterflies of 7.13.2.1.
 
-use super::arithmetic::{Arithmetic, ROTATIONS, TO_MINUS_SINE, TO_SINE};
+use super::arithmetic::{Arithmetic, TO_MINUS_SINE, TO_SINE, rotation};
 
 /// The array T, or a part of it that starts at index `FIRST`.
 ///
@@ -55,8 +55,7 @@ impl<'a, A: Arithmetic, const FIRST: usize, const N: usize> Points<'a, A, FIRST,
     #[inline(always)]
     fn butterfly(&mut self, a: usize, b: usize, [first, second]: [usize; 2]) {
         if A::COMPACT {
-            let weights = [first, second].map(|angle| ROTATIONS[angle % 256]);
-            return project_in_place(self.values, a - FIRST, b - FIRST, weights[0], weights[1]);
+            return project_in_place(self.values, a - FIRST, b - FIRST, first, second);
         }
         let (x, y) = (self.get(a), self.get(b));
         let (x, y) = match (self.is_live(a), self.is_live(b)) {
@@ -67,8 +66,8 @@ impl<'a, A: Arithmetic, const FIRST: usize, const N: usize> Points<'a, A, FIRST,
                 y.scale_by_cosine(second + TO_MINUS_SINE),
             ),
             (true, true) => (
-                A::project(x, y, &ROTATIONS[first % 256]),
-                A::project(x, y, &ROTATIONS[second % 256]),
+                A::project(x, y, rotation(first)),
+                A::project(x, y, rotation(second)),
             ),
         };
         self.set(a, x);
@@ -90,9 +89,9 @@ impl<'a, A: Arithmetic, const FIRST: usize, const N: usize> Points<'a, A, FIRST,
 }
 
 #[inline(never)]
-fn project_in_place<A: Arithmetic>(values: &mut [A], a: usize, b: usize, first: i32, second: i32) {
+fn project_in_place<A: Arithmetic>(values: &mut [A], a: usize, b: usize, first: usize, second: usize) {
     let (x, y) = (values[a], values[b]);
-    (values[a], values[b]) = (A::project(x, y, &first), A::project(x, y, &second));
+    (values[a], values[b]) = (A::project(x, y, rotation(first)), A::project(x, y, rotation(second)));
 }
 
 #[inline(never)]

@@ -29,5 +29,5 @@ export async function show({ target }: Display, prepared: Prepared): Promise<voi
   const { picture, painter, isKept = false } = prepared;
   if (typeof target === 'function') await target(picture, isKept);
   else if (painter) await painter.paint();
-  else paintRegions(target, picture);
+  else paintRegions(target, picture, isKept);
 }

@@ -64,9 +64,10 @@ export class Frames implements Holder {
     return Object.assign(pass, { frame, answer }).answer;
   }
 
-  /** A frame that paints itself can do so only once. */
-  noteShown({ painter }: Prepared): void {
-    if (painter && painter === this.pass?.call) this.pass.answer = undefined;
+  /** A frame that is not kept can be painted only once. */
+  noteShown({ picture, isKept }: Prepared): void {
+    const isSpent = !isKept && typeof this.display.target !== 'function';
+    if (isSpent && this.pass?.frame === picture.frame) this.pass.answer = undefined;
   }
 
   /** All the frames, as fast as they can be decoded, if there is room for them. */

@@ -27,11 +27,13 @@ export interface DriverOptions {
   partialDelay: number;
 }
 
-/** Paints a picture that came as regions. */
-export function paintRegions(surface: Surface, picture: PictureResult): void {
+/** Paints a picture that came as regions, and then frees them unless it `isKept`. */
+export function paintRegions(surface: Surface, picture: PictureResult, isKept = false): void {
   const context = surface.contextFor(picture.width, picture.height, (picture.coverage ?? 1) === 1);
   for (const { x, y, width, height, data } of picture.regions!) {
     context.putImageData(new ImageData(data, width, height, surface.settings), x, y);
+    // Many players leave hundreds of megabytes between two garbage collections.
+    if (!isKept) (data.buffer as { transfer?(length: number): unknown }).transfer?.(0);
   }
 }
 

@@ -2,13 +2,15 @@
 //!
 //! rav1d numbers the types and the modes as the specification does.
 
+use std::hint::select_unpredictable;
+
 use avifill_kernels::transform::TxSize;
 
 use super::block::Block;
 use avifill_rav1d::src::levels::*;
 
 /// The sets of get_tx_set (5.11.48).
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Set {
     DctOnly,
     Intra1,
@@ -18,25 +20,61 @@ enum Set {
     Inter3,
 }
 
+/// By whether the block is inter, whether the frame has reduced sets, and the logarithms of the
+/// transform's sides. Sizes are hard to predict, so nothing branches on them.
+static SETS: [Set; 4 * 25] = {
+    let (mut sets, mut index) = ([Set::DctOnly; _], 0);
+    while index < sets.len() {
+        let (width, height) = (4 << (index / 5 % 5), 4 << (index % 5));
+        let (shorter, longer) = if width < height { (width, height) } else { (height, width) };
+        sets[index] = match (index >= 50, index % 50 >= 25, longer) {
+            (_, _, 64) | (false, _, 32) => Set::DctOnly,
+            (false, is_reduced, _) if is_reduced || shorter == 16 => Set::Intra2,
+            (false, ..) => Set::Intra1,
+            (true, true, _) | (true, _, 32) => Set::Inter3,
+            (true, ..) if shorter == 16 => Set::Inter2,
+            (true, ..) => Set::Inter1,
+        };
+        index += 1;
+    }
+    sets
+};
+
+/// A set's types, in forms that need no search.
+#[derive(Clone, Copy)]
+struct Members {
+    by_symbol: [TxfmType; 16],
+    /// A bit for each type.
+    bits: u16,
+    last_symbol: u8,
+}
+
+static MEMBERS: [Members; 6] = {
+    use Set::*;
+    [DctOnly.members(), Intra1.members(), Intra2.members(), Inter1.members(), Inter2.members(), Inter3.members()]
+};
+
 impl Set {
     #[inline(always)]
     fn new(size: TxSize, is_inter: bool, is_reduced: bool) -> Self {
-        let shorter = 1 << size.log2_width.min(size.log2_height);
-        let longer = 1 << size.log2_width.max(size.log2_height);
-        match (is_inter, longer) {
-            (_, 64) | (false, 32) => Self::DctOnly,
-            (false, _) if is_reduced || shorter == 16 => Self::Intra2,
-            (false, _) => Self::Intra1,
-            (true, _) if is_reduced || longer == 32 => Self::Inter3,
-            (true, _) if shorter == 16 => Self::Inter2,
-            (true, _) => Self::Inter1,
+        let shape = 5 * (size.log2_width - 2) + (size.log2_height - 2);
+        SETS[50 * usize::from(is_inter) + 25 * usize::from(is_reduced) + usize::from(shape)]
+    }
+
+    const fn members(self) -> Members {
+        let (types, mut symbol) = (self.types(), 0);
+        let mut members = Members { by_symbol: [0; _], bits: 0, last_symbol: types.len() as u8 - 1 };
+        while symbol < types.len() {
+            members.by_symbol[symbol] = types[symbol];
+            members.bits |= 1 << types[symbol];
+            symbol += 1;
         }
+        members
     }
 
     /// The type that each symbol stands for: Tx_Type_Intra_Inv_Set1 and the like.
-    #[inline(always)]
     #[rustfmt::skip]
-    fn types(self) -> &'static [TxfmType] {
+    const fn types(self) -> &'static [TxfmType] {
         match self {
             Self::DctOnly => &[DCT_DCT],
             Self::Intra1 => &[IDTX, DCT_DCT, V_DCT, H_DCT, ADST_ADST, ADST_DCT, DCT_ADST],
@@ -84,21 +122,26 @@ impl Block<'_> {
             Av1BlockIntraInter::Inter(_) => None,
         };
         let set = Set::new(size, intra.is_none(), self.header.reduced_txtp_set != 0);
-        let cdfs = &mut self.coder.cdf.m;
+        let members = &MEMBERS[set as usize];
+        if chroma {
+            let implied = intra.map_or(luma_type, |it| TYPE_OF_MODE[usize::from(it.uv_mode)]);
+            // A type that the set lacks becomes DCT_DCT, which is 0.
+            return implied * (members.bits >> (implied % 16) & 1) as u8;
+        } else if set == Set::DctOnly || self.header.segmentation.qidx[self.modes.seg_id.get()] == 0 {
+            return DCT_DCT;
+        }
+        let (cdfs, last) = (&mut self.coder.cdf.m, usize::from(members.last_symbol));
         let square = usize::from(size.log2_width.min(size.log2_height) - 2);
-        let cdf: &mut [u16] = match (set, intra) {
-            (Set::DctOnly, _) => return DCT_DCT,
-            (_, Some(intra)) if chroma => return TYPE_OF_MODE[usize::from(intra.uv_mode)],
-            _ if chroma && set.types().contains(&luma_type) => return luma_type,
-            _ if chroma || self.header.segmentation.qidx[self.modes.seg_id.get()] == 0 => {
-                return DCT_DCT;
-            }
-            (Set::Intra1, Some(intra)) => &mut cdfs.txtp_intra1[square][direction(intra)],
-            (_, Some(intra)) => &mut cdfs.txtp_intra2[square][direction(intra)],
+        let cdf: &mut [u16] = match (set, intra.map(direction)) {
+            (_, Some(direction)) => select_unpredictable(
+                set == Set::Intra1,
+                &mut cdfs.txtp_intra1[square % 2][direction],
+                &mut cdfs.txtp_intra2[square][direction],
+            ),
             (Set::Inter1, None) => &mut cdfs.txtp_inter1[square],
             (Set::Inter2, None) => &mut cdfs.txtp_inter2.0,
             (_, None) => &mut cdfs.txtp_inter3[square],
         };
-        set.types()[self.coder.msac.reader.symbol(cdf, set.types().len() - 1)]
+        members.by_symbol[self.coder.msac.reader.symbol(cdf, last) % 16]
     }
 }

@@ -126,10 +126,10 @@ impl Coefficients {
         {
             // In the smallest blocks, most of the time would go on deciding what to do.
             match (size.log2_width, size.log2_height) {
-                (2, 2) if FAST_PATHS => self.transform_small::<2, 2>(block, kinds),
-                (2, 3) if FAST_PATHS => self.transform_small::<2, 3>(block, kinds),
-                (3, 2) if FAST_PATHS => self.transform_small::<3, 2>(block, kinds),
-                (3, 3) if FAST_PATHS => self.transform_small::<3, 3>(block, kinds),
+                (2, 2) if HAS_ALL_KERNELS => self.transform_small::<2, 2>(block, kinds),
+                (2, 3) if HAS_ALL_KERNELS => self.transform_small::<2, 3>(block, kinds),
+                (3, 2) if HAS_ALL_KERNELS => self.transform_small::<3, 2>(block, kinds),
+                (3, 3) if HAS_ALL_KERNELS => self.transform_small::<3, 3>(block, kinds),
                 _ => self.transform_any::<Unclamped>(block, size, kinds),
             }
         } else {

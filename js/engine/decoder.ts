@@ -79,6 +79,7 @@ export function createDecoder() {
         return { kind: 'needsCompleteDecoder' };
       }
       const { task, file } = running(id);
+      if (options.spare) open.sink.spare = options.spare;
       try {
         return step(open, () => task.step(file, options.partial), options.sliceMs);
       } catch (thrown) {

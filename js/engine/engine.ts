@@ -17,7 +17,7 @@ interface Pending {
 /** A server may fail once to give the worker's script. */
 const WORKER_ATTEMPTS = 2;
 /** The caller has no more use for the arrays in these calls, so they are moved and not copied. */
-const GIVES_ARRAYS_AWAY: (keyof Decoder)[] = ['supply', 'runJob', 'finishJob'];
+const GIVES_ARRAYS_AWAY: (keyof Decoder)[] = ['supply', 'step', 'runJob', 'finishJob'];
 const EMPTY_MODULE = [0, 97, 115, 109, 1, 0, 0, 0];
 
 /** The decoder, in a worker or on this thread. It answers calls in order. */

@@ -62,6 +62,8 @@ export type Answer =
   | { kind: 'result'; result: Result | undefined };
 
 export interface StepOptions {
+  /** The array of a region that has been painted. */
+  spare?: PixelRegion['data'] | undefined;
   /** After this long, the engine answers `busy` so that other messages get a turn. */
   sliceMs: number;
   partial: core.PartialPolicy;

@@ -9,6 +9,8 @@ import { compressedPng, storedPng, type Scanlines } from './png.js';
 
 /** A sink frees each region that it is given. */
 export interface Sink {
+  /** The array of an earlier region, which may be used again. */
+  spare?: PixelRegion['data'] | undefined;
   /** Takes part of a picture that is still to come. */
   add: (region: Region) => void;
   /** Unless it `isComplete`, later regions will be drawn over this picture. */
@@ -153,18 +155,21 @@ function regionSink(): Sink {
 
   function add(region: Region): void {
     const { x, y, width, height } = region;
-    const bytes = allocateFor(region, 4 * width * height);
-    region.copyTo(bytes, 0, 4 * width, false);
-    regions.push({ x, y, width, height, data: new Uint8ClampedArray(bytes.buffer) });
+    const [length, { spare }] = [4 * width * height, sink];
+    const { buffer } = spare?.length === length ? spare : allocateFor(region, length);
+    if (buffer === spare?.buffer) sink.spare = undefined;
+    region.copyTo(new Uint8Array(buffer), 0, 4 * width, false);
+    regions.push({ x, y, width, height, data: new Uint8ClampedArray(buffer) });
   }
 
-  return {
+  const sink: Sink = {
     add,
     finish({ lastRegion }) {
       if (lastRegion) add(lastRegion);
       return { regions: regions.splice(0) };
     },
   };
+  return sink;
 }
 
 /** A picture's last region waits for `paint`, since a frame is decoded before it is due. */

@@ -19,6 +19,9 @@ export interface Hooked {
   onNewRules: (css: string) => void;
 }
 
+const IMAGE_HOLDERS = new Set<unknown>(['img', 'IMG', ...URL_ATTRIBUTES.keys()]);
+const mayShowImage = (name: unknown): boolean => IMAGE_HOLDERS.has(name);
+
 export function addHooks(
   view: Window,
   wrap: Wrap,
@@ -59,7 +62,9 @@ export function addHooks(
   const inserting = (call: NativeCall<undefined>, self: Node) =>
     isConnected(self) ? call() : making(call, self.parentNode || self);
   wrap('', 'Image', 'value', making);
-  wrap('Document', 'createElement createElementNS importNode adoptNode', 'value', making);
+  wrap('Document', 'importNode adoptNode', 'value', making);
+  wrap('Document', 'createElement', 'value', making, undefined, mayShowImage);
+  wrap('Document', 'createElementNS', 'value', making, undefined, (_, name) => mayShowImage(name));
   wrap('Node', 'cloneNode', 'value', making);
   wrap('Range', 'createContextualFragment cloneContents', 'value', making);
   wrap('Element', 'innerHTML', 'set', making);
@@ -90,10 +95,8 @@ export function addHooks(
 
   type Image = HTMLImageElement;
   const image = 'HTMLImageElement';
-  wrap('EventTarget', 'addEventListener', 'value', (call, self, [type]) => {
-    if (type === 'load' && isImage(self)) filter.awaited.add(self);
-    return call();
-  });
+  const onListener = after((self: unknown) => isImage(self) && filter.awaited.add(self));
+  wrap('EventTarget', 'addEventListener', 'value', onListener, undefined, (type) => type === 'load');
   wrap(image, 'complete', 'get', (call, self: Image) => !currentKeeper().isPending(self) && call());
   wrap(
     image,

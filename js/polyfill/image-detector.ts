@@ -74,6 +74,7 @@ export class ImageDetector implements Keeper {
   }
 
   allows(element: Element, type: string): boolean {
+    if (type === 'load' && this.ignoresLoadOf(element)) return true;
     const url = currentFile(element);
     // The browser loads an SVG file even if it cannot show the AVIF file inside.
     const failed = type === 'error' || (embedsAvif(url) && this.suspects.has(element));
@@ -83,6 +84,7 @@ export class ImageDetector implements Keeper {
   }
 
   examine(image: HTMLImageElement): void {
+    if (image.naturalWidth && isComplete(image) && this.ignoresLoadOf(image)) return;
     const url = urlOf(image);
     const still = this.support?.still;
     const known = this.suspects.get(image)?.file ?? this.events.cleared.get(image);
@@ -184,6 +186,12 @@ export class ImageDetector implements Keeper {
 
   close(): void {
     this.handOver();
+  }
+
+  /** Nearly every image of a page that needs no help ends here, and so costs that page next to nothing. */
+  private ignoresLoadOf(element: Element): boolean {
+    const { support } = this;
+    return (!support || (support.sequence && !support.forced)) && !this.suspects.has(element);
   }
 
   /** Returns whether it stays a suspect. If not, `isFresh` says that its event is still on its way. */

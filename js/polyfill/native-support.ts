@@ -39,7 +39,9 @@ const probe = (base64: string, type = 'avif', image?: HTMLImageElement) =>
 async function playsSequences(): Promise<boolean> {
   const image = makeImage(document);
   const loads = await probe(btoa(sequence), 'avif', image);
-  const context = loads && isWebKit() && document.createElement('canvas').getContext('2d');
+  // A larger canvas would start the graphics processor, which takes milliseconds.
+  const canvas = Object.assign(document.createElement('canvas'), { width: 1, height: 1 });
+  const context = loads && isWebKit() && canvas.getContext('2d', { willReadFrequently: true });
   if (!context) return loads;
   context.drawImage(image, 0, 0);
   return context.getImageData(0, 0, 1, 1).data[3]! <= NOISE;

@@ -2,7 +2,7 @@
 
 import { attempt, findAll, loadsNatively, resolveUrl, type Root } from './dom.js';
 import { scopeFor, willFail, type Support } from './native-support.js';
-import { fileOf } from './urls.js';
+import { fileOf, URL_ATTRIBUTES } from './urls.js';
 import { Attempt, type ImageDetector } from './image-detector.js';
 import { isExempt } from './windows.js';
 
@@ -37,9 +37,12 @@ export class ReferenceDetector {
 
   /** Looks at posters and the like. */
   examineElements(root: Root): void {
-    for (const element of findAll(root, '[poster],image,[type=image],object,embed,link')) {
-      const url = fileOf(element);
-      if (url && !isExempt(element)) this.check(url, element, Attempt.UnderWay);
+    // Browsers find one name far sooner than a list of them.
+    for (const name of URL_ATTRIBUTES.keys()) {
+      for (const element of findAll(root, name)) {
+        const url = fileOf(element);
+        if (url && !isExempt(element)) this.check(url, element, Attempt.UnderWay);
+      }
     }
   }
 

@@ -9,6 +9,7 @@ export type NativeCall<Result> = (self?: unknown, args?: unknown[]) => Result;
 /**
  * Wraps members of a class's prototype, or of the window if `className` is empty. `names` are
  * separated by spaces. Whatever this browser lacks is left out, unless there is a `standIn` for it.
+ * For a method that pages call very often, `matters` tells from two arguments whether to step in.
  */
 export type Wrap = (
   className: string,
@@ -16,6 +17,7 @@ export type Wrap = (
   part: Part,
   around: (call: NativeCall<never>, self: never, args: unknown[]) => unknown,
   standIn?: AnyFunction,
+  matters?: (first: unknown, second: unknown) => unknown,
 ) => void;
 
 let bypassed = false;
@@ -41,7 +43,7 @@ export function wrapperFor(view: Window): [wrap: Wrap, unwrap: () => void] {
   const removers: (() => void)[] = [];
   let active = true;
 
-  const wrap: Wrap = (className, names, part, around, standIn) => {
+  const wrap: Wrap = (className, names, part, around, standIn, matters) => {
     const classes = view as unknown as Record<string, { prototype: object } | undefined>;
     const owner = className ? classes[className]?.prototype : view;
     if (!owner) return;
@@ -64,10 +66,18 @@ export function wrapperFor(view: Window): [wrap: Wrap, unwrap: () => void] {
         construct: (_, args, subclass) =>
           run((_, given = args) => Reflect.construct(original, given, subclass), _, args) as object,
       });
-      define(proxy);
+      // A call through a proxy takes ten times as long as a plain one.
+      const { [name]: wrapper } = {
+        [name](this: unknown, first: unknown, second: unknown) {
+          // eslint-disable-next-line prefer-rest-params -- engines make no array for this form
+          return (matters!(first, second) ? proxy : original).apply(this, arguments as never);
+        },
+      };
+      const defined = matters ? wrapper : proxy;
+      define(defined);
       // If another script has wrapped our wrapper, it stays, and does nothing.
       removers.push(
-        () => current() === proxy && (own ? define(own) : Reflect.deleteProperty(owner, name)),
+        () => current() === defined && (own ? define(own) : Reflect.deleteProperty(owner, name)),
       );
     }
   };

@@ -27,14 +27,16 @@ export interface DriverOptions {
   partialDelay: number;
 }
 
-/** Paints a picture that came as regions, and then frees them unless it `isKept`. */
+/** Pictures that have been painted for the last time. */
+const spent = new WeakSet<object>();
+
+/** Paints a picture that came as regions. Unless it `isKept`, its memory may go to the next one. */
 export function paintRegions(surface: Surface, picture: PictureResult, isKept = false): void {
   const context = surface.contextFor(picture.width, picture.height, (picture.coverage ?? 1) === 1);
   for (const { x, y, width, height, data } of picture.regions!) {
     context.putImageData(new ImageData(data, width, height, surface.settings), x, y);
-    // Many players leave hundreds of megabytes between two garbage collections.
-    if (!isKept) (data.buffer as { transfer?(length: number): unknown }).transfer?.(0);
   }
+  if (!isKept) spent.add(picture);
 }
 
 /** Drives one task of the core: steps it, and brings what it asks for. */
@@ -47,6 +49,7 @@ export class TaskDriver {
   private state: 'new' | 'open' | 'closed' = 'new';
   /** Kept only if it has yet to be painted. */
   private picture: PictureResult | undefined;
+  private lastResult: Result | undefined;
   /** The `Date.now()` at which to show a partial picture. It is set once there is one. */
   private partialDue: number | undefined;
   /** The last wait for bytes, while it has not succeeded. */
@@ -96,6 +99,7 @@ export class TaskDriver {
         this.lastCoverage = coverage < 1 ? coverage : undefined;
         if (typeof this.request.output === 'object') this.picture = answer.result as PictureResult;
         this.partialDue = undefined;
+        if (this.request.output) this.lastResult = answer.result;
         return answer.result;
       }
     }
@@ -163,7 +167,7 @@ export class TaskDriver {
       this.checkOpen();
       const workerSliceMs = jobs.count > 0 ? SHARED_SLICE_MS : WORKER_SLICE_MS;
       const sliceMs = engine.inWorker ? workerSliceMs : THREAD_SLICE_MS;
-      const options = { sliceMs, partial: this.partialPolicy() };
+      const options = { sliceMs, partial: this.partialPolicy(), spare: this.takeSpare() };
       const [, answer] = await Promise.all([this.open(), engine.call('step', this.id, options)]);
       this.checkOpen();
       if (answer.kind === 'waiting') await jobs.news();
@@ -175,6 +179,13 @@ export class TaskDriver {
       jobs.shareTiles();
       if (this.request.kind === 'frames' && this.request.output) return undefined;
     }
+  }
+
+  /** Many players would otherwise leave hundreds of megabytes between two garbage collections. */
+  private takeSpare(): StepOptions['spare'] {
+    const last = this.lastResult as PictureResult;
+    this.lastResult = undefined;
+    return spent.has(last) ? last.regions!.pop()?.data : undefined;
   }
 
   private open(): Promise<void> | undefined {

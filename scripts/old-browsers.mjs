@@ -64,27 +64,36 @@ export function ensureOldBrowser(name) {
   return program;
 }
 
-const FIREFOX_FOLDER = join(FOLDER, 'firefox-91');
-const FIREFOX_RELEASE = 'firefox=91.13.0esr';
-/** Written last, so that an installation that was cut short does not count. */
-const FIREFOX_STAMP = join(FIREFOX_FOLDER, 'installed');
+const FIREFOX_RELEASES = { 'firefox-68': '68.12.0esr', 'firefox-91': '91.13.0esr' };
 
-/** Why Firefox 91 cannot be had, if it cannot. CI may not do without it. */
-export function whyNoOldFirefox() {
-  if (process.env.CI || existsSync(FIREFOX_STAMP) || ask('micromamba', ['--version']))
+/** @typedef {keyof typeof FIREFOX_RELEASES} OldFirefox */
+
+/** Written last, so that an installation that was cut short does not count. @param {OldFirefox} name */
+const stampOf = (name) => join(FOLDER, name, 'installed');
+
+/**
+ * Why an old Firefox cannot be had, if it cannot. CI may not do without it.
+ * @param {OldFirefox} name
+ */
+export function whyNoOldFirefox(name) {
+  if (process.env.CI || existsSync(stampOf(name)) || ask('micromamba', ['--version']))
     return undefined;
-  return 'Firefox 91 is NOT TESTED: installing it needs micromamba';
+  return `${name} is NOT TESTED: installing it needs micromamba`;
 }
 
-/** The path of Firefox 91, fetched if need be. */
-export function ensureOldFirefox() {
-  if (!existsSync(FIREFOX_STAMP)) {
-    console.error(`Installing ${FIREFOX_RELEASE} from conda-forge`);
-    rmSync(FIREFOX_FOLDER, { recursive: true, force: true });
+/**
+ * The path of an old Firefox, fetched if need be.
+ * @param {OldFirefox} name
+ */
+export function ensureOldFirefox(name) {
+  const [folder, release] = [join(FOLDER, name), `firefox=${FIREFOX_RELEASES[name]}`];
+  if (!existsSync(stampOf(name))) {
+    console.error(`Installing ${release} from conda-forge`);
+    rmSync(folder, { recursive: true, force: true });
     mkdirSync(FOLDER, { recursive: true });
-    const flags = ['--yes', '--quiet', '--prefix', FIREFOX_FOLDER, '--channel', 'conda-forge'];
-    execFileSync('micromamba', ['create', ...flags, FIREFOX_RELEASE]);
-    writeFileSync(FIREFOX_STAMP, '');
+    const flags = ['--yes', '--quiet', '--prefix', folder, '--channel', 'conda-forge'];
+    execFileSync('micromamba', ['create', ...flags, release]);
+    writeFileSync(stampOf(name), '');
   }
-  return join(FIREFOX_FOLDER, 'bin/FirefoxApp/firefox');
+  return join(folder, 'bin/FirefoxApp/firefox');
 }

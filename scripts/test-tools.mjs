@@ -21,10 +21,10 @@ const PACKAGES = [
   [/'chromium[\w-]*'/, ['chromium']],
   [/'firefox[\w-]*'/, ['firefox-esr']],
   [/'webkit[\w-]*'/, ['webkit2gtk-driver', 'xvfb', 'xauth']],
-  [/'firefox-91'/, ['libdbus-glib-1-2', 'libgtk-3-0', 'libxt6', 'xvfb']],
+  [/'firefox-\d+'/, ['libdbus-glib-1-2', 'libgtk-3-0', 'libxt6', 'xvfb']],
   [/'wpe'/, ['cog', 'weston', 'xvfb', 'libegl-mesa0', 'libgl1-mesa-dri', 'libgles2']],
 ];
-const OLD_BROWSERS = /** @type {const} */ (['chromium-69', 'chromium-78', 'firefox-91']);
+const OLD_BROWSERS = /** @type {const} */ (['chromium-69', 'chromium-78', 'firefox-68', 'firefox-91']);
 /** This names every browser, but starts only those that a test asks for. */
 const HARNESS = join(ROOT, 'tests/support/browser.mjs');
 
@@ -46,9 +46,9 @@ export async function ensureTestTools(files) {
   const { packages, oldBrowsers } = toolsFor(files);
   if (packages.length > 0) await ensureDebianPackages(packages);
   for (const name of oldBrowsers) {
-    if (name !== 'firefox-91') ensureOldBrowser(name);
-    else if (whyNoOldFirefox()) console.error(whyNoOldFirefox());
-    else ensureOldFirefox();
+    if (name === 'chromium-69' || name === 'chromium-78') ensureOldBrowser(name);
+    else if (whyNoOldFirefox(name)) console.error(whyNoOldFirefox(name));
+    else ensureOldFirefox(name);
   }
 }
 

@@ -19,7 +19,8 @@ export function holdLoad(page: Document, isWaiting: () => boolean): void {
   natively(() => {
     const frame = host.attachShadow({ mode: 'closed' }).appendChild(page.createElement('iframe'));
     page.head.appendChild(host);
-    frame.contentDocument?.open();
+    // Firefox 68 does not wait for a document that has only been opened.
+    frame.contentDocument?.open().write();
   });
   const deadline = Date.now() + MAX_DELAY_MS;
   void until(() => !isWaiting() || Date.now() > deadline).then(() => {

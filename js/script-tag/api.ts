@@ -1,16 +1,18 @@
-// dist/avifill.api.js: all of dist/avifill.show.js, and the functions that a page's scripts call.
+// dist/avifill.api.js: all of the other two later scripts, and the functions that a page's scripts call.
 
 import { decode } from '../decode.js';
 import { serve } from '../engine/serve.js';
 import { open } from '../open.js';
+import { prepareLoop } from '../polyfill/lazy/loop.js';
 import { preload } from '../preload.js';
 import { render } from '../render.js';
+import { animate } from '../session/animation.js';
 import { handOver, type Showing } from './handover.js';
-import { provideServe } from './serve-later.js';
+import { provide } from './stand-ins.js';
 
 const api = { decode, open, preload, render };
 
 export type Api = Showing & typeof api;
 
-provideServe(serve);
+provide({ serve, animate, prepareLoop });
 handOver(api);

@@ -9,7 +9,7 @@ import { startEngine } from '../session/preloading.js';
 import { currentLimits } from '../settings.js';
 import { useTrustOf, type trustedUrl } from '../trusted-types.js';
 import type { Configuration } from '../types.js';
-import { fetchServeWith } from './serve-later.js';
+import { loadScriptsWith, type LoadScript } from './stand-ins.js';
 
 const showing = { configure, createEditor };
 
@@ -27,13 +27,13 @@ type Handover = [
   configuration: Configuration,
   request: EarlyRequest | undefined,
   worker: Worker | undefined,
-  loadApi: () => Promise<unknown>,
+  load: LoadScript,
 ];
 
 export interface LaterScript extends HTMLScriptElement {
   /** Gives the first script this one's functions. Only the first to come is handed anything. */
   connect?: (functions: Showing) => Handover | undefined;
-  /** Where the two later scripts keep the modules that they share: see scripts/build/script-pair.mjs. */
+  /** Where the later scripts keep the modules that they share: see scripts/build/later-scripts.mjs. */
   modules?: object;
 }
 
@@ -62,12 +62,12 @@ function takeOver([
   configuration,
   request,
   worker,
-  loadApi,
+  load,
 ]: Handover): void {
   // Each script has its own copy of the class, and the page knows only the first.
   Object.setPrototypeOf(AvifError.prototype, PageError.prototype);
   useTrustOf(trust);
-  fetchServeWith(loadApi);
+  loadScriptsWith(load);
   try {
     configure(configurationFrom(attributes));
   } catch (error) {

@@ -1,5 +1,6 @@
 // dist/avifill.polyfill.js. Most browsers need no decoder, so everything that decodes is in
-// later scripts, which are fetched at the first need: show.ts for an image, and api.ts for a call.
+// later scripts, which are fetched at the first need: show.ts for an image, play.ts for a sequence,
+// and api.ts for a call.
 
 import { hasSimd, needsCompleteDecoder } from '../decoder-choice.js';
 import { AvifError, ignore } from '../errors.js';
@@ -14,11 +15,13 @@ import type { Api } from './api.js';
 import { standInFor } from './early-playback.js';
 import type { EarlyRequest, LaterScript, Showing } from './handover.js';
 
+type ScriptName = 'show' | 'play' | 'api';
+
 const script = (document.currentScript ||
   document.querySelector('script[src*="avifill.polyfill"]')) as HTMLScriptElement;
 const configuration: Configuration = {};
 const modules = {};
-const loading: { show?: Promise<Showing> | undefined; api?: Promise<Showing> | undefined } = {};
+const loading: Partial<Record<ScriptName, Promise<Showing> | undefined>> = {};
 /** The functions of the later scripts that have come. */
 let api: (Showing & Partial<Api>) | undefined;
 let early: EarlyRequest | undefined;
@@ -54,7 +57,7 @@ function startWorker(): void {
   }
 }
 
-function load(name: 'show' | 'api'): Promise<Showing> {
+function load(name: ScriptName): Promise<Showing> {
   return (loading[name] ||= new Promise<Showing>((resolve, reject) => {
     const element: LaterScript = document.createElement('script');
     element.modules = modules;
@@ -62,7 +65,7 @@ function load(name: 'show' | 'api'): Promise<Showing> {
       const isFirst = !api;
       resolve((api = Object.assign(api || {}, functions)));
       if (isFirst)
-        return [AvifError, trustedUrl, script.dataset, configuration, early, worker, loadApi];
+        return [AvifError, trustedUrl, script.dataset, configuration, early, worker, load];
     };
     element.src = trustedUrl(beside(`${name}.js`));
     element.crossOrigin = script.crossOrigin;
@@ -91,7 +94,10 @@ async function loadEditor(head?: Uint8Array): Promise<CreateEditor> {
     early = [url, fetch(url, { credentials: 'same-origin' }).catch(ignore)];
   }
   // An image gets no second chance, so a server may fail once. Either script will do.
-  return (api || (await (loading.api || load('show')).catch(loadApi))).createEditor;
+  const { createEditor } = api || (await (loading.api || load('show')).catch(loadApi));
+  // Beside the complete decoder this costs little, and a sequence then need not wait for it.
+  if (head && needsCompleteDecoder(head) && !loading.api) load('play').catch(ignore);
+  return createEditor;
 }
 
 const whenLoaded =

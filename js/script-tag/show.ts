@@ -1,4 +1,4 @@
-// dist/avifill.show.js: what showing a page's images needs, and no more.
+// dist/avifill.show.js: what showing a page's stills needs, and no more.
 
 import { handOver } from './handover.js';
 

@@ -1,34 +1,19 @@
 // Shows a sequence's frames, each when it is due or when it has been sought.
 
 import { ignore, throwIfAborted } from '../errors.js';
-import type { AvifInfo } from '../info.js';
-import type { Prepared } from './display.js';
-import { EPSILON_MS, FrameClock, timeOnScreen } from './frame-clock.js';
-import type { Frames } from './frames.js';
+import type { Controls } from './controls.js';
+import type { Display, Prepared } from './display.js';
+import { EPSILON_MS, timeOnScreen } from './frame-clock.js';
+import { Frames, type Sequence } from './frames.js';
 
 /** A longer delay overflows, and the timer fires at once. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
-/** What the user of a player can change. It exists before the file has been read. */
-export class Controls {
-  readonly clock = new FrameClock();
-  /** In place of the file's. */
-  repetitionCount: number | undefined;
-  /** The latest seek that has not been answered. Earlier ones settle with it. */
-  seek: { frame: number; settle: ((outcome?: Promise<void>) => void)[] } | undefined;
-  isClosed = false;
-  /** To be called after any change. */
-  wake: () => void = ignore;
-
-  settleSeek(outcome?: Promise<void>): void {
-    for (const settle of this.seek?.settle ?? []) settle(outcome);
-    this.seek = undefined;
-  }
-}
-
 export interface Programme {
-  info: AvifInfo;
-  frames: Frames;
+  sequence: Sequence;
+  display: Display;
+  /** Resolves when the first frame is on show. */
+  shown: Promise<void>;
   /** Without it, frames show only when they are sought. */
   isTimed: boolean;
   signal: AbortSignal | undefined;
@@ -40,12 +25,23 @@ interface Position {
   frame: number;
 }
 
+export function animate(programme: Programme, controls: Controls): Animation | Promise<Animation> {
+  const { sequence, display, shown } = programme;
+  const frames = new Frames(sequence, display);
+  const { onLoop } = display;
+  if (onLoop && sequence.info.playDuration === Infinity) {
+    void shown.then(() => frames.all()).then((all) => all && !controls.isClosed && onLoop(all));
+  }
+  return new Animation(programme, frames, controls);
+}
+
 export class Animation {
   /** Of the frame on show. */
   private position: Position | undefined;
 
   constructor(
     private readonly programme: Programme,
+    private readonly frames: Frames,
     private readonly controls: Controls,
   ) {}
 
@@ -58,7 +54,7 @@ export class Animation {
         else if (!programme.isTimed || (await this.showNext()) === 'ended') break;
       }
     } finally {
-      programme.frames.rest();
+      this.frames.rest();
     }
   }
 
@@ -67,7 +63,7 @@ export class Animation {
     const { controls } = this;
     const { seek } = controls;
     const { frame } = seek!;
-    const answer = this.programme.frames.get(frame, true);
+    const answer = this.frames.get(frame, true);
     const isOutdated = () => controls.seek !== seek;
     const prepared = await this.unless(isOutdated, answer.catch(ignore));
     if (isOutdated() || controls.isClosed) return;
@@ -88,7 +84,7 @@ export class Animation {
     // Each frame is decoded while the one before it is on screen.
     const prepared =
       next &&
-      (await this.unless(isOutdated, programme.frames.get(next.frame, this.repetitionCount() > 0)));
+      (await this.unless(isOutdated, this.frames.get(next.frame, this.repetitionCount() > 0)));
     if (!isFirst) await this.untilDue(isOutdated);
     if (isOutdated() || controls.isClosed) return undefined;
     if (!prepared || (!isFirst && this.remaining(prepared, next) < EPSILON_MS)) return 'ended';
@@ -101,23 +97,23 @@ export class Animation {
     const remaining = Math.max(this.remaining(prepared, position), 0);
     this.controls.clock.startFrame(timeOnScreen(prepared.picture, remaining), followsOn);
     this.position = position;
-    this.programme.frames.noteShown(prepared);
+    this.frames.noteShown(prepared);
     return this.programme.show(prepared);
   }
 
   private repetitionCount(): number {
-    return this.controls.repetitionCount ?? this.programme.info.repetitionCount;
+    return this.controls.repetitionCount ?? this.programme.sequence.info.repetitionCount;
   }
 
   private nextPosition(): Position | undefined {
     const { pass, frame } = this.position ?? { pass: 0, frame: -1 };
-    if (frame + 1 < this.programme.info.frameCount) return { pass, frame: frame + 1 };
+    if (frame + 1 < this.programme.sequence.info.frameCount) return { pass, frame: frame + 1 };
     return pass < this.repetitionCount() ? { pass: pass + 1, frame: 0 } : undefined;
   }
 
   /** Milliseconds from the start of a frame to the end. A file's last pass may end early. */
   private remaining({ picture }: Prepared, { pass }: Position): number {
-    const { playDuration, duration } = this.programme.info;
+    const { playDuration, duration } = this.programme.sequence.info;
     if (!playDuration || this.controls.repetitionCount !== undefined) return Infinity;
     return playDuration - pass * duration - picture.timestamp;
   }

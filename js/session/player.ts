@@ -4,13 +4,12 @@ import type { PictureResult, TaskKind } from '../engine/messages.js';
 import { ignore } from '../errors.js';
 import type { AvifInfo } from '../info.js';
 import type { DecodeOptions } from '../types.js';
-import { Animation, Controls } from './animation.js';
+import { animate, type Animation } from './animation.js';
 import type { Call } from './call.js';
+import { Controls } from './controls.js';
 import { show, type Display, type Prepared } from './display.js';
-import { Frames } from './frames.js';
+import type { Sequence } from './frames.js';
 import { closedError, type Presentation, type Session } from './session.js';
-
-export { timeOnScreen } from './frame-clock.js';
 
 export interface Screen {
   /** Called once the metadata is known. */
@@ -113,25 +112,17 @@ export class Player {
       for (let picture; (picture = await painter.next());) await present({ picture, painter });
       if (frameCount === 1) return this.ownsSession ? this.session!.close() : undefined;
     }
-    const frames = new Frames(
-      {
-        info,
-        frameCount,
-        startPass: (frame, output) => startCall('frames', frame, output),
-        rest: () => {
-          this.call?.cancel(closedError());
-          if (this.ownsSession) this.session!.rest();
-        },
+    const sequence: Sequence = {
+      info,
+      frameCount,
+      startPass: (frame, output) => startCall('frames', frame, output),
+      rest: () => {
+        this.call?.cancel(closedError());
+        if (this.ownsSession) this.session!.rest();
       },
-      display,
-    );
-    const { onLoop } = display;
-    if (onLoop && info.playDuration === Infinity) {
-      void this.shown
-        .then(() => frames.all())
-        .then((all) => all && !this.controls.isClosed && onLoop(all));
-    }
-    this.animation = new Animation({ info, frames, isTimed, signal, show: present }, this.controls);
+    };
+    const { controls, shown } = this;
+    this.animation = await animate({ sequence, display, shown, isTimed, signal, show: present }, controls);
     await this.runAnimation();
   }
 

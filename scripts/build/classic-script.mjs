@@ -1,6 +1,7 @@
 // Bundles and minifies a script that needs no module support.
 
 import { build } from 'esbuild';
+import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { minify } from 'terser';
 
@@ -48,11 +49,15 @@ export async function minified(script, properties = false) {
 }
 
 /** @param {import('esbuild').Metafile} metafile */
-async function namesToShorten({ outputs }, folder = '.') {
-  const files = Object.keys(Object.values(outputs)[0].inputs)
-    .filter((path) => path.endsWith('.ts'))
-    .map((path) => resolve(folder, path));
+export async function namesToShorten({ outputs }, folder = '.') {
+  const inputs = Object.values(outputs).flatMap((output) => Object.keys(output.inputs));
+  /** @param {string} ending */
+  const files = (ending) =>
+    inputs.filter((path) => path.endsWith(ending)).map((path) => resolve(folder, path));
+  // The checker cannot judge wasm-bindgen's glue, so every word in that stays.
+  const inGlue = new Set(files('.js').flatMap((path) => readFileSync(path, 'utf8').match(/\w+/g)));
   // TypeScript takes a while to load.
   const { localNames } = await import('./local-names.mjs');
-  return new RegExp(`^(${localNames(files).join('|').replaceAll('$', '\\$')})$`);
+  const names = localNames(files('.ts')).filter((name) => !inGlue.has(name));
+  return new RegExp(`^(${names.join('|').replaceAll('$', '\\$')})$`);
 }

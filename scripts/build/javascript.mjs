@@ -8,7 +8,7 @@ import { run } from '../wasm/run.mjs';
 import { classicScript } from './classic-script.mjs';
 import { INLINE_COPIES, NO_COPIES, NODE_COPIES } from './embedded.mjs';
 import { ENTRIES, writeEntries } from './entries.mjs';
-import { scriptPair } from './script-pair.mjs';
+import { laterScripts } from './later-scripts.mjs';
 
 const DIST = join(ROOT, 'dist');
 const TYPED = [...ENTRIES, 'inline'];
@@ -28,7 +28,7 @@ export const AVIF_AS_TEXT = {
 };
 
 /**
- * Keeps out of avifill.show.js what only avifill.api.js needs.
+ * Keeps out of avifill.show.js what only the other later scripts need.
  * @type {import('esbuild').Plugin}
  */
 const ONLY_FOR_SHOWING = {
@@ -40,8 +40,8 @@ const ONLY_FOR_SHOWING = {
         ? { path: join(ROOT, 'js/options.ts'), suffix: '?own-copy' }
         : undefined,
     );
-    onResolve({ filter: /^\.\/serve\.js$/ }, () => ({
-      path: join(ROOT, 'js/script-tag/serve-later.ts'),
+    onResolve({ filter: /^\.\/(serve|animation|loop)\.js$/ }, () => ({
+      path: join(ROOT, 'js/script-tag/stand-ins.ts'),
     }));
   },
 };
@@ -58,6 +58,8 @@ const WEB = {
   ...COMMON,
   platform: 'browser',
   target: 'es2017',
+  // We have none, but without this every plain `yield*` would be rewritten in case it were in one.
+  supported: { 'async-generator': true },
   plugins: [AVIF_AS_TEXT, NO_COPIES],
 };
 /** @type {BuildOptions} */
@@ -130,7 +132,7 @@ export async function buildPageScripts() {
       entryPoints: sources([...ENTRIES, 'development']),
       format: 'esm',
       splitting: true,
-      supported: { 'import-meta': true },
+      supported: { ...WEB.supported, 'import-meta': true },
     }),
     buildClassicScript('js/engine/web-worker.ts', 'avifill.worker.js'),
     // Every visitor loads this one, so its property names are shortened too.
@@ -140,13 +142,15 @@ export async function buildPageScripts() {
 }
 
 async function buildLaterScripts() {
-  const scripts = await scriptPair({
+  const names = ['show', 'play', 'api'];
+  const options = {
     ...WEB,
-    entryPoints: { 'avifill.show': 'js/script-tag/show.ts', 'avifill.api': 'js/script-tag/api.ts' },
+    entryPoints: Object.fromEntries(names.map((it) => [`avifill.${it}`, `js/script-tag/${it}.ts`])),
     define: { 'import.meta.url': 'scriptUrl' },
     inject: ['js/script-tag/url.ts'],
     plugins: [ONLY_FOR_SHOWING, AVIF_AS_TEXT, NO_COPIES],
-  });
+  };
+  const scripts = await laterScripts(options, { 'avifill.play.js': 'avifill.show.js' });
   for (const [path, code] of scripts) writeFileSync(path, code);
 }
 

@@ -2,7 +2,7 @@
 //
 // A class or an interface with the tag `@local` promises that only its own bundle makes and reads
 // such objects. A name is shortened only if every use of it in the bundle is a member of such a
-// type. One use in any other sense, such as `response.text()`, keeps the name everywhere. So new
+// type, or a private one. One use in any other sense, such as `response.text()`, keeps the name everywhere. So new
 // code can make the script a little larger, but cannot collide with a shortened name.
 
 import ts from 'typescript';
@@ -54,7 +54,10 @@ function isLocal(declarations = []) {
     const type = ts.isConstructorDeclaration(parent) ? parent.parent : parent;
     return ts.getJSDocTags(type).some(({ tagName }) => tagName.text === 'local');
   };
-  return declarations.length > 0 && declarations.every(hasTag);
+  /** @param {ts.Node} member */
+  const isPrivate = (member) =>
+    ts.getCombinedModifierFlags(/** @type {ts.Declaration} */ (member)) & ts.ModifierFlags.Private;
+  return declarations.length > 0 && declarations.every((it) => isPrivate(it) || hasTag(it));
 }
 
 /**

@@ -11,7 +11,7 @@ import { onScreen, SCREEN } from './screen.mjs';
 /**
  * `chromium-no-avif` is current Chromium with its AVIF turned off, and `wpe` is a WebKit that lacks
  * AVIF and SIMD. hide-avif.mjs explains the last two.
- * @typedef {'chromium' | 'chromium-no-avif' | 'chromium-69' | 'chromium-78' | 'firefox' | 'firefox-91' | 'webkit' | 'wpe' | 'firefox-hidden-avif' | 'webkit-hidden-avif'} BrowserName
+ * @typedef {'chromium' | 'chromium-no-avif' | 'chromium-69' | 'chromium-78' | 'firefox' | 'firefox-68' | 'firefox-91' | 'webkit' | 'wpe' | 'firefox-hidden-avif' | 'webkit-hidden-avif'} BrowserName
  */
 
 const FIREFOX_PREFERENCES = {
@@ -72,9 +72,9 @@ function commandFor(name, profile, url) {
     );
     writeFileSync(join(profile, 'user.js'), lines.join(''));
     const common = ['--no-remote', '--profile', profile, url];
-    if (name !== 'firefox-91') return [onPath('firefox-esr', 'firefox'), '--headless', ...common];
+    if (name !== 'firefox-68' && name !== 'firefox-91') return [onPath('firefox-esr', 'firefox'), '--headless', ...common];
     const size = ['--width', `${SCREEN.width}`, '--height', `${SCREEN.height}`];
-    return onScreen('x11', profile, [ensureOldFirefox(), ...size, ...common]);
+    return onScreen('x11', profile, [ensureOldFirefox(name), ...size, ...common]);
   }
   const old = name === 'chromium-69' || name === 'chromium-78';
   return [
@@ -113,6 +113,8 @@ export function launch(name, url) {
       ...process.env,
       HOME: profile,
       NO_AT_BRIDGE: '1',
+      // Its sandbox does not know the system calls of today's C library, and ends every tab.
+      ...(name === 'firefox-68' && { MOZ_DISABLE_CONTENT_SANDBOX: '1' }),
       ...(name.startsWith('webkit') && { WEBKIT_DISABLE_COMPOSITING_MODE: '1' }),
     },
     stdio: ['ignore', 'ignore', 'pipe', 'pipe', 'pipe'],

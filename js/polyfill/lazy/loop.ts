@@ -1,7 +1,7 @@
 // Hands a loop that never ends to the browser, as one animated PNG. The browser plays that far more
 // cheaply than we can swap frames. We go on swapping until the frame with which it starts is due.
 
-import { timeOnScreen } from '../../session/player.js';
+import { timeOnScreen } from '../../session/frame-clock.js';
 import { animatedPng, playsAnimatedPngs } from './animated-png.js';
 import { loadFile, type Loaded } from './loading.js';
 import type { Png } from './play.js';

@@ -1,0 +1,9 @@
+// dist/avifill.play.js: what sequences need on top of dist/avifill.show.js.
+
+import { prepareLoop } from '../polyfill/lazy/loop.js';
+import { animate } from '../session/animation.js';
+import { handOver } from './handover.js';
+import { provide } from './stand-ins.js';
+
+provide({ animate, prepareLoop });
+handOver();

@@ -1,0 +1,51 @@
+// In the later scripts, these functions stand in for code that a page of stills does not need. The
+// build puts this file in the place of the three that they come from.
+//
+// dist/avifill.play.js has the code for sequences. The code that decodes is in the worker's script, and
+// a page needs a copy of it only if it has no worker. dist/avifill.api.js has both.
+
+import type { serve as Serve } from '../engine/serve.js';
+import { describe } from '../errors.js';
+import type { prepareLoop as PrepareLoop } from '../polyfill/lazy/loop.js';
+import type { animate as Animate } from '../session/animation.js';
+
+interface Real {
+  serve: typeof Serve;
+  animate: typeof Animate;
+  prepareLoop: typeof PrepareLoop;
+}
+
+export type LoadScript = (name: 'play' | 'api') => Promise<unknown>;
+
+const real: Partial<Real> = {};
+let load: LoadScript;
+
+export function provide(functions: Partial<Real>): void {
+  Object.assign(real, functions);
+}
+
+export function loadScriptsWith(loader: LoadScript): void {
+  load = loader;
+}
+
+export const animate: typeof Animate = async (...args) => {
+  if (!real.animate) await load('play').catch(() => load('api'));
+  return real.animate!(...args);
+};
+
+/** Only an animation asks for this. */
+export const prepareLoop: typeof PrepareLoop = (...args) => real.prepareLoop!(...args);
+
+export const serve: typeof Serve = (reply) => {
+  if (real.serve) return real.serve(reply);
+  let send: ReturnType<typeof Serve> | undefined;
+  let queue = Promise.resolve();
+  return (request) => {
+    queue = queue
+      .then(() => real.serve ?? load('api'))
+      .then(
+        () => (send ??= real.serve!(reply))(request),
+        (error: unknown) => reply({ error: ['load', describe(error), undefined] }, []),
+      );
+  };
+};

@@ -9,6 +9,7 @@ import { buffersOf, type Reply } from './messages.js';
 import { DECODERS, noteCompleteDecoder, settledDecoderSize, type DecoderSize } from './modules.js';
 import { serve, type Request } from './serve.js';
 
+/** @local */
 interface Pending {
   resolve: (value: never) => void;
   reject: (error: unknown) => void;
@@ -20,7 +21,7 @@ const WORKER_ATTEMPTS = 2;
 const GIVES_ARRAYS_AWAY: (keyof Decoder)[] = ['supply', 'step', 'runJob', 'finishJob'];
 const EMPTY_MODULE = [0, 97, 115, 109, 1, 0, 0, 0];
 
-/** The decoder, in a worker or on this thread. It answers calls in order. */
+/** The decoder, in a worker or on this thread. It answers calls in order. @local */
 export class Engine {
   /** Why the engine takes no more calls. */
   failure: AvifError | undefined;

@@ -9,6 +9,7 @@ import type { Instance } from './instance.js';
 
 export type DecoderInstance = Instance<typeof core>;
 
+/** @local */
 export class OpenFile {
   /** The file as each instance has it. Tasks that began on the small decoder stay there. */
   private readonly copies = new Map<DecoderInstance, core.File>();

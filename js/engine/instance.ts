@@ -9,7 +9,6 @@ export type Code = WebAssembly.Module | BufferSource;
 /** The default export of `#bindings/*`. The build makes it from wasm-bindgen's output. */
 export type GlueFactory<Bindings> = (
   textDecoder: new () => { decode(bytes?: Uint8Array): string },
-  finalizationRegistry: undefined,
 ) => Omit<Bindings, 'default'> & { __wbg_set_wasm(exports: WebAssembly.Exports): void };
 
 export interface Instance<Bindings> {
@@ -38,8 +37,7 @@ export async function instantiate<Bindings>(
   createGlue: GlueFactory<Bindings>,
 ): Promise<Instance<Bindings>> {
   const module = code instanceof WebAssembly.Module ? code : await WebAssembly.compile(code);
-  // There are no finalisers, which would call into an instance even after it had trapped.
-  const glue = createGlue(typeof TextDecoder === 'function' ? TextDecoder : Utf8Decoder, undefined);
+  const glue = createGlue(typeof TextDecoder === 'function' ? TextDecoder : Utf8Decoder);
   const imports = { './avifill_bg.js': glue as WebAssembly.ModuleImports };
   const { exports } = await WebAssembly.instantiate(module, imports);
   glue.__wbg_set_wasm(exports);

@@ -5,6 +5,7 @@ import { isUrl } from '../validate.js';
 import { followDownload } from './arrival.js';
 import type { Code } from './instance.js';
 
+/** @local */
 export interface ModuleSpec {
   locate(): WasmSource;
   /** An export that tells the module from any other. */

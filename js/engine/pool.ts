@@ -3,13 +3,14 @@ import { settings } from '../settings.js';
 import { Engine } from './engine.js';
 import { noteCompleteDecoder } from './modules.js';
 
-/** An engine, held by a file or by a job. */
+/** An engine, held by a file or by a job. @local */
 export interface Lease {
   engine: Engine;
   /** `heapBytes` is the size of the engine's memory, if known. */
   release: (heapBytes?: number) => void;
 }
 
+/** @local */
 interface Member {
   engine: Engine;
   leases: number;

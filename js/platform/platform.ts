@@ -1,18 +1,18 @@
 import type { ByteSource } from '../sources/source.js';
 
-/** The near end of a connection to a worker. */
+/** The near end of a connection to a worker. @local */
 export interface Port {
   send(message: unknown, transfer: Transferable[]): void;
   close(): void;
 }
 
-/** What the far end of a port can do. */
+/** What the far end of a port can do. @local */
 export interface PortListener {
   receive: (message: unknown) => void;
   die: (reason?: string) => void;
 }
 
-/** What differs between Node and the web. `#platform` in package.json picks one at build time. */
+/** What differs between Node and the web. `#platform` in package.json picks one at build time. @local */
 export interface Platform {
   defaultWorkers(): number;
   startWorker(listener: PortListener): Port;

@@ -9,6 +9,7 @@ import { Frames, type Sequence } from './frames.js';
 /** A longer delay overflows, and the timer fires at once. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
+/** @local */
 export interface Programme {
   sequence: Sequence;
   display: Display;
@@ -35,6 +36,7 @@ export function animate(programme: Programme, controls: Controls): Animation | P
   return new Animation(programme, frames, controls);
 }
 
+/** @local */
 export class Animation {
   /** Of the frame on show. */
   private position: Position | undefined;

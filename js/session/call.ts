@@ -1,6 +1,6 @@
 import { abortReason, AvifError, ignore } from '../errors.js';
 
-/** The work behind a call. */
+/** The work behind a call. @local */
 export interface Producer<Result> {
   /** The next result, or nothing after the last. */
   next(): Promise<Result | undefined>;
@@ -16,7 +16,7 @@ type State =
   | { name: 'cancelled'; reason: unknown }
   | { name: 'closed' };
 
-/** One call of the public API: a series of results that can be aborted at any moment. */
+/** One call of the public API: a series of results that can be aborted at any moment. @local */
 export class Call<Result> {
   private state: State = { name: 'open' };
   /** Rejects the method under way, without waiting for its work. */

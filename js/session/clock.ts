@@ -1,6 +1,6 @@
 import { AvifError } from '../errors.js';
 
-/** The milliseconds that a call has spent decoding, and its `maxMilliseconds`. */
+/** The milliseconds that a call has spent decoding, and its `maxMilliseconds`. @local */
 export interface Clock {
   spent: number;
   allowed: number;

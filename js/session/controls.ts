@@ -1,7 +1,7 @@
 import { ignore } from '../errors.js';
 import { FrameClock } from './frame-clock.js';
 
-/** What the user of a player can change. It exists before the file has been read. */
+/** What the user of a player can change. It exists before the file has been read. @local */
 export class Controls {
   readonly clock = new FrameClock();
   /** In place of the file's. */

@@ -5,7 +5,7 @@ import type { DecodeOptions } from '../types.js';
 import type { Call } from './call.js';
 import { paintRegions } from './task-driver.js';
 
-/** How to decode, and where the pictures go: onto a surface, or to a function as image files. */
+/** How to decode, and where the pictures go: onto a surface, or to a function as image files. @local */
 export interface Display {
   options: DecodeOptions;
   target: Surface | ((picture: PictureResult, comesAgain: boolean) => Promise<void>);
@@ -17,7 +17,7 @@ export interface Display {
   isOnScreen?: () => boolean;
 }
 
-/** A picture that is ready to be shown. */
+/** A picture that is ready to be shown. @local */
 export interface Prepared {
   picture: PictureResult;
   /** The call that still has the pixels, unless they came with the picture. */

@@ -14,7 +14,7 @@ export function newId(): number {
   return ++lastId;
 }
 
-/** A file inside an engine, and the download that feeds it. */
+/** A file inside an engine, and the download that feeds it. @local */
 export class FileHandle {
   readonly id = newId();
   readonly engine: Engine;

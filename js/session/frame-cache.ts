@@ -3,6 +3,7 @@
 
 import { settings } from '../settings.js';
 
+/** @local */
 export interface Holder {
   isOnScreen(): boolean;
   /** Its claim has ended. */

@@ -16,6 +16,7 @@ export function timeOnScreen({ duration }: FrameInfo, remaining = Infinity): num
   return isUnset ? DEFAULT_DURATION_MS : Math.min(duration, remaining);
 }
 
+/** @local */
 export class FrameClock {
   speed = 1;
   private pausedAt: number | undefined;

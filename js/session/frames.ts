@@ -10,6 +10,7 @@ import { claim, couldEverFit, release, type Holder } from './frame-cache.js';
 /** What a kept frame costs beside its pixels. */
 const FRAME_OVERHEAD_BYTES = 4096;
 
+/** @local */
 export interface Sequence {
   info: AvifInfo;
   frameCount: number;
@@ -19,6 +20,7 @@ export interface Sequence {
   rest(): void;
 }
 
+/** @local */
 interface Pass {
   call: Call<PictureResult>;
   paintsItself: boolean;
@@ -27,6 +29,7 @@ interface Pass {
   answer?: Promise<Prepared | undefined> | undefined;
 }
 
+/** @local */
 export class Frames implements Holder {
   /** While there is room for all of them. */
   private kept: Map<number, PictureResult> | undefined;

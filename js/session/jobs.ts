@@ -9,7 +9,7 @@ const ROWS_AHEAD = 6;
 /** Starting a worker slows the others down, so only a frame that takes this many steps does it. */
 const STEPS_BEFORE_STARTING = 8;
 
-/** The work of one task that other workers do: whole coded images, or tiles of one. */
+/** The work of one task that other workers do: whole coded images, or tiles of one. @local */
 export class Jobs {
   /** How many are under way. */
   count = 0;

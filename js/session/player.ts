@@ -11,6 +11,7 @@ import { show, type Display, type Prepared } from './display.js';
 import type { Sequence } from './frames.js';
 import { closedError, type Presentation, type Session } from './session.js';
 
+/** @local */
 export interface Screen {
   /** Called once the metadata is known. */
   prepare(info: AvifInfo, animated: boolean): Display;
@@ -25,6 +26,7 @@ export function play(start: () => Session, options: DecodeOptions, screen: Scree
   return new Player(start, options, screen);
 }
 
+/** @local */
 export class Player {
   readonly controls = new Controls();
   readonly done: Promise<void>;

@@ -3,6 +3,7 @@
 import { platform } from '#platform';
 import { settings } from '../settings.js';
 
+/** @local */
 export interface Place {
   /** Resolves when it is this place's turn, and never if it is left before that. */
   turn: Promise<void>;

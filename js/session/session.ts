@@ -19,7 +19,7 @@ const MAX_RESTARTS = 3;
 /** A file on a disk counts as being at hand, unless the disk is very slow. */
 const LOCAL_PARTIAL_DELAY_MS = 2000;
 
-/** How a call's pictures are to be given. */
+/** How a call's pictures are to be given. @local */
 export interface Presentation {
   output?: TaskRequest['output'];
   /** How many milliseconds a partial picture waits for more bytes before it is shown. */
@@ -27,7 +27,7 @@ export interface Presentation {
   conversion?: Conversion | undefined;
 }
 
-/** Makes a format of its own out of each picture, as a part of the call. */
+/** Makes a format of its own out of each picture, as a part of the call. @local */
 export interface Conversion {
   /** Whether it needs the pictures' `color`. */
   describesColor: boolean;
@@ -35,7 +35,7 @@ export interface Conversion {
   convert(picture: PictureResult, pause: () => Promise<void>): Promise<PictureResult>;
 }
 
-/** What the session must know of a call to start it again. */
+/** What the session must know of a call to start it again. @local */
 interface CallRecord {
   call: Call<unknown>;
   options: OpenOptions;
@@ -53,6 +53,7 @@ interface CallRecord {
 /**
  * One source and the calls made on it. If the file changes on the server, or another file crashes
  * the engine, the session opens it afresh and restarts its calls. They do not notice.
+ * @local
  */
 export class Session {
   /** Once read, this is kept up to date if the file changes. */

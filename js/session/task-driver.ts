@@ -21,6 +21,7 @@ import {
   yieldIfDue,
 } from './pacing.js';
 
+/** @local */
 export interface DriverOptions {
   clock: Clock;
   /** How many milliseconds a partial picture waits for more bytes before it is shown. */
@@ -39,7 +40,7 @@ export function paintRegions(surface: Surface, picture: PictureResult, isKept = 
   if (!isKept) spent.add(picture);
 }
 
-/** Drives one task of the core: steps it, and brings what it asks for. */
+/** Drives one task of the core: steps it, and brings what it asks for. @local */
 export class TaskDriver {
   /** Or waiting for its turn on the engine, but not for bytes. */
   isDecoding = false;

@@ -27,14 +27,14 @@ export interface Need {
   opening: boolean;
 }
 
-/** What one task has caused so far. Other tasks' requests say nothing about its own. */
+/** What one task has caused so far. Other tasks' requests say nothing about its own. @local */
 export class History {
   /** Leaves out those for bytes that it had expected before. */
   requests = 0;
   expected: Range[] = [];
 }
 
-/** An open reader. */
+/** An open reader. @local */
 interface Connection {
   reader: Reader;
   position: number;
@@ -61,6 +61,7 @@ const MAX_LOOSE_CHUNKS = 1024;
 /** A file is held as it was read, as it was joined, and in wasm memory. */
 const FILE_COPIES = 3;
 
+/** @local */
 export class Download {
   /** If this is set, it gets all the bytes, in the order that they come. */
   copy: Uint8Array<ArrayBuffer>[] | undefined;

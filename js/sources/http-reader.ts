@@ -9,7 +9,7 @@ const TEMPORARY = [408, 429, 502, 503, 504];
 /** Statuses with which servers that know no ranges refuse them. */
 const RANGE_REFUSED = [400, 405, 406, 501];
 
-/** One request, and the checks that its response is what it seems. */
+/** One request, and the checks that its response is what it seems. @local */
 export class HttpReader implements Reader {
   private readonly aborter = typeof AbortController === 'function' ? new AbortController() : null;
   /** Whether we asked for a range. */

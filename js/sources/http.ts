@@ -5,6 +5,7 @@ import { HttpReader } from './http-reader.js';
 import { RemoteFile } from './remote-file.js';
 import type { ByteSource, Reader } from './source.js';
 
+/** @local */
 export class HttpSource extends RemoteFile implements ByteSource {
   readonly opensItself = true;
 

@@ -1,6 +1,6 @@
 export type Range = [start: number, end: number];
 
-/** Which bytes of a file have arrived. There are never more islands than there were requests. */
+/** Which bytes of a file have arrived. There are never more islands than there were requests. @local */
 export class RangeSet {
   /** In order, and never touching. */
   private ranges: Range[] = [];

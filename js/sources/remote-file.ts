@@ -3,7 +3,7 @@ import type { OpenOptions } from '../types.js';
 import { Retries } from './retries.js';
 import type { Chunk } from './source.js';
 
-/** A response's `ETag`, `Last-Modified` and file size, as far as they are visible. */
+/** A response's `ETag`, `Last-Modified` and file size, as far as they are visible. @local */
 interface Version {
   etag?: string | null | undefined;
   date?: string | null | undefined;
@@ -15,7 +15,7 @@ const MAX_SHORT_ANSWERS = 16;
 /** How much of the file's start is kept, to recognise a body that begins with it. */
 const HEAD_LENGTH = 1024;
 
-/** What the requests for one URL have taught us about the file and its server. */
+/** What the requests for one URL have taught us about the file and its server. @local */
 export class RemoteFile {
   seekable: boolean;
   length: number | undefined;

@@ -5,7 +5,7 @@ const MAX_WAIT_MS = 15_000;
 /** Less than this is no progress, or a server could keep us retrying for each byte. */
 const MIN_PROGRESS_BYTES = 256;
 
-/** When a download that has been interrupted may try again, and when it must give up. */
+/** When a download that has been interrupted may try again, and when it must give up. @local */
 export class Retries {
   private count = 0;
   private waited = 0;

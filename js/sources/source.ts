@@ -4,7 +4,7 @@ export interface Chunk {
   bytes: Uint8Array;
 }
 
-/** The one interface behind which URLs, streams, blobs, files and bytes look alike. */
+/** The one interface behind which URLs, streams, blobs, files and bytes look alike. @local */
 export interface ByteSource {
   /** Whether `open` can start where it is asked to. May turn false. */
   seekable: boolean;
@@ -27,6 +27,7 @@ export interface ByteSource {
   close?(): void;
 }
 
+/** @local */
 export interface Reader {
   /** The next chunk, or nothing at the reader's end; if that is the file's, `length` is set. */
   read(): Promise<Chunk | undefined>;

@@ -3,7 +3,7 @@ import { isBytes, wrongArgument } from '../validate.js';
 import { toBytes } from './memory.js';
 import type { ByteSource } from './source.js';
 
-/** A body, a piece at a time. */
+/** A body, a piece at a time. @local */
 export interface Body {
   next(): Promise<Uint8Array | undefined>;
   cancel(): void;

@@ -6,10 +6,10 @@ import { resolve } from 'node:path';
 import { minify } from 'terser';
 
 /**
+ * The names of properties are shortened too, as far as local-names.mjs allows.
  * @param {import('esbuild').BuildOptions} options
- * @param {boolean} shortensNames those of properties, as far as local-names.mjs allows
  */
-export async function classicScript(options, shortensNames) {
+export async function classicScript(options) {
   const { outputFiles, metafile } = await build({
     ...options,
     format: 'iife',
@@ -17,7 +17,7 @@ export async function classicScript(options, shortensNames) {
     metafile: true,
     write: false,
   });
-  const properties = shortensNames && {
+  const properties = {
     regex: await namesToShorten(metafile, options.absWorkingDir),
     // The checker has judged every use of these names, so terser need make no exceptions.
     builtins: true,

@@ -135,8 +135,7 @@ export async function buildPageScripts() {
       supported: { ...WEB.supported, 'import-meta': true },
     }),
     buildClassicScript('js/engine/web-worker.ts', 'avifill.worker.js'),
-    // Every visitor loads this one, so its property names are shortened too.
-    buildClassicScript('js/script-tag/polyfill.ts', 'avifill.polyfill.js', {}, true),
+    buildClassicScript('js/script-tag/polyfill.ts', 'avifill.polyfill.js'),
     buildLaterScripts(),
   ]);
 }
@@ -163,10 +162,9 @@ function removeOldOutput() {
 /**
  * @param {string} entry
  * @param {string} name
- * @param {BuildOptions} [options]
  */
-async function buildClassicScript(entry, name, options, shortensNames = false) {
-  const code = await classicScript({ ...WEB, entryPoints: [entry], ...options }, shortensNames);
+async function buildClassicScript(entry, name) {
+  const code = await classicScript({ ...WEB, entryPoints: [entry] });
   writeFileSync(join(DIST, name), code);
 }
 

@@ -48,15 +48,17 @@ export function readBound(name) {
 
 /**
  * The glue keeps one instance in its variables. Wrapped in a function, it serves any number of
- * independent instances, and one that has trapped can be replaced. The function's parameters take
- * the place of two globals.
+ * independent instances, and one that has trapped can be replaced. The function's parameter takes
+ * the place of a global.
  * @param {string} glue
  */
 export function wrapGlue(glue) {
   const exported = /^export (?=(?:function|class|const) (\w+))/gm;
   const names = [...glue.matchAll(exported)].map(([, name]) => name);
-  return `export default function (TextDecoder, FinalizationRegistry) {
-${glue.replace(exported, '')}
+  // Finalisers would call into an instance even after it had trapped, and we free each object anyway.
+  const disposal = /^const \w+Finalization = [^]*?\)\);$|^.*(Finalization\.|Symbol\.dispose).*$/gm;
+  return `export default function (TextDecoder) {
+${glue.replace(exported, '').replace(disposal, '')}
 return { ${names.join(', ')} };
 }
 `;

@@ -226,7 +226,9 @@ impl Task {
                 }
                 Ok(step)
             }
-            State::Animation(animation) if SEQUENCES => animation.step(file.structure.tracks()?, profiles),
+            State::Animation(animation) if SEQUENCES => {
+                animation.step(file.structure.tracks()?, profiles)
+            }
             State::Ended(Err(error)) => Err(error.clone().into()),
             _ => Ok(Step::Done),
         }
@@ -252,7 +254,12 @@ impl Task {
                     "layer {layer} was asked for, but a sequence shows only finished frames"
                 );
             }
-            return Ok(State::Animation(Animation::new(file.structure.tracks()?, sequence, request, file)?));
+            return Ok(State::Animation(Animation::new(
+                file.structure.tracks()?,
+                sequence,
+                request,
+                file,
+            )?));
         }
         if let Some(frame @ 1..) = request.frame {
             bail!(Argument, "frame {frame} was asked for, but this is a still image");

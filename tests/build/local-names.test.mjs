@@ -97,7 +97,6 @@ writeFileSync(
 );
 const script = await classicScript(
   { absWorkingDir: folder, entryPoints: ['main.ts'], bundle: true, target: 'es2017' },
-  true,
 );
 const results = {};
 const page = { load: () => 'loaded', untyped: { port: 80 }, unknown: { fromJson: 10 } };

@@ -33,7 +33,7 @@ const code = readFileSync(new URL('../../dist/avifill.simd.wasm', import.meta.ur
 const module = new WebAssembly.Module(code);
 
 function run(source, kind, request, budgets = BUDGETS) {
-  const glue = createGlue(TextDecoder, undefined);
+  const glue = createGlue(TextDecoder);
   const { exports } = new WebAssembly.Instance(module, { './avifill_bg.js': glue });
   glue.__wbg_set_wasm(exports);
   const file = new glue.File(LIMITS);

@@ -35,7 +35,7 @@ export function assertFails(promise, code, message) {
 
 /** The bindings of a new instance of one build, without the package around them. */
 export function instantiate(build) {
-  const glue = createGlue(TextDecoder, undefined);
+  const glue = createGlue(TextDecoder);
   const code = readFileSync(new URL(`../../dist/avifill.${build}.wasm`, import.meta.url));
   const imports = { './avifill_bg.js': glue };
   glue.__wbg_set_wasm(new WebAssembly.Instance(new WebAssembly.Module(code), imports).exports);

@@ -19,6 +19,7 @@ mod locks;
 pub mod motion_rows;
 mod one_thread;
 pub mod pictures;
+mod quantizers;
 pub mod setup;
 mod symbols;
 

@@ -51,7 +51,14 @@ struct Members {
 
 static MEMBERS: [Members; 6] = {
     use Set::*;
-    [DctOnly.members(), Intra1.members(), Intra2.members(), Inter1.members(), Inter2.members(), Inter3.members()]
+    [
+        DctOnly.members(),
+        Intra1.members(),
+        Intra2.members(),
+        Inter1.members(),
+        Inter2.members(),
+        Inter3.members(),
+    ]
 };
 
 impl Set {
@@ -63,7 +70,8 @@ impl Set {
 
     const fn members(self) -> Members {
         let (types, mut symbol) = (self.types(), 0);
-        let mut members = Members { by_symbol: [0; _], bits: 0, last_symbol: types.len() as u8 - 1 };
+        let mut members =
+            Members { by_symbol: [0; _], bits: 0, last_symbol: types.len() as u8 - 1 };
         while symbol < types.len() {
             members.by_symbol[symbol] = types[symbol];
             members.bits |= 1 << types[symbol];
@@ -127,7 +135,8 @@ impl Block<'_> {
             let implied = intra.map_or(luma_type, |it| TYPE_OF_MODE[usize::from(it.uv_mode)]);
             // A type that the set lacks becomes DCT_DCT, which is 0.
             return implied * (members.bits >> (implied % 16) & 1) as u8;
-        } else if set == Set::DctOnly || self.header.segmentation.qidx[self.modes.seg_id.get()] == 0 {
+        } else if set == Set::DctOnly || self.header.segmentation.qidx[self.modes.seg_id.get()] == 0
+        {
             return DCT_DCT;
         }
         let (cdfs, last) = (&mut self.coder.cdf.m, usize::from(members.last_symbol));

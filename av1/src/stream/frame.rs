@@ -192,7 +192,8 @@ impl OpenFrame {
 
     /// Moves on, and at the end of a row runs the filters. The flag is as they take it.
     pub fn end_superblock(&mut self, waits_for_last_tile: bool) {
-        let (first_stripe, state) = (self.wanted().map_or(0, Wanted::first_stripe), &mut self.state);
+        let (first_stripe, state) =
+            (self.wanted().map_or(0, Wanted::first_stripe), &mut self.state);
         let Rav1dTileStateTiling { col_start, col_end, .. } = *state.tiling();
         let start = state.t.b.x;
         state.t.b.x += state.f.sb_step;

@@ -191,7 +191,13 @@ impl TileGroup {
         let reader = unsafe { SymbolReader::new(bytes, header.disable_cdf_update == 0) };
         let superblocks_left = frame.start_tile(reader, end - start);
         let is_skipped = frame.wanted().is_some_and(|it| !it.needs_tile(&frame.state));
-        Ok(Some(Tile { bytes: start..end, superblocks_left, too_few: 0, is_left_to_helper: false, is_skipped }))
+        Ok(Some(Tile {
+            bytes: start..end,
+            superblocks_left,
+            too_few: 0,
+            is_left_to_helper: false,
+            is_skipped,
+        }))
     }
 }
 

@@ -38,7 +38,9 @@ impl Wanted {
         let restoration = &state.header().restoration;
         let unit_size = |plane: usize| match restoration.r#type[plane] {
             Rav1dRestorationType::None => 0,
-            _ => 1 << (restoration.unit_size[plane.min(1)] + state.work.planes[plane].subsampling.x),
+            _ => {
+                1 << (restoration.unit_size[plane.min(1)] + state.work.planes[plane].subsampling.x)
+            }
         };
         let before = FILTER_REACH + (0..3).map(unit_size).fold(0, u32::max) * 3 / 2;
         let is_near = |wanted: &Range<u32>, start: i32, end: i32| {

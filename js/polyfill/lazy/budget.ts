@@ -5,7 +5,7 @@
 import { countAlso } from '../../session/frame-cache.js';
 import { settings } from '../../settings.js';
 
-/** A finished picture that can be made again. */
+/** A finished picture that can be made again. @local */
 export interface Kept {
   /** The size of the exact picture's file. */
   readonly bytes: number;

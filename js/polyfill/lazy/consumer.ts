@@ -1,4 +1,4 @@
-/** How far a file has come. */
+/** How far a file has come. @local */
 export interface Pictures {
   /** The URL of the latest picture. */
   picture: string | undefined;
@@ -7,7 +7,7 @@ export interface Pictures {
   animated: boolean;
 }
 
-/** A place in the page that wants a file's pictures. */
+/** A place in the page that wants a file's pictures. @local */
 export interface Consumer {
   element: Element;
   /** Whether the pictures may also show on other elements, as those of a style rule do. */
@@ -24,7 +24,7 @@ export interface Consumer {
   dismiss(forGood: boolean): void;
 }
 
-/** Where a file's pictures go. */
+/** Where a file's pictures go. @local */
 export interface Screen {
   /** Whether the download is waiting for the server. */
   awaitBytes(waiting: boolean): void;

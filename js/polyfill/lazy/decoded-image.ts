@@ -6,7 +6,7 @@ import { STALL_MS } from '../image-detector.js';
 import type { Consumer, Pictures, Screen } from './consumer.js';
 import { play, playSvg, type Player } from './pictures.js';
 
-/** One file, decoded to a series of pictures that any browser can show. */
+/** One file, decoded to a series of pictures that any browser can show. @local */
 export class DecodedImage implements Pictures, Screen {
   readonly consumers = new Set<Consumer>();
   picture: string | undefined;

@@ -6,13 +6,14 @@ import { natively } from '../wrap.js';
 
 type Value = string | null;
 
+/** @local */
 interface Edit {
   original: Value;
   /** Any other value means that the page has since changed the attribute. */
   written: Value;
 }
 
-/** A change of ours that mutation observers have yet to be told of. */
+/** A change of ours that mutation observers have yet to be told of. @local */
 interface Change {
   element: Element;
   name: string;

@@ -12,7 +12,7 @@ import { describeCandidates, urlsOf } from './srcset.js';
 /** A script may be waiting for the `load` of an image that it has removed. It gets two seconds. */
 const AWAITED_SWEEPS = 4;
 
-/** What an override needs of whoever looks after all the images. */
+/** What an override needs of whoever looks after all the images. @local */
 export interface Host {
   readonly registry: Registry;
   readonly events: Events;
@@ -24,7 +24,7 @@ export interface Host {
   noticePageEdits(): void;
 }
 
-/** One `<img>` showing one file. It feeds the table in image-life.ts, and does what that says. */
+/** One `<img>` showing one file. It feeds the table in image-life.ts, and does what that says. @local */
 export class ImageOverride implements Consumer {
   state = State.Waiting;
   readonly url: string;

@@ -16,6 +16,7 @@ import type { Registry } from './registry.js';
 import { enableSources, restore } from './rewrite.js';
 import { describeCandidates, holdersOf, LOAD_ATTRIBUTES, urlsOf } from './srcset.js';
 
+/** @local */
 export class Images implements Host {
   readonly unsettled = new Set<ImageOverride>();
   readonly events: Events;

@@ -4,7 +4,7 @@ import { atLatest } from '../../session/pacing.js';
 import { discardImage } from '../dom.js';
 import { natively } from '../wrap.js';
 
-/** The browser keeps a picture ready for as long as an image of ours has it. */
+/** The browser keeps a picture ready for as long as an image of ours has it. @local */
 export interface Loaded {
   url: string;
   image: HTMLImageElement;

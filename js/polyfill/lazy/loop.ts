@@ -6,6 +6,7 @@ import { animatedPng, playsAnimatedPngs } from './animated-png.js';
 import { loadFile, type Loaded } from './loading.js';
 import type { Png } from './play.js';
 
+/** @local */
 export interface Loop {
   first: Png;
   loaded: Loaded;

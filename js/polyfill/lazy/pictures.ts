@@ -17,6 +17,7 @@ const OUT_OF_SIGHT_POLL_MS = 250;
 /** A light copy of a smaller picture would save too little. */
 const MIN_KEPT_BYTES = 32 << 10;
 
+/** @local */
 export interface Player {
   done: Promise<void>;
   /** Stops decoding, and frees the picture. */
@@ -43,6 +44,7 @@ export function play(url: string, response: Response, get: Opening['get'], scree
   return { done, close: () => pictures.close() };
 }
 
+/** @local */
 class Pictures implements Kept {
   bytes = 0;
   private playback: Pick<Playback, 'ready' | 'close'> | undefined;

@@ -9,6 +9,7 @@ import type { DecodeOptions } from '../../types.js';
 
 export type Png = PictureResult & { data: Blob; imageChunk: ImageChunk };
 
+/** @local */
 export interface Viewer {
   /** `comesAgain` means that this very picture will be shown on each pass of a loop. */
   show(png: Png, animated: boolean, comesAgain: boolean): Promise<void>;

@@ -28,6 +28,7 @@ const REST_FACTOR = 4;
 /** These change which rules apply, and a visitor expects to see that at once. */
 const USER_EVENTS = ['mouseover', 'mousedown', 'touchstart', 'focusin', 'change', 'hashchange'];
 
+/** @local */
 export interface References {
   /** Call when an element is new or has changed. */
   examineElement: (element: Element) => void;

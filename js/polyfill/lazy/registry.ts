@@ -18,7 +18,7 @@ const GRACE_MS = 500;
 /** How long files wait for the decoder's download to begin. */
 const HEAD_START_MS = 500;
 
-/** A file that waits, and what decides its turn. */
+/** A file that waits, and what decides its turn. @local */
 interface Turn {
   image: DecodedImage;
   distance: number;
@@ -26,6 +26,7 @@ interface Turn {
   index: number;
 }
 
+/** @local */
 export class Registry {
   private readonly byRequest = new Map<string, DecodedImage>();
   private readonly waiting = new Set<DecodedImage>();

@@ -22,7 +22,7 @@ import { ENABLED_TYPE } from './rewrite.js';
 /** What names images. */
 export type Owner = Element | CSSStyleRule;
 
-/** A file that is named, and the picture to show for it. */
+/** A file that is named, and the picture to show for it. @local */
 interface Shown {
   url: string;
   picture?: string | undefined;

@@ -8,6 +8,7 @@ import { decodeAhead, letGo, loadFile, loadUrl, type Loaded } from './loading.js
 /** By then the page's own elements have the picture. */
 const HOLD_MS = 1000;
 
+/** @local */
 export class Stage {
   closed = false;
   private current: string | undefined;

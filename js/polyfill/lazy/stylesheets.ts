@@ -4,7 +4,7 @@ import type { Root } from '../dom.js';
 import { natively } from '../wrap.js';
 import { NAMES_IMAGE } from './css-urls.js';
 
-/** The rules of a list that are worth looking at again, among the first `length`. */
+/** The rules of a list that are worth looking at again, among the first `length`. @local */
 interface ImageRules {
   rules: Set<CSSRule>;
   length: number;

@@ -14,7 +14,7 @@ import { visitRules } from './stylesheets.js';
 import type { Tracker, Use } from './tracker.js';
 import { heirsOf, usersOfElement, usersOfRule, type Users } from './users.js';
 
-/** A `url()` whose file is not known yet. */
+/** A `url()` whose file is not known yet. @local */
 interface Question {
   owner: Owner;
   spelling: string;
@@ -28,7 +28,7 @@ interface Question {
 
 const CUSTOM_PROPERTY = /--[\w-]+:(?:"[^"]*"|\([^()]*\)|[^;])*/g;
 
-/** One look at a page. Its generators yield often, so that the caller can pause. */
+/** One look at a page. Its generators yield often, so that the caller can pause. @local */
 export class Survey {
   /** Whether some `url()` is shown by nothing so far. */
   hasUnused = false;

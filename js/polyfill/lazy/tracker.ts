@@ -10,7 +10,7 @@ import type { Registry } from './registry.js';
 import { isElement, rewriteAttribute, rewriteStyle, type Owner } from './slots.js';
 import type { Users } from './users.js';
 
-/** A file, and an element that shows it. */
+/** A file, and an element that shows it. @local */
 export interface Use {
   url: string;
   element: Element;
@@ -19,6 +19,7 @@ export interface Use {
   users?: Users;
 }
 
+/** @local */
 export interface Tracked extends Use {
   picture?: string | undefined;
   /** Whether the picture is an early layer, or only a part. */
@@ -31,6 +32,7 @@ export interface Tracked extends Use {
 /** Stands for an element's own attribute, such as `poster`, among the URLs of its style. */
 export const ATTRIBUTE = '';
 
+/** @local */
 export class Tracker {
   /** For each element or rule, its files by the spelling of their URLs. */
   private readonly byOwner = new WeakMap<Owner, Map<string, Tracked>>();

@@ -3,7 +3,7 @@
 import { findAll, type Root } from '../dom.js';
 import type { Page } from '../editor.js';
 
-/** Elements that may use a declaration, and which of their boxes. */
+/** Elements that may use a declaration, and which of their boxes. @local */
 export interface Users {
   elements(): Iterable<Element>;
   /** An empty string stands for the element itself. */

@@ -107,7 +107,8 @@ pub fn one_to_rgba<S: Sample>(k: &Coefficients, rows: &Halved<S>, x: usize) -> u
     let (depth, own, [[u_near, u_far], [v_near, v_far]]) = (rows.depth(), x / 2, rows.chroma);
     let other = (own + x % 2 * 2).saturating_sub(1).min(u_near.len() - 1);
     let chroma = [u_near, u_far, v_near, v_far];
-    let uv = ((3 * blend_both(chroma, own) + blend_both(chroma, other)) << (12 - depth)) ^ 0x8000_8000;
+    let uv =
+        ((3 * blend_both(chroma, own) + blend_both(chroma, other)) << (12 - depth)) ^ 0x8000_8000;
     let y = (rows.luma[x].into() << (15 - depth)) as i16;
     pack(sums(k, (&y, (&(uv as i16), &((uv >> 16) as i16))), POINT))
 }

@@ -195,8 +195,10 @@ pub fn pairs_to_rgba<S: Sample>(k: &Coefficients, rows: &Halved<S>, start: usize
         // what does not change outside it.
         let (x, out) = (start + first, &mut out[2 * first..].as_chunks_mut::<16>().0[..groups]);
         let luma = &rows.luma[2 * x..].as_chunks::<16>().0[..groups];
-        let (u_near, u_far) = (with_neighbours(u_near, x, groups), with_neighbours(u_far, x, groups));
-        let (v_near, v_far) = (with_neighbours(v_near, x, groups), with_neighbours(v_far, x, groups));
+        let (u_near, u_far) =
+            (with_neighbours(u_near, x, groups), with_neighbours(u_far, x, groups));
+        let (v_near, v_far) =
+            (with_neighbours(v_near, x, groups), with_neighbours(v_far, x, groups));
         for group in 0..groups {
             let upsample = #[inline(always)]
             |near: [&[[S; 8]]; 3], far: [&[[S; 8]]; 3]| {
@@ -232,7 +234,11 @@ pub fn pairs_to_rgba<S: Sample>(k: &Coefficients, rows: &Halved<S>, start: usize
 #[inline(always)]
 fn with_neighbours<S>(row: &[S], x: usize, groups: usize) -> [&[[S; 8]]; 3] {
     let row = &row[x - 1..];
-    [&row.as_chunks().0[..groups], &row[1..].as_chunks().0[..groups], &row[2..].as_chunks().0[..groups]]
+    [
+        &row.as_chunks().0[..groups],
+        &row[1..].as_chunks().0[..groups],
+        &row[2..].as_chunks().0[..groups],
+    ]
 }
 
 type CurveIndexes = Indexes<f32, { UnitTable::SIZE }>;

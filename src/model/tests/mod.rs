@@ -39,7 +39,7 @@ fn the_scan_jumps_over_media_data() {
     else {
         panic!("no need")
     };
-    assert_eq!(need, Span::at(meta_offset, 8));
+    assert_eq!(*need, Span::at(meta_offset, 8));
     input.supply(meta_offset, full_box(b"meta", 0, 0, &[&handler(b"pict")])).unwrap();
     assert!(scanner.scan(&input, &Limits::default(), &Default::default()).unwrap().items.is_ok());
 }

@@ -1,13 +1,13 @@
 //! Where a track's samples are, and when they are shown (ISOBMFF 8.6 and 8.7, HEIF 7 and 9.6).
 
 use super::*;
-use crate::model::sequence::Tracks;
+use crate::model::sequence::Sequence;
 
 const NORMAL_RATE: i64 = 1 << 16;
 
 /// A track of five samples of 10 to 14 bytes, which last 100 ms each unless `tables` has an `stts`.
 /// The movie counts in milliseconds, and the media in hundredths of a second.
-fn track(duration: i64, edits: &[u8], tables: &[&[u8]]) -> Result<Tracks> {
+fn track(duration: i64, edits: &[u8], tables: &[&[u8]]) -> Result<Structure> {
     let header = |kind, timescale| full_box(kind, 0, 0, &[&words(&[0, 0, timescale, 0])]);
     // The dates, track_ID, reserved and duration; four words of zeros; the matrix; the size.
     let matrix = words(&[1 << 16, 0, 0, 0, 1 << 16, 0, 0, 0, 1 << 30]);
@@ -32,7 +32,13 @@ fn track(duration: i64, edits: &[u8], tables: &[&[u8]]) -> Result<Tracks> {
     );
     let trak = plain_box(b"trak", &[&tkhd, &plain_box(b"edts", &[edits]), &mdia]);
     let moov = plain_box(b"moov", &[&header(b"mvhd", 1000), &trak]);
-    scan(&Input::whole([file_type(b"avis"), moov].concat()))?.tracks
+    let structure = scan(&Input::whole([file_type(b"avis"), moov].concat()))?;
+    structure.tracks()?;
+    Ok(structure)
+}
+
+fn master(structure: &Structure) -> &Sequence {
+    structure.tracks().unwrap().master()
 }
 
 /// Each edit is segment_duration, media_time and media_rate.
@@ -41,9 +47,9 @@ fn edit_list(flags: i64, edits: &[[i64; 3]]) -> Vec<u8> {
 }
 
 /// Each frame's sample, timestamp and duration.
-fn frames(tracks: Result<Tracks>) -> Vec<(u32, f64, f64)> {
+fn frames(tracks: Result<Structure>) -> Vec<(u32, f64, f64)> {
     let tracks = tracks.unwrap();
-    let all = (0..).map_while(|index| tracks.master().timeline.frame(index));
+    let all = (0..).map_while(|index| master(&tracks).timeline.frame(index));
     all.map(|frame| (frame.sample, frame.timestamp, frame.duration)).collect()
 }
 
@@ -52,7 +58,7 @@ fn samples_follow_one_another_within_their_chunks() {
     // first_chunk, samples_per_chunk and sample_description_index.
     let runs = table(b"stsc", &[[1, 2, 1], [3, 1, 1]]);
     let tracks = track(0, &[], &[&runs, &table(b"stco", &[[1000], [3000], [2000]])]).unwrap();
-    let spans = [0, 1, 2, 3, 4].map(|sample| tracks.master().samples.span(sample));
+    let spans = [0, 1, 2, 3, 4].map(|sample| master(&tracks).samples.span(sample));
     let expected = [(1000, 10), (1010, 11), (3000, 12), (3012, 13), (2000, 14)];
     assert_eq!(spans, expected.map(|(start, len)| Span::at(start, len)));
     assert_eq!(code(track(0, &[], &[&runs])), Some(Code::Malformed));
@@ -62,7 +68,7 @@ fn samples_follow_one_another_within_their_chunks() {
 fn decoding_starts_at_the_last_sync_sample() {
     let starts = |tables: &[&[u8]]| {
         let tracks = track(0, &[], tables).unwrap();
-        [0, 1, 2, 3, 4].map(|sample| tracks.master().samples.sync_before(sample))
+        [0, 1, 2, 3, 4].map(|sample| master(&tracks).samples.sync_before(sample))
     };
     // stss counts from 1, and without it every sample is a sync sample.
     assert_eq!(starts(&[&table(b"stss", &[[1], [4]])]), [0, 0, 0, 3, 3]);
@@ -94,7 +100,7 @@ fn edits_cut_samples_short_and_dwell_on_them() {
 fn a_repeating_edit_list_fills_the_tracks_duration() {
     let passes = |flags, duration| {
         let tracks = track(duration, &edit_list(flags, &[[500, 0, NORMAL_RATE]]), &[]);
-        tracks.unwrap().master().timeline.passes
+        master(&tracks.unwrap()).timeline.passes
     };
     assert_eq!([passes(0, 1250), passes(1, 1250), passes(1, -1)], [1.0, 2.5, f64::INFINITY]);
 }

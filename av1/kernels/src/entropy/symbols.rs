@@ -359,7 +359,10 @@ impl SymbolReader {
             let old = load(&cdf[i..]);
             let coarse = u16x8_shr(old, 6);
             let product = u16x8_shr(i16x8_mul(coarse, low_range), 1);
-            let rest = i16x8_add(i16x8_mul(coarse, Lanes::splat_from(&64).0), load(&FLOORS[15 - last + i..]));
+            let rest = i16x8_add(
+                i16x8_mul(coarse, Lanes::splat_from(&64).0),
+                load(&FLOORS[15 - last + i..]),
+            );
             let bound = i16x8_add(product, rest);
             store(&mut self.large_bounds[1 + i..], bound);
             let is_reached = u16x8_ge(value, bound);

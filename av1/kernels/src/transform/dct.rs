@@ -9,8 +9,8 @@
 //! Every function is a [`Kernel`] or a part of one, and has its contract. The two `join` functions
 //! also require the lower half of `output` to be initialised.
 
-use super::arithmetic::{Arithmetic, cos128};
 use super::HAS_ALL_KERNELS;
+use super::arithmetic::{Arithmetic, cos128};
 use super::points::{Points, each};
 use crate::lanes::unroll;
 

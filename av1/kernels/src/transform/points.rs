@@ -65,10 +65,7 @@ impl<'a, A: Arithmetic, const FIRST: usize, const N: usize> Points<'a, A, FIRST,
                 y.scale_by_cosine(first + TO_MINUS_SINE),
                 y.scale_by_cosine(second + TO_MINUS_SINE),
             ),
-            (true, true) => (
-                A::project(x, y, rotation(first)),
-                A::project(x, y, rotation(second)),
-            ),
+            (true, true) => (A::project(x, y, rotation(first)), A::project(x, y, rotation(second))),
         };
         self.set(a, x);
         self.set(b, y);
@@ -89,9 +86,16 @@ impl<'a, A: Arithmetic, const FIRST: usize, const N: usize> Points<'a, A, FIRST,
 }
 
 #[inline(never)]
-fn project_in_place<A: Arithmetic>(values: &mut [A], a: usize, b: usize, first: usize, second: usize) {
+fn project_in_place<A: Arithmetic>(
+    values: &mut [A],
+    a: usize,
+    b: usize,
+    first: usize,
+    second: usize,
+) {
     let (x, y) = (values[a], values[b]);
-    (values[a], values[b]) = (A::project(x, y, rotation(first)), A::project(x, y, rotation(second)));
+    (values[a], values[b]) =
+        (A::project(x, y, rotation(first)), A::project(x, y, rotation(second)));
 }
 
 #[inline(never)]

@@ -1,5 +1,6 @@
 import { callIn } from './formats/call.js';
 import { selectsPart, validateOptions } from './options.js';
+import { selectSource } from './session/select-source.js';
 import { Session } from './session/session.js';
 import { PrefetchMode } from './sources/download.js';
 import type { Decoded, DecodeOptions, FrameInfo, OutputFormat, Source } from './types.js';
@@ -11,7 +12,7 @@ export async function decode<F extends OutputFormat = 'rgba8'>(
 ): Promise<Decoded<F> & FrameInfo> {
   validateOptions(options);
   const prefetchMode = selectsPart(options) ? PrefetchMode.Part : PrefetchMode.Whole;
-  const session = new Session(source, options, prefetchMode);
+  const session = new Session(selectSource(source, options), options, prefetchMode);
   try {
     return await callIn<Decoded<F> & FrameInfo>(session, 'picture', options).only();
   } finally {

@@ -6,6 +6,7 @@ import { validateOptions, type CallOptions } from './options.js';
 import type { Call } from './session/call.js';
 import { finishMetadata } from './session/metadata.js';
 import { openFiles } from './session/open-files.js';
+import { selectSource } from './session/select-source.js';
 import { Session } from './session/session.js';
 import { PrefetchMode } from './sources/download.js';
 import type { AvifFile, OpenOptions, Source } from './types.js';
@@ -13,7 +14,7 @@ import type { AvifFile, OpenOptions, Source } from './types.js';
 /** Reads a file's metadata and no more. Close the file when done with it. */
 export async function open(source: Source, options: OpenOptions = {}): Promise<AvifFile> {
   validateOptions(options);
-  const session = new Session(source, options, PrefetchMode.Part);
+  const session = new Session(selectSource(source, options), options, PrefetchMode.Part);
 
   function start<Result>(kind: TaskKind, callOptions: CallOptions = {}): Call<Result> {
     validateOptions(callOptions);

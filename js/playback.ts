@@ -2,6 +2,7 @@
 
 import { AvifError, ignore } from './errors.js';
 import type { AvifInfo } from './info.js';
+import { FrameClock } from './session/frame-clock.js';
 import type { Player } from './session/player.js';
 import type { Playback } from './types.js';
 import { integerFrom, validate, wrongArgument, type Rule } from './validate.js';
@@ -21,7 +22,7 @@ export interface Progress {
 
 export function playbackOf(player: Player, progress: Progress): Playback {
   const { controls } = player;
-  const { clock } = controls;
+  const clock = (controls.clock ??= new FrameClock());
 
   async function seek(frame: number): Promise<void> {
     if (!isCount(frame)) throw wrongArgument('frame', COUNT, frame);

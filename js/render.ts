@@ -6,6 +6,7 @@ import { selectsPart, validateOptions } from './options.js';
 import { PLAYBACK_RULES, playbackOf, type Progress } from './playback.js';
 import { openFiles } from './session/open-files.js';
 import { mayBeWideGamut, play } from './session/player.js';
+import { selectSource } from './session/select-source.js';
 import { Session } from './session/session.js';
 import { PrefetchMode } from './sources/download.js';
 import type { AvifFile, Playback, RenderOptions, Source } from './types.js';
@@ -35,7 +36,7 @@ export function render(
     if (!hasMethod(canvas, 'getContext')) throw wrongArgument('canvas', 'a canvas', canvas);
     const prefetchMode = selectsPart(options) ? PrefetchMode.Part : PrefetchMode.Progressive;
     return (session =
-      openFiles.get(source as object) ?? new Session(source as Source, options, prefetchMode));
+      openFiles.get(source as object) ?? new Session(selectSource(source as Source, options), options, prefetchMode));
   }
 
   const progress: Progress = { frame: 0 };

@@ -3,7 +3,7 @@
 import { ignore, throwIfAborted } from '../errors.js';
 import type { Controls } from './controls.js';
 import type { Display, Prepared } from './display.js';
-import { EPSILON_MS, timeOnScreen } from './frame-clock.js';
+import { EPSILON_MS, FrameClock, timeOnScreen } from './frame-clock.js';
 import { Frames, type Sequence } from './frames.js';
 
 /** A longer delay overflows, and the timer fires at once. */
@@ -40,12 +40,15 @@ export function animate(programme: Programme, controls: Controls): Animation | P
 export class Animation {
   /** Of the frame on show. */
   private position: Position | undefined;
+  private readonly clock: FrameClock;
 
   constructor(
     private readonly programme: Programme,
     private readonly frames: Frames,
     private readonly controls: Controls,
-  ) {}
+  ) {
+    this.clock = controls.clock ??= new FrameClock();
+  }
 
   /** Resolves when the animation has ended or has been closed. After a seek, it can run again. */
   async run(): Promise<void> {
@@ -97,7 +100,7 @@ export class Animation {
   private show(prepared: Prepared, position: Position, followsOn: boolean): Promise<void> {
     // A frame can be sought that the last pass would not have reached.
     const remaining = Math.max(this.remaining(prepared, position), 0);
-    this.controls.clock.startFrame(timeOnScreen(prepared.picture, remaining), followsOn);
+    this.clock.startFrame(timeOnScreen(prepared.picture, remaining), followsOn);
     this.position = position;
     this.frames.noteShown(prepared);
     return this.programme.show(prepared);
@@ -123,7 +126,7 @@ export class Animation {
   /** Always waits for a timer, so that no timing in a file can keep the thread to itself. */
   private async untilDue(isOutdated: () => boolean): Promise<void> {
     const { controls } = this;
-    const { clock } = controls;
+    const { clock } = this;
     const page = typeof document === 'object' ? document : undefined;
     // Like a browser's own animations, ours rest while their tab is hidden.
     const isHeld = () => clock.isPaused || !!page?.hidden;

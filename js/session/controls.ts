@@ -1,9 +1,10 @@
 import { ignore } from '../errors.js';
-import { FrameClock } from './frame-clock.js';
+import type { FrameClock } from './frame-clock.js';
 
 /** What the user of a player can change. It exists before the file has been read. @local */
 export class Controls {
-  readonly clock = new FrameClock();
+  /** Made by whoever needs it first: a page of stills never does, and does without the code. */
+  clock: FrameClock | undefined;
   /** In place of the file's. */
   repetitionCount: number | undefined;
   /** The latest seek that has not been answered. Earlier ones settle with it. */

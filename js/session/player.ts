@@ -134,7 +134,7 @@ export class Player {
     do await this.animation!.run();
     while (this.controls.seek);
     this.isRunning = false;
-    this.controls.clock.pause();
+    this.controls.clock!.pause();
   }
 
   private closeOnFailure(work: Promise<void>): Promise<void> {

@@ -8,6 +8,7 @@ import { warmUpFile } from '../engine/warm-up.js';
 import { ignore } from '../errors.js';
 import { Session } from './session.js';
 import { PrefetchMode } from '../sources/download.js';
+import { bytesSource } from '../sources/memory.js';
 
 /** Each takes a few milliseconds. After this many, the hot functions have been optimised. */
 const WARM_UP_DECODES = 16;
@@ -44,7 +45,7 @@ export async function loadDecoder(size: DecoderSize): Promise<void> {
 export async function warmUp(): Promise<void> {
   // Real pictures warm the decoder just as well, and should not have to share it.
   while (warmUpDecodes < WARM_UP_DECODES && isIdle()) {
-    const session = new Session(warmUpFile(++warmUpDecodes), {}, PrefetchMode.Whole);
+    const session = new Session(bytesSource(warmUpFile(++warmUpDecodes)), {}, PrefetchMode.Whole);
     // The caller's limits may refuse the file.
     await session.call('picture', {}).only().catch(ignore);
     session.close();

@@ -1,8 +1,9 @@
 import { platform } from '#platform';
 import type { OpenOptions, Source } from '../types.js';
 import { hasMethod, isBytes, isUrl, wrongArgument } from '../validate.js';
+import { blobSource } from '../sources/blob.js';
 import { HttpSource } from '../sources/http.js';
-import { blobSource, bytesSource } from '../sources/memory.js';
+import { bytesSource } from '../sources/memory.js';
 import type { ByteSource } from '../sources/source.js';
 import { iterableSource, messageSource, streamSource } from '../sources/stream.js';
 

@@ -5,14 +5,13 @@ import type { CallOptions } from '../options.js';
 import { currentLimits } from '../settings.js';
 import { Download, type PrefetchMode } from '../sources/download.js';
 import type { ByteSource } from '../sources/source.js';
-import type { FrameInfo, Limits, OpenOptions, Source } from '../types.js';
+import type { FrameInfo, Limits, OpenOptions } from '../types.js';
 import { Call } from './call.js';
 import { checkTime, type Clock } from './clock.js';
 import { FileHandle } from './file-handle.js';
 import { yieldIfDue } from './pacing.js';
 import { joinQueue, type Place } from './queue.js';
 import { requestFor } from './request.js';
-import { selectSource } from './select-source.js';
 import { TaskDriver } from './task-driver.js';
 
 const MAX_RESTARTS = 3;
@@ -60,7 +59,6 @@ export class Session {
   info: AvifInfo | undefined;
   /** After `close`, this resolves when the engine is free for another file. */
   released: Promise<void> | undefined;
-  private source: ByteSource;
   private readonly limits: Limits;
   private readonly records = new Set<CallRecord>();
   private download: Download;
@@ -70,12 +68,11 @@ export class Session {
   private closed = false;
 
   constructor(
-    source: Source,
+    private source: ByteSource,
     private readonly options: CallOptions,
     private readonly prefetchMode: PrefetchMode,
   ) {
     this.limits = currentLimits(options.limits);
-    this.source = selectSource(source, options);
     this.download = this.newDownload();
   }
 
@@ -133,7 +130,7 @@ export class Session {
     if (!file || (source.oneShot && !download.copy)) return;
     if (source.oneShot) {
       source.close?.();
-      this.source = selectSource(new Blob(download.copy), {});
+      this.source = source.fromCopy!(download.copy!);
     }
     this.discard(file);
   }

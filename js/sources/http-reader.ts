@@ -2,7 +2,7 @@ import { ignore } from '../errors.js';
 import { ACCEPT } from './accept.js';
 import type { RemoteFile } from './remote-file.js';
 import type { Chunk, Reader } from './source.js';
-import { contentLength, responseBody, statusError, type Body } from './stream.js';
+import { contentLength, responseBody, statusError, type Body } from './body.js';
 
 /** Statuses that say "not now". */
 const TEMPORARY = [408, 429, 502, 503, 504];

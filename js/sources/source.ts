@@ -23,6 +23,8 @@ export interface ByteSource {
    * and end sooner or later. `alongside` says that another reader is still open.
    */
   open(start: number, end: number, alongside: boolean): Reader;
+  /** For one that is `oneShot`: a source of the bytes that it gave. */
+  fromCopy?(copy: BlobPart[]): ByteSource;
   /** Lets go of a source that may never have been opened. */
   close?(): void;
 }

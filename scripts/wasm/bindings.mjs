@@ -4,7 +4,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { findWasmBindgen } from './bindgen-command.mjs';
 import { BUILDS, modulePath } from './cargo.mjs';
-import { HASHED_NAME, shortName, withShortImports } from './imports.mjs';
+import { shortened, withShortNames } from './short-names.mjs';
 import { ROOT, WORK } from './workspace.mjs';
 
 /** What `#bindings/*` in package.json stands for. */
@@ -40,8 +40,8 @@ export function readBound(name) {
   const path = (/** @type {string} */ ending) => join(boundFolder(name), STEM + ending);
   const glue = readFileSync(path('_bg.js'), 'utf8');
   return {
-    module: withShortImports(readFileSync(path('_bg.wasm'))),
-    glue: glue.replace(HASHED_NAME, shortName),
+    module: withShortNames(readFileSync(path('_bg.wasm'))),
+    glue: shortened(glue),
     types: readFileSync(path('.d.ts'), 'utf8'),
   };
 }

@@ -17,12 +17,14 @@ use crate::reader::FourCc;
 use crate::reader::Reader;
 use alloc::vec::Vec;
 
+/// One value, but none in the small decoder, which so has no code to make or drop it.
+type PerMovie<T> = [T; SEQUENCES as usize];
+
 /// All of a file's metadata. Either half may be broken without harm to the other.
 pub struct Structure {
     pub brands: FileType,
     pub items: Result<Items>,
-    /// The small decoder has no tracks, and no error to keep in their place.
-    tracks: [Result<Tracks>; SEQUENCES as usize],
+    tracks: PerMovie<Result<Tracks>>,
     /// The most memory that all this takes.
     pub memory: u64,
 }
@@ -74,12 +76,30 @@ impl Structure {
 }
 
 #[derive(Default)]
+struct MovieBoxes {
+    movie: Option<Result<Movie>>,
+    fragments: Vec<TrackFragment>,
+}
+
+impl MovieBoxes {
+    /// Takes `moov` or `moof`.
+    fn add(&mut self, child: Child) {
+        if child.kind == b"moov" {
+            self.movie = Some(Movie::parse(child));
+        } else if let Some(Ok(Movie { fragment_defaults: Some(defaults), .. })) = &self.movie
+            && let Err(error) = parse_fragment(child, defaults, &mut self.fragments)
+        {
+            self.movie = Some(Err(error));
+        }
+    }
+}
+
+#[derive(Default)]
 pub struct Scanner {
     position: u64,
     brands: Option<FileType>,
     meta: Option<Result<Meta>>,
-    movie: Option<Result<Movie>>,
-    fragments: Vec<TrackFragment>,
+    movie_boxes: PerMovie<MovieBoxes>,
     passed_media: bool,
     memory: u64,
 }
@@ -109,7 +129,7 @@ impl Scanner {
                 Err(blocked) => return Err(blocked),
             }
         }
-        let Self { position, brands, meta, mut movie, fragments, passed_media, mut memory } =
+        let Self { position, brands, meta, movie_boxes, passed_media, mut memory } =
             core::mem::take(self);
         let absent = |kind: &str| -> Error {
             obstacle.clone().unwrap_or_else(|| match passed_media {
@@ -117,8 +137,8 @@ impl Scanner {
                 false => error!(Truncated at position, "the file ends before its '{kind}' box"),
             })
         };
-        let tracks = core::array::from_fn(|_| {
-            let movie = movie.take().unwrap_or_else(|| Err(absent("moov")))?;
+        let tracks = movie_boxes.map(|MovieBoxes { movie, fragments }| {
+            let movie = movie.unwrap_or_else(|| Err(absent("moov")))?;
             let with_timelines = memory + Timeline::memory_for(&movie, &fragments);
             budget.check(0, with_timelines)?;
             memory = with_timelines;
@@ -132,11 +152,15 @@ impl Scanner {
         })
     }
 
+    fn movie(&self) -> Option<&Result<Movie>> {
+        self.movie_boxes.first()?.movie.as_ref()
+    }
+
     fn wants_more(&self) -> bool {
         let Some(brands) = &self.brands else { return true };
         let promises_movie = brands.has(b"avis") || brands.has(b"msf1");
         let promises_meta = brands.has(b"avif") || brands.has(b"mif1");
-        match &self.movie {
+        match self.movie() {
             None => self.meta.is_none() || promises_movie,
             Some(Ok(movie)) if movie.fragment_defaults.is_some() => true,
             Some(_) => self.meta.is_none() && (promises_meta || !self.passed_media),
@@ -154,8 +178,8 @@ impl Scanner {
         let is_wanted = match &kind.0 {
             b"ftyp" => self.brands.is_none(),
             b"meta" | b"mini" => self.meta.is_none(),
-            b"moov" => self.movie.is_none(),
-            b"moof" => matches!(self.movie, Some(Ok(_))),
+            b"moov" => self.movie().is_none(),
+            b"moof" => matches!(self.movie(), Some(Ok(_))),
             _ => false,
         };
         self.passed_media |= kind == b"mdat";
@@ -220,15 +244,7 @@ impl Scanner {
                 self.brands = Some(brands);
             }
             b"meta" => self.meta = Some(Meta::parse(child)),
-            _ if !SEQUENCES => return Err(Error::needs_complete_decoder()),
-            b"moov" => self.movie = Some(Movie::parse(child)),
-            _ => {
-                if let Some(Ok(Movie { fragment_defaults: Some(defaults), .. })) = &self.movie
-                    && let Err(error) = parse_fragment(child, defaults, &mut self.fragments)
-                {
-                    self.movie = Some(Err(error));
-                }
-            }
+            _ => self.movie_boxes.first_mut().ok_or_else(Error::needs_complete_decoder)?.add(child),
         }
         Ok(())
     }

@@ -5,6 +5,7 @@ import type { ImageChunk } from '../../engine/png.js';
 import { mayBeWideGamut, play, type Player } from '../../session/player.js';
 import { Session } from '../../session/session.js';
 import { PrefetchMode } from '../../sources/download.js';
+import { HttpSource } from '../../sources/http.js';
 import type { DecodeOptions } from '../../types.js';
 
 export type Png = PictureResult & { data: Blob; imageChunk: ImageChunk };
@@ -22,7 +23,7 @@ const PARTIAL_DELAY_MS = 400;
 const PARTIAL_DELAY_MS_PER_MEGAPIXEL = 100;
 
 export function playAsPng(url: string, options: DecodeOptions, viewer: Viewer): Player {
-  return play(() => new Session(url, options, PrefetchMode.Progressive), options, {
+  return play(() => new Session(new HttpSource(url, options), options, PrefetchMode.Progressive), options, {
     prepare: (info, animated) => ({
       options:
         options.colorSpace === 'display-p3' && !mayBeWideGamut(info)

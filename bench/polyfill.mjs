@@ -155,7 +155,7 @@ printTable(
 
 printTable(
   ['Script', 'Gzipped bytes'],
-  ['polyfill', 'show', 'api', 'worker'].map((name) => {
+  ['polyfill', 'show', 'play', 'api', 'worker'].map((name) => {
     const script = readFileSync(new URL(`../dist/avifill.${name}.js`, import.meta.url));
     return [`avifill.${name}.js`, String(gzipSync(script, { level: 9 }).length)];
   }),

@@ -36,7 +36,8 @@ export function render(
     if (!hasMethod(canvas, 'getContext')) throw wrongArgument('canvas', 'a canvas', canvas);
     const prefetchMode = selectsPart(options) ? PrefetchMode.Part : PrefetchMode.Progressive;
     return (session =
-      openFiles.get(source as object) ?? new Session(selectSource(source as Source, options), options, prefetchMode));
+      openFiles.get(source as object) ??
+      new Session(selectSource(source as Source, options), options, prefetchMode));
   }
 
   const progress: Progress = { frame: 0 };

@@ -15,7 +15,9 @@ const BUDGETS = {
   // Every visitor loads this script.
   'avifill.polyfill.js': 12_000,
   // And this one, if an image needs help. What only the API needs must stay out of it.
-  'avifill.show.js': 35_000,
+  'avifill.show.js': 29_000,
+  // And this one, if an image is animated.
+  'avifill.play.js': 5_000,
 };
 
 const folder = process.argv[2] ?? join(ROOT, 'dist');

@@ -24,7 +24,12 @@ const PACKAGES = [
   [/'firefox-\d+'/, ['libdbus-glib-1-2', 'libgtk-3-0', 'libxt6', 'xvfb']],
   [/'wpe'/, ['cog', 'weston', 'xvfb', 'libegl-mesa0', 'libgl1-mesa-dri', 'libgles2']],
 ];
-const OLD_BROWSERS = /** @type {const} */ (['chromium-69', 'chromium-78', 'firefox-68', 'firefox-91']);
+const OLD_BROWSERS = /** @type {const} */ ([
+  'chromium-69',
+  'chromium-78',
+  'firefox-68',
+  'firefox-91',
+]);
 /** This names every browser, but starts only those that a test asks for. */
 const HARNESS = join(ROOT, 'tests/support/browser.mjs');
 

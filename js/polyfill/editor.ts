@@ -38,6 +38,8 @@ export interface Page {
   shadowRootOf(host: Element): ShadowRoot | undefined;
   isExempt: (element: Element) => boolean;
   loadsNatively: (url: string, page: Document) => Promise<boolean>;
+  /** suspects.ts has this, and lazy/ so needs no copy. */
+  requestFor: (element: Element, url: string, loaded: boolean) => ImageRequest | undefined;
   delayLoad: (image: HTMLImageElement) => void;
   /** The files that the browser has requested, other than for a script. */
   requested: Set<string>;

@@ -96,7 +96,14 @@ export function addHooks(
   type Image = HTMLImageElement;
   const image = 'HTMLImageElement';
   const onListener = after((self: unknown) => isImage(self) && filter.awaited.add(self));
-  wrap('EventTarget', 'addEventListener', 'value', onListener, undefined, (type) => type === 'load');
+  wrap(
+    'EventTarget',
+    'addEventListener',
+    'value',
+    onListener,
+    undefined,
+    (type) => type === 'load',
+  );
   wrap(image, 'complete', 'get', (call, self: Image) => !currentKeeper().isPending(self) && call());
   wrap(
     image,

@@ -25,6 +25,7 @@ import { imageOf } from './picture.js';
 import { listenForRefusals } from './policy.js';
 import { observeRequests } from './requests.js';
 import { ReferenceDetector } from './reference-detector.js';
+import { requestFor } from './suspects.js';
 import { URL_ATTRIBUTES } from './urls.js';
 import { ImageDetector } from './image-detector.js';
 import { Watcher } from './watcher.js';
@@ -162,6 +163,7 @@ export function start(
         shadowRootOf: (host) => watcher.shadowRootOf(host),
         isExempt,
         loadsNatively,
+        requestFor: (element, url, loaded) => requestFor(element, url, loaded, support, events),
         delayLoad,
         requested,
         events,

@@ -124,7 +124,10 @@ export class Player {
       },
     };
     const { controls, shown } = this;
-    this.animation = await animate({ sequence, display, shown, isTimed, signal, show: present }, controls);
+    this.animation = await animate(
+      { sequence, display, shown, isTimed, signal, show: present },
+      controls,
+    );
     await this.runAnimation();
   }
 

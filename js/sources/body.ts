@@ -41,7 +41,13 @@ export function streamBody(stream: ReadableStream<unknown>): Body {
   };
 }
 
-export function bytesOf({ done, value }: { done?: boolean; value?: unknown }): Uint8Array | undefined {
+export function bytesOf({
+  done,
+  value,
+}: {
+  done?: boolean;
+  value?: unknown;
+}): Uint8Array | undefined {
   if (done) return undefined;
   if (!isBytes(value)) throw wrongArgument("the stream's chunks", 'bytes', value);
   return toBytes(value);

@@ -1,6 +1,13 @@
 import { AvifError, ignore } from '../errors.js';
 import { blobSource } from './blob.js';
-import { bytesOf, contentLength, responseBody, statusError, streamBody, type Body } from './body.js';
+import {
+  bytesOf,
+  contentLength,
+  responseBody,
+  statusError,
+  streamBody,
+  type Body,
+} from './body.js';
 import type { ByteSource } from './source.js';
 
 export function streamSource(stream: ReadableStream<Uint8Array>): ByteSource {

@@ -31,7 +31,9 @@ export async function laterScripts(options, bases) {
   /** Exports are copied, so none may change later. @param {string} name */
   function asFunction(name) {
     const { imports = [], body, exports } = chunks.get(name) ?? {};
-    const bindings = imports.map(({ names, from }) => `const {${names}} = $modules[${numberOf(from)}];`);
+    const bindings = imports.map(
+      ({ names, from }) => `const {${names}} = $modules[${numberOf(from)}];`,
+    );
     return `(() => { ${bindings.join('')} ${body}; return {${exports}}; })()`;
   }
 
@@ -48,7 +50,9 @@ export async function laterScripts(options, bases) {
   }
 
   const entries = outputFiles.filter(({ path }) => !basename(path).startsWith('chunk-'));
-  return Promise.all(entries.map(async ({ path }) => [path, await minified(whole(basename(path)))]));
+  return Promise.all(
+    entries.map(async ({ path }) => [path, await minified(whole(basename(path)))]),
+  );
 }
 
 /**

@@ -17,6 +17,8 @@ inBrowsers(['chromium-no-avif', 'chromium-78'], (browser) => {
   const build = browser.name === 'chromium-78' ? 'baseline' : 'simd';
   const [SMALL, COMPLETE] = [`/dist/avifill.small.${build}.wasm`, `/dist/avifill.${build}.wasm`];
   const image = (name) => `<img src="/fixtures/${name}.avif" ${LOGGED}>`;
+  const laterScripts = () =>
+    requestsFor(browser, /avifill\.(show|play|api)\.js/).map((path) => path.split('.')[1]);
 
   /** Answers a built file in another way, for the length of one test. */
   function intercept(t, path, handler) {
@@ -38,6 +40,19 @@ inBrowsers(['chromium-no-avif', 'chromium-78'], (browser) => {
     });
   }
 
+  test('a page of plain stills loads no code for sequences', async () => {
+    await browser.visit(SCRIPT + image('still'));
+    await settledImage(browser);
+    assert.deepEqual(laterScripts(), ['show']);
+  });
+
+  test("the API's script stands in for the one that plays, should that fail", async (t) => {
+    intercept(t, '/dist/avifill.play.js', (response) => response.writeHead(503).end());
+    await browser.visit(SCRIPT + image('endless'));
+    assert.deepEqual((await settledImage(browser)).events, ['load']);
+    assert.deepEqual([...new Set(laterScripts())], ['show', 'play', 'api']);
+  });
+
   test("the decoder and the worker do not wait for the script's second half", async (t) => {
     let release;
     const released = new Promise((resolve) => (release = resolve));
@@ -52,7 +67,7 @@ inBrowsers(['chromium-no-avif', 'chromium-78'], (browser) => {
   test('showing an image loads no API, and a later call uses the same decoder', async () => {
     await browser.visit(SCRIPT.replace('>', ' data-workers="1">') + image('endless'));
     await settledImage(browser);
-    assert.deepEqual(requestsFor(browser, /avifill\.(show|api)/), ['/dist/avifill.show.js']);
+    assert.deepEqual(laterScripts(), ['show', 'play']);
     const seen = await browser.evaluate(async () => [
       (await avifill.decode('/fixtures/still.avif')).width,
       await avifill.decode('/missing.avif').catch((error) => error instanceof avifill.AvifError),
@@ -67,7 +82,7 @@ inBrowsers(['chromium-no-avif', 'chromium-78'], (browser) => {
       document.images[0].src = '/fixtures/still.avif';
     });
     assert.deepEqual((await settledImage(browser)).colors, QUADRANTS);
-    assert.deepEqual(requestsFor(browser, /avifill\.(show|api)/), ['/dist/avifill.api.js']);
+    assert.deepEqual(requestsFor(browser, /avifill\.(show|play|api)/), ['/dist/avifill.api.js']);
   });
 
   test('the worker that starts early is the one that decodes', async () => {

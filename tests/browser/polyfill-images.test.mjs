@@ -21,7 +21,14 @@ const BROKEN = { events: ['error'], size: [0, 0], colors: [] };
 const origins = [await startServer(), await startServer(spoilAvifImages)];
 after(() => origins.forEach(({ close }) => close()));
 
-const BROWSERS = [...WITHOUT_AVIF, 'wpe', 'firefox-68', 'firefox-91', 'webkit-hidden-avif', 'firefox-hidden-avif'];
+const BROWSERS = [
+  ...WITHOUT_AVIF,
+  'wpe',
+  'firefox-68',
+  'firefox-91',
+  'webkit-hidden-avif',
+  'firefox-hidden-avif',
+];
 
 inBrowsers(BROWSERS, (browser) => {
   const isSimulated = browser.name.endsWith('-hidden-avif');

@@ -95,9 +95,12 @@ writeFileSync(
   join(folder, 'tsconfig.json'),
   JSON.stringify({ extends: join(ROOT, 'js/tsconfig.json') }),
 );
-const script = await classicScript(
-  { absWorkingDir: folder, entryPoints: ['main.ts'], bundle: true, target: 'es2017' },
-);
+const script = await classicScript({
+  absWorkingDir: folder,
+  entryPoints: ['main.ts'],
+  bundle: true,
+  target: 'es2017',
+});
 const results = {};
 const page = { load: () => 'loaded', untyped: { port: 80 }, unknown: { fromJson: 10 } };
 runInNewContext(script, { results, page, Event, EventTarget, Response, URL });

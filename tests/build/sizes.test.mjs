@@ -14,7 +14,7 @@ for (const [file, budget] of Object.entries(BUDGETS)) {
   test(`${file} passes just under its budget, and fails just over it`, (t) => {
     const { path, write, node } = scratchFolder(t);
     for (const name of Object.keys(BUILDS)) write(`avifill.${name}.wasm`, '');
-    for (const name of ['polyfill', 'show']) write(`avifill.${name}.js`, '');
+    for (const name of ['polyfill', 'show', 'play']) write(`avifill.${name}.js`, '');
     function check(size) {
       // Random bytes do not compress, and gzip adds a few of its own.
       write(file, randomBytes(size));

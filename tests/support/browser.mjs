@@ -33,7 +33,8 @@ export const LOADED = "<script>agent.startsOn = 'load'</script>";
  * Why a browser's tests must be skipped on this machine, if they must.
  * @param {BrowserName} name
  */
-export const whyMissing = (name) => name === 'firefox-68' || name === 'firefox-91' ? whyNoOldFirefox(name) : undefined;
+export const whyMissing = (name) =>
+  name === 'firefox-68' || name === 'firefox-91' ? whyNoOldFirefox(name) : undefined;
 
 /** @param {BrowserName} name */
 export async function openBrowser(name, { patienceMs = PATIENCE_MS } = {}) {

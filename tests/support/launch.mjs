@@ -72,7 +72,8 @@ function commandFor(name, profile, url) {
     );
     writeFileSync(join(profile, 'user.js'), lines.join(''));
     const common = ['--no-remote', '--profile', profile, url];
-    if (name !== 'firefox-68' && name !== 'firefox-91') return [onPath('firefox-esr', 'firefox'), '--headless', ...common];
+    if (name !== 'firefox-68' && name !== 'firefox-91')
+      return [onPath('firefox-esr', 'firefox'), '--headless', ...common];
     const size = ['--width', `${SCREEN.width}`, '--height', `${SCREEN.height}`];
     return onScreen('x11', profile, [ensureOldFirefox(name), ...size, ...common]);
   }

@@ -4,7 +4,6 @@ import { ignore } from '../../errors.js';
 import { isConnected, isWebKit } from '../dom.js';
 import type { Page } from '../editor.js';
 import { willFail } from '../native-support.js';
-import { requestFor } from '../suspects.js';
 import type { Consumer } from './consumer.js';
 import type { Registry } from './registry.js';
 
@@ -21,7 +20,7 @@ export function followFile(
   const { ownerDocument } = consumer.element;
   // The settings of an `<img>` are not for the images in its style.
   const requestIf = (loaded: boolean) =>
-    requestFor(ownerDocument.documentElement, url, loaded, page.support, page.events);
+    page.requestFor(ownerDocument.documentElement, url, loaded);
   const early = requestIf(false);
   let leave: (() => void) | undefined = ignore;
   if (!early) return leave;
@@ -51,8 +50,8 @@ export function allowsError(
   page: Page,
   registry: Registry,
 ): boolean {
-  const { support, events } = page;
-  const request = requestFor(element, url, false, support, events);
+  const { events } = page;
+  const request = page.requestFor(element, url, false);
   if (!request || registry.closed) return true;
   events.attach(element);
   const wasConnected = isConnected(element);

@@ -7,7 +7,7 @@ import { attempt, isComplete, isConnected, isImage, isSameOrigin, isWebKit } fro
 import type { Events, Page } from '../editor.js';
 import { looksLikeAvif, willFail } from '../native-support.js';
 import { hasNoFallback, imageOf, usableAvifSources } from '../picture.js';
-import { requestFor, urlOf } from '../suspects.js';
+import { urlOf } from '../suspects.js';
 import { natively } from '../wrap.js';
 import { pageRecords } from './edits.js';
 import { On, Owed, State } from './image-life.js';
@@ -103,8 +103,7 @@ export class Images implements Host {
         (url, _, { length }) => length === 1 || (isWebKit() && url === image.currentSrc),
       );
     const url = chosen();
-    const request =
-      url && willFail(support, url) && requestFor(image, url, false, support, this.events);
+    const request = url && willFail(support, url) && this.page.requestFor(image, url, false);
     if (!request) return;
     this.registry.whenWorthFetching(Object.assign(request, { tried: false }), () => {
       // If the browser has finished meanwhile, its event tells how.
@@ -209,7 +208,7 @@ export class Images implements Host {
     const loaded = owed === Owed.Nothing;
     if (!url || this.registry.closed || isExempt(image)) return false;
     if (!support.still && !loaded && this.enableAvifSources(image)) return true;
-    const request = requestFor(image, url, loaded, support, this.events);
+    const request = this.page.requestFor(image, url, loaded);
     if (!request) return false;
 
     this.overrides.get(image)?.end();

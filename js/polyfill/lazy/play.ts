@@ -23,18 +23,22 @@ const PARTIAL_DELAY_MS = 400;
 const PARTIAL_DELAY_MS_PER_MEGAPIXEL = 100;
 
 export function playAsPng(url: string, options: DecodeOptions, viewer: Viewer): Player {
-  return play(() => new Session(new HttpSource(url, options), options, PrefetchMode.Progressive), options, {
-    prepare: (info, animated) => ({
-      options:
-        options.colorSpace === 'display-p3' && !mayBeWideGamut(info)
-          ? Object.assign({}, options, { colorSpace: 'srgb' })
-          : options,
-      target: (picture, comesAgain) => viewer.show(picture as Png, animated, comesAgain),
-      onLoop: viewer.onLoop as ((frames: PictureResult[]) => void) | undefined,
-      partialDelay:
-        PARTIAL_DELAY_MS + (PARTIAL_DELAY_MS_PER_MEGAPIXEL * info.width * info.height) / 1e6,
-    }),
-  });
+  return play(
+    () => new Session(new HttpSource(url, options), options, PrefetchMode.Progressive),
+    options,
+    {
+      prepare: (info, animated) => ({
+        options:
+          options.colorSpace === 'display-p3' && !mayBeWideGamut(info)
+            ? Object.assign({}, options, { colorSpace: 'srgb' })
+            : options,
+        target: (picture, comesAgain) => viewer.show(picture as Png, animated, comesAgain),
+        onLoop: viewer.onLoop as ((frames: PictureResult[]) => void) | undefined,
+        partialDelay:
+          PARTIAL_DELAY_MS + (PARTIAL_DELAY_MS_PER_MEGAPIXEL * info.width * info.height) / 1e6,
+      }),
+    },
+  );
 }
 
 export function displayGamut(): DecodeOptions['colorSpace'] {

@@ -25,10 +25,16 @@ let now = 0;
 /** A clock that moves only when a player waits for it. */
 function useOwnClock(t) {
   t.mock.method(performance, 'now', () => now);
-  t.mock.method(globalThis, 'setTimeout', (callback, delay = 0) =>
-    setImmediate(() => ((now += delay), callback())),
+  // No frame lasts a second. Longer timers are Node's own, for an earlier test's connection.
+  const [realSet, realClear] = [setTimeout, clearTimeout];
+  t.mock.method(globalThis, 'setTimeout', (callback, delay = 0, ...args) =>
+    delay < 1000
+      ? setImmediate(() => ((now += delay), callback(...args)))
+      : realSet(callback, delay, ...args),
   );
-  t.mock.method(globalThis, 'clearTimeout', clearImmediate);
+  t.mock.method(globalThis, 'clearTimeout', (timer) =>
+    timer?.refresh ? realClear(timer) : clearImmediate(timer),
+  );
 }
 beforeEach(() => (now = 0));
 afterEach(() => {

@@ -20,6 +20,7 @@ export function holdLoad(page: Document, isWaiting: () => boolean): void {
     const frame = host.attachShadow({ mode: 'closed' }).appendChild(page.createElement('iframe'));
     page.head.appendChild(host);
     // Firefox 68 does not wait for a document that has only been opened.
+    // eslint-disable-next-line @typescript-eslint/no-deprecated
     frame.contentDocument?.open().write();
   });
   const deadline = Date.now() + MAX_DELAY_MS;

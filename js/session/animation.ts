@@ -82,7 +82,7 @@ export class Animation {
 
   /** It gives way to a seek. */
   private async showNext(): Promise<'ended' | undefined> {
-    const { controls, programme } = this;
+    const { controls } = this;
     const isFirst = !this.position;
     const next = this.nextPosition();
     const isOutdated = () => !!controls.seek || this.nextPosition()?.pass !== next?.pass;

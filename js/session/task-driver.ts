@@ -29,7 +29,7 @@ export interface DriverOptions {
 }
 
 /** Pictures that have been painted for the last time. */
-const spent = new WeakSet<object>();
+const spent = new WeakSet();
 
 /** Paints a picture that came as regions. Unless it `isKept`, its memory may go to the next one. */
 export function paintRegions(surface: Surface, picture: PictureResult, isKept = false): void {

@@ -187,10 +187,12 @@ for (const [name, options] of Object.entries({
 
 test('the tiles of a frame that a region does not need are not read', async () => {
   const flags = ['-s', '9', '--tilecolslog2', '2'];
-  const file = avif({ items: [image(1, photograph({ width: 2048, height: 64, flags }))] });
-  const region = { x: 0, y: 0, width: 100, height: 64 };
-  // Zeros make the last tile run past its end.
-  const damaged = Buffer.from(file).fill(0, file.length - Math.floor(file.length / 6));
+  const coded = encode({ width: 2048, height: 64, flags, sample: (_, x, y) => (x + y) % 256 });
+  const file = avif({ items: [image(1, coded)] });
+  const region = { x: 1900, y: 0, width: 100, height: 64 };
+  // Noise near the start of the first tile makes that run past its end.
+  const [start, random] = [file.indexOf('mdat') + 64, seeded(1)];
+  const damaged = file.map((byte, at) => (at >= start && at < start + 64 ? 256 * random() : byte));
   await assertFails(decode(damaged), 'malformed', /damaged/);
   assertIsPart(await decode(damaged, { region }), await decode(file), region);
 });

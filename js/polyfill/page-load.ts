@@ -7,6 +7,8 @@ import { natively } from './wrap.js';
 
 /** A file that never arrives must not keep the page's scripts from starting. */
 const MAX_DELAY_MS = 8000;
+/** While a page loads, Firefox answers `fetch` only in idle moments. A quicker timer leaves few. */
+const POLL_MS = 50;
 
 const delayed = new WeakSet<Document>();
 
@@ -24,7 +26,7 @@ export function holdLoad(page: Document, isWaiting: () => boolean): void {
     frame.contentDocument?.open().write();
   });
   const deadline = Date.now() + MAX_DELAY_MS;
-  void until(() => !isWaiting() || Date.now() > deadline).then(() => {
+  void until(() => !isWaiting() || Date.now() > deadline, POLL_MS).then(() => {
     delayed.delete(page);
     // Firefox would send `load` while the frame is half removed, and count it in `window.frames`.
     // An image keeps it waiting a moment longer.

@@ -33,6 +33,8 @@ const FIREFOX_PREFERENCES = {
   'network.connectivity-service.enabled': false,
   'network.dns.disabled': true,
   'network.trr.mode': 5,
+  // Or `fetch` waits 5 s for an idle moment, which the tests' own polling never leaves.
+  'page_load.deprioritization_period': 0,
   'termsofuse.bypassNotification': true,
   'toolkit.telemetry.enabled': false,
 };

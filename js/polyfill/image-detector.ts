@@ -250,6 +250,11 @@ export class ImageDetector implements Keeper {
       if (!isWorthwhile) return;
     }
     if (this.editor) return;
+    // Another element may have asked for the same file meanwhile.
+    if (early.has(file)) {
+      this.underWay--;
+      return this.lookAtNext();
+    }
     const opening = request && this.files.open(request);
     const found = opening?.found.catch((thrown: unknown) => void (error = thrown));
     if (opening) {

@@ -10,6 +10,7 @@ import { summedBy } from './checksums.js';
 import { OpenFile, type DecoderInstance } from './files.js';
 import { asAvifError, asksForCompleteDecoder, instantiate, type Code } from './instance.js';
 import type { Answer, Result, StepOptions, TaskRequest } from './messages.js';
+import { PngMemory } from './png-memory.js';
 import { createSink, withinPlatform, type Sink } from './sinks.js';
 
 interface OpenTask {
@@ -35,6 +36,7 @@ export function createDecoder() {
   const tasks = new Map<number, OpenTask>();
   const jobs = new Map<number, core.Job>();
   const sums = summedBy(() => instances[0]!.bindings);
+  const pngMemory = new PngMemory();
 
   function running(id: number): NonNullable<OpenTask['running']> {
     const [open, instance] = [tasks.get(id)!, instances[0]!];
@@ -70,7 +72,7 @@ export function createDecoder() {
 
     openTask(id: number, fileId: number, asked: TaskRequest): void {
       const request = withinPlatform(asked);
-      tasks.set(id, { file: files.get(fileId)!, request, sink: createSink(request, sums) });
+      tasks.set(id, { file: files.get(fileId)!, request, sink: createSink(request, sums, pngMemory) });
     },
 
     step(id: number, options: StepOptions): Answer | Promise<Answer> {
@@ -146,7 +148,8 @@ export function createDecoder() {
       tasks.delete(id);
       jobs.delete(id);
       files.delete(id);
-      return instances.reduce((sum, { memory }) => sum + memory.buffer.byteLength, 0);
+      const spareBytes = pngMemory.spare?.length ?? 0;
+      return instances.reduce((sum, { memory }) => sum + memory.buffer.byteLength, spareBytes);
     },
   };
 }

@@ -34,11 +34,15 @@ export interface ImageChunk {
   crc: number;
 }
 
-/** A file for showing. The samples are not copied until the `Blob` takes them. */
+/** Makes one array of a file's parts. */
+type Join = ((parts: Bytes[]) => Bytes) | false;
+
+/** A file for showing. The samples are not copied until `join` or the `Blob` takes them. */
 export function storedPng(
   rows: Scanlines,
   colorSpace: ColorSpace | undefined,
   sums: Checksums,
+  join?: Join,
 ): { data: Blob; imageChunk: ImageChunk } {
   const head = header(rows, colorSpace);
   const image = chunk('IDAT', storedZlib(rows.bytes, sums), sums);
@@ -49,7 +53,7 @@ export function storedPng(
     end: start + wordOf(image[0]!),
     crc: wordOf(image[image.length - 1]!),
   };
-  return { data: fileOf(head, image), imageChunk };
+  return { data: fileOf(head, image, join), imageChunk };
 }
 
 /** A file for keeping. */
@@ -60,8 +64,9 @@ export async function compressedPng(
   return fileOf(header(rows, colorSpace), chunk('IDAT', await compress(rows)));
 }
 
-function fileOf(head: Bytes[], data: Bytes[]): Blob {
-  return new Blob([...head, ...data, ...chunk('IEND', [])], { type: 'image/png' });
+function fileOf(head: Bytes[], data: Bytes[], join?: Join): Blob {
+  const parts = [...head, ...data, ...chunk('IEND', [])];
+  return new Blob(join ? [join(parts)] : parts, { type: 'image/png' });
 }
 
 /** All that comes before the pixels. */

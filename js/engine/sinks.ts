@@ -5,6 +5,8 @@ import { AvifError, describe } from '../errors.js';
 import type { Checksums } from './checksums.js';
 import { allocate, copyOf } from './bytes.js';
 import type { PixelRegion, Pixels, Surface, TaskRequest } from './messages.js';
+import type { Bytes } from './png-chunks.js';
+import type { PngMemory } from './png-memory.js';
 import { compressedPng, storedPng, type Scanlines } from './png.js';
 
 /** A sink frees each region that it is given. */
@@ -24,10 +26,16 @@ type Area = Omit<PixelRegion, 'data'>;
 
 const PIXEL_ARRAYS = { rgba8: Uint8ClampedArray, rgba16: Uint16Array, rgbaFloat: Float32Array };
 
-export function createSink(request: TaskRequest, sums: Checksums): Sink {
+export function createSink(request: TaskRequest, sums: Checksums, memory: PngMemory): Sink {
   const { output, format, colorSpace } = request;
   if (output === 'regions') return regionSink();
-  if (output === 'png') return pngSink((rows) => storedPng(rows, colorSpace, sums));
+  if (output === 'png') {
+    return pngSink(
+      (rows, isLast) =>
+        storedPng(rows, colorSpace, sums, isLast && ((parts) => memory.join(rows.bytes, parts))),
+      (length) => memory.take(length),
+    );
+  }
   if (output) return canvasSink(output);
   if (format === 'bitmap') return bitmapSink(request);
   if (format === 'png') {
@@ -45,9 +53,9 @@ export function withinPlatform(request: TaskRequest): TaskRequest {
 }
 
 /** Makes room for a region's pixels. If there is none, the region is freed all the same. */
-function allocateFor(region: Region, length: number): Uint8Array<ArrayBuffer> {
+function allocateFor(region: Region, length: number, take = allocate): Bytes {
   try {
-    return allocate(length);
+    return take(length);
   } catch (error) {
     region.free();
     throw error;
@@ -103,8 +111,14 @@ function bitmapSink({ colorSpace, premultiplyAlpha }: TaskRequest): Sink {
   };
 }
 
-/** Converts pixels straight into the rows of a PNG, without alpha if the picture has none. */
-function pngSink(encode: (rows: Scanlines) => Pixels | Promise<Pixels>): Sink {
+/**
+ * Converts pixels straight into the rows of a PNG, without alpha if the picture has none. `encode` may
+ * keep or spoil the rows if it `isLast` to see them.
+ */
+function pngSink(
+  encode: (rows: Scanlines, isLast: boolean) => Pixels | Promise<Pixels>,
+  take?: typeof allocate,
+): Sink {
   let rows: Scanlines | undefined;
   /** Each region so far, for a partial picture that needs alpha after all. */
   let areas: Area[] = [];
@@ -114,7 +128,7 @@ function pngSink(encode: (rows: Scanlines) => Pixels | Promise<Pixels>): Sink {
     const channels = region.hasAlpha ? 4 : 3;
     const stride = 1 + channels * pictureWidth;
     if (rows?.bytes.length !== stride * pictureHeight) {
-      const bytes = allocateFor(region, stride * pictureHeight);
+      const bytes = allocateFor(region, stride * pictureHeight, take);
       [rows, areas] = [{ width: pictureWidth, height: pictureHeight, channels, bytes }, []];
     }
     areas.push({ x, y, width, height });
@@ -123,11 +137,13 @@ function pngSink(encode: (rows: Scanlines) => Pixels | Promise<Pixels>): Sink {
 
   return {
     add,
-    finish({ lastRegion, coverage }) {
+    finish({ lastRegion, coverage }, isComplete) {
       if (lastRegion) add(lastRegion);
-      const hasHoles = coverage < 1 && rows!.channels === 3;
-      if (coverage === 1) areas = [];
-      return encode(hasHoles ? opaqueOnlyIn(areas, rows!) : rows!);
+      const picture = rows!;
+      if (coverage < 1 && picture.channels === 3) return encode(opaqueOnlyIn(areas, picture), false);
+      areas = [];
+      if (isComplete) rows = undefined;
+      return encode(picture, isComplete);
     },
   };
 }

@@ -14,6 +14,8 @@ export interface Lease {
 interface Member {
   engine: Engine;
   leases: number;
+  /** The leases that keep it busy. */
+  load: number;
   idleTimer?: ReturnType<typeof setTimeout>;
 }
 
@@ -29,12 +31,11 @@ let members: Member[] = [];
 /** Until then, files are decoded on this thread. */
 let workersRefusedUntil = 0;
 
-/** The least busy engine, started if need be. */
-export function leaseEngine(): Lease {
+/** The least busy engine, started if need be. With a `load` of 0, any that runs will do. */
+export function leaseEngine(load = 1): Lease {
   // A request that is dropped would leave its turn and its memory in an engine that others share.
-  return lease(
-    platform.dropsRequests?.() ? { engine: new Engine(false), leases: 0 } : leastBusy()!,
-  );
+  if (platform.dropsRequests?.()) return lease(newMember(false), load);
+  return lease(leastBusy(undefined, load > 0) ?? leastBusy()!, load);
 }
 
 /**
@@ -43,8 +44,8 @@ export function leaseEngine(): Lease {
  */
 export function leaseHelper(owner: Engine, maxLoad: number, mayStart = true): Lease | undefined {
   const member = owner.inWorker ? leastBusy(owner, mayStart) : undefined;
-  return member?.engine.inWorker && member.leases < Math.min(maxLoad + 1, JOBS_PER_HELPER)
-    ? lease(member)
+  return member?.engine.inWorker && member.load < Math.min(maxLoad + 1, JOBS_PER_HELPER)
+    ? lease(member, 1)
     : undefined;
 }
 
@@ -69,23 +70,27 @@ function leastBusy(except?: Engine, mayStart = true): Member | undefined {
   }
   const workers = workersRefusedUntil ? 0 : wanted;
 
-  let [best] = members
-    .filter(({ engine }) => engine !== except)
-    .sort((a, b) => a.leases - b.leases);
-  if (mayStart && best?.leases !== 0 && members.length < Math.max(workers, 1)) {
-    best = { engine: new Engine(workers > 0), leases: 0 };
+  let [best] = members.filter(({ engine }) => engine !== except).sort((a, b) => a.load - b.load);
+  if (mayStart && best?.load !== 0 && members.length < Math.max(workers, 1)) {
+    best = newMember(workers > 0);
     members.push(best);
   }
   return best;
 }
 
-function lease(member: Member): Lease {
+function newMember(inWorker: boolean): Member {
+  return { engine: new Engine(inWorker), leases: 0, load: 0 };
+}
+
+function lease(member: Member, load: number): Lease {
   const { engine } = member;
   clearTimeout(member.idleTimer);
   member.leases++;
+  member.load += load;
   return {
     engine,
     release(heapBytes = 0) {
+      member.load -= load;
       if (--member.leases > 0) return;
       if (!members.includes(member)) {
         engine.stop();

@@ -42,7 +42,7 @@ export function loadsNatively(
       testImages.delete(image);
       resolve((event as Event).type === 'load');
     };
-    image.src = url;
+    natively(() => (image.src = url));
   });
 }
 

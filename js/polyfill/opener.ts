@@ -4,10 +4,14 @@
 import { describe } from '../errors.js';
 import { ACCEPT } from '../sources/accept.js';
 import type { OpenOptions } from '../types.js';
-import { batched, isSameOrigin, isWebKit } from './dom.js';
+import { batched, isSameOrigin, isWebKit, nextTask } from './dom.js';
 import type { Files, ImageRequest, Opening, Prepare } from './editor.js';
 import { isRefused, isSureToAllow, wasRefused } from './policy.js';
+import { timingOf } from './requests.js';
 import { brandsOf, fetchIfAvif, MAX_HEAD_LENGTH, readHead } from './sniff.js';
+
+/** A file that comes within this time has no use for a preview, once the decoder has been asked for. */
+const PREVIEW_DELAY_MS = 100;
 
 const recentWarnings = new Set<string>();
 const forgetWarnings = batched(1000, () => recentWarnings.clear());
@@ -56,7 +60,8 @@ export function createOpener(prepare: Prepare, customFetch: OpenOptions['fetch']
    * rest from the cache later, unless its author has made layers to be shown early.
    */
   async function preview({ url, init, view }: ImageRequest): Promise<boolean> {
-    if (await isRefused(view, url)) return false;
+    if (previews.size > 0) await nextTask(PREVIEW_DELAY_MS);
+    if (timingOf(view, url) || (await isRefused(view, url))) return false;
     const headers: Record<string, string> = { Accept: ACCEPT };
     // Before Safari 16, a range from another origin needs a preflight.
     if (isSameOrigin(url)) headers.Range = `bytes=0-${MAX_HEAD_LENGTH - 1}`;

@@ -3,6 +3,7 @@
 
 import { discardImage, isOwnFile, makeImage, nextTask } from './dom.js';
 import { timingOf } from './requests.js';
+import { natively } from './wrap.js';
 
 /** What the browser has said of one document's images. @local */
 interface Verdicts {
@@ -49,7 +50,7 @@ export async function isRefused(view: Window, url: string, untried?: boolean): P
   if (!known || isSureToAllow(view, url)) return false;
   const trial =
     (untried || (known.isLate && !timingOf(view, url)?.responseStart)) && makeImage(view.document);
-  if (trial) trial.src = url;
+  if (trial) natively(() => (trial.src = url));
   // The browser tries in a microtask, and then queues the event.
   await nextTask();
   await nextTask();

@@ -3,6 +3,7 @@
 import { decode } from '../decode.js';
 import { serve } from '../engine/serve.js';
 import { open } from '../open.js';
+import { jpegCopyOf } from '../polyfill/lazy/jpeg-copy.js';
 import { prepareLoop } from '../polyfill/lazy/loop.js';
 import { preload } from '../preload.js';
 import { render } from '../render.js';
@@ -14,5 +15,5 @@ const api = { decode, open, preload, render };
 
 export type Api = Showing & typeof api;
 
-provide({ serve, animate, prepareLoop });
+provide({ serve, animate, prepareLoop, jpegCopyOf });
 handOver(api);

@@ -1,11 +1,12 @@
 // In the later scripts, these functions stand in for code that a page of stills does not need. The
-// build puts this file in the place of the three that they come from.
+// build puts this file in the place of the four that they come from.
 //
 // dist/avifill.play.js has the code for sequences. The code that decodes is in the worker's script, and
-// a page needs a copy of it only if it has no worker. dist/avifill.api.js has both.
+// a page needs a copy of it only if it has no worker. dist/avifill.api.js has both, and the JPEG encoder.
 
 import type { serve as Serve } from '../engine/serve.js';
 import { describe } from '../errors.js';
+import type { jpegCopyOf as JpegCopyOf } from '../polyfill/lazy/jpeg-copy.js';
 import type { prepareLoop as PrepareLoop } from '../polyfill/lazy/loop.js';
 import type { animate as Animate } from '../session/animation.js';
 
@@ -13,6 +14,7 @@ interface Real {
   serve: typeof Serve;
   animate: typeof Animate;
   prepareLoop: typeof PrepareLoop;
+  jpegCopyOf: typeof JpegCopyOf;
 }
 
 export type LoadScript = (name: 'play' | 'api') => Promise<unknown>;
@@ -35,6 +37,9 @@ export const animate: typeof Animate = async (...args) => {
 
 /** Only an animation asks for this. */
 export const prepareLoop: typeof PrepareLoop = (...args) => real.prepareLoop!(...args);
+
+export const jpegCopyOf: typeof JpegCopyOf = (file) =>
+  load('api').then(() => real.jpegCopyOf!(file));
 
 export const serve: typeof Serve = (reply) => {
   if (real.serve) return real.serve(reply);

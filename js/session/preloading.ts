@@ -34,7 +34,8 @@ export function startEngine(): void {
 }
 
 export async function loadDecoder(size: DecoderSize): Promise<void> {
-  const { engine, release } = leaseEngine();
+  // The first file can have this engine. A second worker would only slow the compiler down.
+  const { engine, release } = leaseEngine(0);
   try {
     await engine.loadDecoder(size);
   } finally {

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
  * @param {() => unknown} condition
  */
 export async function until(condition) {
-  const deadline = Date.now() + 120_000;
+  const deadline = Date.now() + Number(process.env.BROWSER_PATIENCE_MS ?? 120_000);
   while (!(await condition())) {
     if (Date.now() > deadline) throw new Error(`never came true: ${condition}`);
     await sleep(5);

@@ -9,6 +9,8 @@ import { settings } from '../../settings.js';
 export interface Kept {
   /** The size of the exact picture's file. */
   readonly bytes: number;
+  /** If so, its light copy is only one frame. */
+  readonly animated: boolean;
   /** From the screen, in pixels. */
   distance(): number;
   /** Shows a light copy. Resolves to whether it could. */
@@ -23,6 +25,8 @@ const BUDGET_BYTES = 32 << 20;
 const POLL_MS = 250;
 /** More would still be waiting for a worker when they had left the screen again. */
 const RESTORED_AT_ONCE = 2;
+/** A still's light copy looks much the same, so it will do for a visitor who only looks in passing. */
+const STILL_DELAY_MS = 1500;
 
 const exact = new Set<Kept>();
 const light = new Set<Kept>();
@@ -70,14 +74,15 @@ async function trim(): Promise<void> {
 
 async function watch(): Promise<void> {
   isWatching = true;
-  let seenBefore: Kept[] = [];
+  /** For each light copy on the screen, the time at which to restore it. */
+  const due = new Map<Kept, number>();
   while (light.size > 0 || excess() > 0) {
-    // A picture that only scrolls past is not worth decoding.
-    const seen = [...light].filter((picture) => picture.distance() === 0);
-    const wanted = seen
-      .filter((picture) => seenBefore.includes(picture))
-      .slice(0, RESTORED_AT_ONCE);
-    seenBefore = seen;
+    const [seen, now] = [[...light].filter((picture) => picture.distance() === 0), Date.now()];
+    for (const [picture] of due) if (!seen.includes(picture)) due.delete(picture);
+    for (const picture of seen) {
+      if (!due.has(picture)) due.set(picture, now + (picture.animated ? POLL_MS : STILL_DELAY_MS));
+    }
+    const wanted = seen.filter((picture) => now >= due.get(picture)!).slice(0, RESTORED_AT_ONCE);
     for (const picture of wanted) light.delete(picture);
     await Promise.all(wanted.map((picture) => picture.restore()));
     await trimInTurn();

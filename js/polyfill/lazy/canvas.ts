@@ -32,6 +32,11 @@ function readsBackHonestly(): boolean {
   }));
 }
 
+/** WPE WebKit writes a PNG whatever it is asked for, which is slow and five times as large. */
+export function writesJpeg(): boolean {
+  return contextOf(1, 1).canvas.toDataURL('image/jpeg').startsWith('data:image/jpeg');
+}
+
 /** A compressed file of the same size in pixels, if the browser can make one. */
 export async function lightCopyOf(
   image: HTMLImageElement,

@@ -3,17 +3,25 @@
 // in, before the page hears of it.
 
 import { ignore } from '../../errors.js';
-import { attempt, isComplete, isConnected, isImage, isSameOrigin, isWebKit } from '../dom.js';
+import {
+  attempt,
+  isComplete,
+  isConnected,
+  isImage,
+  isSameOrigin,
+  isWebKit,
+  resolveUrl,
+} from '../dom.js';
 import type { Events, Page } from '../editor.js';
 import { looksLikeAvif, willFail } from '../native-support.js';
 import { hasNoFallback, imageOf, usableAvifSources } from '../picture.js';
 import { urlOf } from '../suspects.js';
 import { natively } from '../wrap.js';
-import { pageRecords } from './edits.js';
+import { editAttribute, pageRecords } from './edits.js';
 import { On, Owed, State } from './image-life.js';
 import { ImageOverride, type Host } from './image-override.js';
 import type { Registry } from './registry.js';
-import { enableSources, restore } from './rewrite.js';
+import { blankFor, enableSources, restore } from './rewrite.js';
 import { describeCandidates, holdersOf, LOAD_ATTRIBUTES, urlsOf } from './srcset.js';
 
 /** @local */
@@ -70,14 +78,10 @@ export class Images implements Host {
   }
 
   examine(image: HTMLImageElement): void {
-    const override = this.activeOverride(image);
     if (isConnected(image)) this.events.placed.add(image);
-    // The browser has moved to another candidate, without an event.
-    if (isComplete(image) && override?.concerns(urlOf(image)) === false) {
-      if (override.picture && !image.naturalWidth) this.triedAgain.add(image);
-      override.end();
-    }
-    if (override?.active) {
+    this.noticeOtherCandidate(image);
+    const override = this.activeOverride(image);
+    if (override) {
       if (isConnected(image)) override.feed(On.PutsBack);
       return;
     }
@@ -112,8 +116,25 @@ export class Images implements Host {
     });
   }
 
+  /**
+   * WebKit asks for a file the moment that `src` is set, and nothing cancels or shares that request.
+   * With a blank in `srcset` it makes none, and so we need not wait for it.
+   */
+  setSource(image: HTMLImageElement, source: string, set: () => void): void {
+    const { support, isExempt, requestFor, files } = this.page;
+    const url = resolveUrl(source, image.baseURI);
+    const hasOneFile = !image.srcset && holdersOf(image).length === 1;
+    const isFree = !this.activeOverride(image) && image.loading !== 'lazy' && !isExempt(image);
+    const request = hasOneFile && isFree && willFail(support, url) && requestFor(image, url, false);
+    if (!request || files.isAllowed(request) !== true) return set();
+    editAttribute(image, 'srcset', blankFor(image));
+    set();
+    this.begin(image, url, Owed.Outcome, false);
+  }
+
   isPending(image: HTMLImageElement): boolean {
     this.noticePageEdits();
+    this.noticeOtherCandidate(image);
     // The browser knows of a failure a little before its event comes.
     if (isComplete(image) && !image.naturalWidth && looksLikeAvif(urlOf(image))) {
       this.beginLate(image);
@@ -166,6 +187,14 @@ export class Images implements Host {
     }
   }
 
+  /** As the window changes, the browser moves to another candidate. If that fails, it sends no event. */
+  private noticeOtherCandidate(image: HTMLImageElement): void {
+    const override = this.activeOverride(image);
+    if (!override || !isComplete(image) || override.concerns(urlOf(image))) return;
+    if (override.picture && !image.naturalWidth) this.triedAgain.add(image);
+    override.end();
+  }
+
   private activeOverride(image: HTMLImageElement): ImageOverride | undefined {
     const override = this.overrides.get(image);
     return override?.active ? override : undefined;
@@ -191,6 +220,7 @@ export class Images implements Host {
     const known = last && last.state !== State.Ended ? last.url : this.events.cleared.get(image);
     // Without a `currentSrc`, another URL only means that the page's address has changed.
     if (last?.concerns(url) || known === url || (known && !image.currentSrc)) return;
+    if (this.triedAgain.has(image)) return;
     const errorToCome = !this.events.missed.delete(image) && looksLikeAvif(url);
     const owed = image.naturalWidth ? Owed.Nothing : errorToCome ? Owed.Outcome : Owed.Load;
     this.begin(image, url, owed, true);

@@ -1,5 +1,5 @@
 import { startEngine } from '../../session/preloading.js';
-import { attempt, imagesIn, isImage } from '../dom.js';
+import { attempt, imagesIn, isImage, isWebKit } from '../dom.js';
 import type { CreateEditor } from '../editor.js';
 import { useNativelyOf } from '../wrap.js';
 import { withPng } from './conversions.js';
@@ -52,6 +52,10 @@ export const createEditor: CreateEditor = (page) => {
       hideInStyles(view, wrap);
       hideFromEditing(view);
       references.watchStyles(view, wrap);
+      if (!isWebKit()) return;
+      wrap('HTMLImageElement', 'src', 'set', (call, image: HTMLImageElement, [source]) =>
+        images.setSource(image, source as string, call),
+      );
     },
 
     close() {

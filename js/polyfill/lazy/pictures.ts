@@ -6,8 +6,9 @@ import { until } from '../dom.js';
 import type { Opening } from '../editor.js';
 import type { Screen } from './consumer.js';
 import { forget, keep, type Kept } from './budget.js';
-import { lightCopyOf } from './canvas.js';
+import { lightCopyOf, writesJpeg } from './canvas.js';
 import { convertSvg } from './conversions.js';
+import { jpegCopyOf } from './jpeg-copy.js';
 import { letGo } from './loading.js';
 import { prepareLoop, type Loop } from './loop.js';
 import { displayGamut, playAsPng, type Png } from './play.js';
@@ -47,12 +48,12 @@ export function play(url: string, response: Response, get: Opening['get'], scree
 /** @local */
 class Pictures implements Kept {
   bytes = 0;
+  animated = false;
   private playback: Pick<Playback, 'ready' | 'close'> | undefined;
   /** The file itself, since its server may not give the same one again. */
   private file: ArrayBuffer | undefined;
   private lightCopy: Blob | null = null;
   private hasAlpha = false;
-  private animated = false;
 
   /** `copy` is a second reader of the file's first response. */
   constructor(
@@ -80,11 +81,7 @@ class Pictures implements Kept {
 
   async lighten(): Promise<boolean> {
     const { stage } = this;
-    if (!this.lightCopy) {
-      const exact = await stage.loadCurrent();
-      if (exact) this.lightCopy = await lightCopyOf(exact.image, this.hasAlpha);
-      letGo(exact);
-    }
+    this.lightCopy ??= await this.makeLightCopy();
     if (!this.lightCopy) return false;
     await stage.show(await stage.load(this.lightCopy), true, this.animated);
     return true;
@@ -106,6 +103,14 @@ class Pictures implements Kept {
     this.dropCopy();
     this.playback?.close();
     this.stage.close();
+  }
+
+  private async makeLightCopy(): Promise<Blob | null> {
+    if (!this.hasAlpha && !writesJpeg()) return jpegCopyOf(this.file!);
+    const exact = await this.stage.loadCurrent();
+    const copy = exact ? await lightCopyOf(exact.image, this.hasAlpha) : null;
+    letGo(exact);
+    return copy;
   }
 
   /** Resolves to the size of what stays on show, or to 0 if playing the file again would not end on that. */

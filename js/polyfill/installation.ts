@@ -81,10 +81,10 @@ export function start(
     },
     root(root) {
       editor?.examineStyles();
-      referenceDetector?.examineElements(root);
       // A page that may need no help is spared this until it has loaded.
-      if (watcher.isObserving || document.readyState === 'complete')
-        referenceDetector?.examineSheets(root);
+      if (!watcher.isObserving && document.readyState !== 'complete') return;
+      referenceDetector?.examineElements(root);
+      referenceDetector?.examineSheets(root);
     },
     change: () => editor?.onChange(),
   });

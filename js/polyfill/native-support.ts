@@ -39,10 +39,11 @@ const probe = (base64: string, type = 'avif', image?: HTMLImageElement) =>
 async function playsSequences(): Promise<boolean> {
   const image = makeImage(document);
   const loads = await probe(btoa(sequence), 'avif', image);
+  if (!loads || !isWebKit()) return loads;
   // A larger canvas would start the graphics processor, which takes milliseconds.
   const canvas = Object.assign(document.createElement('canvas'), { width: 1, height: 1 });
-  const context = loads && isWebKit() && canvas.getContext('2d', { willReadFrequently: true });
-  if (!context) return loads;
+  const context = canvas.getContext('2d', { willReadFrequently: true });
+  if (!context) return true;
   context.drawImage(image, 0, 0);
   return context.getImageData(0, 0, 1, 1).data[3]! <= NOISE;
 }
@@ -61,8 +62,8 @@ export async function nativeSupport(): Promise<NativeSupport> {
 }
 
 export async function findSupport(forced: Forced): Promise<Support> {
-  const [native, dataUrls] = await Promise.all([nativeSupport(), probe(ONE_PIXEL, 'gif')]);
-  const terms: PageTerms = { dataUrls, forced };
+  const native = await nativeSupport();
+  const terms: PageTerms = { dataUrls: native.still || (await probe(ONE_PIXEL, 'gif')), forced };
   return Object.assign(native, terms);
 }
 

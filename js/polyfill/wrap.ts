@@ -9,7 +9,8 @@ export type NativeCall<Result> = (self?: unknown, args?: unknown[]) => Result;
 /**
  * Wraps members of a class's prototype, or of the window if `className` is empty. `names` are
  * separated by spaces. Whatever this browser lacks is left out, unless there is a `standIn` for it.
- * For a method that pages call very often, `matters` tells from two arguments whether to step in.
+ * For a method of up to three arguments that pages call very often, `matters` tells from the first two
+ * whether to step in.
  */
 export type Wrap = (
   className: string,
@@ -68,9 +69,12 @@ export function wrapperFor(view: Window): [wrap: Wrap, unwrap: () => void] {
       });
       // A call through a proxy takes ten times as long as a plain one.
       const { [name]: wrapper } = {
-        [name](this: unknown, first: unknown, second: unknown) {
-          // eslint-disable-next-line prefer-rest-params -- engines make no array for this form
-          return (matters!(first, second) ? proxy : original).apply(this, arguments as never);
+        // Firefox would make an object for `arguments` or a rest parameter, but not for the count.
+        [name](this: unknown, first: unknown, second: unknown, third: unknown) {
+          const callee = matters!(first, second) ? proxy : original;
+          return arguments.length === 1
+            ? callee.call(this, first)
+            : callee.apply(this, [first, second, third].slice(0, arguments.length));
         },
       };
       const defined = matters ? wrapper : proxy;

@@ -6,8 +6,10 @@
 import assert from 'node:assert/strict';
 import { after, before, describe, test } from 'node:test';
 import { AT_ONCE, openComparison } from './generated/compare.mjs';
+import { withinLimits } from './generated/limits.mjs';
 import { changesOf, filesOf, planFor } from './generated/page.mjs';
 
+const planOf = (seed) => withinLimits(planFor(seed));
 const [first, last = first] = (process.env.SEEDS ?? '1-24').split('-').map(Number);
 const isWanted = process.env.BROWSERS?.split(',').includes('chromium-no-avif') ?? true;
 
@@ -19,7 +21,7 @@ describe('generated pages', { skip: !isWanted && 'they run in chromium-no-avif' 
   for (let start = first; start <= last; start += AT_ONCE) {
     const seeds = Array.from({ length: Math.min(AT_ONCE, last + 1 - start) }, (_, i) => start + i);
     test(`seeds ${start} to ${seeds.at(-1)} agree with native`, async () => {
-      const results = await comparison.compare(seeds.map(planFor));
+      const results = await comparison.compare(seeds.map(planOf));
       assert.ok(
         results.some(({ pictures }) => pictures > 0),
         'no page shows anything',
@@ -29,7 +31,7 @@ describe('generated pages', { skip: !isWanted && 'they run in chromium-no-avif' 
 
       const [seed] = failing;
       const { plan, difference } = await comparison.shrink(
-        planFor(seed),
+        planOf(seed),
         results[seed - start].difference,
       );
       const small = {

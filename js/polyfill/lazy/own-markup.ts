@@ -64,6 +64,13 @@ export function hideInMarkup(wrap: Wrap): void {
     });
   });
 
+  // To a browser, the same text again is no change: its URLs keep their meaning, and we our picture.
+  const keepStyle = (call: NativeCall<void>, element: Element, [, text]: unknown[]) =>
+    edits.has(element) && text === ownAttribute(element, 'style')
+      ? call(element, ['style', actualAttribute(element, 'style')])
+      : call();
+  wrap('Element', 'setAttribute', 'value', keepStyle, undefined, (name) => name === 'style');
+
   const serialise = (call: NativeCall<string>, node: Node) => ownMarkup(call(), node, HTML_ESCAPED);
   for (const className of ['Element', 'ShadowRoot']) {
     wrap(className, 'innerHTML outerHTML', 'get', serialise);

@@ -3,9 +3,10 @@
 // The browser does not say which declaration a computed value came from, nor what a sheet's base
 // is. So a `url()` is paired with a computed URL that it can mean, on an element that it can reach.
 
-import { attempt, findAll, type Root } from '../dom.js';
+import { attempt, findAll, windowOf, type Root } from '../dom.js';
 import type { Page } from '../editor.js';
 import { filesShownBy } from './computed.js';
+import { timingOf } from '../requests.js';
 import { natively } from '../wrap.js';
 import { isPathRelative, mayMean, NAMES_IMAGE, resolveSpelling, spellingsIn } from './css-urls.js';
 import { ownText, PINNED } from './edits.js';
@@ -20,6 +21,8 @@ interface Question {
   spelling: string;
   /** What it means unless its sheet was redirected, or the page's address has changed, or the like. */
   likelyUrl: string;
+  /** Whether an element that shows that file settles the question. */
+  mayBeSure: boolean;
   users: Users;
   /** The custom property that it is in, if any. */
   variable: string | undefined;
@@ -27,6 +30,8 @@ interface Question {
 }
 
 const CUSTOM_PROPERTY = /--[\w-]+:(?:"[^"]*"|\([^()]*\)|[^;])*/g;
+
+const foldersIn = ({ spelling }: Question): number => spelling.split('/').length;
 
 /** One look at a page. Its generators yield often, so that the caller can pause. @local */
 export class Survey {
@@ -74,10 +79,17 @@ export class Survey {
     const base = rule.parentStyleSheet?.href ?? root.baseURI;
     // Declarations that follow a nested rule belong to the rule around them.
     const selecting = 'keyText' in rule || rule.selectorText ? rule : rule.parentRule;
-    this.add(rule, base, top, () => usersOfRule(selecting as CSSStyleRule, root, this.page));
+    const usersOf = () => usersOfRule(selecting as CSSStyleRule, root, this.page);
+    this.add(rule, base, top, usersOf, !timingOf(windowOf(root)!, base)?.redirectEnd);
   }
 
-  private add(owner: Owner, base: string, top: Element, usersOf: () => Users): void {
+  private add(
+    owner: Owner,
+    base: string,
+    top: Element,
+    usersOf: () => Users,
+    isBaseKnown = true,
+  ): void {
     const style = styleOf(owner);
     const actual = natively(() => style?.cssText) ?? '';
     this.tracker.keepSpellings(owner, spellingsIn(ownText(actual, style)));
@@ -91,22 +103,23 @@ export class Survey {
       const variable = custom.find((text) => spellingsIn(text).includes(written))?.split(':')[0];
       const users = variable ? heirsOf(usersOf(), this.page) : usersOf();
       const likelyUrl = resolveSpelling(written, base);
-      this.questions.push({ owner, spelling, likelyUrl, users, variable, top });
+      const mayBeSure = (users.areReached && isBaseKnown) || !isPathRelative(spelling);
+      this.questions.push({ owner, spelling, likelyUrl, mayBeSure, users, variable, top });
     }
   }
 
   /**
    * The sure pairs come first, and then those on an element whose style reads the custom property. Of
-   * the rest, the later declaration is likelier to have won.
+   * the rest, `img/a.avif` goes before `a.avif`, which can mean the same file and more. Then the later
+   * declaration is likelier to have won.
    */
   private *answer(): Generator<void> {
     const open: Question[] = [];
     for (const question of this.questions) {
-      const mayBeSure = question.users.areReached || !isPathRelative(question.spelling);
-      if (!mayBeSure || !(yield* this.find(question, true))) open.push(question);
+      if (!question.mayBeSure || !(yield* this.find(question, true))) open.push(question);
     }
     const rest: Question[] = [];
-    for (const question of open.reverse()) {
+    for (const question of open.reverse().sort((a, b) => foldersIn(b) - foldersIn(a))) {
       const among = question.variable && this.readersOf(question.variable);
       if (!among || !(yield* this.find(question, false, among))) rest.push(question);
     }

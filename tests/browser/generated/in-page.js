@@ -44,6 +44,8 @@
 
   function toggleWidth() {
     frameElement.width = frameElement.width === '150' ? '200' : '150';
+    // Which candidate an image asks for next would otherwise depend on when the browser lays out.
+    document.body.getBoundingClientRect();
   }
 
   function note({ target, type }) {

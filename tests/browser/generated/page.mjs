@@ -95,7 +95,8 @@ export function filesOf(plan, script) {
       `<!doctype html>${policy && !inHeader ? meta : ''}${script}`,
       `<script src="/generated.js"></script>${LAYOUT}`,
       ...head,
-      '<body>',
+      // This waits for the sheets. Without it, Chromium at times asks for a file that one overrides.
+      '<script>;</script><body>',
       ...cells,
       `<script>${scripts.filter(Boolean).join(';\n')}</script>`,
     ].join('\n'),

@@ -108,6 +108,8 @@ export async function openStage(name, script) {
       cdn.log.length = 0;
       await browser.evaluate(async (html) => {
         document.body.innerHTML = html;
+        // A frame has no width until it is laid out, and its page may come before that.
+        document.body.getBoundingClientRect();
         await Promise.all(Array.from(document.body.children, agent.outcome));
       }, frames.join(''));
     },

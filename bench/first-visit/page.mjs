@@ -1,6 +1,8 @@
 // A first visit over a slow link, with the decoder's download counted.
 
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { ROOT } from '../../scripts/setup.mjs';
 import { readCorpus } from '../../tests/support/corpus.mjs';
 import { median, printTable } from '../report.mjs';
 import { CONTENDERS, roundsOr, takeTurns } from './contenders.mjs';
@@ -21,14 +23,14 @@ const ON_LOAD = 'this.decode().then(() => (window.shown ??= []).push(performance
 /**
  * @param {import('./contenders.mjs').Browser} browser
  * @param {string} script
- * @param {string[]} paths in the corpus
+ * @param {Buffer[]} files
  */
-async function visit({ devtools }, script, paths) {
-  const images = paths.map((_, i) => `<img src="/${i}.avif" onload="${ON_LOAD}">`).join('');
+async function visit({ devtools }, script, files) {
+  const images = files.map((_, i) => `<img src="/${i}.avif" onload="${ON_LOAD}">`).join('');
   const server = await startSlowServer({
     '/index.html': `<!doctype html><link rel="icon" href="data:,">${script}
       <style>body { margin: 0 } img { float: left; width: 400px; height: 300px }</style>${images}`,
-    ...Object.fromEntries(paths.map((path, i) => [`/${i}.avif`, readCorpus(path)])),
+    ...Object.fromEntries(files.map((file, i) => [`/${i}.avif`, file])),
   });
   try {
     await devtools('Page.navigate', { url: `${server.origin}/index.html` });
@@ -37,7 +39,7 @@ async function visit({ devtools }, script, paths) {
       const expression = 'JSON.stringify(window.shown ?? [])';
       /** @type {number[]} */
       const shown = JSON.parse((await devtools('Runtime.evaluate', { expression })).result.value);
-      if (shown.length >= paths.length) return { shown, transfers: server.transfers };
+      if (shown.length >= files.length) return { shown, transfers: server.transfers };
     }
     throw new Error('the images did not show');
   } finally {
@@ -55,12 +57,12 @@ function kilobytes(transfers, ending = '') {
 }
 
 /**
- * @param {string[]} paths
+ * @param {Buffer[]} files
  * @param {number} rounds
  */
-async function comparePages(paths, rounds) {
+async function comparePages(files, rounds) {
   const results = await takeTurns(CONTENDERS, rounds, (browser, { script }) =>
-    visit(browser, script, paths),
+    visit(browser, script, files),
   );
   const allShown = results.map((runs) => median(runs.map(({ shown }) => Math.max(...shown))));
   printTable(
@@ -86,7 +88,7 @@ async function comparePages(paths, rounds) {
 
 export async function photographs() {
   console.log(`### Four photographs\n\nMedian of ${roundsOr(ROUNDS)} first visits.\n`);
-  const transfers = await comparePages(PHOTOGRAPHS, ROUNDS);
+  const transfers = await comparePages(PHOTOGRAPHS.map(readCorpus), ROUNDS);
   console.log('The requests of one visit with the simd build, in milliseconds.\n');
   const since = (/** @type {number} */ time) => (time - transfers[0].start).toFixed(0);
   printTable(
@@ -100,7 +102,32 @@ export async function photographs() {
   );
 }
 
+/** Real sites have these beside their photographs. Each takes a kilobyte or two. */
+async function screenshotAndLogo() {
+  const support = (/** @type {string} */ name) => import(join(ROOT, `tests/support/${name}.mjs`));
+  const { auxiliary, avif, image } = await support('files');
+  const { photograph } = await support('photographs');
+  /** @type {(plane: number, x: number, y: number) => number} */
+  const text = (plane, x, y) => [30, 220, 120][((x >> 1) * 7 + (y >> 2) * 3 + plane) % 3];
+  /** @type {(plane: number, x: number, y: number) => number} */
+  const disc = (_, x, y) => (Math.hypot(x - 64, y - 64) < 60 ? 235 : 16);
+  const logo = { width: 128, height: 128, sample: disc };
+  const alpha = photograph({ ...logo, chroma: '400', full: false });
+  return [
+    // libaom codes this with intra block copy.
+    photograph({ sample: text, flags: ['-s', '6', '-a', 'tune-content=screen'] }).file,
+    avif({ items: [image(1, photograph(logo)), auxiliary(2, alpha, 1)] }),
+  ];
+}
+
+export async function sixFiles() {
+  console.log(
+    '### Six files\n\nThe photographs, a screenshot, and a logo with limited-range alpha.\n',
+  );
+  await comparePages([...(await screenshotAndLogo()), ...PHOTOGRAPHS.map(readCorpus)], ROUNDS);
+}
+
 export async function everything() {
   console.log('### A first file that needs the complete decoder\n\nThe Chimera animation.\n');
-  await comparePages([ANIMATION], 1);
+  await comparePages([readCorpus(ANIMATION)], 1);
 }

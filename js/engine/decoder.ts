@@ -72,7 +72,11 @@ export function createDecoder() {
 
     openTask(id: number, fileId: number, asked: TaskRequest): void {
       const request = withinPlatform(asked);
-      tasks.set(id, { file: files.get(fileId)!, request, sink: createSink(request, sums, pngMemory) });
+      tasks.set(id, {
+        file: files.get(fileId)!,
+        request,
+        sink: createSink(request, sums, pngMemory),
+      });
     },
 
     step(id: number, options: StepOptions): Answer | Promise<Answer> {

@@ -16,7 +16,10 @@ export class PngMemory {
     const [start, { spare }] = [overheadOf(length), this];
     const end = start + length;
     this.spare = undefined;
-    return (spare && spare.length >= end ? spare.fill(0, 0, end) : allocate(end)).subarray(start, end);
+    return (spare && spare.length >= end ? spare.fill(0, 0, end) : allocate(end)).subarray(
+      start,
+      end,
+    );
   }
 
   /**

@@ -5,6 +5,7 @@ import { serve } from '../engine/serve.js';
 import { open } from '../open.js';
 import { jpegCopyOf } from '../polyfill/lazy/jpeg-copy.js';
 import { prepareLoop } from '../polyfill/lazy/loop.js';
+import { makeRoom } from '../polyfill/lazy/trimming.js';
 import { preload } from '../preload.js';
 import { render } from '../render.js';
 import { animate } from '../session/animation.js';
@@ -15,5 +16,5 @@ const api = { decode, open, preload, render };
 
 export type Api = Showing & typeof api;
 
-provide({ serve, animate, prepareLoop, jpegCopyOf });
+provide({ serve, animate, prepareLoop, makeRoom, jpegCopyOf });
 handOver(api);

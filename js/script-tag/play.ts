@@ -1,9 +1,10 @@
-// dist/avifill.play.js: what sequences need on top of dist/avifill.show.js.
+// dist/avifill.play.js: what sequences and heavy pages need on top of dist/avifill.show.js.
 
 import { prepareLoop } from '../polyfill/lazy/loop.js';
+import { makeRoom } from '../polyfill/lazy/trimming.js';
 import { animate } from '../session/animation.js';
 import { handOver } from './handover.js';
 import { provide } from './stand-ins.js';
 
-provide({ animate, prepareLoop });
+provide({ animate, prepareLoop, makeRoom });
 handOver();

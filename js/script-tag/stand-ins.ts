@@ -1,19 +1,21 @@
-// In the later scripts, these functions stand in for code that a page of stills does not need. The
-// build puts this file in the place of the four that they come from.
+// In the later scripts, these functions stand in for code that a page of a few stills does not need. The
+// build puts this file in the place of the five that they come from.
 //
-// dist/avifill.play.js has the code for sequences. The code that decodes is in the worker's script, and
+// dist/avifill.play.js has the code for sequences and for the memory budget. The code that decodes is in the worker's script, and
 // a page needs a copy of it only if it has no worker. dist/avifill.api.js has both, and the JPEG encoder.
 
 import type { serve as Serve } from '../engine/serve.js';
 import { describe } from '../errors.js';
 import type { jpegCopyOf as JpegCopyOf } from '../polyfill/lazy/jpeg-copy.js';
 import type { prepareLoop as PrepareLoop } from '../polyfill/lazy/loop.js';
+import type { makeRoom as MakeRoom } from '../polyfill/lazy/trimming.js';
 import type { animate as Animate } from '../session/animation.js';
 
 interface Real {
   serve: typeof Serve;
   animate: typeof Animate;
   prepareLoop: typeof PrepareLoop;
+  makeRoom: typeof MakeRoom;
   jpegCopyOf: typeof JpegCopyOf;
 }
 
@@ -30,9 +32,16 @@ export function loadScriptsWith(loader: LoadScript): void {
   load = loader;
 }
 
+const loadPlay = () => load('play').catch(() => load('api'));
+
 export const animate: typeof Animate = async (...args) => {
-  if (!real.animate) await load('play').catch(() => load('api'));
+  if (!real.animate) await loadPlay();
   return real.animate!(...args);
+};
+
+export const makeRoom: typeof MakeRoom = async () => {
+  if (!real.makeRoom) await loadPlay();
+  return real.makeRoom!();
 };
 
 /** Only an animation asks for this. */

@@ -40,7 +40,7 @@ const ONLY_FOR_SHOWING = {
         ? { path: join(ROOT, 'js/options.ts'), suffix: '?own-copy' }
         : undefined,
     );
-    onResolve({ filter: /^\.\/(serve|animation|loop|jpeg-copy)\.js$/ }, () => ({
+    onResolve({ filter: /^\.\/(serve|animation|loop|trimming|jpeg-copy)\.js$/ }, () => ({
       path: join(ROOT, 'js/script-tag/stand-ins.ts'),
     }));
   },

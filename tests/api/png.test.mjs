@@ -13,6 +13,7 @@ import { photograph } from '../support/photographs.mjs';
 import { importSource } from '../support/source.mjs';
 
 const { storedPng } = await importSource('js/engine/png.ts');
+const { PngMemory } = await importSource('js/engine/png-memory.ts');
 const { BYTE_BY_BYTE, summedBy } = await importSource('js/engine/checksums.ts');
 const SUMS = [BYTE_BY_BYTE, ...BUILDS.map(instantiate).map((glue) => summedBy(() => glue))];
 
@@ -52,6 +53,26 @@ for (const [width, height, channels] of [
     }
   });
 }
+
+test('files that are made over their rows are whole, and later rows start clear', async () => {
+  const memory = new PngMemory();
+  const buffers = [];
+  for (const [width, height] of [
+    [1, 1],
+    [4000, 1500],
+    [300, 200],
+  ]) {
+    const bytes = memory.take((1 + 3 * width) * height);
+    assert.ok(!bytes.some(Boolean));
+    for (let at = 0; at < bytes.length; at++) bytes[at] = at % 251;
+    const expected = bytes.slice();
+    const join = (parts) => memory.join(bytes, parts);
+    const { data } = storedPng({ width, height, channels: 3, bytes }, 'display-p3', SUMS[1], join);
+    assert.ok(inflateSync((await chunksOf(data)).IDAT).equals(expected));
+    buffers.push(bytes.buffer);
+  }
+  assert.ok(buffers[2] === buffers[1]);
+});
 
 test('to Little CMS, the profile of a wide-gamut picture is Display P3', async () => {
   const rows = { width: 1, height: 1, channels: 3, bytes: new Uint8Array(4) };

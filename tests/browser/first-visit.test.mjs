@@ -85,12 +85,12 @@ inBrowsers(['chromium-no-avif', 'chromium-78'], (browser) => {
     assert.deepEqual(requestsFor(browser, /avifill\.(show|play|api)/), ['/dist/avifill.api.js']);
   });
 
-  test('the worker that starts early is the one that decodes', async () => {
+  test('the worker that starts early is the one that decodes, and a first image needs no other', async () => {
     await browser.visit(`<script>
       var made = 0;
       Worker = class extends Worker { constructor(url) { super(url); made++; } };
       WebAssembly.instantiate = null;
-    </script>${SCRIPT.replace('>', ' data-workers="1">')}${image('still')}`);
+    </script>${SCRIPT.replace('>', ' data-workers="2">')}${image('still')}`);
     assert.deepEqual((await settledImage(browser)).colors, QUADRANTS);
     assert.equal(await browser.evaluate(() => window.made), 1);
   });

@@ -10,7 +10,11 @@ import { withinLimits } from './generated/limits.mjs';
 import { changesOf, filesOf, planFor } from './generated/page.mjs';
 
 const planOf = (seed) => withinLimits(planFor(seed));
-const [first, last = first] = (process.env.SEEDS ?? '1-24').split('-').map(Number);
+/** Each of the later ones has a rare combination that is easy to get wrong. */
+const SEEDS = (process.env.SEEDS ?? '1-30,415,442,615,679,785,936').split(',').flatMap((range) => {
+  const [first, last = first] = range.split('-').map(Number);
+  return Array.from({ length: last + 1 - first }, (_, i) => first + i);
+});
 const isWanted = process.env.BROWSERS?.split(',').includes('chromium-no-avif') ?? true;
 
 describe('generated pages', { skip: !isWanted && 'they run in chromium-no-avif' }, () => {
@@ -18,9 +22,9 @@ describe('generated pages', { skip: !isWanted && 'they run in chromium-no-avif' 
   before(async () => (comparison = await openComparison()));
   after(() => comparison.close());
 
-  for (let start = first; start <= last; start += AT_ONCE) {
-    const seeds = Array.from({ length: Math.min(AT_ONCE, last + 1 - start) }, (_, i) => start + i);
-    test(`seeds ${start} to ${seeds.at(-1)} agree with native`, async () => {
+  for (let start = 0; start < SEEDS.length; start += AT_ONCE) {
+    const seeds = SEEDS.slice(start, start + AT_ONCE);
+    test(`seeds ${seeds[0]} to ${seeds.at(-1)} agree with native`, async () => {
       const results = await comparison.compare(seeds.map(planOf));
       assert.ok(
         results.some(({ pictures }) => pictures > 0),
@@ -32,7 +36,7 @@ describe('generated pages', { skip: !isWanted && 'they run in chromium-no-avif' 
       const [seed] = failing;
       const { plan, difference } = await comparison.shrink(
         planOf(seed),
-        results[seed - start].difference,
+        results[seeds.indexOf(seed)].difference,
       );
       const small = {
         difference,

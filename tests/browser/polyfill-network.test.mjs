@@ -303,4 +303,19 @@ inBrowsers(['webkit-hidden-avif'], (browser) => {
       held.allow();
       assert.deepEqual((await settledImage(browser)).size, size);
     });
+
+  test('once it has needed help, WebKit does not ask for a file that a script names', async () => {
+    const { url, exchanges } = browser.server.file(fixture('still'));
+    await browser.visit(
+      `${SCRIPT}<img src="/fixtures/green.avif" ${LOGGED}><img id="late" ${LOGGED}>`,
+    );
+    await settledImage(browser);
+    await browser.evaluate((url) => void (document.images.late.src = url), url);
+    const { events, size } = await settledImage(browser, '#late');
+    assert.deepEqual([events, size], [['load'], [64, 48]]);
+    assert.deepEqual(
+      exchanges.map(({ request }) => isImageRequest(request)),
+      [false],
+    );
+  });
 });

@@ -152,9 +152,9 @@ inBrowsers(['wpe', 'firefox-91', 'chromium-no-avif'], (browser) => {
     const file = avifenc([quadrants], '--lossless --speed 10');
     const files = Array.from({ length: 10 }, () => browser.server.file(file));
     await visit(`<script>
-        var sizes = new Map();
+        var [sizes, lightTypes] = [new Map(), new Set()];
         var { createObjectURL, revokeObjectURL } = URL;
-        URL.createObjectURL = (blob) => { const url = createObjectURL(blob); sizes.set(url, blob.size); return url; };
+        URL.createObjectURL = (blob) => { const url = createObjectURL(blob); sizes.set(url, blob.size); if (blob.size < 1e6) lightTypes.add(blob.type); return url; };
         URL.revokeObjectURL = (url) => { sizes.delete(url); revokeObjectURL(url); };
         var isExact = (image) => sizes.get(agent.actualSrc(image)) > 3 * 1920 * 1080;
         var isWithinBudget = () => [...sizes.values()].reduce((sum, size) => sum + size, 0) <= 32 << 20;
@@ -172,6 +172,8 @@ inBrowsers(['wpe', 'firefox-91', 'chromium-no-avif'], (browser) => {
       assert.deepEqual([events, size], [['load'], '1920x1080']);
       assertColors(colors, QUADRANTS);
     }
+
+    assert.deepEqual(await browser.evaluate(() => [...window.lightTypes]), ['image/jpeg']);
 
     const requests = files.map(({ exchanges }) => exchanges.length);
     const index = await browser.evaluate(async () => {

@@ -6,13 +6,12 @@ import { until } from '../dom.js';
 import type { Opening } from '../editor.js';
 import type { Screen } from './consumer.js';
 import { forget, keep, type Kept } from './budget.js';
-import { lightCopyOf, writesJpeg } from './canvas.js';
 import { convertSvg } from './conversions.js';
-import { jpegCopyOf } from './jpeg-copy.js';
-import { letGo } from './loading.js';
+import type { lightCopyOf } from './light-copy.js';
 import { prepareLoop, type Loop } from './loop.js';
 import { displayGamut, playAsPng, type Png } from './play.js';
 import { free, Stage } from './stage.js';
+import { makeRoom } from './trimming.js';
 
 const OUT_OF_SIGHT_POLL_MS = 250;
 /** A light copy of a smaller picture would save too little. */
@@ -72,16 +71,17 @@ class Pictures implements Kept {
       this.playback = undefined;
       this.stage.freeFrames();
     }
-    if (this.file && !this.stage.closed) await keep(this);
+    // Decoding must not run ahead of making room.
+    if (this.file && !this.stage.closed && keep(this)) await makeRoom().catch(ignore);
   }
 
   distance(): number {
     return this.stage.distance();
   }
 
-  async lighten(): Promise<boolean> {
+  async lighten(copy: typeof lightCopyOf): Promise<boolean> {
     const { stage } = this;
-    this.lightCopy ??= await this.makeLightCopy();
+    this.lightCopy ??= await copy(this.file!, stage, this.hasAlpha);
     if (!this.lightCopy) return false;
     await stage.show(await stage.load(this.lightCopy), true, this.animated);
     return true;
@@ -103,14 +103,6 @@ class Pictures implements Kept {
     this.dropCopy();
     this.playback?.close();
     this.stage.close();
-  }
-
-  private async makeLightCopy(): Promise<Blob | null> {
-    if (!this.hasAlpha && !writesJpeg()) return jpegCopyOf(this.file!);
-    const exact = await this.stage.loadCurrent();
-    const copy = exact ? await lightCopyOf(exact.image, this.hasAlpha) : null;
-    letGo(exact);
-    return copy;
   }
 
   /** Resolves to the size of what stays on show, or to 0 if playing the file again would not end on that. */

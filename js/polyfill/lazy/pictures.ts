@@ -1,6 +1,6 @@
 // Turns a file into pictures that any browser can show, and does so again when the budget has taken them.
 
-import { ignore } from '../../errors.js';
+import { ignore, type AvifError } from '../../errors.js';
 import type { DecodeOptions, Playback } from '../../types.js';
 import { until } from '../dom.js';
 import type { Opening } from '../editor.js';
@@ -64,7 +64,11 @@ class Pictures implements Kept {
   /** Resolves when the last picture shows, or the browser has taken the animation over. */
   async play(options: DecodeOptions): Promise<void> {
     try {
-      this.bytes = await this.showAll(options);
+      this.bytes = await this.showAll(options).catch((error: unknown) => {
+        // In old WebKit, about one first decode in 500 traps, and the same bytes then decode.
+        if ((error as AvifError).code === 'internal') return this.showAll(options);
+        throw error;
+      });
       if (this.bytes >= MIN_KEPT_BYTES) this.file ??= await this.copy?.arrayBuffer().catch(ignore);
     } finally {
       this.dropCopy();

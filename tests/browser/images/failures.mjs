@@ -7,7 +7,7 @@ import { BLUE, fixture } from '../../support/fixtures.mjs';
 import { isImageRequest } from '../../support/hide-avif.mjs';
 import { dam } from '../../support/server.mjs';
 import { LOGGED, requestsFor, SCRIPT, settledImage } from '../pages.mjs';
-import { BROKEN } from './outcomes.mjs';
+import { BROKEN, STILL } from './outcomes.mjs';
 
 export function testFailures(browser, { other, show, warnings }) {
   test('a file that fails gives one error and one line that says why', async () => {
@@ -25,6 +25,23 @@ export function testFailures(browser, { other, show, warnings }) {
       assert.match(lines[0], reason);
     }
   });
+
+  for (const [crashes, outcome] of [
+    [1, STILL],
+    [Infinity, BROKEN],
+  ]) {
+    test(`a decoder that crashes ${crashes === 1 ? 'once' : 'always'} gives ${outcome.events}`, async () => {
+      await browser.visit(`<script>
+        var [instances, instantiate] = [0, WebAssembly.instantiate];
+        WebAssembly.instantiate = async (...args) => {
+          const exports = Object.assign({}, (await instantiate(...args)).exports);
+          if (instances++ < ${crashes}) exports.task_step = () => { throw new WebAssembly.RuntimeError('unreachable'); };
+          return { exports };
+        };
+      </script>${SCRIPT.replace('>', ' data-workers="0">')}<img src="/fixtures/still.avif" ${LOGGED}>`);
+      assert.deepEqual(await settledImage(browser), outcome);
+    });
+  }
 
   test('a broken URL that is set again before its error gives one error', async () => {
     // The polyfill gives up while the browser's second attempt is still under way.

@@ -48,8 +48,9 @@ export class Stage {
   }
 
   async show(loaded: Loaded, complete: boolean, animated: boolean): Promise<void> {
-    // WebKit paints even a first picture only once it has decoded it, and may then forget to.
-    if ((this.current || isWebKit()) && this.distance() === 0) await decodeAhead(loaded);
+    const decoding = this.distance() === 0 && (this.current || isWebKit()) && decodeAhead(loaded);
+    // A first picture takes the place of nothing, so it need not wait.
+    if (this.current) await decoding;
     this.hold(loaded);
     this.showUrl(loaded.url, complete, animated);
   }

@@ -16,10 +16,8 @@ export class PngMemory {
     const [start, { spare }] = [overheadOf(length), this];
     const end = start + length;
     this.spare = undefined;
-    return (spare && spare.length >= end ? spare.fill(0, 0, end) : allocate(end)).subarray(
-      start,
-      end,
-    );
+    const room = spare && spare.length >= end ? spare.fill(0, 0, end) : allocate(end);
+    return room.subarray(start, end);
   }
 
   /**

@@ -140,8 +140,8 @@ function pngSink(
     finish({ lastRegion, coverage }, isComplete) {
       if (lastRegion) add(lastRegion);
       const picture = rows!;
-      if (coverage < 1 && picture.channels === 3)
-        return encode(opaqueOnlyIn(areas, picture), false);
+      const hasHoles = coverage < 1 && picture.channels === 3;
+      if (hasHoles) return encode(opaqueOnlyIn(areas, picture), false);
       areas = [];
       if (isComplete) rows = undefined;
       return encode(picture, isComplete);

@@ -170,6 +170,8 @@ export class Registry {
   }
 
   private readonly endHeadStart = (): void => {
+    // The first files have had the link for long, and mostly only wait for the decoder.
+    if (this.isDecoderFirst) this.underWay.clear();
     this.isDecoderFirst = false;
     this.schedule();
   };

@@ -48,9 +48,8 @@ export class Stage {
   }
 
   async show(loaded: Loaded, complete: boolean, animated: boolean): Promise<void> {
-    const decoding = this.distance() === 0 && (this.current || isWebKit()) && decodeAhead(loaded);
-    // A first picture takes the place of nothing, so it need not wait.
-    if (this.current) await decoding;
+    // WebKit needs this for a first picture too: `drawImage` draws nothing while it is being decoded.
+    if ((this.current || isWebKit()) && this.distance() === 0) await decodeAhead(loaded);
     this.hold(loaded);
     this.showUrl(loaded.url, complete, animated);
   }

@@ -11,9 +11,9 @@ export const isWebKit = () => /Apple/.test((navigator as { vendor: string }).ven
 /** Images of our own that are loading. Their failure is an answer, and needs no decoding. */
 export const testImages = new Set<HTMLImageElement>();
 
-/** An image that the polyfill leaves to the browser. */
+/** An image for our own use. It is left to the browser for as long as it is set up `natively`. */
 export function makeImage(page: Document): HTMLImageElement {
-  return natively(() => page.createElement('img'));
+  return page.createElement('img');
 }
 
 /**
@@ -37,13 +37,15 @@ export function loadsNatively(
   image = makeImage(page),
 ): Promise<boolean> {
   testImages.add(image);
-  return new Promise((resolve) => {
-    image.onload = image.onerror = (event) => {
-      testImages.delete(image);
-      resolve((event as Event).type === 'load');
-    };
-    natively(() => (image.src = url));
-  });
+  return new Promise((resolve) =>
+    natively(() => {
+      image.onload = image.onerror = (event) => {
+        testImages.delete(image);
+        resolve((event as Event).type === 'load');
+      };
+      image.src = url;
+    }),
+  );
 }
 
 /**

@@ -59,8 +59,8 @@ export interface Events {
   cleared: WeakMap<Element, string>;
   /** Filters an element's events wherever it goes, in the document or out of it. */
   attach(element: Element): void;
-  /** Gives the page an error that was kept from it. */
-  sendError(target: Element): void;
+  /** Gives the page an event that was kept from it. */
+  send(target: Element, type: string): void;
 }
 
 export interface Files {

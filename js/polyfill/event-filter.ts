@@ -12,7 +12,7 @@ export class EventFilter implements Events {
   private removed = false;
   /** One event can pass several of our listeners, and we send some ourselves. */
   private readonly handled = new WeakSet<Event>();
-  private readonly attached = new WeakSet<Element>();
+  readonly attached = new WeakSet<Element>();
   readonly awaited = new WeakSet<Element>();
   readonly placed = new WeakSet<Element>();
   readonly missed = new WeakSet<Element>(
@@ -41,8 +41,8 @@ export class EventFilter implements Events {
     }
   }
 
-  sendError(target: Element): void {
-    const event = new Event('error');
+  send(target: Element, type: string): void {
+    const event = new Event(type);
     this.handled.add(event);
     target.dispatchEvent(event);
   }

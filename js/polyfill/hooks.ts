@@ -1,12 +1,11 @@
 // Nothing announces a new shadow root, style rule or frame document, and the events of an image
-// outside the document reach no listener of ours. So we wrap the functions that make them. We also
-// wrap the ways to ask about an image, as one that waits for us must seem to be loading.
+// outside the document reach no listener of ours. So we wrap the functions that make or use them. We
+// also wrap the ways to ask about an image, as one that waits for us must seem to be loading.
 
 import { attempt, imagesIn, isConnected, isImage } from './dom.js';
 import type { EventFilter } from './event-filter.js';
 import type { Keeper } from './editor.js';
 import { forPageChanges } from './observers.js';
-import { URL_ATTRIBUTES } from './urls.js';
 import type { Watcher } from './watcher.js';
 import type { NativeCall, Wrap } from './wrap.js';
 
@@ -19,9 +18,6 @@ export interface Hooked {
   onNewRules: (css: string) => void;
 }
 
-const IMAGE_HOLDERS = new Set<unknown>(['img', 'IMG', ...URL_ATTRIBUTES.keys()]);
-const mayShowImage = (name: unknown): boolean => IMAGE_HOLDERS.has(name);
-
 export function addHooks(
   view: Window,
   wrap: Wrap,
@@ -29,7 +25,7 @@ export function addHooks(
   watcher: Watcher,
   { currentKeeper, onImage, onWindow, onFrame, onNewRules }: Hooked,
 ): void {
-  /** Images that a script has just made, while a look at them is queued. */
+  /** Images that a script has just made or first used, while a look at them is queued. */
   let fresh: HTMLImageElement[] | undefined;
   const lookAtFresh = () => {
     const images = fresh!;
@@ -49,7 +45,7 @@ export function addHooks(
     if (!fresh) void Promise.resolve((fresh = [])).then(lookAtFresh);
     const made = call();
     const node = made || (self as Element);
-    if (URL_ATTRIBUTES.has(node.localName)) filter.attach(node);
+    if (node.localName === 'image') filter.attach(node);
     if (isImage(node) || node.firstChild) {
       for (const image of isImage(node) ? [node] : imagesIn(node)) {
         fresh.push(image);
@@ -61,15 +57,28 @@ export function addHooks(
   // These may put nodes beside the element. In a document, its observer finds them.
   const inserting = (call: NativeCall<undefined>, self: Node) =>
     isConnected(self) ? call() : making(call, self.parentNode || self);
-  wrap('', 'Image', 'value', making);
   wrap('Document', 'importNode adoptNode', 'value', making);
-  wrap('Document', 'createElement', 'value', making, undefined, mayShowImage);
-  wrap('Document', 'createElementNS', 'value', making, undefined, (_, name) => mayShowImage(name));
+  wrap('Document', 'createElementNS', 'value', making, undefined, (_, name) => name === 'image');
   wrap('Node', 'cloneNode', 'value', making);
   wrap('Range', 'createContextualFragment cloneContents', 'value', making);
   wrap('Element', 'innerHTML', 'set', making);
   wrap('Element', 'outerHTML', 'set', inserting);
   wrap('Element', 'insertAdjacentHTML', 'value', inserting);
+
+  // A wrapped `createElement` would slow down every page that a script builds. A new image does
+  // nothing until it gets a file or a listener, and so we meet it then.
+  const using = (call: NativeCall<unknown>, self: Element) => {
+    if (isImage(self) && !filter.attached.has(self)) making(() => self, self);
+    return call();
+  };
+  const image = 'HTMLImageElement';
+  wrap(image, 'src srcset', 'set', using);
+  wrap(image, 'setAttribute setAttributeNS', 'value', using);
+  wrap('HTMLElement', 'onload onerror', 'set', using);
+  wrap(image, 'addEventListener', 'value', (call, self: Element, [type]) => {
+    if (type === 'load') filter.awaited.add(self);
+    return using(call, self);
+  });
 
   const onShadowRoot = after((host: Element, root: ShadowRoot) => {
     filter.listen(root);
@@ -94,16 +103,6 @@ export function addHooks(
   );
 
   type Image = HTMLImageElement;
-  const image = 'HTMLImageElement';
-  const onListener = after((self: unknown) => isImage(self) && filter.awaited.add(self));
-  wrap(
-    'EventTarget',
-    'addEventListener',
-    'value',
-    onListener,
-    undefined,
-    (type) => type === 'load',
-  );
   wrap(image, 'complete', 'get', (call, self: Image) => !currentKeeper().isPending(self) && call());
   wrap(
     image,

@@ -38,8 +38,8 @@ interface Suspect {
   holder: Element;
   file: string;
   progress: Attempt;
-  /** The page has yet to see the browser's `error`. */
-  hasHeldError?: boolean;
+  /** The type of the browser's event, if the page has yet to see it. */
+  heldEvent: string;
   isLookedAt?: boolean;
   hiding?: Animation | undefined;
 }
@@ -56,7 +56,7 @@ export class ImageDetector implements Keeper {
   private readonly observer = new MutationObserver((records) => {
     for (const { target } of records) {
       const suspect = this.suspects.get(target as Element);
-      if (suspect) suspect.hasHeldError = false;
+      if (suspect) suspect.heldEvent = '';
     }
   });
 
@@ -77,10 +77,11 @@ export class ImageDetector implements Keeper {
     if (type === 'load' && this.ignoresLoadOf(element)) return true;
     const url = currentFile(element);
     // The browser loads an SVG file even if it cannot show the AVIF file inside.
-    const failed = type === 'error' || (embedsAvif(url) && this.suspects.has(element));
+    const failed = type === 'error' || embedsAvif(url);
     if (!url || isExempt(element)) return true;
-    const isHeld = this.suspect(element, url, failed ? Attempt.Failed : Attempt.Loaded, failed);
-    return !isHeld || !failed;
+    if (failed) return !this.suspect(element, url, Attempt.Failed, type);
+    this.suspect(element, url, Attempt.Loaded);
+    return true;
   }
 
   examine(image: HTMLImageElement): void {
@@ -117,7 +118,7 @@ export class ImageDetector implements Keeper {
     if (!suspect || suspect.file !== urlOf(image) || suspect.progress === Attempt.Loaded)
       return false;
     const mayHaveError = !suspect.file || looksLikeAvif(suspect.file);
-    return suspect.hasHeldError || (mayHaveError && !this.events.missed.has(image));
+    return !!suspect.heldEvent || (mayHaveError && !this.events.missed.has(image));
   }
 
   async decode(image: HTMLImageElement, decodeNatively: () => Promise<void>): Promise<void> {
@@ -142,18 +143,18 @@ export class ImageDetector implements Keeper {
     holder: Element,
     file: string,
     progress: Attempt,
-    hasHeldError = false,
+    heldEvent = '',
     key: Element | string = holder,
   ): boolean {
     if (this.editor) return false;
     const known = this.suspects.get(key);
-    const news: Suspect = { holder, file, progress, hasHeldError };
+    const news: Suspect = { holder, file, progress, heldEvent };
     const suspect = known?.file === file ? Object.assign(known, news) : news;
     if (known !== suspect) known?.hiding?.cancel();
     // Images that load before the probes have answered are examined afterwards.
     if (this.support || progress !== Attempt.Loaded) this.suspects.set(key, suspect);
     else this.suspects.delete(key);
-    if (hasHeldError) {
+    if (heldEvent) {
       this.events.attach(holder);
       this.observer.observe(holder, { attributes: true, attributeFilter: ['src', 'srcset'] });
     }
@@ -191,7 +192,10 @@ export class ImageDetector implements Keeper {
   /** Nearly every image of a page that needs no help ends here, and so costs that page next to nothing. */
   private ignoresLoadOf(element: Element): boolean {
     const { support } = this;
-    return (!support || (support.sequence && !support.forced)) && !this.suspects.has(element);
+    const isFine = support
+      ? support.sequence && !support.forced
+      : !embedsAvif((element as HTMLImageElement).src);
+    return isFine && !this.suspects.has(element);
   }
 
   /** Returns whether it stays a suspect. If not, `isFresh` says that its event is still on its way. */
@@ -202,7 +206,7 @@ export class ImageDetector implements Keeper {
     const hasSources =
       isBroken && !support.still && isImage(holder) && usableAvifSources(holder).length > 0;
     if (!hasSources && !this.requestOf(suspect)) {
-      if (isFresh) suspect.hasHeldError = false;
+      if (isFresh) suspect.heldEvent = '';
       this.release(key, suspect);
       return false;
     }
@@ -274,15 +278,15 @@ export class ImageDetector implements Keeper {
     }
   }
 
-  private release(key: Element | string, { holder, file, hasHeldError, hiding }: Suspect): void {
+  private release(key: Element | string, { holder, file, heldEvent, hiding }: Suspect): void {
     const { editor, events } = this;
     this.suspects.delete(key);
     hiding?.cancel();
     if (key !== holder) return;
     // The page may have asked for another file since, or for this one again.
     const stands = currentFile(holder) === file && (!isImage(holder) || isComplete(holder));
-    if (hasHeldError && stands) {
-      if (!editor || editor.allows(holder, 'error')) events.sendError(holder);
+    if (heldEvent && stands) {
+      if (!editor || editor.allows(holder, 'error')) events.send(holder, heldEvent);
     } else if (isImage(holder)) editor?.examine(holder);
   }
 }

@@ -97,7 +97,8 @@ export function scopeFor(support: Support, url: string, loaded: boolean): Scope 
   const { still, sequence, forced } = support;
   // Where AVIF mostly works, a stranger's broken image is unlikely to be one, and may be a beacon.
   const plausible = looksLikeAvif(url) || isSameOrigin(url);
+  if (embedsAvif(url) && (loaded || still)) return undefined;
   if (!loaded) return plausible || !still ? 'any' : undefined;
-  if (!plausible || !still || embedsAvif(url)) return undefined;
+  if (!plausible || !still) return undefined;
   return forced || (sequence ? undefined : 'cached');
 }

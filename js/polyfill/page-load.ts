@@ -30,7 +30,7 @@ export function holdLoad(page: Document, isWaiting: () => boolean): void {
     delayed.delete(page);
     // Firefox would send `load` while the frame is half removed, and count it in `window.frames`.
     // An image keeps it waiting a moment longer.
-    makeImage(page).src = 'data:,';
+    natively(() => (makeImage(page).src = 'data:,'));
     host.remove();
   });
 }

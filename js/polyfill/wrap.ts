@@ -8,7 +8,8 @@ export type NativeCall<Result> = (self?: unknown, args?: unknown[]) => Result;
 
 /**
  * Wraps members of a class's prototype, or of the window if `className` is empty. `names` are
- * separated by spaces. Whatever this browser lacks is left out, unless there is a `standIn` for it.
+ * separated by spaces. A method that the class inherits is wrapped for that class alone. Whatever this
+ * browser lacks is left out, unless there is a `standIn` for it.
  * For a method of up to three arguments that pages call very often, `matters` tells from the first two
  * whether to step in.
  */
@@ -39,6 +40,13 @@ export function useNativelyOf(first: typeof natively): void {
   natively = first;
 }
 
+/** It looks the method up at each call, since a later script may replace that. */
+function inherited(owner: object, name: string): AnyFunction {
+  return function (this: unknown, ...args) {
+    return (Object.getPrototypeOf(owner) as Record<string, AnyFunction>)[name]!.apply(this, args);
+  };
+}
+
 /** Returns a function that wraps things in one window, and one that unwraps them all. */
 export function wrapperFor(view: Window): [wrap: Wrap, unwrap: () => void] {
   const removers: (() => void)[] = [];
@@ -53,10 +61,9 @@ export function wrapperFor(view: Window): [wrap: Wrap, unwrap: () => void] {
         (Object.getOwnPropertyDescriptor(owner, name) as Record<Part, AnyFunction> | undefined)?.[
           part
         ];
-      const define = (value: unknown) =>
-        Reflect.defineProperty(owner, name, { [part]: value, configurable: true });
       const own = current();
-      const original = own || standIn;
+      const isInherited = !own && part === 'value' && name in owner;
+      const original = isInherited ? inherited(owner, name) : own || standIn;
       if (!original) continue;
       const run = (call: NativeCall<unknown>, self: unknown, args: unknown[]) =>
         active && !bypassed ? around(call as never, self as never, args) : call();
@@ -78,6 +85,10 @@ export function wrapperFor(view: Window): [wrap: Wrap, unwrap: () => void] {
         },
       };
       const defined = matters ? wrapper : proxy;
+      const define = (value: unknown) =>
+        isInherited
+          ? Reflect.set(owner, name, value)
+          : Reflect.defineProperty(owner, name, { [part]: value, configurable: true });
       define(defined);
       // If another script has wrapped our wrapper, it stays, and does nothing.
       removers.push(

@@ -15,6 +15,15 @@ const EVERY_KIND = `<main><img src="${STILL}" alt="a &amp; &quot;b&quot;">
   <video poster="${STILL}"></video><svg><image href="${STILL}" width="9" height="9"/></svg>
   <noscript><img src="other.png"></noscript></main>`;
 
+/** Runs in the page. */
+async function showSvg() {
+  const svg = `<svg xmlns="http://www.w3.org/2000/svg" width="64" height="48">
+    <image width="64" height="48" href="data:image/avif;base64,${window.file}"/></svg>`;
+  const image = new Image();
+  image.src = `data:image/svg+xml,${encodeURIComponent(svg)}`;
+  return [await agent.outcome(image), agent.quadrants(image)];
+}
+
 differentially((compare, browser) => {
   const withRealLack = browser.skipIn(/hidden|no-avif/, 'it has AVIF everywhere but in an <img>');
 
@@ -343,18 +352,38 @@ differentially((compare, browser) => {
     check: ([whole]) => assert.equal(whole[0], 64),
   });
 
-  compare('an SVG image that has an AVIF file inside it shows that file', {
-    options: browser.skipIn(/hidden/, 'it has AVIF inside SVG'),
-    html: `<script>var file = '${fixture('still').toString('base64')}'</script>`,
+  for (const [when, call] of [
+    ['after the page has loaded', ''],
+    ['before the probes have answered', 'var early = showSvg()'],
+  ]) {
+    compare(`an SVG image that has an AVIF file inside it shows that file, ${when}`, {
+      options: browser.skipIn(/hidden/, 'it has AVIF inside SVG'),
+      html: `<script>var file = '${fixture('still').toString('base64')}'; ${showSvg}; ${call}</script>`,
+      run: () => window.early || window.showSvg(),
+      check: ([event, [red]]) => assert.deepEqual([event, red], ['load', [200, 40, 40, 255]]),
+    });
+  }
+
+  compare('an image outside the document loads, however a script gives it its file', {
+    html: `<script>
+      var url = '${STILL}';
+      var images = [
+        (image) => (image.src = url + '?1'),
+        (image) => (image.srcset = url + '?2'),
+        (image) => image.setAttribute('src', url + '?3'),
+        (image) => image.setAttributeNS(null, 'src', url + '?4'),
+        (image) => ((image.onload = () => {}), Element.prototype.setAttribute.call(image, 'src', url + '?5')),
+      ].map((give) => {
+        const image = document.createElement('img');
+        return give(image), image;
+      });
+    </script>`,
     run: async () => {
-      const svg = `<svg xmlns="http://www.w3.org/2000/svg" width="64" height="48">
-        <image width="64" height="48" href="data:image/avif;base64,${window.file}"/></svg>`;
-      const image = new Image();
-      image.src = `data:image/svg+xml,${encodeURIComponent(svg)}`;
-      await agent.outcome(image);
-      return agent.quadrants(image);
+      // Asking for `complete` would make the polyfill look at the image.
+      await agent.until(() => window.images.every((image) => image.naturalWidth));
+      return window.images.map(agent.size);
     },
-    check: ([red]) => assert.deepEqual(red, [200, 40, 40, 255]),
+    check: is(Array(5).fill('64x48')),
   });
 
   for (const policy of ['', '; trusted-types avifill']) {

@@ -62,7 +62,7 @@ export function allowsError(
     fail(_, warn) {
       done();
       warn?.();
-      events.sendError(element);
+      events.send(element, 'error');
     },
     dismiss: () => wasConnected && done(),
   });

@@ -74,7 +74,7 @@ export class ImageOverride implements Consumer {
     if (effects & Effect.Warn) this.warn();
     if (effects & (Effect.Resolve | Effect.Reject)) this.resolve(!!(effects & Effect.Resolve));
     if (effects & (Effect.Resolve | Effect.Reject | Effect.Leave)) host.unsettled.delete(this);
-    if (effects & Effect.SendError) host.events.sendError(element);
+    if (effects & Effect.SendError) host.events.send(element, 'error');
     return !!(effects & Effect.Pass);
   }
 
@@ -136,7 +136,7 @@ export class ImageOverride implements Consumer {
     const { element } = this;
     const hasFailed =
       this.state === State.HandedBack && isComplete(element) && !element.naturalWidth;
-    if (hasFailed && this.feed(On.FileError)) this.host.events.sendError(element);
+    if (hasFailed && this.feed(On.FileError)) this.host.events.send(element, 'error');
   }
 
   /** Returns the finished picture, if it will stay valid for a moment longer. */

@@ -33,12 +33,14 @@ export async function loadFile(file: Blob): Promise<Loaded> {
 }
 
 export function loadUrl(url: string): Promise<Loaded | undefined> {
-  const image = natively(() => new Image());
-  return new Promise((resolve) => {
-    image.onload = () => resolve({ url, image });
-    image.onerror = () => resolve(undefined);
-    image.src = url;
-  });
+  const image = new Image();
+  return new Promise((resolve) =>
+    natively(() => {
+      image.onload = () => resolve({ url, image });
+      image.onerror = () => resolve(undefined);
+      image.src = url;
+    }),
+  );
 }
 
 /** WebKit and Firefox paint nothing in a large picture's place until they have decoded it. */

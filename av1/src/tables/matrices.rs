@@ -11,39 +11,56 @@ use avifill_rav1d::src::qm::{qm_tbl_32x16, qm_tbl_32x32_t};
 
 /// The square matrix's 32 rows, and then the wide one's 16.
 const PAIR: usize = 48 * 32;
-/// A pair for each of 15 levels, for luma and then for chroma.
-const LEN: usize = 30 * PAIR;
+/// Each of 15 levels has a pair for luma and one for chroma.
+const LEVEL: usize = 2 * PAIR;
+const LEN: usize = 15 * LEVEL;
+/// The matrices of level `n` are those of this level, sampled every `15 - n` tenths of an entry and
+/// rounded. So this one is coded first.
+const MODEL_LEVEL: usize = 5;
 
-/// Each entry is expected to continue the plane through its three neighbours. How that fails is
-/// much as it did at the level before, and in the wide matrix as the square one suggests.
+/// An entry that lies within the model's matrix is off by one at most, and mostly in the same
+/// direction as its neighbours. Any other is expected to continue the plane through three neighbours.
 const fn walk<const PACKS: bool>(coder: &mut Coder<PACKS>, table: &mut [u8]) {
-    let (mut errors, mut index) = ([0; PAIR + 32], 0);
-    while index < LEN {
-        let (at, x, y) = (index % PAIR, index % 32, index % PAIR / 32);
-        let left = if x > 0 { table[index - 1] as i32 } else { 0 };
-        let above = if y % 32 > 0 { table[index - 32] as i32 } else { 0 };
-        let corner = if y % 32 > 0 && x > 0 { table[index - 33] as i32 } else { 0 };
-        let guess = left + above - corner;
-        let hint = match y {
-            32.. => 5 + class(table[index - at + 64 * (y - 32) + x] as i32 - guess),
-            _ => class(errors[at + 31] + errors[at]),
+    // In hundredths, for the entries before `x` in this row and for the others in the row above.
+    let (mut excesses, mut step) = ([0; 33], 0);
+    while step < LEN {
+        let index = (step + MODEL_LEVEL * LEVEL) % LEN;
+        let (level, x, y) = (index / LEVEL, index % 32, index % PAIR / 32 % 32);
+        let (first, is_square) = (index - 32 * y - x, index % PAIR < 32 * 32);
+        let [across, down] = [x * (15 - level), y * (15 - level)];
+        let last_row = if is_square { 31 } else { 15 };
+        let (guess, context) = if level != MODEL_LEVEL && across <= 310 && down <= 10 * last_row {
+            let hundredths = interpolate(table, MODEL_LEVEL * LEVEL + first % LEVEL, across, down);
+            let fraction = (hundredths + 50) % 100 + (excesses[x] + excesses[x + 1]) / 3;
+            (hundredths, 30 + 30 * (hundredths % 100 == 0) as i32 + (fraction + 100) / 10)
+        } else {
+            let left = if x > 0 { table[index - 1] as i32 } else { 0 };
+            let above = if y > 0 { table[index - 32] as i32 } else { 0 };
+            let corner = if y > 0 && x > 0 { table[index - 33] as i32 } else { 0 };
+            (100 * (left + above - corner), (left + above - 2 * corner) & 15)
         };
-        let error = coder.number(5 * hint + class(errors[at + 32]), 0, table[index] as i32 - guess);
-        (table[index], errors[at + 32]) = ((guess + error) as u8, error);
+        let rounded = (guess + 50) / 100;
+        let entry = rounded + coder.number(context as usize, 0, table[index] as i32 - rounded);
+        table[index] = entry as u8;
+        excesses[x + 1] = if context < 16 { 0 } else { 100 * entry - guess };
         // The square matrix is symmetric, so only its upper triangle is coded.
-        if y < 32 {
-            table[index - at + 32 * x + y] = table[index];
+        if is_square {
+            table[first + 32 * x + y] = entry as u8;
         }
-        index += if x == 31 && y < 31 { y + 2 } else { 1 };
+        step += if is_square && x == 31 && y < 31 { y + 2 } else { 1 };
     }
 }
 
-const fn class(error: i32) -> usize {
-    match error {
-        ..-2 => 0,
-        3.. => 4,
-        _ => (error + 2) as usize,
+/// The matrix that starts at `first`, at a position in tenths. The result is in hundredths.
+const fn interpolate(table: &[u8], first: usize, across: usize, down: usize) -> i32 {
+    let (mut sum, mut corner) = (0, 0);
+    while corner < 4 {
+        let [column, row] = [across / 10 + corner % 2, down / 10 + corner / 2];
+        let weight = (10 - across.abs_diff(10 * column)) * (10 - down.abs_diff(10 * row));
+        sum += weight as i32 * table[first + 32 * row + column] as i32;
+        corner += 1;
     }
+    sum
 }
 
 const PACKED: Packed = {
@@ -53,10 +70,10 @@ const PACKED: Packed = {
         // rav1d has the lower triangle, row by row.
         let (mut entry, mut x, mut y) = (0, 0, 0);
         while y < 32 {
-            square[32 * x + y] = qm_tbl_32x32_t[pair % 15][pair / 15][entry];
+            square[32 * x + y] = qm_tbl_32x32_t[pair / 2][pair % 2][entry];
             (entry, x, y) = if x == y { (entry + 1, 0, y + 1) } else { (entry + 1, x + 1, y) };
         }
-        *rest.first_chunk_mut().unwrap() = qm_tbl_32x16[pair % 15][pair / 15];
+        *rest.first_chunk_mut().unwrap() = qm_tbl_32x16[pair / 2][pair % 2];
         pair += 1;
     }
     let mut bytes = [0; _];
@@ -73,8 +90,7 @@ impl Matrices {
     pub fn new(level: u8, chroma: bool) -> Self {
         static BYTES: [u8; PACKED.1] = trimmed(&PACKED);
         static TABLE: Unpacked<u8, LEN> = Unpacked::new();
-        let pair = 15 * usize::from(chroma) + usize::from(level);
-        Self(&TABLE.get(&BYTES, walk)[pair * PAIR..])
+        Self(&TABLE.get(&BYTES, walk)[usize::from(level) * LEVEL + usize::from(chroma) * PAIR..])
     }
 
     pub fn weights(&self, size: TxSize) -> Weights<'_> {

@@ -1,16 +1,13 @@
 // How long the inspector page takes over very large files, and its longest main-thread task, in Chromium.
 
-import { join } from 'node:path';
-import { ROOT } from '../scripts/setup.mjs';
 import { openBrowser } from '../tests/support/browser.mjs';
 import { machine, printTable } from './report.mjs';
+import { testModule } from './test-modules.mjs';
 
-// The tests' helpers have no types, hence the dynamic imports.
-const support = (/** @type {string} */ path) => import(join(ROOT, `tests/${path}.mjs`));
-const { encode } = await support('support/av1');
-const { Chunk } = await support('support/boxes');
-const { avif, grid, image, track } = await support('support/files');
-const { give, visitInspector } = await support('browser/inspector-page');
+const { encode } = await testModule('support/av1');
+const { Chunk } = await testModule('support/boxes');
+const { avif, grid, image, track } = await testModule('support/files');
+const { give, visitInspector } = await testModule('browser/inspector-page');
 
 const noise = encode({ width: 512, height: 512 });
 const cells = Array.from({ length: 64 }, (_, index) =>

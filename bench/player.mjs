@@ -1,17 +1,15 @@
 // Stepping through a sequence, and a page of stickers beside Chromium's own decoder.
 
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { open } from 'avifill';
-import { ROOT } from '../scripts/setup.mjs';
 import { LOADED, openBrowser } from '../tests/support/browser.mjs';
 import { race, times } from './decode/measure.mjs';
 import { memory, processorTime } from './processes.mjs';
 import { machine, printTable } from './report.mjs';
+import { testModule } from './test-modules.mjs';
 
-// The tests' file builder has no types, hence the dynamic imports.
-const support = (/** @type {string} */ name) => import(join(ROOT, `tests/support/${name}.mjs`));
-const [{ encode }, { avif, track }] = await Promise.all(['av1', 'files'].map(support));
+const { encode } = await testModule('support/av1');
+const { avif, track } = await testModule('support/files');
 const STICKERS = 30;
 const WATCHED_MS = 15_000;
 

@@ -6,17 +6,15 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { decode } from 'avifill';
 import sharp from 'sharp';
-import { ROOT } from '../scripts/setup.mjs';
 import { WORK } from './decode/dav1d.mjs';
 import { tiled } from './decode/large.mjs';
 import { ROUNDS, race, times } from './decode/measure.mjs';
 import { machine, median, printTable } from './report.mjs';
+import { testModule } from './test-modules.mjs';
 import { exitWithoutCorpus } from './without-corpus.mjs';
 
 exitWithoutCorpus('regions');
 
-// The tests' file builder has no types, hence the dynamic imports.
-const support = (/** @type {string} */ name) => import(join(ROOT, `tests/support/${name}.mjs`));
 const CELL = 1024;
 const photograph = await tiled(3, 4);
 
@@ -42,7 +40,7 @@ async function thumbnails() {
 /** Writes a turned grid whose cells are all one part of the photograph, each with its own bytes. */
 async function gridFile(/** @type {number} */ columns, /** @type {number} */ rows) {
   const [{ encode }, { irot }, { avif, grid, image }] = await Promise.all(
-    ['av1', 'boxes', 'files'].map(support),
+    ['support/av1', 'support/boxes', 'support/files'].map(testModule),
   );
   const size = { width: CELL, height: CELL };
   const { y, u, v } = await decode(photograph.file, {

@@ -1,16 +1,13 @@
 // Whether time and memory grow in line with the job: each dimension at a usual count and at ten times it.
 
-import { join } from 'node:path';
 import { configure, open } from 'avifill';
-import { ROOT } from '../scripts/setup.mjs';
 import { machine, printTable } from './report.mjs';
+import { testModule } from './test-modules.mjs';
 
-// The tests' file builder has no types, hence the dynamic imports.
-const support = (/** @type {string} */ path) => import(join(ROOT, `tests/${path}.mjs`));
-const { encode } = await support('support/av1');
-const { Chunk } = await support('support/boxes');
-const { avif, grid, image, track } = await support('support/files');
-const { watchInstances } = await support('robustness/instances');
+const { encode } = await testModule('support/av1');
+const { Chunk } = await testModule('support/boxes');
+const { avif, grid, image, track } = await testModule('support/files');
+const { watchInstances } = await testModule('robustness/instances');
 
 const ROUNDS = 5;
 /** @type {(plane: number, x: number, y: number, frame: number) => number} */

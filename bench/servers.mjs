@@ -8,12 +8,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { ROOT } from '../scripts/setup.mjs';
 import { machine, printTable } from './report.mjs';
+import { testModule } from './test-modules.mjs';
 
-// The tests' file builder has no types, hence the dynamic imports.
-const support = (/** @type {string} */ name) => import(join(ROOT, `tests/support/${name}.mjs`));
-const { blank } = await support('blank');
-const { COSTLY, powers } = await support('costly');
-const { avif, image, overlay, sampleTransform } = await support('files');
+const { blank } = await testModule('support/blank');
+const { COSTLY, powers } = await testModule('support/costly');
+const { avif, image, overlay, sampleTransform } = await testModule('support/files');
 
 /** About the side of the largest square that `maxPixels` allows. */
 const LARGEST = 11520;

@@ -1,4 +1,4 @@
-import { callIn } from './formats/call.js';
+import { onlyPictureOf } from './formats/call.js';
 import { selectsPart, validateOptions } from './options.js';
 import { selectSource } from './session/select-source.js';
 import { Session } from './session/session.js';
@@ -13,9 +13,5 @@ export async function decode<F extends OutputFormat = 'rgba8'>(
   validateOptions(options);
   const prefetchMode = selectsPart(options) ? PrefetchMode.Part : PrefetchMode.Whole;
   const session = new Session(selectSource(source, options), options, prefetchMode);
-  try {
-    return await callIn<Decoded<F> & FrameInfo>(session, 'picture', options).only();
-  } finally {
-    session.close();
-  }
+  return onlyPictureOf(session, options);
 }

@@ -1,10 +1,9 @@
 // A first visit over a slow link, with the decoder's download counted.
 
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ROOT } from '../../scripts/setup.mjs';
 import { readCorpus } from '../../tests/support/corpus.mjs';
 import { median, printTable } from '../report.mjs';
+import { testModule } from '../test-modules.mjs';
 import { CONTENDERS, roundsOr, takeTurns } from './contenders.mjs';
 import { startSlowServer } from './link.mjs';
 
@@ -104,20 +103,13 @@ export async function photographs() {
 
 /** Real sites have these beside their photographs. Each takes a kilobyte or two. */
 async function screenshotAndLogo() {
-  const support = (/** @type {string} */ name) => import(join(ROOT, `tests/support/${name}.mjs`));
-  const { auxiliary, avif, image } = await support('files');
-  const { photograph } = await support('photographs');
-  /** @type {(plane: number, x: number, y: number) => number} */
-  const text = (plane, x, y) => [30, 220, 120][((x >> 1) * 7 + (y >> 2) * 3 + plane) % 3];
+  const { auxiliary, avif, image } = await testModule('support/files');
+  const { photograph, screenshot } = await testModule('support/photographs');
   /** @type {(plane: number, x: number, y: number) => number} */
   const disc = (_, x, y) => (Math.hypot(x - 64, y - 64) < 60 ? 235 : 16);
   const logo = { width: 128, height: 128, sample: disc };
   const alpha = photograph({ ...logo, chroma: '400', full: false });
-  return [
-    // libaom codes this with intra block copy.
-    photograph({ sample: text, flags: ['-s', '6', '-a', 'tune-content=screen'] }).file,
-    avif({ items: [image(1, photograph(logo)), auxiliary(2, alpha, 1)] }),
-  ];
+  return [screenshot().file, avif({ items: [image(1, photograph(logo)), auxiliary(2, alpha, 1)] })];
 }
 
 export async function sixFiles() {

@@ -33,6 +33,18 @@ export function callIn<Result>(
   });
 }
 
+/** The picture of a session that serves nothing else, and so is closed. */
+export async function onlyPictureOf<Result>(
+  session: Session,
+  options: CallOptions,
+): Promise<Result> {
+  try {
+    return await callIn<Result>(session, 'picture', options).only();
+  } finally {
+    session.close();
+  }
+}
+
 type Convert = (picture: PictureResult, pause: () => Promise<void>) => Promise<Blob | Uint16Array>;
 
 /** The format to ask the engine for, and what to do with that. */

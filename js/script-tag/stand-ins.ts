@@ -1,8 +1,9 @@
 // In the later scripts, these functions stand in for code that a page of a few stills does not need. The
 // build puts this file in the place of the five that they come from.
 //
-// dist/avifill.play.js has the code for sequences and for the memory budget. The code that decodes is in the worker's script, and
-// a page needs a copy of it only if it has no worker. dist/avifill.api.js has both, and the JPEG encoder.
+// dist/avifill.play.js has the code for sequences and for the memory budget. The code that decodes is
+// in the worker's script, and a page needs a copy of it only if it has no worker. dist/avifill.api.js
+// has both, and the JPEG encoder.
 
 import type { serve as Serve } from '../engine/serve.js';
 import { describe } from '../errors.js';

@@ -4,6 +4,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { after, test } from 'node:test';
 import { configure, decode, open, preload } from 'avifill';
+import { analyze } from 'avifill/inspect';
 import { collect, streamOf } from '../support/async.mjs';
 import { flat } from '../support/av1.mjs';
 import { clap, icc, imir, irot, nclx } from '../support/boxes.mjs';
@@ -11,7 +12,7 @@ import { useBuild } from '../support/builds.mjs';
 import { auxiliary, avif, exif, image } from '../support/files.mjs';
 import { fixture, QUADRANTS, quadrantsOf } from '../support/fixtures.mjs';
 import { gamma, matrixProfile } from '../support/icc.mjs';
-import { photograph } from '../support/photographs.mjs';
+import { photograph, screenshot } from '../support/photographs.mjs';
 import { hash } from '../support/pixels.mjs';
 import { startServer } from '../support/server.mjs';
 import { importSource } from '../support/source.mjs';
@@ -37,7 +38,6 @@ function startSmall(build = 'simd', options = {}) {
 const photo = (options) => photograph({ width: 130, height: 100, ...options });
 const coded = photo();
 const described = (options) => avif({ items: [image(1, coded, options)] });
-const text = (plane, x, y) => [30, 220, 120][((x >> 1) * 7 + (y >> 2) * 3 + plane) % 3];
 
 const ORDINARY = {
   '4:2:0': coded.file,
@@ -51,11 +51,8 @@ const ORDINARY = {
   }),
   tiles: photo({ flags: ['--tilecolslog2', '1', '--tilerowslog2', '1'] }).file,
   'quantiser matrices': photo({ flags: ['-a', 'enable-qm=1'] }).file,
-  palettes: photo({
-    sample: text,
-    flags: ['-s', '6', '-a', 'tune-content=screen', '-a', 'enable-intrabc=0'],
-  }).file,
-  'intra block copy': photo({ sample: text, flags: ['-s', '6', '-a', 'tune-content=screen'] }).file,
+  palettes: screenshot('-a', 'enable-intrabc=0').file,
+  'intra block copy': screenshot().file,
   'a crop and a turn': described({ properties: [clap(coded, [2, 4, 60, 50]), irot(1), imir(0)] }),
   'Display P3': fixture('p3'),
   'a matrix profile': described({ properties: [icc(matrixProfile(9, gamma(2.2)))] }),
@@ -74,6 +71,12 @@ const OTHERS = {
     items: [image(1, coded), image(2, flat([9, 9, 9]), { references: { thmb: [1] } })],
   }),
 };
+
+test('the screenshots use the tools that they are named for', async () => {
+  const modesOf = async (name) => (await analyze(ORDINARY[name])).blocks.map(({ mode }) => mode);
+  assert.ok((await modesOf('palettes')).includes('PALETTE'));
+  assert.ok((await modesOf('intra block copy')).includes('INTRA_BLOCK_COPY'));
+});
 
 async function allOf(source) {
   const file = await open(source);

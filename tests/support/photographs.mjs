@@ -28,3 +28,14 @@ export function photograph({ flags = [], depth = 8, seed = 1, ...options } = {})
     ...options,
   });
 }
+
+/** Lines of a few made-up letters, which libaom codes with palettes and intra block copy. */
+export function screenshot(...flags) {
+  const random = seeded(1);
+  const dots = Array.from({ length: 4 * 8 * 8 }, () => (random() < 0.4 ? 30 : 220));
+  const sample = (plane, x, y) => {
+    const letter = ((x >> 4) + 3 * (y >> 4)) % 4;
+    return plane ? 128 : dots[64 * letter + 8 * ((y >> 1) % 8) + ((x >> 1) % 8)];
+  };
+  return photograph({ sample, flags: ['-s', '6', '-a', 'tune-content=screen', ...flags] });
+}

@@ -1,15 +1,11 @@
 // A light copy by our own encoder, for a browser whose canvas cannot write JPEG.
 
-import { callIn } from '../../formats/call.js';
+import { onlyPictureOf } from '../../formats/call.js';
 import { Session } from '../../session/session.js';
 import { PrefetchMode } from '../../sources/download.js';
 import { bytesSource } from '../../sources/memory.js';
 
 export async function jpegCopyOf(file: ArrayBuffer): Promise<Blob> {
   const session = new Session(bytesSource(file), {}, PrefetchMode.Whole);
-  try {
-    return (await callIn<{ data: Blob }>(session, 'picture', { format: 'jpeg' }).only()).data;
-  } finally {
-    session.close();
-  }
+  return (await onlyPictureOf<{ data: Blob }>(session, { format: 'jpeg' })).data;
 }

@@ -80,16 +80,10 @@ export class Survey {
     // Declarations that follow a nested rule belong to the rule around them.
     const selecting = 'keyText' in rule || rule.selectorText ? rule : rule.parentRule;
     const usersOf = () => usersOfRule(selecting as CSSStyleRule, root, this.page);
-    this.add(rule, base, top, usersOf, !timingOf(windowOf(root)!, base)?.redirectEnd);
+    this.add(rule, base, top, usersOf);
   }
 
-  private add(
-    owner: Owner,
-    base: string,
-    top: Element,
-    usersOf: () => Users,
-    isBaseKnown = true,
-  ): void {
+  private add(owner: Owner, base: string, top: Element, usersOf: () => Users): void {
     const style = styleOf(owner);
     const actual = natively(() => style?.cssText) ?? '';
     this.tracker.keepSpellings(owner, spellingsIn(ownText(actual, style)));
@@ -103,6 +97,8 @@ export class Survey {
       const variable = custom.find((text) => spellingsIn(text).includes(written))?.split(':')[0];
       const users = variable ? heirsOf(usersOf(), this.page) : usersOf();
       const likelyUrl = resolveSpelling(written, base);
+      // Only a rule has a sheet, which may have been redirected.
+      const isBaseKnown = owner === top || !timingOf(windowOf(top)!, base)?.redirectEnd;
       const mayBeSure = (users.areReached && isBaseKnown) || !isPathRelative(spelling);
       this.questions.push({ owner, spelling, likelyUrl, mayBeSure, users, variable, top });
     }

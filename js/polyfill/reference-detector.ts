@@ -100,7 +100,7 @@ export class ReferenceDetector {
     if (this.checked.has(url) || !scopeFor(this.support, url, false)) return;
     this.checked.add(url);
     const report = (progress: Attempt) =>
-      this.imageDetector.suspect(element, url, progress, false, url);
+      this.imageDetector.suspect(element, url, progress, '', url);
     if (willFail(this.support, url)) report(usual);
     else {
       void loadsNatively(url, element.ownerDocument).then((loaded) =>

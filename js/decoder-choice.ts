@@ -14,11 +14,11 @@ export function hasSimd(): boolean {
 
 /* eslint-disable no-control-regex -- these match bytes */
 /**
- * The usual reasons, in order: the brand of a sequence; a grid, a gain map, a
- * thumbnail or layers; a table-based ICC profile; more than 8 bits; and PQ or HLG.
+ * The usual reasons, in order: the brand of a sequence or of the `mini` form; a track, a derived image,
+ * a thumbnail, a group, layers or HDR metadata; a table-based ICC profile; more than 8 bits; and PQ or HLG.
  */
 const COMPLETE_ONLY =
-  /^[^]{8,60}avis|\0[^]?(grid|tmap|thmb|a1lx)|A2B0|av1C[^]{2}[@-\x7f]|nclx[^]{3}[\x10\x12]/;
+  /^[^]{8,60}(avis|mif3)|\0[^]?(mvhd|grid|dimg|thmb|grpl|a1lx|lsel|clli|mdcv)|A2B0|av1C[^]{2}[@-\x7f]|nclx[^]{3}[\x10\x12]/;
 /** A sequence header OBU and its size, at the start of the data or after a temporal delimiter. */
 const SEQUENCE_HEADER = /(?:mdat|\x12\0)\n([^])/;
 

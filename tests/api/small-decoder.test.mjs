@@ -7,11 +7,12 @@ import { configure, decode, open, preload } from 'avifill';
 import { analyze } from 'avifill/inspect';
 import { collect, streamOf } from '../support/async.mjs';
 import { flat } from '../support/av1.mjs';
-import { clap, icc, imir, irot, nclx } from '../support/boxes.mjs';
+import { clap, clli, icc, imir, irot, lsel, nclx } from '../support/boxes.mjs';
 import { useBuild } from '../support/builds.mjs';
-import { auxiliary, avif, exif, image } from '../support/files.mjs';
+import { auxiliary, avif, exif, identity, image } from '../support/files.mjs';
 import { fixture, QUADRANTS, quadrantsOf } from '../support/fixtures.mjs';
 import { gamma, matrixProfile } from '../support/icc.mjs';
+import { mini } from '../support/mini.mjs';
 import { photograph, screenshot } from '../support/photographs.mjs';
 import { hash } from '../support/pixels.mjs';
 import { startServer } from '../support/server.mjs';
@@ -67,6 +68,13 @@ const OTHERS = {
   layers: fixture('layered'),
   'a sequence': fixture('endless'),
   'a table-based profile': fixture('icc-table'),
+  'the mini form': mini(coded),
+  'a derived image': avif({
+    items: [identity(1, [coded.width, coded.height], 2), image(2, coded)],
+  }),
+  alternatives: avif({ items: [image(1, coded), image(2, coded)], groups: [['altr', 3, 1, 2]] }),
+  'a selected layer': described({ properties: [lsel(0)] }),
+  'HDR metadata': described({ properties: [clli(1000, 400)] }),
   'a thumbnail': avif({
     items: [image(1, coded), image(2, flat([9, 9, 9]), { references: { thmb: [1] } })],
   }),

@@ -12,13 +12,15 @@ inBrowsers(['chromium', 'webkit', 'firefox'], (browser) => {
   test('where native AVIF suffices, nothing is fetched and nothing is touched', async () => {
     const content = `<img src="/fixtures/endless.avif" ${LOGGED}><img id="broken" src="/missing.jpg" ${LOGGED}>
       <p style="background: url(/fixtures/green.avif)">Text</p>`;
-    await browser.visit(`<script>var NativeImage = Image</script>${SCRIPT}<main>${content}</main>`);
+    await browser.visit(
+      `<script>var cloneNode = Node.prototype.cloneNode</script>${SCRIPT}<main>${content}</main>`,
+    );
     assert.deepEqual((await settledImage(browser)).events, ['load']);
     // This error is held until the probes have answered and the file has been looked at.
     assert.deepEqual((await settledImage(browser, '#broken')).events, ['error']);
     const [markup, unhooked] = await browser.evaluate(() => [
       document.querySelector('main').innerHTML,
-      Image === window.NativeImage,
+      Node.prototype.cloneNode === window.cloneNode,
     ]);
     assert.equal(markup, content);
     assert.equal(unhooked, browser.name !== 'firefox');

@@ -9,6 +9,7 @@ import {
   imagesIn,
   isComplete,
   isImage,
+  isWebKit,
   loadsNatively,
   resolveUrl,
   testImages,
@@ -225,8 +226,9 @@ export function start(
 
   function onWindowEvent({ type, target }: Event): void {
     if (!active) return;
-    // This must come before the page's `load`, which the watcher's timer may not.
-    if (type === 'DOMContentLoaded') examineImages(target as Node);
+    // This must come before the page's `load`, which the watcher's timer may not, nor WebKit's probes.
+    const isUrgent = watcher.isObserving || isWebKit();
+    if (type === 'DOMContentLoaded' && isUrgent) examineImages(target as Node);
     if (type === 'pagehide') {
       const frame = windowOf(target as Node)?.frameElement as HTMLIFrameElement | null;
       if (frame) setTimeout(() => coverFrame(frame));

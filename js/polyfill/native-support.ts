@@ -50,21 +50,21 @@ async function playsSequences(): Promise<boolean> {
 
 /** What the browser can do by itself, whether or not the polyfill is installed. */
 export async function nativeSupport(): Promise<NativeSupport> {
-  const found =
-    typeof document === 'undefined'
-      ? [false, false, false]
-      : await Promise.all([
-          probe(btoa(still)),
-          probe(btoa(grid)),
-          playsSequences().catch(() => false),
-        ]);
-  return { still: found[0], grid: found[1], sequence: found[2] } as NativeSupport;
+  const found: Partial<Support> = typeof document === 'undefined' ? {} : await findSupport(false);
+  return { still: !!found.still, grid: !!found.grid, sequence: !!found.sequence };
 }
 
 export async function findSupport(forced: Forced): Promise<Support> {
-  const native = await nativeSupport();
-  const terms: PageTerms = { dataUrls: native.still || (await probe(ONE_PIXEL, 'gif')), forced };
-  return Object.assign(native, terms);
+  const [hasGrids, hasSequences] = await Promise.all([
+    probe(btoa(grid)),
+    playsSequences().catch(() => false),
+  ]);
+  // Each probe holds up the page's `load`, and nearly every browser passes one of those two.
+  const [hasStills, dataUrls] =
+    hasGrids || hasSequences
+      ? [true, true]
+      : await Promise.all([probe(btoa(still)), probe(ONE_PIXEL, 'gif')]);
+  return { still: hasStills, grid: hasGrids, sequence: hasSequences, dataUrls, forced };
 }
 
 export function needsNoHelp({ still, grid, sequence, forced }: Support): boolean {

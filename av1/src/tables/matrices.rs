@@ -29,6 +29,8 @@ const fn walk<const PACKS: bool>(coder: &mut Coder<PACKS>, table: &mut [u8]) {
         let (first, is_square) = (index - 32 * y - x, index % PAIR < 32 * 32);
         let [across, down] = [x * (15 - level), y * (15 - level)];
         let last_row = if is_square { 31 } else { 15 };
+        // The plane has the first 16 contexts, by its slope. The others are by how near the guess is
+        // to being rounded the other way, and by whether it is a whole number.
         let (guess, context) = if level != MODEL_LEVEL && across <= 310 && down <= 10 * last_row {
             let hundredths = interpolate(table, MODEL_LEVEL * LEVEL + first % LEVEL, across, down);
             let fraction = (hundredths + 50) % 100 + (excesses[x] + excesses[x + 1]) / 3;

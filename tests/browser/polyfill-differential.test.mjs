@@ -16,8 +16,8 @@ const EVERY_KIND = `<main><img src="${STILL}" alt="a &amp; &quot;b&quot;">
   <noscript><img src="other.png"></noscript></main>`;
 
 /** Runs in the page. */
-async function showSvg() {
-  const svg = `<svg xmlns="http://www.w3.org/2000/svg" width="64" height="48">
+async function showSvg(id = 0) {
+  const svg = `<svg xmlns="http://www.w3.org/2000/svg" id="i${id}" width="64" height="48">
     <image width="64" height="48" href="data:image/avif;base64,${window.file}"/></svg>`;
   const image = new Image();
   image.src = `data:image/svg+xml,${encodeURIComponent(svg)}`;
@@ -363,6 +363,20 @@ differentially((compare, browser) => {
       check: ([event, [red]]) => assert.deepEqual([event, red], ['load', [200, 40, 40, 255]]),
     });
   }
+
+  compare('such SVG images show at whatever moment the rest of the polyfill arrives', {
+    options: browser.skipIn(/hidden/, 'it has AVIF inside SVG'),
+    html: `<script>var file = '${fixture('still').toString('base64')}'; ${showSvg}</script>`,
+    run: async () => {
+      const shown = [];
+      while (shown.length < 40) {
+        shown.push(window.showSvg(shown.length));
+        await agent.sleep(0);
+      }
+      return (await Promise.all(shown)).map(([event, [red]]) => `${event} ${red}`);
+    },
+    check: is(Array(40).fill('load 200,40,40,255')),
+  });
 
   compare('an image outside the document loads, however a script gives it its file', {
     html: `<script>

@@ -13,7 +13,7 @@ import {
   resolveUrl,
 } from '../dom.js';
 import type { Events, Page } from '../editor.js';
-import { looksLikeAvif, willFail } from '../native-support.js';
+import { embedsAvif, looksLikeAvif, willFail } from '../native-support.js';
 import { hasNoFallback, imageOf, usableAvifSources } from '../picture.js';
 import { urlOf } from '../suspects.js';
 import { natively } from '../wrap.js';
@@ -72,9 +72,11 @@ export class Images implements Host {
     last?.end();
     if (comesAgain) return false;
     const isOurDoing = this.triedAgain.delete(image);
-    const owed = loaded ? Owed.Nothing : isOurDoing ? Owed.Load : Owed.HeldError;
+    // The browser loads an SVG file even if it cannot show the AVIF file inside.
+    const shows = loaded && !embedsAvif(url);
+    const owed = shows ? Owed.Nothing : isOurDoing ? Owed.Load : Owed.HeldError;
     const isOurs = this.begin(image, url, owed, true);
-    return loaded || !(isOurs || isOurDoing);
+    return shows || !(isOurs || isOurDoing);
   }
 
   examine(image: HTMLImageElement): void {
@@ -222,7 +224,8 @@ export class Images implements Host {
     if (last?.concerns(url) || known === url || (known && !image.currentSrc)) return;
     if (this.triedAgain.has(image)) return;
     const errorToCome = !this.events.missed.delete(image) && looksLikeAvif(url);
-    const owed = image.naturalWidth ? Owed.Nothing : errorToCome ? Owed.Outcome : Owed.Load;
+    const shows = image.naturalWidth && !embedsAvif(url);
+    const owed = shows ? Owed.Nothing : errorToCome ? Owed.Outcome : Owed.Load;
     this.begin(image, url, owed, true);
   }
 
